@@ -1,0 +1,158 @@
+"""What the commands and the documented Python API answer, as plain data.
+
+`python tests/released.py` records the cases that `data/released/answers.json` lacks. It never
+changes an answer that is there.
+"""
+
+import contextlib
+import io
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from helpers import ARRAY, DATA, PAIRS
+
+import emulator as em
+from emulator.cli import main
+
+ANSWERS = DATA / "released/answers.json"
+
+# Each case is some commands, which run in order in one folder.
+COMMANDS = {
+    "run": [
+        "run -K 3 -q 1/3",
+        "run --pattern 5,2,2 -N 1000 -q 0.1",
+        "run -K 6 -q 0.25 -F 100 --demand 1,2,2,3,1,1",
+        "run --pattern 2,2,1 -M 2 --placement prefix",
+        "run --pattern 2,2,1 -q 0.3 --placement decentralized -F 600 --packet-size 3 --seed 4",
+        "run --library library --pattern 3,2,1 -q 0.2",
+        "run -K 6 -q 1/2 --placement parity",
+        "run --pda array.txt",
+        "run -K 4 -q 1/4 --scheme coded,mine.py:pairs",
+        "run -K 3 -q 1/3 --scheme coded --fault drop",
+        "run -K 4 -q 1/4 -F 2kB --scheme unicast,coded --loss 0.1 --mtu 100B",
+    ],
+    "rates": [
+        "rates --pattern 40,30,20,10 -q 0.06 --scheme coded,leaders,adaptive",
+        "rates --pattern 3,2,1 -q 0.3 --placement decentralized",
+        "rates --library library --pattern 3,2,1 -q 0.2",
+        "rates --pda array.txt",
+    ],
+    "verify": [
+        "verify -K 3 -N 2 -q 0.5 --scheme unicast,coded,adaptive",
+        "verify -K 7 -q 1/7 --scheme coded,leaders",
+        "verify -K 2 -q 0.25 --scheme mine.py:pairs",
+    ],
+    "demands": [
+        "demands -K 4 -N 30 --zipf 0.8 --rounds 50 --out demands.csv",
+        "demands --trace demands.csv -N 30",
+        "demands -K 5 -N 20 --model gibbs --graph ring --burn-in 10 --rounds 50",
+        "demands --trace requests.csv --file-column url --user-column user -K 2 -N 3",
+    ],
+    "sweep": [
+        "sweep -K 4 -N 9 -q 0:0.5:0.25 --zipf 0.7 --rounds 40 --workers 1 --out results.csv",
+        "plot results.csv --out figure.svg",
+        "sweep -K 4 -N 9 -M 3 --correlation 0.5 --burn-in 9 --rounds 25 --workers 1",
+        "sweep --pattern 2,1 -q 0.4 --placement prefix,decentralized -F 90 --workers 1",
+        "sweep -K 30 -q 0.1,0.2 --theory-only --workers 1",
+        "sweep --trace requests.csv --file-column url -K 3 -q 1/3 --scheme leaders --workers 1",
+        "sweep --library library -K 3 -q 1/3 --scheme coded --loss 0.1 --workers 1",
+    ],
+    "stored": [
+        "place --library library -K 4 -q 1/4 --out net",
+        "serve net --demand 2,1,2,3 --scheme adaptive --out round.bcast",
+        "decode net/user-3.cache round.bcast --out received",
+        "place -K 3 -q 0.4 --placement decentralized -F 100B --out random",
+    ],
+}
+
+
+def commands(case):
+    """Each command's status and JSON. The current folder must be empty."""
+    shutil.copytree(DATA / "version-1/library", "library")
+    Path("array.txt").write_text(ARRAY)
+    Path("mine.py").write_text(PAIRS)
+    requests = (f"{n},u{n % 3},/{n * n % 7}\n" for n in range(30))
+    Path("requests.csv").write_text("time,user,url\n" + "".join(requests))
+    answers = {}
+    for command in COMMANDS[case]:
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            status = main([*command.split(), "--json"])
+        answers[command] = {"status": status, "json": json.loads(out.getvalue())}
+    return answers
+
+
+def report(done):
+    fields = "scheme chosen demand bits messages terms padding_bits rate theory lower_bound_bits"
+    fields += " decoded channel_bits header_bits repair_bits packets sends expected_sends"
+    return {name: getattr(done, name) for name in fields.split()} | {
+        "failures": [(f.user, f.file, f.reason, len(f.missing)) for f in done.failures],
+        "files": {user: bits.tobytes().hex() for user, bits in done.files.items()},
+        "timed": sorted(done.seconds),
+    }
+
+
+def network(placement):
+    library = em.Library.random(files=3, bits=48, seed=2)
+    net = em.Network(library, placement, channel=None)
+    layout, cache, demand = net.layout, net.users[1].cache, [0, 1, 1, 2]
+    broadcast = net.server.encode(net.server.plan(demand, "leaders"))
+    net.channel.send(broadcast)
+    answers = {
+        "placement": [placement.name, placement.users, placement.cache_fraction],
+        "even": placement.even_length(),
+        "library": [library.names, library.lengths, len(library), library[2].to01()],
+        "layout": [layout.users, layout.files, layout.file_lengths],
+        "subfiles": [(p.file, sorted(p.holders), len(p), len(p[1:])) for p in layout.subfiles(1)],
+        "subfile": len(layout.subfile(0, {0, 1})),
+        "cache": [len(cache), [cache.read(piece).to01() for piece in cache.subfiles()]],
+        "broadcast": [str(broadcast), [broadcast[i].to01() for i in range(len(broadcast))]],
+        "heard": [net.channel.bits, net.users[2].decode().to01()],
+    }
+    for scheme in ("unicast", "uncoded", "coded", "simplified", "adaptive", "leaders"):
+        answers[scheme] = report(net.deliver(demand, scheme=scheme, keep_files=True))
+    net.channel.tamper = lambda sent: sent.without(0).flipped(message=1, bit=0)
+    return answers | {"tampered": report(net.deliver(demand))}
+
+
+def python():
+    gibbs = em.Gibbs(users=4, files=9, correlation=0.6, zipf=1, graph="star", burn_in=None, seed=1)
+    answers = {
+        "centralized": network(em.Centralized(users=4, cache_fraction="3/8")),
+        "prefix": network(em.Prefix(users=4, cache_fraction=0.25)),
+        "decentralized": network(em.Decentralized(4, "1/3", packet_size=2, seed=5)),
+        "parity": network(em.Parity(users=4, cache_fraction="1/2")),
+        "pda": network(em.PDA(text=ARRAY)),
+        "bytes": em.Library.from_bytes({"b": b"xy", "a": b""}).lengths,
+        "directory": em.Library.from_directory(DATA / "version-1/library").names,
+        "zipf": em.Zipf(users=3, files=9, zipf=0.5, seed=1).sample(rounds=5).tolist(),
+        "gibbs": [gibbs.sample(5).tolist(), gibbs.burn_in, gibbs.r_hat, gibbs.converged],
+        "rate": em.theory.rate("coded", "centralized", "0.3", pattern=(2, 1), lengths=(3, 5)),
+        "peak": em.theory.peak_rate(placement="decentralized", users=5, cache_fraction=0.2),
+        "cutset": em.theory.cutset(files=10, cache_fraction="0.1", distinct=4),
+        "shares": em.theory.subfile_shares(placement="centralized", users=5, cache_fraction=0.3),
+        "sweep": em.sweep(users=[2, 4], cache_fraction="1/4", demand=None, scheme=["coded"]),
+    }
+    return json.loads(json.dumps(answers, default=str))
+
+
+def answers(case):
+    return python() if case == "python" else commands(case)
+
+
+CASES = [*COMMANDS, "python"]
+
+if __name__ == "__main__":
+    stored = json.loads(ANSWERS.read_text()) if ANSWERS.exists() else {}
+    for name in CASES:
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            stored[name] = answers(name) | stored.get(name, {})
+    lines = (
+        f"{json.dumps(name)}: {{\n"
+        + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in found.items())
+        for name, found in stored.items()
+    )
+    ANSWERS.write_text("{\n" + "\n},\n".join(lines) + "\n}\n}\n")

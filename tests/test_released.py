@@ -1,0 +1,46 @@
+"""A program written against a release keeps working: its answers may gain keys and schemes."""
+
+import json
+
+import pytest
+import released
+
+STORED = json.loads(released.ANSWERS.read_text())
+
+# Words for people, and clocks. They must be there, and may say anything.
+FREE = {"notes", "seconds"}
+# These may improve, which changes how they send as well as how much.
+IMPROVING = {"auto", "greedy"}
+AMOUNTS = {"bits", "rate", "mean_rate", "channel_bits", "mean_channel_rate"}
+KEPT = {"scheme", "decoded", "failures", "failed_users", "problems", "point"}
+
+
+def differences(old, new, path):
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            if key not in new:
+                yield f"{path}.{key} is gone"
+            elif old.get("scheme") in IMPROVING and key not in KEPT:
+                if key in AMOUNTS and value is not None and new[key] > value:
+                    yield f"{path}.{key} grew from {value} to {new[key]}"
+            elif key not in FREE:
+                yield from differences(value, new[key], f"{path}.{key}")
+    elif isinstance(old, list) and old and isinstance(old[0], dict) and "scheme" in old[0]:
+        schemes = {row["scheme"] for row in old}
+        rows = [row for row in new if row["scheme"] in schemes]
+        yield from differences(dict(enumerate(old)), dict(enumerate(rows)), path)
+    elif new != (pytest.approx(old, rel=1e-12) if isinstance(old, float) else old):
+        yield f"{path} was {old}, and is {new}"
+
+
+@pytest.mark.parametrize("case", released.CASES)
+def test_released_answers_stand(case, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert list(differences(STORED[case], released.answers(case), case)) == []
+
+
+@pytest.mark.parametrize(
+    "new", [{"scheme": "auto", "bits": 6}, {"scheme": "auto"}, {"scheme": "coded", "bits": 5}]
+)
+def test_a_break_is_noticed(new):
+    assert list(differences([{"scheme": "auto", "bits": 5}], [new], "case"))
