@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from harness import ccemu, megabytes, print_table, seconds, verified, write_random_files
 
 import emulator as em
-from emulator.experiments.setup import Options, Setup
+from emulator.runs.setup import Options, Setup
 
 Row = dict[str, str]
 

@@ -15,16 +15,16 @@ if TYPE_CHECKING:
     from emulator import theory
     from emulator.demands.gibbs import Gibbs
     from emulator.demands.independent import Zipf
-    from emulator.experiments.plots import plot
-    from emulator.experiments.sweeps import sweep
+    from emulator.figures.plots import plot
     from emulator.network.library import Library
-    from emulator.network.lossy import LossyChannel
+    from emulator.network.loss.channel import LossyChannel
     from emulator.network.network import Network
     from emulator.network.report import Report
     from emulator.placement.decentralized import Decentralized
     from emulator.placement.pda import PDA, Parity
     from emulator.placement.symmetric import Centralized, Prefix
     from emulator.support.errors import InputError
+    from emulator.sweeps.sweep import sweep
 
 __all__ = [
     "PDA",
@@ -51,15 +51,15 @@ _HOMES = {
     "Gibbs": "demands.gibbs",
     "InputError": "support.errors",
     "Library": "network.library",
-    "LossyChannel": "network.lossy",
+    "LossyChannel": "network.loss.channel",
     "Network": "network.network",
     "PDA": "placement.pda",
     "Parity": "placement.pda",
     "Prefix": "placement.symmetric",
     "Report": "network.report",
     "Zipf": "demands.independent",
-    "plot": "experiments.plots",
-    "sweep": "experiments.sweeps",
+    "plot": "figures.plots",
+    "sweep": "sweeps.sweep",
 }
 
 

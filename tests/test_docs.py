@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from helpers import ARRAY
 
-from emulator.experiments.results import COLUMNS
+from emulator.sweeps.results import COLUMNS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

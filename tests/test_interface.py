@@ -9,8 +9,8 @@ import pytest
 
 import emulator as em
 
-LAYERS = ["support", "theory", "placement", "delivery", "network", "demands", "storage"]
-LAYERS += ["experiments", "cli"]
+LAYERS = ["support", "bits", "readers", "theory", "placement", "plans", "schemes", "network"]
+LAYERS += ["demands", "storage", "runs", "sweeps", "figures", "cli"]
 
 
 def test_every_released_name_is_exported():
@@ -40,7 +40,7 @@ print([name for name in {unloaded} if name in sys.modules])
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_below_it(layer):
     used = set()
-    for path in Path(em.__file__).with_name(layer).glob("*.py"):
+    for path in Path(em.__file__).with_name(layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("emulator."):
                 used.add(node.module.split(".")[1])

@@ -24,8 +24,8 @@ def demands(
     """Draw demands from a model or a log, and describe them."""
     from emulator.demands.diagnostics import summarize
     from emulator.demands.traces import Trace, written
-    from emulator.experiments.setup import Options
-    from emulator.experiments.workload import Workload
+    from emulator.runs.setup import Options
+    from emulator.runs.workload import Workload
 
     network = Options.read({name: given.pop(name) for name in _NETWORK})
     workload = Workload.read(given, default="zipf")

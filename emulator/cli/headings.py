@@ -7,7 +7,7 @@ from emulator.cli.output import paragraph
 from emulator.support.quantities import count, counted
 
 if TYPE_CHECKING:
-    from emulator.experiments.setup import Setup
+    from emulator.runs.setup import Setup
 
 
 def network(setup: "Setup", with_bits: bool = True) -> None:
@@ -23,8 +23,8 @@ def network(setup: "Setup", with_bits: bool = True) -> None:
 
 
 def demand(setup: "Setup") -> None:
-    from emulator.delivery.demand import requesters
-    from emulator.delivery.notation import abridged
+    from emulator.plans.demand import requesters
+    from emulator.plans.notation import abridged
 
     wanted = requesters(setup.demand)
     if setup.options.library or len(setup.demand) > 20:

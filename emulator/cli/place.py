@@ -15,7 +15,7 @@ def place(
     **given: Any,
 ) -> None:
     """Fill a cache file for each user. Random files are written to DIR/library."""
-    from emulator.experiments.setup import Options, Setup
+    from emulator.runs.setup import Options, Setup
     from emulator.storage import place as storage
 
     setup = Setup.of(Options.read(given))

@@ -32,7 +32,7 @@ def plot(
     json: options.Json = False,
 ) -> None:
     """Draw a sweep, with its closed forms and bounds."""
-    from emulator.experiments import plots
+    from emulator.figures import plots
 
     conditions = {}
     for condition in where or []:

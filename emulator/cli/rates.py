@@ -14,9 +14,9 @@ _LONGEST_FRACTION = 30
 def rates(scheme: options.Schemes = "all", json: options.Json = False, **given: Any) -> None:
     """Give the closed forms, for networks too large to emulate."""
     from emulator import theory
-    from emulator.delivery import catalog
-    from emulator.experiments.differences import gap_closed
-    from emulator.experiments.setup import Options, Setup
+    from emulator.runs.differences import gap_closed
+    from emulator.runs.setup import Options, Setup
+    from emulator.schemes import catalog
 
     listed = catalog.listed(scheme)
     setup = Setup.of(Options.read(given))

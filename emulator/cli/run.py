@@ -28,10 +28,10 @@ def run(
     """Deliver one demand under each scheme, and count the bits."""
     from emulator.cli import headings, run_report
     from emulator.cli import show as listing
-    from emulator.delivery import catalog
-    from emulator.experiments import faults
-    from emulator.experiments.received import ReceivedFiles
-    from emulator.experiments.setup import Options, Setup
+    from emulator.runs import faults
+    from emulator.runs.received import ReceivedFiles
+    from emulator.runs.setup import Options, Setup
+    from emulator.schemes import catalog
 
     listed = catalog.listed(scheme)
     setup = Setup.of(Options.read(given))

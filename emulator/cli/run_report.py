@@ -5,11 +5,11 @@ from typing import Any
 
 from emulator.cli import output
 from emulator.cli.output import NONE, decimal, percent
-from emulator.experiments import checks, differences
-from emulator.experiments.setup import Setup
-from emulator.network.lossy import LossyChannel
+from emulator.network.loss.channel import LossyChannel
 from emulator.network.network import Network
 from emulator.network.report import Report, closed_form_bits
+from emulator.runs import checks, differences
+from emulator.runs.setup import Setup
 from emulator.support.quantities import count, counted, plain
 
 MOST_PROBLEMS = 40

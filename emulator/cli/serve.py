@@ -29,10 +29,10 @@ def serve(
     **given: Any,
 ) -> int:
     """Encode one demand into a broadcast for all the users."""
-    from emulator.delivery import catalog
     from emulator.demands.patterns import most_distinct
-    from emulator.experiments.checks import failure_text
-    from emulator.experiments.setup import Options
+    from emulator.runs.checks import failure_text
+    from emulator.runs.setup import Options
+    from emulator.schemes import catalog
     from emulator.storage.record import Record
     from emulator.storage.serve import Delivery
 

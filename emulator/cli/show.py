@@ -1,9 +1,9 @@
 """`--show`: the caches and the messages, as a textbook would list them."""
 
 from emulator.cli.output import say, some_lines
-from emulator.delivery.notation import abridged, file_label, message_lines, piece_label
-from emulator.delivery.plan import Plan
 from emulator.network.network import Network
+from emulator.plans.notation import abridged, file_label, message_lines, piece_label
+from emulator.plans.plan import Plan
 from emulator.support.quantities import counted
 
 MOST_LINES = 200

@@ -38,8 +38,8 @@ def sweep(
     Numbers may be lists (4,8) or ranges with both ends (0:0.5:0.025). Placements may be lists.
     Repeat --pattern for several patterns, and --loss for several losses.
     """
-    from emulator.experiments.grid import Grid
-    from emulator.experiments.sweeps import run_sweep
+    from emulator.sweeps.grid import Grid
+    from emulator.sweeps.sweep import run_sweep
 
     grid = Grid({name: None if v == [] else v for name, v in given.items()}, scheme, theory_only)
     with output.progress("sweep", long_from=2) as progress:
@@ -65,7 +65,7 @@ def sweep(
 
 
 def _print_rows(rows: Sequence[dict[str, Any]]) -> None:
-    from emulator.experiments.panels import shown, varying
+    from emulator.figures.panels import shown, varying
 
     names = varying(rows)
     lossy = any(row["loss"] is not None for row in rows)

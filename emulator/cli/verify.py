@@ -18,9 +18,9 @@ def verify(
     **given: Any,
 ) -> int:
     """Deliver all N^K demands, or else one of each pattern."""
-    from emulator.delivery import catalog
-    from emulator.experiments import verification
-    from emulator.experiments.setup import Options, Setup
+    from emulator.runs import verification
+    from emulator.runs.setup import Options, Setup
+    from emulator.schemes import catalog
 
     listed = catalog.listed(scheme)
     setup = Setup.of(Options.read(given))

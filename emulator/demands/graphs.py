@@ -8,10 +8,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from emulator.demands.edge_list import read_edges
+from emulator.readers.edge_list import read_edges
+from emulator.readers.text import read_text
 from emulator.support.errors import InputError, unknown
 from emulator.support.quantities import counted, whole
-from emulator.support.text import read_text
 
 MOST_NODES = 1024
 MOST_BYTES = 50_000_000

@@ -6,7 +6,7 @@ from itertools import chain, islice, repeat
 
 import numpy as np
 
-from emulator.delivery.demand import Demand
+from emulator.plans.demand import Demand
 from emulator.support.arrays import Ints, ints
 from emulator.support.quantities import whole
 

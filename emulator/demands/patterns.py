@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from emulator.delivery.demand import Demand
+from emulator.plans.demand import Demand
 from emulator.support.errors import InputError, unknown
 from emulator.support.quantities import whole
 from emulator.theory.shares import MOST_USERS

@@ -6,13 +6,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from emulator.demands.logs import BLANK, Log
 from emulator.demands.model import Model
+from emulator.readers.logs import BLANK, Log
 from emulator.support.arrays import Flags, Ints, firsts, ints
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
-from emulator.support.table import csv_lines
-from emulator.support.text import to_cell
+from emulator.support.text import csv_lines, to_cell
 
 
 class Trace(Model):

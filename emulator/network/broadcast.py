@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from bitarray import bitarray
 
-from emulator.delivery.notation import message_lines
-from emulator.delivery.plan import Plan
-from emulator.network.bits import Bits, Source, assemble
+from emulator.bits.strings import Bits, Source, assemble
+from emulator.plans.notation import message_lines
+from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, ints
 from emulator.support.quantities import whole
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from bitarray import bitarray
 
-from emulator.network.bits import Bits, Source, Step, assemble, file_starts, table_of
+from emulator.bits.strings import Bits, Source, Step, assemble, file_starts, table_of
 from emulator.placement import subsets
 from emulator.placement.layout import Layout, Piece
 from emulator.support.arrays import Ints, firsts, ints

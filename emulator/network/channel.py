@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from emulator.delivery.plan import Plan
 from emulator.network.broadcast import Broadcast
 from emulator.network.user import User
+from emulator.plans.plan import Plan
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from bitarray import bitarray
 
+from emulator.bits.strings import WORD_BITS, Bits, file_starts
 from emulator.network import folder
-from emulator.network.bits import WORD_BITS, Bits, file_starts
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 from emulator.support.quantities import Number, counted, size, whole

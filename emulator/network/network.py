@@ -6,8 +6,6 @@ from time import perf_counter
 
 from bitarray import bitarray
 
-from emulator.delivery.catalog import Scheme, resolve
-from emulator.delivery.custom import Author
 from emulator.network.cache import Cache, CacheIndex
 from emulator.network.channel import Channel
 from emulator.network.footprint import footprint
@@ -17,6 +15,8 @@ from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
+from emulator.schemes.catalog import Scheme, resolve
+from emulator.schemes.custom import Author
 from emulator.support import jit
 from emulator.support.machine import each
 

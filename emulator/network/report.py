@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 
 from bitarray import bitarray
 
-from emulator.delivery.bound import lower_bound
-from emulator.delivery.demand import Demand, requesters
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout, Piece
+from emulator.plans.bound import lower_bound
+from emulator.plans.demand import Demand, requesters
 from emulator.support.errors import TooLargeError
 
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from emulator.delivery.catalog import Scheme, resolve
-from emulator.delivery.custom import Author
-from emulator.delivery.demand import checked
-from emulator.delivery.plan import Plan
-from emulator.network import windows
-from emulator.network.bits import Source, Step, assemble, file_starts
+from emulator.bits import windows
+from emulator.bits.strings import Source, Step, assemble, file_starts
 from emulator.network.broadcast import Broadcast
 from emulator.network.library import Library
 from emulator.placement.layout import Layout
+from emulator.plans.demand import checked
+from emulator.plans.plan import Plan
+from emulator.schemes.catalog import Scheme, resolve
+from emulator.schemes.custom import Author
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.jit import Kernel

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from bitarray import bitarray
 
-from emulator.delivery.notation import abridged, piece_label
-from emulator.network import windows
-from emulator.network.bits import Bits, Source, Step, assemble
+from emulator.bits import windows
+from emulator.bits.strings import Bits, Source, Step, assemble
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache
-from emulator.network.recipe import Recipe
+from emulator.network.decoding.recipe import Recipe
 from emulator.placement.layout import Layout, Piece
+from emulator.plans.notation import abridged, piece_label
 from emulator.support.arrays import ints
 
 MOST_NAMED_PIECES = 8

@@ -10,11 +10,11 @@ import numpy as np
 
 from emulator.placement import subsets
 from emulator.placement.base import Placement, Split
-from emulator.placement.pda_text import STAR, parse_array
+from emulator.readers.arrays import STAR, parse_array
+from emulator.readers.text import read_text
 from emulator.support.arrays import Ints, runs
 from emulator.support.errors import InputError
 from emulator.support.quantities import Number, counted
-from emulator.support.text import read_text
 
 MOST_TEXT_BYTES = 20_000_000
 

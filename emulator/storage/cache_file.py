@@ -4,9 +4,9 @@ import struct
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from emulator.network.bits import Source
+from emulator.bits.strings import Source
+from emulator.bits.windows import streamed
 from emulator.network.cache import Cache, CacheIndex
-from emulator.network.windows import streamed
 from emulator.storage import container
 from emulator.storage.disk import Advance
 from emulator.storage.manifest import Manifest, decoded, placement_id

@@ -7,8 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
+from emulator.bits.windows import streamed
 from emulator.network.user import DecodingError, User
-from emulator.network.windows import streamed
 from emulator.storage import container
 from emulator.storage.cache_file import CacheFile
 from emulator.storage.disk import DiskBits, digest_of

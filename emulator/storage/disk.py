@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from emulator.network.bits import Bits, file_starts, table_of
+from emulator.bits.strings import Bits, file_starts, table_of
 from emulator.placement.layout import Layout
 from emulator.support.arrays import Ints, firsts, owners, runs, spans
 from emulator.support.errors import InputError

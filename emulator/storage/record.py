@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emulator.network import folder
+from emulator.readers.text import read_text
 from emulator.storage.container import VERSION, newer_version
 from emulator.storage.disk import Advance, digest_of
 from emulator.storage.manifest import Manifest, decoded, encoded, field, placement_id
 from emulator.support.errors import InputError
-from emulator.support.text import read_text
 
 FILE_NAME = "server.json"
 _FORMAT = "ccemu-server"

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from emulator.delivery.catalog import Scheme
-from emulator.delivery.demand import Demand
+from emulator.bits.windows import streamed
 from emulator.network.cache import CacheIndex
-from emulator.network.recipe import Recipe
+from emulator.network.decoding.recipe import Recipe
 from emulator.network.report import Failure
 from emulator.network.server import Server
 from emulator.network.user import DecodingError
-from emulator.network.windows import streamed
+from emulator.plans.demand import Demand
+from emulator.schemes.catalog import Scheme
 from emulator.storage.disk import SplitFiles
 from emulator.storage.record import Record, check_at_rest
 from emulator.storage.stream import write_stream

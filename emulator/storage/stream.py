@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from emulator.delivery.description import describe, read_description
-from emulator.delivery.plan import Plan
 from emulator.network.broadcast import Broadcast
 from emulator.placement.layout import Layout
+from emulator.plans.description import describe, read_description
+from emulator.plans.plan import Plan
 from emulator.storage import container
 from emulator.storage.disk import Advance
 from emulator.support.errors import InputError

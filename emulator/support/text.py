@@ -1,81 +1,12 @@
-"""Users' text on its way in from files, and on its way out to terminals and spreadsheets."""
+"""Users' text on its way out to terminals and spreadsheets."""
 
-import codecs
+import csv
+import io
 import re
-import unicodedata
-from pathlib import Path
+from collections.abc import Iterable
 
-from emulator.support.errors import InputError, TooLargeError
-from emulator.support.quantities import in_bytes
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or zip archive; save it as CSV or plain text",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF-": "a PDF; paste its text into a plain text file",
-}
-# A byte that is not UTF-8 is read as Windows-1252, whose five unassigned bytes are kept apart.
-# Names in any code page then stay distinct, which is all that a log or a graph needs of them.
-_WINDOWS = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-}
-_PASTED = {"\ufeff": "", "\u200b": "", "\xa0": " "}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _FORMULA = re.compile(r"'*[\t\r]|'*\s*[=+\-@]")
-
-
-def read_text(path: Path, what: str, most_bytes: int) -> str:
-    """A text file in whatever encoding it was saved, with `\\n` line ends and composed accents."""
-    try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > most_bytes
-            data = b"" if too_large else file.read(most_bytes + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {what} {path}: {error.strerror}; check the path") from None
-    if too_large or len(data) > most_bytes:
-        raise TooLargeError(f"{what} {path} is over the limit of {in_bytes(most_bytes)}; cut it")
-    for start, cause in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise InputError(f"{what} {path} is {cause}")
-    try:
-        text = _decode(data)
-    except UnicodeDecodeError as error:
-        raise InputError(
-            f"{what} {path} is damaged {error.encoding.upper()} at byte {error.start}; "
-            "save it again as UTF-8"
-        ) from None
-    text = text.rstrip("\x1a\x00")
-    if "\x00" in text:
-        raise InputError(f"{what} {path} holds binary data; save it as plain text")
-    return _tidy(text)
-
-
-def _tidy(text: str) -> str:
-    text = re.sub("\r+\n|\r", "\n", text.replace("\r\n", "\n"))
-    for unseen, meant in _PASTED.items():
-        text = text.replace(unseen, meant)
-    if text.lstrip().startswith("```"):  # A block copied from Markdown.
-        text = re.sub(r"^```\w*$", "", text, flags=re.MULTILINE)
-    return unicodedata.normalize("NFC", text)
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > len(data[:2000]) / 8 + 4 * min(even, odd):
-        return data.decode("utf-16-be" if even > odd else "utf-16-le")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
 
 
 def printable(text: str) -> str:
@@ -99,3 +30,10 @@ def to_cell(text: str) -> str:
 def from_cell(cell: str) -> str:
     """Undoes `to_cell`."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
+    """Rows as CSV in UTF-8, with Unix line ends."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()

@@ -1,0 +1,1 @@
+"""Strings of bits, and the engines that XOR runs of them."""

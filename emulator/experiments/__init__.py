@@ -1,1 +1,0 @@
-"""From options to results: single runs, verification, sweeps and plots."""

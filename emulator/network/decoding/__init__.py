@@ -1,0 +1,1 @@
+"""How a user works out its file from any plan."""

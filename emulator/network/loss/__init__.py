@@ -1,0 +1,1 @@
+"""A link that loses packets, and the ways to repair it."""

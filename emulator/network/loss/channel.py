@@ -1,0 +1,128 @@
+"""A channel that cuts the broadcast into packets, and loses some on the way to each user."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from emulator.bits.strings import Bits
+from emulator.network.broadcast import Broadcast
+from emulator.network.channel import Channel, Traffic
+from emulator.network.decoding.recipe import Recipe
+from emulator.network.loss.repair import REPAIRS, Link, Outcome
+from emulator.network.user import User
+from emulator.plans.description import describe, read_description
+from emulator.support.arrays import Flags
+from emulator.support.errors import InputError, unknown
+from emulator.support.quantities import Number, counted, share, size, whole
+from emulator.theory.repair import expected_sends
+
+MOST_LOSS = "0.99"
+MTU_BYTES = range(16, 65_536)
+
+
+class LossyChannel(Channel):
+    """Each user loses each packet on its own, with probability `loss` (one figure, or one each).
+
+    `mtu` is the size of a packet with its 4-byte header, rounded down to whole bytes. The packets
+    carry the plan's description, which every user needs, and then the payload. `repair` is
+    `retransmit`, `fountain` or `none`. The seed and `round` fix which packets are lost.
+
+    >>> import emulator as em
+    >>> library, placement = em.Library.random(2, "30kB"), em.Centralized(2, "1/2")
+    >>> report = em.Network(library, placement, LossyChannel(loss="0.2")).deliver([0, 1])
+    >>> report.decoded, report.bits, report.repair_bits > 0
+    (2, 120000, True)
+    """
+
+    def __init__(
+        self,
+        loss: Number | Sequence[Number],
+        mtu: Number = "1500B",
+        repair: str = "retransmit",
+        seed: int = 0,
+    ) -> None:
+        super().__init__()
+        figures = [loss] if isinstance(loss, Number) else loss
+        self.losses = tuple(share(figure, "the loss") for figure in figures)
+        if max(self.losses, default=1) > share(MOST_LOSS, "the loss"):
+            raise InputError(f"the loss must be at most {MOST_LOSS}, or nothing would get through")
+        self.mtu_bytes = size(mtu, "the MTU") // 8
+        if self.mtu_bytes not in MTU_BYTES:
+            raise InputError(
+                f"the MTU {mtu} is {counted(self.mtu_bytes, 'byte')}; give from {MTU_BYTES[0]}B "
+                f"to {MTU_BYTES[-1]}B, like 1500B (a bare size is in bits)"
+            )
+        if repair not in REPAIRS:
+            raise unknown("repair", repair, REPAIRS)
+        self.repair = repair
+        self.seed = whole(seed, "the seed")
+        self._unit = REPAIRS[repair].data_bytes(self.mtu_bytes)
+
+    def check_users(self, users: int) -> None:
+        if len(self.losses) not in (1, users):
+            raise InputError(
+                f"there are {len(self.losses)} loss figures for {counted(users, 'user')}; "
+                "give one figure, or one for each user"
+            )
+
+    def connect(self, users: Sequence[User]) -> None:
+        self.check_users(len(users))
+        super().connect(users)
+
+    def _carry(self, broadcast: Broadcast) -> Traffic:
+        description, payload = describe(broadcast.plan), broadcast.bits
+        data = description + payload.bytes()
+        losses = np.broadcast_to(np.array(self.losses, float), len(self._users))
+        seed = np.random.SeedSequence(self.seed, spawn_key=(2, self.round))
+        link = Link(losses, np.random.default_rng(seed))
+        needs = np.array([self._needs(user, broadcast, len(description)) for user in self._users])
+
+        outcome = REPAIRS[self.repair].deliver(data, self._unit, needs, link)
+        for number, user in enumerate(self._users):
+            user.received = self._reassemble(outcome, number, len(description), broadcast)
+        first_bits = 8 * outcome.first_bytes
+        return Traffic(
+            payload_bits=payload.length,
+            header_bits=first_bits - payload.length,
+            repair_bits=8 * link.bytes_sent - first_bits,
+            packets=needs.shape[1],
+            sends=link.sends,
+            expected_sends=_expected(needs, losses.tolist())
+            if self.repair == "retransmit"
+            else None,
+        )
+
+    def _needs(self, user: User, broadcast: Broadcast, described: int) -> Flags:
+        """Which packets a user reads: the description's, and those that its recipe touches."""
+        starts, lengths = Recipe(broadcast.plan, user.cache.index).payload_runs()
+        starts = np.append(starts + 8 * described, 0)
+        lasts = starts + np.append(lengths, 8 * described) - 1
+        packet_bits = 8 * self._unit
+        packets = -(-(8 * described + broadcast.bits.length) // packet_bits)
+        opened = np.bincount(starts // packet_bits, minlength=packets + 1)
+        closed = np.bincount(lasts // packet_bits + 1, minlength=packets + 1)
+        needed: Flags = (opened - closed).cumsum()[:-1] > 0
+        return needed
+
+    def _reassemble(
+        self, outcome: Outcome, user: int, described: int, sent: Broadcast
+    ) -> Broadcast | None:
+        """The broadcast as one user has it, read from the bytes that reached that user."""
+        data, lost = outcome.heard(user)
+        if len(lost) and lost[0] * self._unit < described:
+            return None
+        plan = read_description(bytes(data[:described]), sent.plan.layout)
+        starts = (8 * (lost * self._unit - described)).tolist()
+        holes = [(start, start + 8 * self._unit) for start in starts]
+        payload = Bits.from_bytes(data[described:], plan.bits)
+        return Broadcast(plan, payload, sorted([*sent.holes, *holes]))
+
+
+def _expected(needs: Flags, losses: list[float]) -> float:
+    """The closed form for the number of sends, over the audiences that the packets have."""
+    audiences, packets = np.unique(needs.T, axis=0, return_counts=True)
+    alike: Counter[tuple[float, ...]] = Counter()
+    for audience, count in zip(audiences, packets.tolist(), strict=True):
+        alike[tuple(sorted(losses[user] for user in np.flatnonzero(audience)))] += count
+    return sum(count * expected_sends(audience) for audience, count in alike.items())

@@ -1,0 +1,43 @@
+"""Lists the subfiles that a demand touches."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from emulator.placement import subsets
+from emulator.placement.layout import Layout
+from emulator.plans.demand import Demand, requesters
+from emulator.plans.plan import Xors
+from emulator.support.arrays import Ints, ints, spans
+
+
+def requested(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
+    """The file and the row of every subfile of the requested files, file by file."""
+    files = ints(list(dict.fromkeys(demand)))
+    counts = layout.end_row[files] - layout.first_row[files]
+    return files.repeat(counts), spans(layout.first_row[files], counts)
+
+
+def up_to_size(layout: Layout, demand: Demand, size: int) -> Xors:
+    """The requested files' subfiles that at most `size` users hold, uncoded."""
+    if size == 0:  # Only a file's last row can be V_∅, so the others need no look.
+        files = ints([file for file in dict.fromkeys(demand) if layout.file_lengths[file]])
+        rows = layout.end_row[files] - 1
+    else:
+        files, rows = requested(layout, demand)
+    small = layout.sizes[rows] <= size
+    return Xors.plain(layout, files[small], rows[small])
+
+
+def lacked(layout: Layout, file: int, users: Iterable[int]) -> Ints:
+    """The rows of the subfiles of `file` that at least one of these users does not hold."""
+    rows, everyone = layout.rows(file), subsets.of(users, layout.users)
+    missing = (layout.holders[rows] & everyone != everyone).any(axis=1)
+    return ints(rows.start + missing.nonzero()[0])
+
+
+def needed(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
+    """The file and the row of every subfile that some user wants and lacks, file by file."""
+    wanted = requesters(demand)
+    rows = [lacked(layout, file, users) for file, users in wanted.items()]
+    return ints(list(wanted)).repeat([len(group) for group in rows]), np.concatenate(rows)

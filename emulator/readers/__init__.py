@@ -1,0 +1,1 @@
+"""Users' files, from text to plain data: tables, logs, graphs and arrays."""

@@ -1,0 +1,1 @@
+"""From options to one network, its deliveries and their checks."""

@@ -1,0 +1,50 @@
+"""Faults on purpose, to show that verification notices them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from emulator.network.broadcast import Broadcast
+from emulator.network.network import Network
+from emulator.plans.demand import Demand
+from emulator.support.errors import InputError, unknown
+
+
+def _flip(network: Network, demand: Demand) -> None:
+    def flipped(broadcast: Broadcast) -> Broadcast:
+        return broadcast.flipped(_fullest_message(broadcast))
+
+    network.channel.tamper = flipped
+
+
+def _drop(network: Network, demand: Demand) -> None:
+    network.channel.tamper = lambda broadcast: broadcast.without(_fullest_message(broadcast))
+
+
+def _cache(network: Network, demand: Demand) -> None:
+    cache = network.users[0].cache
+    held = next((piece for piece in cache.subfiles() if piece.file == demand[0]), None)
+    if held is None:
+        raise InputError("user 1 caches none of its file, so there is nothing to damage; raise -q")
+    cache.flip(held[:1])
+
+
+def _fullest_message(broadcast: Broadcast) -> int:
+    """The message whose first XOR has the most pieces."""
+    if not len(broadcast):
+        raise InputError("nothing is sent, so there is nothing to damage; lower -q")
+    return int(np.argmax(broadcast.plan.xors.counts[broadcast.plan.first_xor[:-1]]))
+
+
+FAULTS: dict[str, Callable[[Network, Demand], None]] = {
+    "flip": _flip,
+    "drop": _drop,
+    "cache": _cache,
+}
+
+
+def inject(fault: str, network: Network, demand: Demand) -> None:
+    """Flips a bit of a message, drops a message, or flips a bit in the first user's cache."""
+    if fault not in FAULTS:
+        raise unknown("fault", fault, FAULTS)
+    FAULTS[fault](network, demand)

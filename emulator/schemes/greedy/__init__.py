@@ -1,0 +1,1 @@
+"""`greedy`: passes of a search for cliques, and then a local search."""

@@ -1,0 +1,130 @@
+"""`greedy`, for finite files: fill what would be zero padding with bits that a user still wants.
+
+A *want* is a subfile that one user asks for and lacks. A *clique* is wants of different users, each
+held by all the other users, so that one XOR serves them all. Were nothing wasted, a want with s
+holders would cost 1/(s+1) of an XOR, and that is its first *price*.
+
+One pass takes the dearest want left, sends it in the clique of the highest total price that a
+bounded search finds, and repeats. Wants that ended in poor cliques then get dearer, so the next
+pass serves them sooner. The best pass is improved by a local search. If the plan of `adaptive` is
+no longer than that pass, it is sent instead, so `greedy` never sends more than `coded`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator.placement import subsets
+from emulator.placement.layout import Layout
+from emulator.plans.bound import lower_bound
+from emulator.plans.demand import Demand
+from emulator.plans.plan import Plan, Xors
+from emulator.plans.subfiles import lacked, up_to_size
+from emulator.schemes.adaptive import adaptive
+from emulator.schemes.greedy.cliques import cover
+from emulator.schemes.greedy.rematch import rematched
+from emulator.support.arrays import Floats, Ints, ints, owners, runs
+
+MOST_PASSES = 12
+MOST_FRUITLESS_PASSES = 3
+WANTS_IN_ALL_PASSES = 100_000
+SEARCH_STEPS_IN_A_PASS = 2_000_000_000
+PRICE_STEP = 0.07
+NEAR_ENOUGH = 1.01  # This near the bound, the local search is not worth its time.
+
+
+@dataclass(frozen=True)
+class _Wants:
+    """The wants that somebody holds, in the order of the sets S of Algorithm 1."""
+
+    layout: Layout
+    user: Ints
+    file: Ints
+    row: Ints
+
+    @classmethod
+    def of(cls, layout: Layout, demand: Demand) -> "_Wants":
+        rows = [lacked(layout, file, [user]) for user, file in enumerate(demand)]
+        rows = [group[layout.sizes[group] > 0] for group in rows]
+        user = np.arange(layout.users).repeat([len(group) for group in rows])
+        row = np.concatenate(rows)
+        order = subsets.order(layout.holders[row] | subsets.singletons(user, layout.users))
+        return cls(layout, user[order], ints(demand)[user[order]], row[order])
+
+
+@dataclass(frozen=True)
+class _Cover:
+    """Cliques that serve every want: the XORs, and the want behind each of their pieces."""
+
+    xors: Xors
+    want: Ints
+
+    @property
+    def bits(self) -> int:
+        return int(self.xors.longest.sum())
+
+
+def greedy(layout: Layout, demand: Demand) -> Plan:
+    fallback, bound = adaptive(layout, demand), lower_bound(layout, demand)
+    if fallback.bits == bound:
+        return fallback
+    wants, unheld = _Wants.of(layout, demand), up_to_size(layout, demand, 0)
+    prices = 1 / (layout.sizes[wants.row] + 1)
+    best = latest = _one_pass(wants, prices)
+    for passes in range(1, min(MOST_PASSES, WANTS_IN_ALL_PASSES // len(prices))):
+        bits = best.bits + unheld.length.sum()
+        if bits == bound or (bits >= fallback.bits and passes >= MOST_FRUITLESS_PASSES):
+            break
+        prices = _repriced(wants, prices, latest)
+        latest = _one_pass(wants, prices)
+        best = min(best, latest, key=lambda candidate: candidate.bits)
+    bits = best.bits + unheld.length.sum()
+    if bits >= fallback.bits:
+        return fallback
+    if bits > NEAR_ENOUGH * bound:
+        xors, piece = rematched(layout, demand, best.xors, wants.user[best.want])
+        best = _Cover(xors, best.want[piece])
+    return _as_plan(wants, demand, best, unheld)
+
+
+def _one_pass(wants: _Wants, prices: Floats) -> _Cover:
+    layout = wants.layout
+    dearest = (-prices).argsort(kind="stable")
+    order = dearest[wants.user[dearest].argsort(kind="stable")]
+    row = wants.row[order]
+    _, subfile = np.unique(wants.file[order] * len(layout.lengths) + row, return_inverse=True)
+    search = cover.sized(int((20 << layout.sizes[row].clip(max=7)).sum()))
+    first, want, start, length = search(
+        wants.user[order].searchsorted(np.arange(layout.users + 1)),
+        layout.holders[row],
+        layout.lengths[row],
+        ints(subfile),
+        prices[order],
+        order.argsort()[dearest],
+        SEARCH_STEPS_IN_A_PASS // len(row),
+    )
+    want = order[want]
+    return _Cover(Xors(first, wants.file[want], wants.row[want], start, length), want)
+
+
+def _repriced(wants: _Wants, prices: Floats, last: _Cover) -> Floats:
+    """Moves each want's price toward making the cliques that it was in worth one XOR."""
+    worth = np.add.reduceat(prices[last.want], last.xors.first[:-1])[owners(last.xors.first)]
+    shortfall = np.bincount(last.want, (1 - worth) * last.xors.length, len(prices))
+    lengths = wants.layout.lengths[wants.row]
+    change = PRICE_STEP * shortfall / np.sqrt(lengths * lengths.mean())
+    moved: Floats = prices * (1 + change.clip(-0.5, 0.5))
+    return moved
+
+
+def _as_plan(wants: _Wants, demand: Demand, cliques: _Cover, unheld: Xors) -> Plan:
+    """One message for each set of receivers, and one for each file's uncoded bits."""
+    layout, xors = wants.layout, cliques.xors
+    receivers = subsets.singletons(wants.user[cliques.want], layout.users)
+    receivers = np.bitwise_or.reduceat(receivers, xors.first[:-1])
+    coded = (xors.counts > 1).nonzero()[0]
+    coded = coded[subsets.order(receivers[coded])]
+    alone = xors.take((xors.counts == 1).nonzero()[0]) + unheld
+    alone = alone.take(alone.file.argsort(kind="stable"))
+    first_xor = np.concatenate((runs(receivers[coded])[:-1], len(coded) + runs(alone.file)))
+    return Plan(layout, demand, xors.take(coded) + alone, first_xor)

@@ -1,0 +1,41 @@
+"""`pda`: one XOR for each integer of a placement delivery array, at rate integers / rows.
+
+The bits left over when the rows do not divide a file are sent uncoded.
+"""
+
+import numpy as np
+
+from emulator.placement.layout import Layout
+from emulator.placement.pda import ArrayPlacement
+from emulator.plans.demand import Demand, requesters
+from emulator.plans.plan import Plan, Xors
+from emulator.readers.arrays import STAR
+from emulator.support.arrays import Ints, ints, runs
+
+
+def pda(layout: Layout, demand: Demand) -> Plan:
+    array = layout.placement
+    assert isinstance(array, ArrayPlacement)
+    packet, rest = np.divmod(ints(layout.file_lengths), array.rows)
+    files = ints(list(requesters(demand)))
+    files = files[rest[files] > 0]
+    leftovers = _pieces(layout, files, packet[files] * array.rows, rest[files], files)
+    if not packet[ints(demand)].any():
+        return Plan.of(layout, demand, leftovers)
+
+    rows, users = np.nonzero((array.cells != STAR) & (packet[ints(demand)] > 0))
+    order = array.cells[rows, users].argsort(kind="stable")
+    rows, users = rows[order], users[order]
+    files = ints(demand)[users]
+    offsets = array.packet_of_row[rows] * packet[files]
+    xors = _pieces(layout, files, offsets, packet[files], array.cells[rows, users])
+    return Plan.of(layout, demand, xors, leftovers)
+
+
+def _pieces(layout: Layout, files: Ints, offsets: Ints, lengths: Ints, labels: Ints) -> Xors:
+    """The pieces at these offsets of these files, with an XOR for each run of equal labels."""
+    row = np.empty_like(files)
+    for file in np.unique(files):
+        rows, here = layout.rows(file), files == file
+        row[here] = rows.start + layout.offsets[rows].searchsorted(offsets[here], "right") - 1
+    return Xors(runs(labels), files, row, offsets - layout.offsets[row], lengths)

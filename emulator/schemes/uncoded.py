@@ -1,0 +1,15 @@
+"""`uncoded`: send, once, each bit that some user wants and lacks.
+
+The rate is Σ_i (1 − Σ_s C(K−k_i, s−k_i) x_s).
+"""
+
+from emulator.placement.layout import Layout
+from emulator.plans.demand import Demand
+from emulator.plans.plan import Plan, Xors
+from emulator.plans.subfiles import needed
+from emulator.support.arrays import runs
+
+
+def uncoded(layout: Layout, demand: Demand) -> Plan:
+    xors = Xors.plain(layout, *needed(layout, demand))
+    return Plan(layout, demand, xors, runs(xors.file))

@@ -1,0 +1,1 @@
+"""Many networks and many rounds: the grid, the workers and the results."""

@@ -1,0 +1,207 @@
+"""`place`, `serve` and `decode`."""
+
+import os
+import resource
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import ARRAY, CCEMU, PAIRS, SCHEMES
+
+from emulator.bits import windows
+from emulator.storage import disk
+
+NETWORKS = [
+    "-K 4 -q 0.3",
+    "-K 4 -q 0",
+    "-K 4 -q 1",
+    "-K 4 -q 0.3 --placement decentralized --packet-size 13",
+    "-K 4 -q 0.3 --placement prefix",
+    "-K 4 -q 1/2 --placement parity",
+    "--pda array.txt",
+]
+
+
+def tree(folder):
+    paths = sorted(Path(folder).rglob("*"))
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in paths if path.is_file()
+    }
+
+
+@pytest.fixture
+def served(ccemu, files):
+    ccemu("place --library library -K 4 -q 1/4 --out net")
+    ccemu("serve net --demand 2,1,2,4 --out round.bcast")
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_users_decode_with_everything_else_gone(ccemu, files, network, monkeypatch):
+    monkeypatch.setattr(windows, "STREAMED_BITS", 6400)
+    monkeypatch.setattr(disk, "BLOCK_BYTES", 700)
+    Path("array.txt").write_text(ARRAY)
+    demand = ["café.pdf", "[bold]a b.txt", "café.pdf", "empty"]
+    asked = "--demand", ",".join(demand)
+    run = ccemu(f"run --library library {network} --json", *asked)
+    placed = ccemu(f"place --library library {network} --out net --json").json
+    assert placed["cache_bits"] == run.json["cache_bits"]
+    for scheme, result in run.results.items():
+        sent = ccemu(f"serve net --scheme {scheme} --out {scheme}.bcast --json", *asked).json
+        assert sent["bits"] == result["bits"]
+        assert sent["bits"] + sent["overhead_bits"] == 8 * Path(f"{scheme}.bcast").stat().st_size
+    shutil.rmtree("library")
+    Path("net/server.json").unlink()
+    for user, name in enumerate(demand, 1):
+        for scheme in SCHEMES:
+            ccemu(f"decode net/user-{user}.cache {scheme}.bcast --out {scheme}-{user}")
+            assert tree(f"{scheme}-{user}") == {name: files[name]}
+
+
+def test_a_users_scheme_decodes_without_its_source(ccemu):
+    Path("mine.py").write_text(PAIRS)
+    ccemu("place -K 3 -q 1/3 -F 30B --out net")
+    ccemu("serve net --scheme mine.py:pairs --out round.bcast")
+    Path("mine.py").unlink()
+    ccemu("decode net/user-2.cache round.bcast --out received")
+    assert tree("received") == {"2": Path("net/library/2").read_bytes()}
+
+
+def test_a_scheme_that_cannot_be_decoded_is_not_served(ccemu):
+    Path("mine.py").write_text(PAIRS)
+    ccemu("place -K 3 -q 1/2 --out net")
+    assert "missing" in ccemu("serve net --scheme mine.py:pairs --out round.bcast", status=1).err
+    assert not Path("round.bcast").exists()
+
+
+def test_a_broadcast_goes_through_a_pipe(served, files):
+    serve = [*CCEMU, "serve", "net", "--demand", "4,4,4,4", "--out", "-"]
+    with subprocess.Popen(serve, stdout=subprocess.PIPE) as server:
+        decode = [*CCEMU, "decode", "net/user-3.cache", "-", "--out", "received"]
+        subprocess.run(decode, stdin=server.stdout, check=True)
+    assert (server.returncode, tree("received")) == (0, {"sub/c.png": files["sub/c.png"]})
+
+
+def test_overheads_are_small(ccemu):
+    ccemu("place -K 7 -q 2/7 -F 8MB --placement decentralized --packet-size 7000B --out net")
+    sent = ccemu("serve net --out round.bcast --json").json
+    assert sent["scheme"] == "auto"
+    assert sent["overhead_bits"] < 0.005 * sent["bits"]
+    assert Path("net/user-1.cache").stat().st_size == pytest.approx(2 * 8e6, rel=0.01)
+
+
+def flip(data, at):
+    return data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
+
+
+@pytest.mark.parametrize("path", ["net/user-1.cache", "round.bcast"])
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda data: data[:-1], "truncated"),
+        (lambda data: data[:10], "truncated"),
+        (lambda data: b"", "truncated"),
+        (lambda data: data + b"\n", "bytes after its end"),
+        (lambda data: data.replace(b"\r\n", b"\n"), "copy it as binary"),
+        (lambda data: flip(data, 40), "header does not match its digest"),
+        (lambda data: flip(data, len(data) - 40), "content does not match its digest"),
+        (lambda data: data[:8] + b"\2" + data[9:], "version 2, which is newer"),
+        (lambda data: data[:12] + b"\xff" * 8 + data[20:], "claims"),
+    ],
+)
+def test_a_damaged_file_is_refused(served, refusal, path, change, cause):
+    Path(path).write_bytes(change(Path(path).read_bytes()))
+    line = refusal("decode net/user-1.cache round.bcast --out received")
+    assert cause in line
+    assert path in line
+    assert not tree("received")
+
+
+def test_files_that_do_not_go_together_are_refused(served, ccemu, refusal):
+    ccemu("place --library library -K 4 -q 1/2 --out other")
+    assert "another placement" in refusal("decode other/user-1.cache round.bcast --out received")
+    assert "cache file first" in refusal("decode round.bcast net/user-1.cache --out received")
+
+
+def rewrite_in_secret(path):
+    before = path.stat()
+    path.write_bytes(bytes(before.st_size))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda: Path("library/new").touch(), "new is new"),
+        (lambda: Path("library/empty").unlink(), "empty is gone"),
+        (lambda: Path("library/empty").write_text("x"), "empty has another size"),
+        (lambda: Path("library/sub/c.png").write_bytes(bytes(333)), "c.png has other content"),
+        (lambda: rewrite_in_secret(Path("library/café.pdf")), "café.pdf has other content"),
+        (lambda: Path("library").rename("moved"), "give it with --library"),
+    ],
+)
+def test_a_changed_library_is_refused(served, refusal, change, cause):
+    change()
+    assert cause in refusal("serve net --demand 2,2,2,2 --out again.bcast")
+    assert not Path("again.bcast").exists()
+
+
+def test_nothing_is_replaced_unless_forced(served, ccemu, refusal, files):
+    Path("received").mkdir()
+    Path("received/café.pdf").write_text("mine")
+    before = tree(".")
+    commands = (
+        "place --library library -K 4 -q 1/4 --out net",
+        "serve net --demand 2,2,2,2 --out round.bcast",
+        "decode net/user-1.cache round.bcast --out received",
+    )
+    for command in commands:
+        assert "--force" in refusal(command)
+    assert "inside the library" in refusal("serve net --out library/round.bcast --force")
+    assert "inside the library" in refusal("place --library library -K 2 -q 0 --out library/net")
+    assert tree(".") == before
+    for command in commands:
+        ccemu(command, "--force")
+    assert tree("received") == {"café.pdf": files["café.pdf"]}
+
+
+def test_a_link_cannot_lead_outside_the_folder(served, refusal):
+    Path("received").mkdir()
+    Path("elsewhere").mkdir()
+    Path("received/sub").symlink_to("../elsewhere")
+    assert "outside" in refusal("decode net/user-4.cache round.bcast --out received")
+    assert not tree("elsewhere")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "place --library library -K 4 -q 1/2 --out net --force",
+        "serve net --out round.bcast --force",
+        "decode net/user-1.cache round.bcast --out received",
+    ],
+)
+def test_a_full_disk_leaves_everything_as_it_was(served, command):
+    before = tree(".")
+    finished = subprocess.run(
+        [*CCEMU, *command.split()],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert (finished.returncode, tree(".")) == (2, before)
+    assert "free some space" in finished.stderr
+
+
+def test_a_kill_leaves_nothing_that_looks_finished(ccemu):
+    ccemu("place -K 8 -q 1/2 -F 4MB --out first")
+    command = "place --library first/library -K 8 -q 1/2 --out net"
+    with subprocess.Popen([*CCEMU, *command.split()]) as placing:
+        while len(list(Path("net").glob(".*"))) < 2 and placing.poll() is None:
+            pass
+        placing.kill()
+    if not Path("net/server.json").exists():
+        assert all(name.startswith(".") for name in tree("net"))
+        ccemu(command)
+    assert Path("net/user-8.cache").read_bytes() == Path("first/user-8.cache").read_bytes()
