@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 from harness import ccemu, megabytes, print_table, seconds, verified, write_random_files
 
 import emulator as em
-from emulator.runs.setup import Options, Setup
+from emulator.runs.options import read
+from emulator.runs.setup import Setup
 
 Row = dict[str, str]
 
@@ -73,7 +74,7 @@ def estimate() -> Iterator[Row]:
     """The estimate behind the refusal, against the measured peak"""
     for options in NETWORKS:
         flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in options.items())
-        estimated = Setup.of(Options.read(options)).memory()
+        estimated = Setup.of(read(options)).memory()
         coded, several = (
             ccemu(f"run {flags} --scheme {schemes}").peak_bytes
             for schemes in ("coded", "unicast,adaptive,leaders")

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from emulator.network.network import Network
     from emulator.network.report import Report
     from emulator.placement.decentralized import Decentralized
-    from emulator.placement.pda import PDA, Parity
+    from emulator.placement.layout import Layout, Piece
+    from emulator.placement.parity import Parity
+    from emulator.placement.pda import PDA
     from emulator.placement.symmetric import Centralized, Prefix
     from emulator.support.errors import InputError
     from emulator.sweeps.sweep import sweep
@@ -32,10 +34,12 @@ __all__ = [
     "Decentralized",
     "Gibbs",
     "InputError",
+    "Layout",
     "Library",
     "LossyChannel",
     "Network",
     "Parity",
+    "Piece",
     "Prefix",
     "Report",
     "Zipf",
@@ -54,7 +58,9 @@ _HOMES = {
     "LossyChannel": "network.loss.channel",
     "Network": "network.network",
     "PDA": "placement.pda",
-    "Parity": "placement.pda",
+    "Parity": "placement.parity",
+    "Layout": "placement.layout",
+    "Piece": "placement.layout",
     "Prefix": "placement.symmetric",
     "Report": "network.report",
     "Zipf": "demands.independent",

@@ -1,12 +1,11 @@
 """A scheme of one's own. It also runs as `ccemu run --scheme scenarios/own_scheme.py:star`."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import emulator as em
 
 
-def star(layout: Any, demand: tuple[int, ...]) -> Iterator[list[Any]]:
+def star(layout: em.Layout, demand: tuple[int, ...]) -> Iterator[list[em.Piece]]:
     """For t = 1: an XOR for each pair of users, unless neither is the first to want its file."""
     first = {demand.index(file) for file in demand}
     for a in range(layout.users):

@@ -15,7 +15,7 @@ LAYERS += ["demands", "storage", "runs", "sweeps", "figures", "cli"]
 
 def test_every_released_name_is_exported():
     released = "PDA Centralized Decentralized Gibbs InputError Library LossyChannel Network Parity"
-    released += " Prefix Report Zipf plot sweep theory"
+    released += " Prefix Report Zipf Layout Piece plot sweep theory"
     assert [name for name in released.split() if not hasattr(em, name)] == []
     assert sorted(em.__all__) == sorted(released.split())
 

@@ -11,6 +11,7 @@ ROOT = Path(__file__).parent.parent
 
 # What each script must print, and the files that it must write.
 SCENARIOS = {
+    "algorithms.py": ("algorithm_2: 1600 bits, 7/7 decoded; adaptive: 1600 bits", []),
     "two_users.py": ("A{2} ⊕ B{1} → users 1,2", []),
     "redundant_demands.py": ("(7, 1, 1)  adaptive    2.50         2.50      9/9", []),
     "real_folder.py": ("6/6\nNo scheme can send less", []),

@@ -6,27 +6,35 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
 from emulator.cli import decode, demands, place, plot, rates, run, serve, sweep, verify
-from emulator.cli.options import Paneled
+from emulator.cli.options import Paneled, declared
 from emulator.cli.output import BAD_INPUT, complain
 from emulator.support.errors import InputError
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,  # Rich would add 0.1 s to the help.
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for command in (
+_COMMANDS: tuple[Callable[..., int | None], ...] = (
     *(run.run, rates.rates, verify.verify),
     *(demands.demands, sweep.sweep, plot.plot),
     *(place.place, serve.serve, decode.decode),
-):
-    app.command(cls=Paneled)(command)
+)
+
+
+def _app(words: Sequence[str]) -> typer.Typer:
+    """The commands, of which only the one that is called needs all its options."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,  # Rich would add 0.1 s to the help.
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_ccemu)
+    called = [command for command in _COMMANDS if command.__name__ == words[0]]
+    for command in called or _COMMANDS:
+        app.command(cls=Paneled)(declared(command, in_full=command.__name__ in words))
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -37,7 +45,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _ccemu(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
@@ -59,7 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
-        status = app(words, prog_name="ccemu", standalone_mode=False)
+        status = _app(words)(words, prog_name="ccemu", standalone_mode=False)
         sys.stdout.flush()
         return int(status or 0)
     except InputError as error:

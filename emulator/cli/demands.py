@@ -7,39 +7,38 @@ from typing import Annotated, Any
 
 from emulator.cli import options, output
 from emulator.support.files import check_target, staged
+from emulator.support.options import SEED
 from emulator.support.quantities import counted
 
-_NETWORK = ("users", "files", "seed")
 
-
-@options.takes(*_NETWORK, *options.ROUNDS)
+@options.takes("users", "files", "seed", "Many rounds", "Request logs")
 def demands(
     out: Annotated[
         Path | None, options.out_option("FILE", "Write them as CSV, which --trace reads back.")
     ] = None,
     force: options.Force = False,
     json: options.Json = False,
-    **given: Any,
+    **typed: Any,
 ) -> None:
     """Draw demands from a model or a log, and describe them."""
     from emulator.demands.diagnostics import summarize
     from emulator.demands.traces import Trace, written
-    from emulator.runs.setup import Options
+    from emulator.runs.options import read
     from emulator.runs.workload import Workload
 
-    network = Options.read({name: given.pop(name) for name in _NETWORK})
+    given = read(typed)
     workload = Workload.read(given, default="zipf")
-    model = workload.model(network)
-    blocks = model.blocks(workload.rounds_of(model))
+    model = workload.model(given)
+    blocks = model.blocks(workload.rounds_of(model, given))
     with ExitStack() as stack:
         if out:
             check_target(out, force)
             blocks = written(model, blocks, stack.enter_context(staged(out)))
         summary = summarize(model, blocks)
 
-    fields = {"users": model.users, "files": model.files, "seed": network.seed}
-    fields |= workload.to_json(model) | asdict(summary)
-    notes = workload.notes(model)
+    fields = {"users": model.users, "files": model.files, "seed": given.get(SEED, 0)}
+    fields |= workload.to_json(model, given) | asdict(summary)
+    notes = workload.notes(model, given)
     if isinstance(model, Trace):
         fields |= {"requests": model.requests, "left_out": sum(model.left_out.values())}
     if json:

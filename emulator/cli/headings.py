@@ -27,7 +27,7 @@ def demand(setup: "Setup") -> None:
     from emulator.plans.notation import abridged
 
     wanted = requesters(setup.demand)
-    if setup.options.library or len(setup.demand) > 20:
+    if setup.folder or len(setup.demand) > 20:
         parts = (f"{setup.name(file)} ×{len(users)}" for file, users in wanted.items())
         listed = abridged(parts, len(wanted), 12)
     else:

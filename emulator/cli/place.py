@@ -7,20 +7,21 @@ from emulator.cli import headings, options, output
 from emulator.support.quantities import counted, in_bytes, plain
 
 
-@options.takes(*options.NETWORK)
+@options.takes("Network")
 def place(
     out: Annotated[Path, options.out_option("DIR", "The folder for the caches and server.json.")],
     force: options.Force = False,
     json: options.Json = False,
-    **given: Any,
+    **typed: Any,
 ) -> None:
     """Fill a cache file for each user. Random files are written to DIR/library."""
-    from emulator.runs.setup import Options, Setup
+    from emulator.runs.options import read
+    from emulator.runs.setup import Setup
     from emulator.storage import place as storage
 
-    setup = Setup.of(Options.read(given))
-    library = setup.options.library_path or out / "library"
-    if not setup.options.library:
+    setup = Setup.of(read(typed))
+    library = setup.folder_path or out / "library"
+    if not setup.folder:
         setup.memory()
         storage.check_home(out, setup.placement.users, library, force)
         storage.write_library(setup.library(), library, force)

@@ -10,19 +10,18 @@ from emulator.support.quantities import plain
 _LONGEST_FRACTION = 30
 
 
-@options.takes(*options.NETWORK, *options.DEMAND)
-def rates(scheme: options.Schemes = "all", json: options.Json = False, **given: Any) -> None:
+@options.takes("scheme", "Network", "Demand")
+def rates(json: options.Json = False, **typed: Any) -> None:
     """Give the closed forms, for networks too large to emulate."""
     from emulator import theory
     from emulator.runs.differences import gap_closed
-    from emulator.runs.setup import Options, Setup
-    from emulator.schemes import catalog
+    from emulator.runs.options import read
+    from emulator.runs.setup import Setup
 
-    listed = catalog.listed(scheme)
-    setup = Setup.of(Options.read(given))
+    setup = Setup.of(read(typed))
     placement, notes = setup.placement, []
     found: dict[str, Fraction | None] = {}
-    for chosen in catalog.select(listed, placement, with_formula=True):
+    for chosen in setup.schemes(with_formula=True):
         try:
             found[chosen.name] = setup.closed_form(chosen.name, setup.demand)
             if found[chosen.name] is None:
@@ -39,7 +38,7 @@ def rates(scheme: options.Schemes = "all", json: options.Json = False, **given: 
         peak = theory.peak_rate(placement.name, placement.users, placement.cache_fraction)
 
     if json:
-        sized = setup.options.library or setup.options.file_size is not None
+        sized = setup.folder or typed["file_size"] is not None
         results = [
             {"scheme": name, **output.exact_fields("theory", rate)}
             | {"gap_closed": gap_closed(rate, coded, cutset)}
@@ -54,7 +53,7 @@ def rates(scheme: options.Schemes = "all", json: options.Json = False, **given: 
             | {"results": results, "notes": notes}
         )
         return
-    headings.network(setup, with_bits=setup.options.library is not None)
+    headings.network(setup, with_bits=setup.folder is not None)
     headings.demand(setup)
     output.say()
     output.table(

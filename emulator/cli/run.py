@@ -10,9 +10,8 @@ import typer
 from emulator.cli import options, output
 
 
-@options.takes(*options.NETWORK, *options.DEMAND, *options.LOSS)
+@options.takes("scheme", "Network", "Demand", "Lost packets")
 def run(
-    scheme: options.Schemes = "all",
     out: Annotated[
         Path | None, options.out_option("DIR", "Write DIR/<scheme>/user-<k>/<file name>.")
     ] = None,
@@ -23,19 +22,18 @@ def run(
     ] = None,
     force: options.Force = False,
     json: options.Json = False,
-    **given: Any,
+    **typed: Any,
 ) -> int:
     """Deliver one demand under each scheme, and count the bits."""
     from emulator.cli import headings, run_report
     from emulator.cli import show as listing
     from emulator.runs import faults
+    from emulator.runs.options import read
     from emulator.runs.received import ReceivedFiles
-    from emulator.runs.setup import Options, Setup
-    from emulator.schemes import catalog
+    from emulator.runs.setup import Setup
 
-    listed = catalog.listed(scheme)
-    setup = Setup.of(Options.read(given))
-    schemes = catalog.select(listed, setup.placement)
+    setup = Setup.of(read(typed))
+    schemes = setup.schemes()
     setup.memory(kept_files=setup.placement.users if out else 0)
     received = out and ReceivedFiles(out, setup, [chosen.name for chosen in schemes], force)
     network = setup.network()

@@ -8,6 +8,7 @@ from emulator.cli.output import NONE, decimal, percent
 from emulator.network.loss.channel import LossyChannel
 from emulator.network.network import Network
 from emulator.network.report import Report, closed_form_bits
+from emulator.placement import catalog
 from emulator.runs import checks, differences
 from emulator.runs.setup import Setup
 from emulator.support.quantities import count, counted, plain
@@ -31,7 +32,7 @@ class Result:
         setup, channel = self._setup, self._network.channel
         fields = setup.to_json() | {
             "file_bits": plain(self._layout.mean_file_length),
-            "packet_size": self._layout.placement.packet_size,
+            **catalog.columns(self._layout.placement),
             "demand": [setup.name(file) for file in setup.demand],
             "cache_bits": [len(user.cache) for user in self._network.users],
             **output.exact_fields("cutset", self._cutset),
@@ -39,10 +40,7 @@ class Result:
             "results": list(map(self._result, self._reports, self.problems)),
             "notes": self._notes,
         }
-        if isinstance(channel, LossyChannel):
-            losses = [plain(loss) for loss in channel.losses]
-            fields |= {"loss": losses, "mtu": 8 * channel.mtu_bytes, "repair": channel.repair}
-        return fields
+        return fields | (channel.to_json() if isinstance(channel, LossyChannel) else {})
 
     def print(self) -> None:
         output.say()
@@ -108,11 +106,7 @@ class Result:
 
     def _print_channel(self, channel: LossyChannel) -> None:
         output.say()
-        output.paragraph(
-            f"On the channel: packets of {channel.mtu_bytes:,} bytes "
-            f"({8 * channel.mtu_bytes:,} bits), repair {channel.repair}, "
-            f"loss {','.join(f'{float(loss):g}' for loss in channel.losses)}"
-        )
+        output.paragraph(f"On the channel: {channel}")
         output.say()
         output.table(
             [

@@ -14,7 +14,7 @@ from emulator.support.files import check_target, staged
 from emulator.support.quantities import count, counted
 
 
-@options.takes(*options.DEMAND)
+@options.takes("Demand")
 def serve(
     network: Annotated[Path, typer.Argument(help="The folder that `ccemu place` wrote.")],
     out: Annotated[str, options.out_option("FILE", "The broadcast, or - for standard output.")],
@@ -26,12 +26,13 @@ def serve(
     ] = None,
     force: options.Force = False,
     json: options.Json = False,
-    **given: Any,
+    **typed: Any,
 ) -> int:
     """Encode one demand into a broadcast for all the users."""
     from emulator.demands.patterns import most_distinct
     from emulator.runs.checks import failure_text
-    from emulator.runs.setup import Options
+    from emulator.runs.options import read
+    from emulator.runs.setup import given_demand
     from emulator.schemes import catalog
     from emulator.storage.record import Record
     from emulator.storage.serve import Delivery
@@ -43,7 +44,7 @@ def serve(
     record = replace(record, library=library or record.library)
     names = [file.name for file in record.manifest.files]
     users = record.manifest.placement.users
-    demand = Options.read(given).given_demand(names) or most_distinct(users, len(names))
+    demand = given_demand(read(typed), names) or most_distinct(users, len(names))
     if not piped:
         check_target(Path(out), force, record.library)
 

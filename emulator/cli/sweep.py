@@ -14,10 +14,9 @@ MOST_ROWS_SHOWN = 60
 
 
 @options.takes(
-    *options.NETWORK, *options.DEMAND, *options.ROUNDS, *options.LOSS, repeated=("pattern", "loss")
+    "scheme", "Network", "Demand", "Many rounds", "Request logs", "Lost packets", sweeps=True
 )
 def sweep(
-    scheme: options.Schemes = "all",
     out: Annotated[
         Path | None, options.out_option("FILE", "The CSV to write, or to carry on with.")
     ] = None,
@@ -31,7 +30,7 @@ def sweep(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
     json: options.Json = False,
-    **given: Any,
+    **typed: Any,
 ) -> int:
     """Run every combination of some parameters, into a CSV file.
 
@@ -41,7 +40,7 @@ def sweep(
     from emulator.sweeps.grid import Grid
     from emulator.sweeps.sweep import run_sweep
 
-    grid = Grid({name: None if v == [] else v for name, v in given.items()}, scheme, theory_only)
+    grid = Grid({name: None if v == [] else v for name, v in typed.items()}, theory_only)
     with output.progress("sweep", long_from=2) as progress:
         outcome = run_sweep(grid, out, cores() if workers is None else workers, scheduler, progress)
     rows = outcome.rows

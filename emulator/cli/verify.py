@@ -8,23 +8,21 @@ from emulator.cli import headings, options, output
 from emulator.support.quantities import count, counted, plain, whole
 
 
-@options.takes(*options.NETWORK)
+@options.takes("scheme", "Network")
 def verify(
-    scheme: options.Schemes = "all",
     max_demands: Annotated[
         str, typer.Option(metavar="COUNT", help="Past this many demands, try each pattern instead.")
     ] = "5000",
     json: options.Json = False,
-    **given: Any,
+    **typed: Any,
 ) -> int:
     """Deliver all N^K demands, or else one of each pattern."""
     from emulator.runs import verification
-    from emulator.runs.setup import Options, Setup
-    from emulator.schemes import catalog
+    from emulator.runs.options import read
+    from emulator.runs.setup import Setup
 
-    listed = catalog.listed(scheme)
-    setup = Setup.of(Options.read(given))
-    schemes = catalog.select(listed, setup.placement)
+    setup = Setup.of(read(typed))
+    schemes = setup.schemes()
     setup.memory()
     users, most = setup.placement.users, whole(max_demands, "--max-demands", 1, 10**7)
     demands, exhaustive = verification.demands_to_try(users, setup.files, most)

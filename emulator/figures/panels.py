@@ -3,39 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from emulator.runs.options import COLUMNS
 from emulator.support.errors import InputError, TooLargeError, unknown
 from emulator.support.quantities import fraction
 from emulator.sweeps.results import Row
 
 MOST_PANELS = 16
 
-# Each parameter's axis label and short name. One that follows from those before it is not shown.
-PARAMETERS = {
-    "pattern": ("Pattern of the demand", "pattern"),
-    "users": ("Users, K", "K"),
-    "cache_fraction": ("Cache size, q = M/N", "q"),
-    "correlation": ("Correlation, r", "r"),
-    "zipf": ("Zipf exponent, θ", "θ"),
-    "loss": ("Packet loss, P", "P"),
-    "placement": ("Placement", ""),
-    "repair": ("Repair", "repair"),
-    "files": ("Files, N", "N"),
-    "file_bits": ("File size, F (bits)", "F"),
-    "packet_size": ("Packet size (bits)", "packet bits"),
-    "mtu": ("MTU (bits)", "MTU bits"),
-    "seed": ("Seed", "seed"),
-    "model": ("Demands", ""),
-    "graph": ("Graph", "graph"),
-    "trace": ("Trace", "trace"),
-    "library": ("Library", "library"),
-    "demand": ("Demand", "demand"),
-    "rounds": ("Rounds", "rounds"),
-}
-_OTHER_AXES = {
-    "mean_distinct": "Distinct files requested, L",
-    "cache_files": "Cache size, M (files)",
-}
-_IN_TITLES = ("placement", "users", "files", "cache_fraction", "correlation", "zipf", "loss")
+# A parameter that follows from those before it is not shown.
+PARAMETERS = dict(sorted(((n, c) for n, c in COLUMNS.items() if c.label), key=lambda p: p[1].rank))
+_OTHER_AXES = {"mean_distinct": "Distinct files requested, L"}
+_IN_TITLES = sorted(
+    (name for name, column in PARAMETERS.items() if column.titled),
+    key=lambda name: (not COLUMNS[name].text, list(COLUMNS).index(name)),
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +62,7 @@ def arrange(rows: Sequence[Row], x: str | None) -> Panels:
     fixed = [name for name in _IN_TITLES if _count(rows, [name]) == 1]
     if _count(rows, ["pattern"]) == 1 and set(str(rows[0].get("pattern")).split()) != {"1"}:
         fixed.append("pattern")
-    label = PARAMETERS[x][0] if x in PARAMETERS else _OTHER_AXES.get(x, x)
+    label = PARAMETERS[x].label if x in PARAMETERS else _OTHER_AXES.get(x, x)
     return Panels(x, label, _settings(rows[0], [name for name in fixed if name != x]), panels)
 
 
@@ -112,7 +93,7 @@ def _count(rows: Sequence[Row], names: Sequence[str]) -> int:
 def _settings(row: Row, names: Sequence[str]) -> str:
     parts = []
     for name in names:
-        short, value = PARAMETERS[name][1], row.get(name)
+        short, value = PARAMETERS[name].symbol, row.get(name)
         if value is not None and name == "pattern":
             parts.append(f"pattern ({shown(value).replace(' ', ', ')})")
         elif value is not None:

@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from emulator.figures.panels import Panels, arrange, is_number, matching
+from emulator.schemes.base import Look
 from emulator.schemes.catalog import BUILT_IN
 from emulator.support.errors import InputError, unknown
 from emulator.support.files import check_target, staged
@@ -39,20 +40,7 @@ _SETTINGS: dict[Any, Any] = {
     "svg.hashsalt": _MAKER,
 }
 
-# Marker, size and dashes tell schemes apart in grey, and where they coincide. The colours are
-# Okabe and Ito's, which readers with any colour vision can tell apart.
-_LOOKS = [
-    ("#666666", "v", 5.0, (1, 1.5)),
-    ("#CC79A7", "D", 4.0, (5, 1.5, 1, 1.5, 1, 1.5)),
-    ("#0072B2", "s", 6.5, (1, 0)),
-    ("#E69F00", "^", 5.5, (5, 2)),
-    ("#D55E00", "o", 3.5, (6, 1.5, 1, 1.5)),
-    ("#009E73", "x", 5.0, (2.5, 1.5)),
-    ("#882255", "p", 6.0, (8, 2)),
-    ("#3399CC", "+", 7.0, (3, 3)),
-    ("#000000", "o", 9.0, (1, 3)),
-]
-_OWN_LOOKS = [("#332288", "*", 7.0, ()), ("#117733", "<", 5.5, ()), ("#AA4499", ">", 5.5, ())]
+_OWN_LOOKS = [Look("#332288", "*", 7.0), Look("#117733", "<", 5.5), Look("#AA4499", ">", 5.5)]
 _BOUNDS: dict[str, dict[str, Any]] = {
     "mean_lower_bound": {"label": "bound for these caches", "color": "0.8", "linewidth": 4},
     "mean_cutset": {"label": "cut-set bound", "color": "black", "linewidth": 0.8},
@@ -167,12 +155,9 @@ def _figure(panels: Panels, quantity: _Quantity, title: str) -> Figure:
 
 def _looks(rows: Sequence[Row]) -> dict[str, dict[str, Any]]:
     """A built-in scheme looks the same in every figure."""
-    known, spare = dict(zip(BUILT_IN, _LOOKS, strict=True)), cycle(_OWN_LOOKS)
-    looks = {}
-    for scheme in dict.fromkeys(row["scheme"] for row in rows):
-        color, marker, size, dashes = known.get(scheme) or next(spare)
-        looks[scheme] = {"color": color, "marker": marker, "markersize": size, "dashes": dashes}
-    return looks
+    known, spare = {name: scheme.look for name, scheme in BUILT_IN.items()}, cycle(_OWN_LOOKS)
+    schemes = dict.fromkeys(row["scheme"] for row in rows)
+    return {scheme: (known.get(scheme) or next(spare))._asdict() for scheme in schemes}
 
 
 def _draw(

@@ -3,6 +3,7 @@
 import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from emulator.support.errors import InputError
@@ -15,6 +16,18 @@ class Entry:
     path: Path
     size: int
     modified_ns: int
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A library of real files, listed but not yet read."""
+
+    path: Path
+    entries: tuple[Entry, ...]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [entry.name for entry in self.entries]
 
 
 def scan(folder: Path) -> list[Entry]:

@@ -9,7 +9,6 @@ from fractions import Fraction
 
 from emulator.placement import subsets
 from emulator.placement.base import Placement
-from emulator.placement.pda import ArrayPlacement
 from emulator.support.errors import TooLargeError
 from emulator.support.machine import require_memory, threads
 from emulator.support.quantities import count, counted
@@ -20,8 +19,6 @@ _PROCESS = 200_000_000
 _PER_PIECE = 170  # For the costliest schemes. `coded` takes about a quarter of it.
 _PER_ROW = 56
 _PER_FILE = 250
-_PER_PACKET = 8
-_PER_PACKET_IN_WORK = 60
 
 _CURE = "use `ccemu rates` for the closed forms, or try fewer users or smaller files"
 
@@ -40,7 +37,7 @@ class Footprint:
 
     def layout_bytes(self, caches: int) -> int:
         """For the layout, and the indices of this many caches."""
-        placement, unit = self.placement, self.placement.packet_size
+        placement = self.placement
         words = subsets.words(placement.users)
         rows = sum(
             placement.subfile_count(length) * (files if placement.random else 1)
@@ -48,12 +45,7 @@ class Footprint:
         )
         total = _PROCESS + rows * (_PER_ROW + 16 * words + 8 * caches)
         total += sum(self.lengths.values()) * (_PER_FILE + 16 * caches)
-        if unit:
-            total += self._library_bits // unit * _PER_PACKET
-            total += max(self.lengths) // unit * (_PER_PACKET_IN_WORK + 16 * words) * threads()
-        if isinstance(placement, ArrayPlacement) and max(self.lengths) >= placement.rows:
-            total += placement.rows * placement.users * 16
-        return total
+        return total + placement.working_bytes(self.lengths)
 
     @property
     def plan_bytes(self) -> int:

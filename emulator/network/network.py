@@ -15,7 +15,8 @@ from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
-from emulator.schemes.catalog import Scheme, resolve
+from emulator.schemes.base import Scheme
+from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author
 from emulator.support import jit
 from emulator.support.machine import each

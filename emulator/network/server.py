@@ -11,7 +11,8 @@ from emulator.network.library import Library
 from emulator.placement.layout import Layout
 from emulator.plans.demand import checked
 from emulator.plans.plan import Plan
-from emulator.schemes.catalog import Scheme, resolve
+from emulator.schemes.base import Scheme
+from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError

@@ -1,12 +1,14 @@
 """What every placement provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from emulator.support.arrays import Ints
+from emulator.support.fields import field, ratio
+from emulator.support.options import Given, Option
 from emulator.support.quantities import Number, share, whole
 from emulator.theory import rates, shares
 
@@ -28,6 +30,8 @@ class Placement(ABC):
     """A rule for which of `users` hold each bit, none over `cache_fraction` of any file."""
 
     name: ClassVar[str]
+    options: ClassVar[tuple[Option[Any], ...]] = ()
+    """Its own options, which the commands offer."""
     symmetric: ClassVar[bool] = False
     """Whether subsets of one size get equal shares, to the bit."""
     random: ClassVar[bool] = False
@@ -43,6 +47,45 @@ class Placement(ABC):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(users={self.users}, cache_fraction='{self.cache_fraction}')"
+
+    @classmethod
+    def from_options(cls, users: int, cache_fraction: Fraction, given: Given) -> "Placement":
+        return cls(users, cache_fraction)
+
+    @classmethod
+    def implied(cls, given: Given) -> "Placement | None":
+        """The placement, if its own options say all about it, even its users and their caches."""
+        return None
+
+    def to_json(self) -> dict[str, Any]:
+        """What a stored network keeps of it. docs/formats.md specifies the keys."""
+        return {
+            "placement": self.name,
+            "users": self.users,
+            "cache_fraction": list(self.cache_fraction.as_integer_ratio()),
+        }
+
+    @classmethod
+    def from_json(cls, fields: object) -> "Placement":
+        return cls(field(fields, "users", int), ratio(field(fields, "cache_fraction", list)))
+
+    def columns(self) -> dict[str, Any]:
+        """The values of its own options, as the results show them."""
+        return {}
+
+    def identity(self) -> dict[str, Any]:
+        """What tells it from another placement with the same columns."""
+        return {}
+
+    def working_bytes(self, lengths: Mapping[int, int]) -> int:
+        """The memory that it needs beyond its subfiles, for so many files of each length."""
+        return 0
+
+    def cause(self, length: Fraction) -> str:
+        """Why counts on files of this mean length may differ from the closed forms."""
+        return (
+            "Rounding: the files do not divide evenly, and the bits left over are cached nowhere."
+        )
 
     @abstractmethod
     def split(self, file: int, length: int) -> Split:

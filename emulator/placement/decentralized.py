@@ -1,8 +1,10 @@
 """Decentralized placement: each cache draws its packets on its own."""
 
 import hashlib
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +12,25 @@ from numpy.typing import NDArray
 from emulator.placement import subsets
 from emulator.placement.base import Placement, Split
 from emulator.support.arrays import runs
-from emulator.support.quantities import Number, size, whole
+from emulator.support.fields import field, ratio
+from emulator.support.machine import threads
+from emulator.support.options import SEED, Axis, Column, Given, Option
+from emulator.support.quantities import Number, counted, size, whole
 
 USUAL_MOST_PACKETS = 2**16
 DEFAULT_PACKETS = 5_000
+
+_BYTES_FOR_A_PACKET = 8
+_BYTES_FOR_A_PACKET_IN_WORK = 60
+
+PACKET_SIZE = Option(
+    "packet_size",
+    "SIZE",
+    "The unit of decentralized placement.",
+    partial(size, least=1),
+    axis=Axis(40, size),
+    column=Column("Packet size (bits)", "packet bits", 42),
+)
 
 
 class Decentralized(Placement):
@@ -29,6 +46,7 @@ class Decentralized(Placement):
     """
 
     name = "decentralized"
+    options = (PACKET_SIZE,)
     random = True
 
     def __init__(
@@ -38,6 +56,32 @@ class Decentralized(Placement):
         self.packet_size = None if packet_size is None else size(packet_size, "the packet size", 1)
         self.seed = whole(seed, "the seed")
         whole(self._unit, "the packet size", most=2**48)
+
+    @classmethod
+    def from_options(cls, users: int, cache_fraction: Fraction, given: Given) -> Self:
+        return cls(users, cache_fraction, given[PACKET_SIZE], given.get(SEED, 0))
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"packet_bits": self.packet_size, "seed": self.seed}
+
+    @classmethod
+    def from_json(cls, fields: object) -> Self:
+        users, q = field(fields, "users", int), ratio(field(fields, "cache_fraction", list))
+        return cls(users, q, field(fields, "packet_bits", int), field(fields, "seed", int))
+
+    def columns(self) -> dict[str, Any]:
+        return {PACKET_SIZE.name: self.packet_size}
+
+    def working_bytes(self, lengths: Mapping[int, int]) -> int:
+        packets = sum(length * files for length, files in lengths.items()) // self._unit
+        in_work = _BYTES_FOR_A_PACKET_IN_WORK + 16 * subsets.words(self.users)
+        return packets * _BYTES_FOR_A_PACKET + max(lengths) // self._unit * in_work * threads()
+
+    def cause(self, length: Fraction) -> str:
+        return (
+            f"Finite random placement: with {counted(round(length / self._unit), 'packet')} in a "
+            "file, subfiles stray from their ideal lengths. More packets bring them closer."
+        )
 
     @property
     def _unit(self) -> int:

@@ -1,10 +1,11 @@
-"""Placement delivery arrays (Yan, Cheng, Tang and Chen), and the parity family of them."""
+"""Placement delivery arrays (Yan, Cheng, Tang and Chen)."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,20 @@ from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
 from emulator.support.arrays import Ints, runs
 from emulator.support.errors import InputError
-from emulator.support.quantities import Number, counted
+from emulator.support.fields import field
+from emulator.support.options import Given, Option
+from emulator.support.quantities import counted
 
 MOST_TEXT_BYTES = 20_000_000
+
+
+def _read_array(array: Any, flag: str) -> "PDA":
+    return array if isinstance(array, PDA) else PDA.from_file(array)
+
+
+ARRAY = Option(
+    "pda", "FILE", "A placement delivery array. It sets K, q and the placement.", _read_array
+)
 
 
 class ArrayPlacement(Placement):
@@ -62,6 +74,9 @@ class ArrayPlacement(Placement):
     def even_length(self) -> int:
         return self.rows
 
+    def working_bytes(self, lengths: Mapping[int, int]) -> int:
+        return self.rows * self.users * 16 if max(lengths) >= self.rows else 0
+
     def closed_form(
         self, scheme: str, pattern: Sequence[int], lengths: Sequence[int]
     ) -> Fraction | None:
@@ -85,6 +100,7 @@ class PDA(ArrayPlacement):
     """
 
     name = "pda"
+    options = (ARRAY,)
 
     def __init__(self, text: str) -> None:
         self.cells = parse_array(text)
@@ -101,55 +117,29 @@ class PDA(ArrayPlacement):
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
+    @classmethod
+    def from_options(cls, users: int, cache_fraction: Fraction, given: Given) -> "PDA":
+        raise InputError("placement pda needs its array; give --pda FILE")
+
+    @classmethod
+    def implied(cls, given: Given) -> "PDA | None":
+        return given[ARRAY]
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"array": self.text}
+
+    @classmethod
+    def from_json(cls, fields: object) -> "PDA":
+        return cls(field(fields, "array", str))
+
+    def identity(self) -> dict[str, Any]:
+        return {"array": self.text}
+
     @property
     def text(self) -> str:
         """The array in its plainest form."""
         rows = self.cells.tolist()
         return "\n".join(" ".join("*" if n == STAR else str(n) for n in row) for row in rows)
-
-
-class Parity(ArrayPlacement):
-    """The array for K = p(m+1) and q = 1/p that has only p^m rows, at rate p−1.
-
-    The rows are the words of length m+1 over Z_p that sum to 0, and user ip + v caches those with
-    v at place i. Every other word e is a message, in which user ip + e_i gets the row that differs
-    from e at place i alone.
-
-    >>> Parity(users=32, cache_fraction="1/4").rows
-    16384
-    """
-
-    name = "parity"
-
-    def __init__(self, users: int, cache_fraction: Number) -> None:
-        super().__init__(users, cache_fraction)
-        self._base = p = self.cache_fraction.denominator
-        if self.cache_fraction.numerator != 1 or p < 2:
-            raise InputError(
-                f"parity placement needs q = 1/p for a whole p of 2 or more, not "
-                f"{self.cache_fraction}; try 1/2, 1/3 or 1/4"
-            )
-        if self.users % p or self.users < 2 * p:
-            raise InputError(
-                f"parity placement with q = 1/{p} needs a multiple of {p} users, at least {2 * p}, "
-                f"not {self.users}; try {p * max(2, round(self.users / p))}"
-            )
-        self.rows = p ** (self.users // p - 1)
-        self.integers = self.rows * (p - 1)
-
-    @cached_property
-    def cells(self) -> Ints:  # type: ignore[override]
-        p = self._base
-        weights = p ** np.arange(self.users // p)
-        words = np.arange(self.rows)[:, None] // weights % p
-        words[:, -1] = -words.sum(axis=1) % p
-        numbers = words @ weights
-        cells = np.empty((self.rows, self.users), np.int64)
-        for user in range(self.users):
-            place, value = divmod(user, p)
-            change = value - words[:, place]
-            cells[:, user] = np.where(change, numbers + change * weights[place], STAR)
-        return cells
 
 
 def _stars_per_column(cells: Ints) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 
 from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand
-from emulator.support.arrays import Flags, Ints, firsts, ints, runs, spans
+from emulator.support.arrays import Ints, firsts, ints, runs, spans
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,9 @@ class Xors:
         pieces = spans(self.first[which], counts)
         return Xors(firsts(counts), *(column[pieces] for column in self.columns))
 
-    def keep(self, pieces: Flags) -> "Xors":
-        """The XORs with only these pieces, and without those that then have none."""
+    def trimmed(self) -> "Xors":
+        """Without the pieces that are empty, and the XORs that then have none."""
+        pieces = self.length > 0
         if pieces.all():
             return self
         counts = np.add.reduceat(pieces, self.first[:-1], dtype=np.int64)

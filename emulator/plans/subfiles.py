@@ -8,7 +8,7 @@ from emulator.placement import subsets
 from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Xors
-from emulator.support.arrays import Ints, ints, spans
+from emulator.support.arrays import Ints, ints, runs, spans
 
 
 def requested(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
@@ -41,3 +41,12 @@ def needed(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
     wanted = requesters(demand)
     rows = [lacked(layout, file, users) for file, users in wanted.items()]
     return ints(list(wanted)).repeat([len(group) for group in rows]), np.concatenate(rows)
+
+
+def positions(xors: Xors, among: Xors) -> Ints:
+    """Where each piece's subfile stands in a list of all the subfiles of some files."""
+    starts = runs(among.file)[:-1]
+    shift = np.empty(among.file.max(initial=0) + 1, np.int64)
+    shift[among.file[starts]] = starts - among.row[starts]
+    found: Ints = xors.row + shift[xors.file]
+    return found

@@ -6,7 +6,7 @@ from fractions import Fraction
 from emulator.network.report import Report
 from emulator.placement.layout import Layout
 from emulator.plans.demand import pattern
-from emulator.support.quantities import count, counted
+from emulator.support.quantities import count
 
 COSTLY_ROUNDING = Fraction(1, 100)
 
@@ -31,7 +31,7 @@ def explain(reports: Sequence[Report], layout: Layout) -> Iterator[str]:
     off = [(report, bits) for report in own if (bits := excess_bits(report, layout))]
     if off:
         amounts = _by_scheme((report, _amount(report, bits)) for report, bits in off)
-        cause = _random_placement(layout) if layout.placement.random else _rounding(off, layout)
+        cause = layout.placement.cause(layout.mean_file_length) + _cure(off, layout)
         yield f"{cause} Measured less closed form, in bits: {amounts}."
     padded = [(report, count(report.padding_bits)) for report in own if report.padding_bits]
     if padded:
@@ -60,20 +60,12 @@ def _unequal_files(reports: Sequence[Report], layout: Layout) -> str:
     )
 
 
-def _random_placement(layout: Layout) -> str:
-    packets = round(layout.mean_file_length / (layout.placement.packet_size or 1))
-    return (
-        f"Finite random placement: with {counted(packets, 'packet')} in a file, subfiles stray "
-        "from their ideal lengths. More packets bring them closer."
-    )
-
-
-def _rounding(off: Sequence[tuple[Report, Fraction]], layout: Layout) -> str:
-    text = "Rounding: the files do not divide evenly, and the bits left over are cached nowhere."
-    if all(abs(bits) <= COSTLY_ROUNDING * (report.bits - bits) for report, bits in off):
-        return text
+def _cure(off: Sequence[tuple[Report, Fraction]], layout: Layout) -> str:
+    slight = all(abs(bits) <= COSTLY_ROUNDING * (report.bits - bits) for report, bits in off)
+    if slight or layout.placement.random:
+        return ""
     unit = layout.placement.even_length()
-    return f"{text} -F {unit * max(1, -(-layout.mean_file_length // unit))} divides evenly."
+    return f" -F {unit * max(1, -(-layout.mean_file_length // unit))} divides evenly."
 
 
 def _amount(report: Report, excess: Fraction) -> str:

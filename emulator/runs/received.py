@@ -39,7 +39,7 @@ class ReceivedFiles:
     @staticmethod
     def _check(path: Path, file: int, setup: Setup, overwrite: bool) -> None:
         """A file that is there may be replaced by an identical one."""
-        library = setup.options.library
+        library = setup.folder
         if library and not overwrite and path.is_file():
             overwrite = filecmp.cmp(path, library.entries[file].path, shallow=False)
-        check_target(path, overwrite, setup.options.library_path)
+        check_target(path, overwrite, setup.folder_path)

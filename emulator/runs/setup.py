@@ -4,169 +4,102 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from emulator.demands import patterns
-from emulator.network import folder
+from emulator.network.folder import Folder
 from emulator.network.footprint import Footprint, footprint
 from emulator.network.library import Library
 from emulator.network.loss.channel import LossyChannel
 from emulator.network.network import Network
 from emulator.placement import catalog
 from emulator.placement.base import Placement
-from emulator.placement.pda import PDA
 from emulator.plans.demand import Demand
+from emulator.runs.options import (
+    CACHE_FILES,
+    CACHE_FRACTION,
+    DEMAND,
+    FILE_SIZE,
+    FILES,
+    LIBRARY,
+    PATTERN,
+    USERS,
+)
+from emulator.schemes.base import Scheme
+from emulator.schemes.catalog import ALL, SCHEMES, select
 from emulator.support.errors import InputError, TooLargeError
-from emulator.support.quantities import Number, counted, fraction, plain, share, size, whole
+from emulator.support.options import SEED, Given
+from emulator.support.quantities import counted, plain
 from emulator.theory import cutset
-from emulator.theory.shares import MOST_USERS
 
 MOST_DEFAULT_DENOMINATOR = 10**7
 
 
-@dataclass(frozen=True)
-class Folder:
-    """A library of real files, listed but not yet read."""
-
-    path: Path
-    entries: tuple[folder.Entry, ...]
-
-    @cached_property
-    def names(self) -> list[str]:
-        return [entry.name for entry in self.entries]
-
-
-def _read_losses(loss: Number | Sequence[Number]) -> tuple[Fraction, ...]:
-    figures = str(loss).split(",") if isinstance(loss, Number) else loss
-    return tuple(share(figure, "--loss") for figure in figures)
+def given_demand(given: Given, names: Sequence[str] | None) -> Demand | None:
+    """The demand or the pattern, as file numbers. Random files have no `names`."""
+    demand, pattern = given[DEMAND], given[PATTERN]
+    if demand is not None:
+        return patterns.read_demand(demand, names)
+    if pattern is not None and names is not None and len(pattern) > len(names):
+        raise InputError(
+            f"the pattern is for {len(pattern)} distinct files, but the library has "
+            f"{len(names)}; shorten the pattern, or add files"
+        )
+    return pattern and patterns.demand_of(pattern)
 
 
-READERS: dict[str, Any] = {
-    "users": partial(whole, what="-K", least=1, most=max(MOST_USERS.values())),
-    "files": partial(whole, what="-N", least=1),
-    "file_size": partial(size, what="-F"),
-    "library": lambda path: Folder(Path(path), tuple(folder.scan(Path(path)))),
-    "cache_fraction": partial(share, what="-q"),
-    "cache_files": partial(fraction, what="-M"),
-    "placement": lambda name: name if name == PDA.name else catalog.check_name(name),
-    "packet_size": partial(size, what="--packet-size", least=1),
-    "pda": lambda array: array if isinstance(array, PDA) else PDA.from_file(array),
-    "demand": lambda files: (
-        files if isinstance(files, str) else ",".join(str(n + 1) for n in files)
-    ),
-    "pattern": patterns.read_pattern,
-    "loss": _read_losses,
-    "mtu": partial(size, what="--mtu"),
-    "repair": str,
-    "seed": partial(whole, what="--seed"),
-}
-
-_EXCLUSIVE = (
-    ("cache_fraction", "cache_files"),
-    ("demand", "pattern"),
-    ("library", "file_size"),
-)
-
-
-@dataclass(frozen=True)
-class Options:
-    """What the user gave, one value each. None is an option that was left out."""
-
-    users: int | None = None
-    files: int | None = None
-    file_size: int | None = None
-    library: Folder | None = None
-    cache_fraction: Fraction | None = None
-    cache_files: Fraction | None = None
-    placement: str | None = None
-    packet_size: int | None = None
-    pda: PDA | None = None
-    demand: str | None = None
-    pattern: patterns.Pattern | None = None
-    loss: tuple[Fraction, ...] | None = None
-    mtu: int | None = None
-    repair: str | None = None
-    seed: int = 0
-
-    @classmethod
-    def read(cls, given: Mapping[str, object]) -> "Options":
-        """The options from their text."""
-        typed = {name: text for name, text in given.items() if text is not None}
-        options = cls(**{name: READERS[name](text) for name, text in typed.items()})
-        if options.packet_size and options.placement != "decentralized":
-            raise InputError("--packet-size is for --placement decentralized; add that, or drop it")
-        return options
-
-    def __post_init__(self) -> None:
-        for pair in _EXCLUSIVE:
-            if all(getattr(self, name) is not None for name in pair):
-                first, second = (f"--{name.replace('_', '-')}" for name in pair)
-                raise InputError(f"{first} and {second} say the same thing; give only one")
-        if self.placement == PDA.name and not self.pda:
-            raise InputError("placement pda needs its array; give --pda FILE")
-        if self.pda and self.placement not in (None, PDA.name):
-            raise InputError("--pda sets the placement; leave out --placement")
-
-    def given_demand(self, names: Sequence[str] | None) -> Demand | None:
-        """The demand or the pattern, as file numbers. Random files have no `names`."""
-        if self.demand is not None:
-            return patterns.read_demand(self.demand, names)
-        if self.pattern is not None and names is not None and len(self.pattern) > len(names):
-            raise InputError(
-                f"the pattern is for {len(self.pattern)} distinct files, but the library has "
-                f"{len(names)}; shorten the pattern, or add files"
-            )
-        return self.pattern and patterns.demand_of(self.pattern)
-
-    @property
-    def library_path(self) -> Path | None:
-        return self.library.path if self.library else None
-
-    @property
-    def file_count(self) -> int | None:
-        """N, if it was given."""
-        if self.library is None:
-            return self.files
-        found = len(self.library.entries)
-        if self.files not in (None, found):
-            raise InputError(f"the library has {counted(found, 'file')}; leave out -N {self.files}")
-        return found
+def file_count(given: Given) -> int | None:
+    """N, if it was given."""
+    files, library = given[FILES], given[LIBRARY]
+    if library and files not in (None, found := len(library.entries)):
+        raise InputError(f"the library has {counted(found, 'file')}; leave out -N {files}")
+    return len(library.entries) if library else files
 
 
 @dataclass(frozen=True)
 class Setup:
     """One network and one demand. It holds no content, so it is cheap to make and to send."""
 
-    options: Options
+    given: Given
     placement: Placement
     files: int
     demand: Demand
 
     @classmethod
-    def of(cls, options: Options) -> "Setup":
-        demand = options.given_demand(options.library.names if options.library else None)
-        users = _users(options, demand)
+    def of(cls, given: Given) -> "Setup":
+        catalog.check_options(given)
+        library = given[LIBRARY]
+        demand = given_demand(given, library.names if library else None)
+        users = _users(given, demand)
         highest = max(demand) + 1 if demand else 1
-        files = options.file_count or max(users, highest)
+        files = file_count(given) or max(users, highest)
         if highest > files:
             raise InputError(
                 f"the demand asks for file {highest}, but the library has {files:,}; "
                 "raise -N, or ask for other files"
             )
-        placement = _placement(options, users, _cache_fraction(options, files))
-        setup = cls(options, placement, files, demand or patterns.most_distinct(users, files))
+        placement = catalog.from_options(users, _cache_fraction(given, files), given)
+        setup = cls(given, placement, files, demand or patterns.most_distinct(users, files))
         if channel := setup.channel():
             channel.check_users(users)
         return setup
 
+    @property
+    def folder(self) -> Folder | None:
+        return self.given[LIBRARY]
+
+    @property
+    def folder_path(self) -> Path | None:
+        return self.folder.path if self.folder else None
+
     @cached_property
     def lengths(self) -> Mapping[int, int]:
         """How many files have each length."""
-        if self.options.library:
-            return Counter(8 * entry.size for entry in self.options.library.entries)
-        given = self.options.file_size
+        if self.folder:
+            return Counter(8 * entry.size for entry in self.folder.entries)
+        given = self.given[FILE_SIZE]
         return {_default_length(self.placement) if given is None else given: self.files}
 
     @cached_property
@@ -174,17 +107,20 @@ class Setup:
         return Fraction(sum(bits * files for bits, files in self.lengths.items()), self.files)
 
     def name(self, file: int) -> str:
-        return self.options.library.names[file] if self.options.library else str(file + 1)
+        return self.folder.names[file] if self.folder else str(file + 1)
 
     def cutset(self, distinct: int) -> Fraction:
         return cutset(self.files, self.placement.cache_fraction, distinct)
 
     def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
         """A scheme's rate under ideal subfile lengths, found without a layout."""
-        counts, library = Counter(demand), self.options.library
+        counts, library = Counter(demand), self.folder
         lengths = [8 * library.entries[file].size if library else 1 for file in counts]
         bits = self.placement.closed_form(scheme, list(counts.values()), lengths)
         return bits and bits / (self.mean_length if library else 1)
+
+    def schemes(self, with_formula: bool = False) -> list[Scheme]:
+        return select(self.given.get(SCHEMES, [ALL]), self.placement, with_formula)
 
     def footprint(self) -> Footprint:
         return footprint(self.placement, self.lengths)
@@ -198,17 +134,12 @@ class Setup:
         return needed
 
     def channel(self) -> LossyChannel | None:
-        options = self.options
-        link = {"mtu": options.mtu, "repair": options.repair}
-        given: dict[str, Any] = {name: value for name, value in link.items() if value is not None}
-        if options.loss is None and not given:
-            return None
-        return LossyChannel(options.loss or 0, seed=options.seed, **given)
+        return LossyChannel.from_options(self.given)
 
     def library(self) -> Library:
-        if self.options.library:
-            return Library.from_directory(self.options.library.path)
-        return Library.random(self.files, next(iter(self.lengths)), self.options.seed)
+        if self.folder:
+            return Library.from_directory(self.folder.path)
+        return Library.random(self.files, next(iter(self.lengths)), self.given.get(SEED, 0))
 
     def network(self) -> Network:
         self.memory()
@@ -222,15 +153,16 @@ class Setup:
             "cache_fraction": str(self.placement.cache_fraction),
             "cache_files": plain(self.placement.cache_fraction * self.files),
             "placement": self.placement.name,
-            "seed": self.options.seed,
+            "seed": self.given.get(SEED, 0),
         }
 
 
-def _users(options: Options, demand: Demand | None) -> int:
+def _users(given: Given, demand: Demand | None) -> int:
+    array = catalog.implied(given)
     claims = {
-        "the pattern" if options.pattern else "the demand": demand and len(demand),
-        "the array": options.pda and options.pda.users,
-        "-K": options.users,
+        "the pattern" if PATTERN in given else "the demand": demand and len(demand),
+        "the array": array and array.users,
+        "-K": given[USERS],
     }
     said = [(source, users) for source, users in claims.items() if users]
     if not said:
@@ -245,8 +177,8 @@ def _users(options: Options, demand: Demand | None) -> int:
     return users
 
 
-def _cache_fraction(options: Options, files: int) -> Fraction:
-    q, memory = options.cache_fraction, options.cache_files
+def _cache_fraction(given: Given, files: int) -> Fraction:
+    q, memory, array = given[CACHE_FRACTION], given[CACHE_FILES], catalog.implied(given)
     if memory is not None:
         if not 0 <= memory <= files:
             raise InputError(
@@ -254,10 +186,10 @@ def _cache_fraction(options: Options, files: int) -> Fraction:
                 "change -M, or use more files"
             )
         q = memory / files
-    if options.pda and q not in (None, options.pda.cache_fraction):
-        raise InputError(f"the array sets q = {options.pda.cache_fraction}; leave out -q and -M")
-    if options.pda:
-        return options.pda.cache_fraction
+    if array and q not in (None, array.cache_fraction):
+        raise InputError(f"the array sets q = {array.cache_fraction}; leave out -q and -M")
+    if array:
+        return array.cache_fraction
     if q is None:
         raise InputError("the cache size is not given; add -q (like 0.25) or -M (in files)")
     return q
@@ -271,10 +203,3 @@ def _default_length(placement: Placement) -> int:
             f"fraction, like {q.limit_denominator(1000)}"
         )
     return placement.default_length()
-
-
-def _placement(options: Options, users: int, cache_fraction: Fraction) -> Placement:
-    name = options.placement or "centralized"
-    return options.pda or catalog.named(
-        name, users, cache_fraction, options.packet_size, options.seed
-    )

@@ -8,7 +8,7 @@ from emulator.demands.patterns import all_patterns, demand_of
 from emulator.network.network import Network
 from emulator.plans.demand import Demand
 from emulator.runs.checks import problems
-from emulator.schemes.catalog import Scheme
+from emulator.schemes.base import Scheme
 from emulator.support.errors import TooLargeError
 from emulator.support.progress import Progress
 

@@ -1,42 +1,20 @@
 """Schemes by name, and `auto`, which picks among them."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
-from emulator.placement.pda import ArrayPlacement
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan
-from emulator.schemes.adaptive import adaptive
-from emulator.schemes.coded import coded
+from emulator.schemes import adaptive, coded, leaders, pda, simplified, uncoded, unicast
+from emulator.schemes.base import Look, Scheme
 from emulator.schemes.custom import Author, Plugin, plan_by
-from emulator.schemes.greedy.passes import greedy
-from emulator.schemes.leaders import leaders
-from emulator.schemes.pda import pda
-from emulator.schemes.simplified import simplified
-from emulator.schemes.uncoded import uncoded
-from emulator.schemes.unicast import unicast
-from emulator.support.errors import InputError, unknown
-
-
-@dataclass(frozen=True)
-class Scheme:
-    name: str
-    plan: Callable[[Layout, Demand], Plan]
-    built_in: bool = True
-
-    def applies_to(self, placement: Placement) -> bool:
-        return self.plan is not pda or isinstance(placement, ArrayPlacement)
-
-    def check(self, placement: Placement) -> None:
-        if not self.applies_to(placement):
-            raise InputError(
-                f"scheme pda does not apply to {placement.name} placement; "
-                "give --pda FILE or --placement parity"
-            )
+from emulator.schemes.greedy import passes
+from emulator.support.errors import unknown
+from emulator.support.options import Option
 
 
 def auto(layout: Layout, demand: Demand) -> Plan:
@@ -49,10 +27,18 @@ def auto(layout: Layout, demand: Demand) -> Plan:
     return cheapest
 
 
-BUILT_IN = {
-    plan.__name__: Scheme(plan.__name__, plan)
-    for plan in (unicast, uncoded, coded, simplified, adaptive, leaders, pda, greedy, auto)
-}
+_LISTED = (
+    unicast.SCHEME,
+    uncoded.SCHEME,
+    coded.SCHEME,
+    simplified.SCHEME,
+    adaptive.SCHEME,
+    leaders.SCHEME,
+    pda.SCHEME,
+    passes.SCHEME,
+    Scheme("auto", auto, Look("#000000", "o", 9.0, (1, 3))),
+)
+BUILT_IN = {scheme.name: scheme for scheme in _LISTED}
 ALL = Scheme("all", auto)  # Stands for the others until the placement is known.
 
 
@@ -93,3 +79,11 @@ def select(
             if entry is not ALL or not with_formula or scheme.name in placement.formulas:
                 chosen.setdefault(scheme.name, scheme)
     return list(chosen.values())
+
+
+SCHEMES = Option(
+    "scheme",
+    "NAMES",
+    f"all (default), or some of {', '.join(BUILT_IN)} and file.py:function, with commas between.",
+    lambda schemes, flag: listed(schemes),
+)

@@ -15,8 +15,9 @@ from emulator.placement import subsets
 from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
+from emulator.plans.sets import subset_xors
 from emulator.plans.subfiles import up_to_size
-from emulator.schemes.coded import subset_xors
+from emulator.schemes.base import Look, Scheme
 from emulator.support.arrays import Ints, firsts
 
 # In a sparse layout of many users nearly all the swapped sets have no message. Past this many
@@ -66,3 +67,6 @@ def _swaps(sets: Ints, groups: list[list[int]], users: int) -> tuple[Ints, Ints]
         origin = np.concatenate([origin, *(origin[where] for where in found)])
         sets = np.concatenate([sets, *swapped])
     return origin, sets
+
+
+SCHEME = Scheme("leaders", leaders, Look("#009E73", "x", 5.0, (2.5, 1.5)))

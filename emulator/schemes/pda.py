@@ -5,11 +5,13 @@ The bits left over when the rows do not divide a file are sent uncoded.
 
 import numpy as np
 
+from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
 from emulator.placement.pda import ArrayPlacement
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan, Xors
 from emulator.readers.arrays import STAR
+from emulator.schemes.base import Look, Scheme
 from emulator.support.arrays import Ints, ints, runs
 
 
@@ -39,3 +41,11 @@ def _pieces(layout: Layout, files: Ints, offsets: Ints, lengths: Ints, labels: I
         rows, here = layout.rows(file), files == file
         row[here] = rows.start + layout.offsets[rows].searchsorted(offsets[here], "right") - 1
     return Xors(runs(labels), files, row, offsets - layout.offsets[row], lengths)
+
+
+def _needs(placement: Placement) -> str | None:
+    is_array = isinstance(placement, ArrayPlacement)
+    return None if is_array else "give --pda FILE or --placement parity"
+
+
+SCHEME = Scheme("pda", pda, Look("#882255", "p", 6.0, (8, 2)), _needs)

@@ -7,9 +7,13 @@ from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import needed
+from emulator.schemes.base import Look, Scheme
 from emulator.support.arrays import runs
 
 
 def uncoded(layout: Layout, demand: Demand) -> Plan:
     xors = Xors.plain(layout, *needed(layout, demand))
     return Plan(layout, demand, xors, runs(xors.file))
+
+
+SCHEME = Scheme("uncoded", uncoded, Look("#CC79A7", "D", 4.0, (5, 1.5, 1, 1.5, 1, 1.5)))

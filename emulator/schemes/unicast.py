@@ -6,6 +6,7 @@ from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import lacked
+from emulator.schemes.base import Look, Scheme
 from emulator.support.arrays import firsts, ints
 
 
@@ -14,3 +15,6 @@ def unicast(layout: Layout, demand: Demand) -> Plan:
     counts = ints([len(group) for group in rows])
     xors = Xors.plain(layout, ints(demand).repeat(counts), np.concatenate(rows))
     return Plan(layout, demand, xors, firsts(counts[counts > 0]), addressees=counts.nonzero()[0])
+
+
+SCHEME = Scheme("unicast", unicast, Look("#666666", "v", 5.0, (1, 1.5)))

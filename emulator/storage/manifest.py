@@ -9,18 +9,15 @@ import os
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from emulator.network.footprint import footprint
 from emulator.placement import catalog
 from emulator.placement.base import Placement
-from emulator.placement.decentralized import Decentralized
 from emulator.placement.layout import Layout
-from emulator.placement.pda import PDA
 from emulator.support.errors import InputError
+from emulator.support.fields import field
 from emulator.support.quantities import whole
-
-T = TypeVar("T")
 
 MOST_LIBRARY_BYTES = 2**56
 
@@ -45,18 +42,8 @@ class Manifest:
         return Layout(self.placement, lengths)
 
     def to_json(self) -> dict[str, Any]:
-        placement = self.placement
-        fields: dict[str, Any] = {
-            "placement": placement.name,
-            "users": placement.users,
-            "cache_fraction": list(placement.cache_fraction.as_integer_ratio()),
-            "files": [{"name": f.name, "bytes": f.size, "sha256": f.sha256} for f in self.files],
-        }
-        if isinstance(placement, Decentralized):
-            fields |= {"packet_bits": placement.packet_size, "seed": placement.seed}
-        if isinstance(placement, PDA):
-            fields["array"] = placement.text
-        return fields
+        files = [{"name": f.name, "bytes": f.size, "sha256": f.sha256} for f in self.files]
+        return self.placement.to_json() | {"files": files}
 
     @classmethod
     def from_json(cls, fields: object) -> "Manifest":
@@ -64,18 +51,7 @@ class Manifest:
         files = tuple(map(_stored_file, field(fields, "files", list)))
         whole(len(files), "the number of files", 1)
         whole(sum(file.size for file in files), "the library's size", 0, MOST_LIBRARY_BYTES)
-        name = field(fields, "placement", str)
-        if name == PDA.name:
-            return cls(PDA(field(fields, "array", str)), files)
-        drawn = name == Decentralized.name
-        placement = catalog.named(
-            name,
-            field(fields, "users", int),
-            "/".join(map(str, field(fields, "cache_fraction", list))),
-            field(fields, "packet_bits", int) if drawn else None,
-            field(fields, "seed", int) if drawn else 0,
-        )
-        return cls(placement, files)
+        return cls(catalog.from_json(fields), files)
 
 
 def encoded(fields: object) -> bytes:
@@ -92,14 +68,6 @@ def decoded(text: str | bytes) -> object:
         return json.loads(text)
     except (ValueError, RecursionError):
         raise InputError("it is not valid JSON") from None
-
-
-def field(fields: object, key: str, kind: type[T]) -> T:
-    """One field of a JSON object, which must have this type."""
-    value = fields.get(key) if isinstance(fields, dict) else None
-    if type(value) is not kind:
-        raise InputError(f"'{key}' is missing or has the wrong type")
-    return value
 
 
 def _stored_file(fields: object) -> StoredFile:

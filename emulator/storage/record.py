@@ -9,8 +9,9 @@ from emulator.network import folder
 from emulator.readers.text import read_text
 from emulator.storage.container import VERSION, newer_version
 from emulator.storage.disk import Advance, digest_of
-from emulator.storage.manifest import Manifest, decoded, encoded, field, placement_id
+from emulator.storage.manifest import Manifest, decoded, encoded, placement_id
 from emulator.support.errors import InputError
+from emulator.support.fields import field
 
 FILE_NAME = "server.json"
 _FORMAT = "ccemu-server"

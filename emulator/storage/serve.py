@@ -10,7 +10,7 @@ from emulator.network.report import Failure
 from emulator.network.server import Server
 from emulator.network.user import DecodingError
 from emulator.plans.demand import Demand
-from emulator.schemes.catalog import Scheme
+from emulator.schemes.base import Scheme
 from emulator.storage.disk import SplitFiles
 from emulator.storage.record import Record, check_at_rest
 from emulator.storage.stream import write_stream

@@ -3,9 +3,10 @@
 import math
 import operator
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 from emulator.support.errors import InputError, TooLargeError
 
@@ -116,3 +117,21 @@ def in_bytes(number: int) -> str:
 def plain(number: Fraction) -> int | float:
     """The nearest JSON number: an int when whole."""
     return int(number) if number.denominator == 1 else float(number)
+
+
+def several(values: object) -> list[Any]:
+    """The items of a list, or of text with commas between. Anything else is one item."""
+    if isinstance(values, str):
+        return values.split(",")
+    return list(values) if isinstance(values, Iterable) else [values]
+
+
+def spaced(value: object) -> str:
+    """An option's value as the results show it, with spaces between its parts.
+
+    >>> spaced((Fraction(1, 4), 2))
+    '0.25 2'
+    """
+    if isinstance(value, tuple):
+        return " ".join(map(spaced, value))
+    return str(plain(value) if isinstance(value, Fraction) else value)

@@ -3,36 +3,32 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from typing import Any
 
 from emulator.demands.model import Fixed, Model
-from emulator.network.loss.channel import LossyChannel
+from emulator.placement import catalog as placements
 from emulator.plans.demand import pattern
-from emulator.runs import setup, workload
-from emulator.runs.setup import Options, Setup
+from emulator.runs import options, workload
+from emulator.runs.options import CORRELATION, DEMAND, FILES, LIBRARY, OPTIONS, PATTERN, USERS, ZIPF
+from emulator.runs.setup import Setup
 from emulator.runs.workload import Workload
 from emulator.schemes import catalog
-from emulator.schemes.catalog import Scheme
+from emulator.schemes.base import Scheme
 from emulator.schemes.custom import Plugin
 from emulator.storage.disk import digest_of
-from emulator.support.errors import InputError, TooLargeError
-from emulator.support.quantities import Number, fraction, plain, size, steps
+from emulator.support.errors import InputError, TooLargeError, unknown
+from emulator.support.options import SEED, Axis, Given, Option
+from emulator.support.quantities import Number, plain, spaced, steps
 from emulator.sweeps.measure import Job
 
 MOST_POINTS = 100_000
 
 # The options that may be lists, from the slowest to change to the fastest.
-AXES = (
-    *("seed", "correlation", "zipf", "users", "files", "pattern", "placement", "packet_size"),
-    *("file_size", "mtu", "repair", "loss", "cache_files", "cache_fraction"),
-)
-_SIZES = {"file_size", "packet_size", "mtu"}
-_WORDS = {"placement", "repair"}
-_READERS = setup.READERS | workload.READERS
+_AXES = sorted(((o.axis, o) for o in OPTIONS.values() if o.axis), key=lambda pair: pair[0].pace)
 
 
 @dataclass(frozen=True)
@@ -51,57 +47,62 @@ class Point:
 class Grid:
     """Reads every value at once. An error in how they combine belongs to its point alone."""
 
-    def __init__(self, options: Mapping[str, Any], schemes: Any, theory_only: bool) -> None:
-        given = {name: value for name, value in options.items() if value is not None}
-        self._axes = {name: _values(name, given[name]) for name in AXES if name in given}
+    def __init__(self, typed: Mapping[str, Any], theory_only: bool) -> None:
+        for name in typed.keys() - OPTIONS.keys():
+            raise unknown("option", name, OPTIONS)
+        self._axes = {
+            option.name: _values(option, axis, typed[option.name])
+            for axis, option in _AXES
+            if typed.get(option.name) is not None
+        }
         self.size = math.prod(map(len, self._axes.values()))
         if self.size > MOST_POINTS:
             raise TooLargeError(
                 f"the sweep has {self.size:,} points, over the limit of {MOST_POINTS:,}; "
                 "take larger steps"
             )
-        firsts = given | {name: values[0] for name, values in self._axes.items()}
-        self._workload = Workload.read({name: firsts.get(name) for name in workload.OPTIONS})
-        if self._workload.kind and given.keys() & {"demand", "pattern"}:
+        given = options.read({**typed, **{name: values[0] for name, values in self._axes.items()}})
+        self._given, self._workload = given, Workload.read(given)
+        if self._workload.kind and (DEMAND in given or PATTERN in given):
             raise InputError("a demand or pattern cannot go with --model or --trace; give only one")
-        self._options = Options.read({n: given.get(n) for n in setup.READERS if n not in AXES})
-        self._schemes = catalog.listed(schemes)
+        self._schemes = given.get(catalog.SCHEMES, [catalog.ALL])
         self._theory_only = theory_only
         self._models: dict[object, Model] = {}
-        library = self._options.library
+        library = given[LIBRARY]
         self._library = library and [(e.name, digest_of(e.path).hex()) for e in library.entries]
 
     def points(self) -> Iterator[Point | InputError]:
         for values in product(*self._axes.values()):
             chosen = dict(zip(self._axes, values, strict=True))
-            varied = (f"{n} {_text(v)}" for n, v in chosen.items() if len(self._axes[n]) > 1)
+            varied = (f"{n} {spaced(v)}" for n, v in chosen.items() if len(self._axes[n]) > 1)
             label = ", ".join(varied).replace("_", " ")
             try:
-                yield self._point(label, chosen)
+                yield self._point(label, self._given.having(chosen))
             except InputError as error:
                 yield InputError(f"{label}: {error}" if label else str(error))
 
-    def _point(self, label: str, chosen: dict[str, Any]) -> Point:
-        load = replace(self._workload, **{n: v for n, v in chosen.items() if n in workload.READERS})
-        options = replace(self._options, **{n: v for n, v in chosen.items() if n in setup.READERS})
+    def _point(self, label: str, given: Given) -> Point:
+        own = placements.kind_of(given).options
+        given = given.having({o.name: None for o in placements.OWN_OPTIONS if o not in own})
+        load = self._workload
         if load.kind:
-            key = load.correlation, load.zipf, options.users, options.files, options.seed
-            model = self._models[key] = self._models.get(key) or load.model(options)
-            network = Setup.of(replace(options, users=model.users, files=model.files))
+            key = tuple(given.only((CORRELATION, ZIPF, USERS, FILES, SEED)).values.items())
+            model = self._models[key] = self._models.get(key) or load.model(given)
+            network = Setup.of(given.having({USERS.name: model.users, FILES.name: model.files}))
         else:
-            network = Setup.of(options)
+            network = Setup.of(given)
             model = Fixed(network.demand, network.files)
         memory = 0 if self._theory_only else network.memory()
-        rounds = load.rounds_of(model)
-        columns = self._network_columns(network) | load.to_json(model) | {"rounds": rounds}
+        rounds = load.rounds_of(model, given)
+        columns = self._network_columns(network) | load.to_json(model, given) | {"rounds": rounds}
         if not load.kind:
-            columns["pattern"] = _text(options.pattern or pattern(network.demand))
-            columns["demand"] = options.demand
+            columns["pattern"] = spaced(given[PATTERN] or pattern(network.demand))
+            columns["demand"] = given[DEMAND]
         schemes = self._schemes_for(network)
         identity = self._identity(network, model, columns)
         job = Job(identity, network, tuple(schemes), self._theory_only)
         columns["point"] = identity
-        return Point(label, job, model, rounds, columns, load.notes(model), memory)
+        return Point(label, job, model, rounds, columns, load.notes(model, given), memory)
 
     def _schemes_for(self, network: Setup) -> list[Scheme]:
         """Where placements vary, a scheme goes with those that it applies to."""
@@ -111,15 +112,15 @@ class Grid:
         return catalog.select(listed, placement, with_formula=self._theory_only)
 
     def _network_columns(self, network: Setup) -> dict[str, Any]:
-        options, channel = network.options, network.channel()
+        channel = network.channel()
         columns = network.to_json() | {
             "cache_fraction": plain(network.placement.cache_fraction),
-            "library": options.library and str(options.library.path),
+            "library": network.folder and str(network.folder.path),
         }
         if not self._theory_only:
             columns["file_bits"] = plain(network.mean_length)
-            columns["packet_size"] = network.footprint().placement.packet_size
-            columns |= _link_columns(channel) if channel else {}
+            columns |= network.footprint().placement.columns()
+            columns |= channel.columns() if channel else {}
         return columns
 
     def _identity(self, network: Setup, model: Model, columns: dict[str, Any]) -> str:
@@ -133,7 +134,7 @@ class Grid:
         facts = {name: value for name, value in columns.items() if name not in by_content} | {
             "files_content": self._library,
             "demands_content": workload.content_digest(model),
-            "array": network.options.pda and network.options.pda.text,
+            **network.placement.identity(),
             "plugins": sorted(plugin.source or plugin.origin for plugin in plugins) or None,
             "theory_only": self._theory_only or None,
         }
@@ -141,41 +142,26 @@ class Grid:
         return "p" + hashlib.sha256(text.encode()).hexdigest()[:15]
 
 
-def _link_columns(channel: LossyChannel) -> dict[str, Any]:
-    losses = channel.losses
-    loss = plain(losses[0]) if len(losses) == 1 else _text(losses)
-    return {"loss": loss, "mtu": 8 * channel.mtu_bytes, "repair": channel.repair}
-
-
-def _values(name: str, given: Any) -> list[Any]:
+def _values(option: Option[Any], axis: Axis, typed: Any) -> list[Any]:
     """One option's values, from a value, a list, or text with commas and ranges."""
-    one_value = isinstance(given, Number) or not isinstance(given, Iterable)
-    if name == "pattern" and not one_value and all(isinstance(k, int) for k in given):
+    one_value = isinstance(typed, Number) or not isinstance(typed, Iterable)
+    if option is PATTERN and not one_value and all(isinstance(k, int) for k in typed):
         one_value = True
     values: list[Any] = []
-    for item in [given] if one_value else given:
-        # The commas of a pattern, or of a loss for each user, are within one value.
-        listed = isinstance(item, str) and name != "pattern" and (name != "loss" or ":" in item)
+    for item in [typed] if one_value else typed:
+        listed = isinstance(item, str) and (not axis.repeated or ":" in item)
         for part in item.split(",") if listed else [item]:
-            values += map(_READERS[name], _range(name, part.strip()) if listed else [part])
+            values += map(option.read, _range(option, axis, part.strip()) if listed else [part])
     if not values:
-        raise InputError(f"the list for {name} is empty; give at least one value")
+        raise InputError(f"the list for {option.name} is empty; give at least one value")
     return list(dict.fromkeys(values))
 
 
-def _range(name: str, text: str) -> list[Any]:
-    if ":" not in text or name in _WORDS:
+def _range(option: Option[Any], axis: Axis, text: str) -> list[Any]:
+    if ":" not in text or axis.ends is None:
         return [text]
-    what = f"--{name.replace('_', '-')}"
-    read: Callable[[str, str], Fraction | int] = size if name in _SIZES else fraction
-    ends = [Fraction(read(part, what)) for part in text.split(":")]
+    ends = [Fraction(axis.ends(part, option.long)) for part in text.split(":")]
     if len(ends) > 3:
-        raise InputError(f"{what} '{text}' is not a range; write first:last:step")
+        raise InputError(f"{option.long} '{text}' is not a range; write first:last:step")
     first, last, step = [*ends, Fraction(1)][:3]
-    return steps(first, last, step, what)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, tuple):
-        return " ".join(map(_text, value))
-    return str(plain(value) if isinstance(value, Fraction) else value)
+    return steps(first, last, step, option.long)

@@ -12,7 +12,7 @@ import numpy as np
 from emulator.network.network import Network
 from emulator.plans.demand import Demand, pattern
 from emulator.runs.setup import Setup
-from emulator.schemes.catalog import Scheme
+from emulator.schemes.base import Scheme
 from emulator.support.arrays import Ints
 from emulator.support.quantities import plain
 
@@ -68,7 +68,7 @@ def measure(job: Job, first_round: int, rounds: int, demands: Ints) -> Sums:
             _deliver(job, number, demand, sums, batch)
             continue
         for scheme in job.schemes:
-            key = scheme.name, demand if job.setup.options.library else pattern(demand)
+            key = scheme.name, demand if job.setup.folder else pattern(demand)
             if key not in forms:
                 forms[key] = job.setup.closed_form(scheme.name, demand)
             _add_theory(sums, scheme, batch, forms[key])

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.readers.table import Table, heading, width
+from emulator.runs import options
 from emulator.support.errors import InputError
 from emulator.support.files import staged
 from emulator.support.quantities import counted
@@ -19,20 +20,14 @@ Key = tuple[str, str]  # Point, scheme.
 VERSION = 1
 MOST_BYTES = 500_000_000
 
-COLUMNS = (
-    *("users", "files", "cache_fraction", "placement", "scheme", "rounds"),
-    *("mean_rate", "ci_low", "ci_high", "mean_theory", "mean_cutset", "mean_lower_bound"),
-    *("mean_messages", "messages_ci_low", "messages_ci_high", "mean_distinct", "failures"),
-    *("bits", "channel_bits", "header_bits", "repair_bits"),
-    *("mean_channel_rate", "channel_ci_low", "channel_ci_high"),
-    *("cache_files", "file_bits", "packet_size", "library", "model", "pattern", "demand"),
-    *("correlation", "zipf", "graph", "burn_in", "r_hat", "trace", "loss", "mtu", "repair"),
-    *("seed", "point", "format_version"),
-)
-TEXT_COLUMNS = {
-    *("placement", "scheme", "library", "model", "pattern", "demand", "graph", "trace"),
-    *("repair", "point"),
-}
+# Released columns keep their places, and those of later options follow.
+_FIRST_COLUMNS = """users files cache_fraction placement scheme rounds mean_rate ci_low ci_high
+    mean_theory mean_cutset mean_lower_bound mean_messages messages_ci_low messages_ci_high
+    mean_distinct failures bits channel_bits header_bits repair_bits mean_channel_rate
+    channel_ci_low channel_ci_high cache_files file_bits packet_size library model pattern demand
+    correlation zipf graph burn_in r_hat trace loss mtu repair seed point format_version"""
+COLUMNS = tuple(dict.fromkeys([*_FIRST_COLUMNS.split(), *options.COLUMNS]))
+TEXT_COLUMNS = {"scheme", "point"} | {name for name, c in options.COLUMNS.items() if c.text}
 
 
 def as_row(values: Row) -> Row:

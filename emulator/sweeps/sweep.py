@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.demands.model import Fixed
-from emulator.runs import setup, workload
-from emulator.support.errors import InputError, unknown
+from emulator.support.errors import InputError
 from emulator.support.files import check_target
 from emulator.support.machine import memory_limit
 from emulator.support.progress import Progress
@@ -65,10 +64,7 @@ def sweep(
     >>> [round(row["mean_rate"], 3) for row in rows]
     [2.8, 2.422]
     """
-    known = [*setup.READERS, *workload.OPTIONS]
-    for name in options.keys() - known:
-        raise unknown("option", name, known)
-    grid = Grid(options, scheme, theory_only)
+    grid = Grid(options | {"scheme": scheme}, theory_only)
     return run_sweep(grid, None if out is None else Path(out), workers, scheduler, _Warnings()).rows
 
 
@@ -117,7 +113,7 @@ def _keys(point: Point) -> list[Key]:
 
 
 def _open(out: Path, order: Sequence[Key], point: Point) -> ResultsFile:
-    check_target(out, overwrite=True, library=point.job.setup.options.library_path)
+    check_target(out, overwrite=True, library=point.job.setup.folder_path)
     return ResultsFile(out, order)
 
 

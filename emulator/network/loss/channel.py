@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +16,43 @@ from emulator.network.user import User
 from emulator.plans.description import describe, read_description
 from emulator.support.arrays import Flags
 from emulator.support.errors import InputError, unknown
-from emulator.support.quantities import Number, counted, share, size, whole
+from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
+from emulator.support.quantities import Number, counted, plain, several, share, size, spaced, whole
 from emulator.theory.repair import expected_sends
 
 MOST_LOSS = "0.99"
 MTU_BYTES = range(16, 65_536)
+
+
+def _read_losses(loss: Any, flag: str) -> tuple[Fraction, ...]:
+    return tuple(share(figure, flag) for figure in several(loss))
+
+
+LOSS = Option(
+    "loss",
+    "P",
+    "The chance of losing a packet: one figure, or one for each user.",
+    _read_losses,
+    axis=Axis(70, repeated=True),
+    column=Column("Packet loss, P", "P", 20, titled=True),
+)
+MTU = Option(
+    "mtu",
+    "SIZE",
+    "The size of a packet. Default: 1500B.",
+    size,
+    axis=Axis(60, size),
+    column=Column("MTU (bits)", "MTU bits", 43),
+)
+REPAIR = Option(
+    "repair",
+    "NAME",
+    "retransmit (default), fountain or none.",
+    as_text,
+    axis=Axis(65, None),
+    column=Column("Repair", "repair", 31, text=True),
+)
+OPTIONS = (LOSS, MTU, REPAIR)
 
 
 class LossyChannel(Channel):
@@ -58,6 +92,27 @@ class LossyChannel(Channel):
         self.repair = repair
         self.seed = whole(seed, "the seed")
         self._unit = REPAIRS[repair].data_bytes(self.mtu_bytes)
+
+    @classmethod
+    def from_options(cls, given: Given) -> "LossyChannel | None":
+        """The channel, if any of its options is given."""
+        settings = given.only(OPTIONS).values
+        return cls(**{LOSS.name: 0, **settings}, seed=given.get(SEED, 0)) if settings else None
+
+    def to_json(self) -> dict[str, Any]:
+        losses = [plain(loss) for loss in self.losses]
+        return {LOSS.name: losses, MTU.name: 8 * self.mtu_bytes, REPAIR.name: self.repair}
+
+    def columns(self) -> dict[str, Any]:
+        """Its options, as the results show them."""
+        one, *more = self.losses
+        return self.to_json() | {LOSS.name: spaced(self.losses) if more else plain(one)}
+
+    def __str__(self) -> str:
+        return (
+            f"packets of {self.mtu_bytes:,} bytes ({8 * self.mtu_bytes:,} bits), repair "
+            f"{self.repair}, loss {','.join(f'{float(loss):g}' for loss in self.losses)}"
+        )
 
     def check_users(self, users: int) -> None:
         if len(self.losses) not in (1, users):

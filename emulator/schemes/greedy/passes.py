@@ -21,6 +21,7 @@ from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import lacked, up_to_size
 from emulator.schemes.adaptive import adaptive
+from emulator.schemes.base import Look, Scheme
 from emulator.schemes.greedy.cliques import cover
 from emulator.schemes.greedy.rematch import rematched
 from emulator.support.arrays import Floats, Ints, ints, owners, runs
@@ -128,3 +129,6 @@ def _as_plan(wants: _Wants, demand: Demand, cliques: _Cover, unheld: Xors) -> Pl
     alone = alone.take(alone.file.argsort(kind="stable"))
     first_xor = np.concatenate((runs(receivers[coded])[:-1], len(coded) + runs(alone.file)))
     return Plan(layout, demand, xors.take(coded) + alone, first_xor)
+
+
+SCHEME = Scheme("greedy", greedy, Look("#3399CC", "+", 7.0, (3, 3)))

@@ -1,0 +1,73 @@
+"""The XORs of Algorithm 1, found without visiting all 2^K sets of users."""
+
+import numpy as np
+
+from emulator.placement.layout import Layout
+from emulator.placement.subsets import WORD
+from emulator.plans.demand import Demand
+from emulator.plans.plan import Xors
+from emulator.support.arrays import Ints, ints
+from emulator.support.jit import Kernel
+
+
+def subset_xors(layout: Layout, demand: Demand, smallest: int = 1) -> tuple[Xors, Ints]:
+    """The XORs of subfiles with `smallest` or more holders, and the set S of each.
+
+    Only the sets that have something to send are visited, so the cost never depends on 2^K.
+    """
+    files = ints(demand)
+    start, end = layout.first_row[files], layout.end_row[files]
+    merge = _merge.sized(int((end - start).sum()) * (4 + layout.users // 4))
+    first, file, row, sets = merge(layout.holders, layout.sizes, files, start, end, smallest)
+    return Xors.of_subfiles(layout, file, row, first), sets
+
+
+@Kernel
+def _merge(
+    holders: Ints, sizes: Ints, files: Ints, at: Ints, end: Ints, smallest: int
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """Merges the users' lists of lacked subfiles, which are each in order of S = holders ∪ {k}.
+
+    `heads[:, k]` is the next S of user k, as its size and then its words from the highest.
+    """
+    users, words = len(files), holders.shape[1]
+    most = (end - at).sum()
+    first, sets = np.empty(most + 1, np.int64), np.empty((most, words), np.int64)
+    file, row = np.empty(most, np.int64), np.empty(most, np.int64)
+    heads = np.empty((words + 1, users), np.int64)
+    finished = users + 1
+    tied, members = np.arange(users), users
+    xors = pieces = 0
+    while True:
+        for user in tied[:members]:
+            word, bit, r = user // WORD, 1 << user % WORD, at[user]
+            while r < end[user] and (holders[r, word] & bit or sizes[r] < smallest):
+                r += 1
+            at[user] = r
+            heads[0, user] = sizes[r] if r < end[user] else finished
+            if r < end[user]:
+                for w in range(words):
+                    heads[words - w, user] = holders[r, w]
+                heads[words - word, user] |= bit
+
+        members = users
+        for user in range(users):
+            tied[user] = user
+        for key in heads:
+            lowest, candidates, members = key[tied[0]], members, 0
+            for user in tied[:candidates]:
+                lowest = min(lowest, key[user])
+            for user in tied[:candidates]:
+                tied[members] = user
+                members += key[user] == lowest
+
+        first[xors] = pieces
+        if heads[0, tied[0]] == finished:
+            return first[: xors + 1], file[:pieces], row[:pieces], sets[:xors]
+        for w in range(words):
+            sets[xors, w] = heads[words - w, tied[0]]
+        xors += 1
+        for user in tied[:members]:
+            file[pieces], row[pieces] = files[user], at[user]
+            at[user] += 1
+            pieces += 1

@@ -1,0 +1,175 @@
+"""The options that the commands share. Placements, schemes and channels declare their own."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from emulator.demands import patterns
+from emulator.demands.model import MOST_ROUNDS
+from emulator.network.folder import Folder, scan
+from emulator.network.loss import channel
+from emulator.placement import catalog
+from emulator.schemes.catalog import SCHEMES
+from emulator.support.errors import InputError
+from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
+from emulator.support.quantities import fraction, share, size, whole
+from emulator.theory.shares import MOST_USERS
+
+USERS = Option(
+    "users",
+    "K",
+    "Users, unless the demand, pattern, graph or array says.",
+    partial(whole, least=1, most=max(MOST_USERS.values())),
+    "-K",
+    Axis(20),
+    Column("Users, K", "K", 2, titled=True),
+)
+FILES = Option(
+    "files",
+    "N",
+    "Random files, named 1…N. Default: K, or the highest asked for.",
+    partial(whole, least=1),
+    "-N",
+    Axis(25),
+    Column("Files, N", "N", 40, titled=True),
+)
+FILE_SIZE = Option(
+    "file_size",
+    "SIZE",
+    "840 or 64kbit, 7000B or 8MB. Default: small and even.",
+    size,
+    "-F",
+    Axis(50, size),
+    Column("File size, F (bits)", "F", 41, name="file_bits"),
+)
+LIBRARY = Option(
+    "library",
+    "DIR",
+    "A folder of real files, in place of -N and -F.",
+    lambda path, flag: Folder(Path(path), tuple(scan(Path(path)))),
+    column=Column("Library", "library", 70, text=True),
+)
+CACHE_FRACTION = Option(
+    "cache_fraction",
+    "Q",
+    "The share of the library in each cache: 0.1, 1/3, 25%.",
+    share,
+    "-q",
+    Axis(91),
+    Column("Cache size, q = M/N", "q", 3, titled=True),
+)
+CACHE_FILES = Option(
+    "cache_files",
+    "M",
+    "The size of each cache in files, in place of -q.",
+    fraction,
+    "-M",
+    Axis(90),
+    Column("Cache size, M (files)", "M", 90),
+)
+
+DEMAND = Option(
+    "demand",
+    "FILES",
+    "Each user's file: 1,1,2 or A,A,B or file names.",
+    lambda files, flag: files if isinstance(files, str) else ",".join(str(n + 1) for n in files),
+    column=Column("Demand", "demand", 71, text=True),
+)
+PATTERN = Option(
+    "pattern",
+    "COUNTS",
+    "How many users ask for each file: 5,2,2.",
+    lambda counts, flag: patterns.read_pattern(counts),
+    axis=Axis(30, None, repeated=True),
+    column=Column("Pattern of the demand", "pattern", 1, text=True),
+)
+
+MODEL = Option(
+    "model",
+    "NAME",
+    "zipf (independent requests) or gibbs (correlated).",
+    as_text,
+    column=Column("Demands", "", 60, text=True),
+)
+ROUNDS = Option(
+    "rounds",
+    "COUNT",
+    "Default: 1000 of a model, all of a trace, 1 of a fixed demand.",
+    partial(whole, least=1, most=MOST_ROUNDS),
+    column=Column("Rounds", "rounds", 80),
+)
+ZIPF = Option(
+    "zipf",
+    "THETA",
+    "The exponent of popularity. Default: 0, which is uniform.",
+    fraction,
+    axis=Axis(11),
+    column=Column("Zipf exponent, θ", "θ", 11, titled=True),
+)
+CORRELATION = Option(
+    "correlation",
+    "R",
+    "The chance of copying a neighbour. Default: 0.7.",
+    share,
+    axis=Axis(10),
+    column=Column("Correlation, r", "r", 10, titled=True),
+)
+GRAPH: Option[Any] = Option(
+    "graph",
+    "GRAPH",
+    "complete (default), ring, path, star, grid, empty, small-world, scale-free, or a file.",
+    lambda graph, flag: graph,
+    column=Column("Graph", "graph", 61, text=True),
+)
+BURN_IN = Option(
+    "burn_in",
+    "COUNT",
+    "Rounds to drop first. Default: until 5 chains agree.",
+    whole,
+    column=Column(),
+)
+TRACE = Option(
+    "trace",
+    "FILE",
+    "A request log, in place of a model.",
+    as_text,
+    column=Column("Trace", "trace", 62, text=True),
+)
+FILE_COLUMN = Option(
+    "file_column", "NAME", "The objects' column, in a log with a row for each request.", as_text
+)
+USER_COLUMN = Option(
+    "user_column", "NAME", "The users' column. Without it, K users take turns.", as_text
+)
+HEADER = Option(
+    "header",
+    "",
+    "Whether the log has a header, where that is not plain.",
+    lambda switch, flag: bool(switch),
+)
+
+PANELS: dict[str, tuple[Option[Any], ...]] = {
+    "Options": (SCHEMES,),
+    "Network": (
+        *(USERS, FILES, FILE_SIZE, LIBRARY, CACHE_FRACTION, CACHE_FILES),
+        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, SEED),
+    ),
+    "Demand": (DEMAND, PATTERN),
+    "Many rounds": (MODEL, ROUNDS, ZIPF, CORRELATION, GRAPH, BURN_IN),
+    "Request logs": (TRACE, FILE_COLUMN, USER_COLUMN, HEADER),
+    "Lost packets": channel.OPTIONS,
+}
+OPTIONS = {option.name: option for panel in PANELS.values() for option in panel}
+COLUMNS = {o.column.name or o.name: o.column for o in OPTIONS.values() if o.column}
+
+_EXCLUSIVE = ((CACHE_FRACTION, CACHE_FILES), (DEMAND, PATTERN), (LIBRARY, FILE_SIZE))
+
+
+def read(typed: Mapping[str, object]) -> Given:
+    """The options from their text, or from Python's values."""
+    given = Given.read(OPTIONS.values(), typed)
+    for first, second in _EXCLUSIVE:
+        if first in given and second in given:
+            raise InputError(f"{first.long} and {second.long} say the same thing; give only one")
+    return given
