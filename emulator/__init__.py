@@ -22,9 +22,14 @@ if TYPE_CHECKING:
     from emulator.network.report import Report
     from emulator.placement.decentralized import Decentralized
     from emulator.placement.layout import Layout, Piece
+    from emulator.placement.packets import Packets
     from emulator.placement.parity import Parity
     from emulator.placement.pda import PDA
+    from emulator.placement.popular import Popular, Top
     from emulator.placement.symmetric import Centralized, Prefix
+    from emulator.placement.unequal import Unequal
+    from emulator.placement.xor import Xor
+    from emulator.schemes.custom import Message
     from emulator.support.errors import InputError
     from emulator.sweeps.sweep import sweep
 
@@ -37,11 +42,17 @@ __all__ = [
     "Layout",
     "Library",
     "LossyChannel",
+    "Message",
     "Network",
+    "Packets",
     "Parity",
     "Piece",
+    "Popular",
     "Prefix",
     "Report",
+    "Top",
+    "Unequal",
+    "Xor",
     "Zipf",
     "plot",
     "sweep",
@@ -54,15 +65,21 @@ _HOMES = {
     "Decentralized": "placement.decentralized",
     "Gibbs": "demands.gibbs",
     "InputError": "support.errors",
+    "Layout": "placement.layout",
     "Library": "network.library",
     "LossyChannel": "network.loss.channel",
+    "Message": "schemes.custom",
     "Network": "network.network",
     "PDA": "placement.pda",
+    "Packets": "placement.packets",
     "Parity": "placement.parity",
-    "Layout": "placement.layout",
     "Piece": "placement.layout",
+    "Popular": "placement.popular",
     "Prefix": "placement.symmetric",
     "Report": "network.report",
+    "Top": "placement.popular",
+    "Unequal": "placement.unequal",
+    "Xor": "placement.xor",
     "Zipf": "demands.independent",
     "plot": "figures.plots",
     "sweep": "sweeps.sweep",

@@ -1,11 +1,14 @@
 import json
+import os
 import random
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from emulator.cli import main
+from emulator.cli import main, waiting
+
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Each command in a subprocess would compile anew.
 
 settings.register_profile(
     "seeded",
@@ -30,6 +33,13 @@ class Finished:
     @property
     def results(self):
         return {result["scheme"]: result for result in self.json["results"]}
+
+
+@pytest.fixture(autouse=True)
+def silent_waits(monkeypatch):
+    """What is said of slow work depends on the clock, so tests see it only when they ask."""
+    monkeypatch.setattr(waiting, "ACTIVITIES", [])
+    monkeypatch.setattr(waiting, "QUIET_SECONDS", float("inf"))
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ import emulator as em
 
 DATA = Path(__file__).with_name("data")
 CCEMU = [sys.executable, "-m", "emulator"]
-FORMULAS = ["unicast", "uncoded", "coded", "simplified", "adaptive", "leaders"]
+FORMULAS = ["unicast", "uncoded", "coded", "simplified", "adaptive", "leaders", "balanced"]
 SCHEMES = [*FORMULAS, "greedy", "auto"]
 PLACEMENTS = {"centralized": em.Centralized, "decentralized": em.Decentralized, "prefix": em.Prefix}
 
@@ -23,6 +23,20 @@ from itertools import combinations
 def pairs(layout, demand):
     for a, b in combinations(range(layout.users), 2):
         yield [layout.subfile(demand[a], {b}), layout.subfile(demand[b], {a})]
+"""
+OWN = """\
+import emulator as em
+
+def halves(users, files, cache_fraction):
+    return em.Packets(2, [[[(0, k), (1, k)]] for k in range(users)])
+
+def swap(layout, demand):
+    for k in range(2):
+        yield layout.packet(1 - demand[k] if demand[0] != demand[1] else demand[k], k)
+
+def scattered(users, files, cache_fraction):
+    held = [[(n, (k + n) % 5) for n in range(files)] + [(0, 4 - k)] for k in range(users)]
+    return em.Packets(5, held)
 """
 ARRAY = "* * 1 2\n* 1 * 3\n* 2 3 *\n1 * * 4\n2 * 4 *\n3 4 * *\n"
 
@@ -43,6 +57,9 @@ SAVED_AS = {
 def reference_rates():
     with (DATA / "exact_rates.csv").open() as file:
         rows = list(csv.DictReader(file))
+    for row in rows:
+        row["balanced"] = row["leaders"]  # The files are equal.
+        row |= {scheme: Fraction(row[scheme]) for scheme in FORMULAS}
     return [row | {"pattern": tuple(map(int, row["pattern"].split()))} for row in rows]
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 import struct
 import zlib
+from collections import Counter
 from fractions import Fraction
 from itertools import accumulate, combinations, islice, product
 from math import comb
@@ -15,18 +16,14 @@ def decode(cache_file, broadcast):
     user, manifest = int.from_bytes(header[:4], "little"), json.loads(header[4:])
     description, payload = opened(broadcast, b"\x89CCB\r\n\x1a\n")
     assert description[:32] == hashlib.sha256(header[4:]).digest()
-    demand, messages, _, counts, *pieces, _, _ = columns(description[32:])
 
     # Every bit of the library gets a number.
     starts = [0, *accumulate(8 * file["bytes"] for file in manifest["files"])]
     layout = [subfiles(manifest, n, starts[n]) for n in range(len(manifest["files"]))]
     held = [bit for file in layout for holders, bits in file if user in holders for bit in bits]
     equations = [([bit], value) for bit, value in zip(held, bits_of(cached), strict=False)]
-    pieces, payload = zip(*pieces, strict=True), bits_of(payload)
-    for count in counts[: sum(messages)]:
-        runs = [
-            layout[n][s][1][a : len(layout[n][s][1]) - b] for n, s, a, b in islice(pieces, count)
-        ]
+    (demand, xors), payload = described(description[32:], broadcast[8], layout), bits_of(payload)
+    for runs in xors:
         for i in range(max(map(len, runs))):
             equations.append(([run[i] for run in runs if i < len(run)], next(payload)))
 
@@ -37,11 +34,49 @@ def decode(cache_file, broadcast):
     return wanted["name"], content
 
 
+def described(description, version, layout):
+    """The demand, and the sent XORs, each as the numbers of its pieces' bits."""
+    form, description = (description[0], description[1:]) if version > 1 else (0, description)
+    demand, *rest = columns(description)
+    if form == 1:
+        rule, size, *demand = demand
+        demand = [n - 1 if n else None for n in demand]
+        return demand, by_rule(rule, size, demand, layout)
+    messages, _, counts, files, places, before, after = rest[:7]
+    if version > 1:
+        demand = [n - 1 if n else None for n in demand]
+        walked = accumulate(step // 2 if step % 2 == 0 else -(step + 1) // 2 for step in places)
+        by_file = sorted(range(len(files)), key=files.__getitem__)
+        places = [place for _, place in sorted(zip(by_file, walked, strict=True))]
+    pieces = zip(files, places, before, after, strict=True)
+    return demand, [
+        [layout[n][s][1][a : len(layout[n][s][1]) - b] for n, s, a, b in islice(pieces, count)]
+        for count in counts[: sum(messages)]
+    ]
+
+
+def by_rule(rule, size, demand, layout):
+    leaders = [k for k, n in enumerate(demand) if n is not None and demand.index(n) == k]
+    users = range(len(demand))
+    sets = (s for n in range(size + 2, len(demand) + 1) for s in combinations(users, n))
+    for members in sorted(sets, key=standard):
+        pieces = {
+            k: dict(layout[demand[k]]).get(tuple(j for j in members if j != k), [])
+            for k in members
+            if demand[k] is not None
+        }
+        led = [len(pieces[k]) for k in members if k in leaders]
+        if pieces and (led or rule == 0):
+            yield [bits[: max(led)] if rule == 2 else bits for bits in pieces.values()]
+    for file in (demand[k] for k in leaders):
+        yield from ([bits] for holders, bits in layout[file] if len(holders) <= size)
+
+
 def opened(data, magic):
     version, header_bytes, body_bytes = struct.unpack_from("<IQQ", data, 8)
     end = 28 + header_bytes
     body = data[end + 32 : -32]
-    assert (data[:8], version, len(body)) == (magic, 1, body_bytes)
+    assert (data[:8], version in (1, 2), len(body)) == (magic, True, body_bytes)
     assert data[end : end + 32] == hashlib.sha256(data[:end]).digest()
     assert data[-32:] == hashlib.sha256(body).digest()
     return data[28:end], body
@@ -64,8 +99,23 @@ def standard(holders):
 
 def subfiles(manifest, file, start):
     """The holders of each subfile, and its bits' numbers."""
+    held = holders_of_bits(manifest, file)
+    if "access" not in manifest:
+        return grouped(enumerate(held, start))
+
+    def reach(caches):
+        return tuple(k for k, cache in enumerate(manifest["access"]) if cache in caches)
+
+    by_caches = grouped(enumerate(held, start))
+    if manifest["placement"] in ("decentralized", "packets"):
+        return grouped((bit, reach(caches)) for caches, bits in by_caches for bit in bits)
+    by_users = grouped((bit, reach(caches)) for bit, caches in enumerate(held))
+    return grouped(enumerate((users for users, bits in by_users for _ in bits), start))
+
+
+def grouped(bits):
     groups = {}
-    for bit, holders in enumerate(holders_of_bits(manifest, file), start):
+    for bit, holders in bits:
         groups.setdefault(holders, []).append(bit)
     return sorted(groups.items(), key=lambda group: standard(group[0]))
 
@@ -75,20 +125,39 @@ def holders_of_bits(manifest, file):
     length = 8 * manifest["files"][file]["bytes"]
     if manifest["placement"] == "decentralized":
         size, seed = manifest["packet_bits"], manifest["seed"]
+        qs = [Fraction(*pair) for pair in manifest.get("cache_sizes", ())] or [q] * users
         drawn = [
             sorted(range(length // size), key=lambda i: key(seed, file, k, i))[: q * length // size]
-            for k in range(users)
+            for k, q in enumerate(qs)
         ]
         return [
             tuple(k for k in range(users) if q == 1 or bit // size in drawn[k])
             for bit in range(length)
         ]
-    parts = sorted(shares(manifest, users, q), key=lambda part: standard(part[0]))
+    if manifest["placement"] == "packets":
+        size, caches = length // manifest["packets"], list(enumerate(manifest["caches"]))
+        return [
+            tuple(k for k, cache in caches if size and [file, bit // size] in cache)
+            for bit in range(length)
+        ]
+    parts = sorted(shares(manifest, file, users, q), key=lambda part: standard(part[0]))
     held = [holders for holders, share in parts for _ in range(int(share * length))]
     return held + [()] * (length - len(held))
 
 
-def shares(manifest, users, q):
+def shares(manifest, file, users, q):
+    if "parts" in manifest:
+        return [
+            (tuple(k for k in range(users) if mask >> k & 1), Fraction(parts, manifest["whole"]))
+            for mask, parts in manifest["parts"]
+        ]
+    if "corners" in manifest:
+        sizes = Counter()
+        for files, t, *share in manifest["corners"]:
+            sizes[t] += Fraction(*share) * (file in manifest["ranking"][:files])
+        return [
+            (s, x / comb(users, n)) for n, x in sizes.items() for s in combinations(range(users), n)
+        ]
     if manifest["placement"] == "prefix":
         return [(tuple(range(users)), q)]
     if manifest["placement"] == "centralized":

@@ -16,6 +16,7 @@ LAYERS += ["demands", "storage", "runs", "sweeps", "figures", "cli"]
 def test_every_released_name_is_exported():
     released = "PDA Centralized Decentralized Gibbs InputError Library LossyChannel Network Parity"
     released += " Prefix Report Zipf Layout Piece plot sweep theory"
+    released += " Message Packets Popular Top Unequal Xor"
     assert [name for name in released.split() if not hasattr(em, name)] == []
     assert sorted(em.__all__) == sorted(released.split())
 
@@ -23,8 +24,8 @@ def test_every_released_name_is_exported():
 @pytest.mark.parametrize(
     ("command", "unloaded"),
     [
-        ("--help", ["rich", "numpy", "numba", "scipy", "networkx", "matplotlib"]),
-        ("run -K 3 -q 1/3", ["numba", "scipy", "networkx", "matplotlib"]),
+        ("--help", ["rich", "numpy", "numba", "highspy", "networkx", "matplotlib"]),
+        ("run -K 3 -q 1/3", ["numba", "highspy", "networkx", "matplotlib"]),
     ],
 )
 def test_small_jobs_load_nothing_slow(command, unloaded):
@@ -37,11 +38,19 @@ print([name for name in {unloaded} if name in sys.modules])
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("[]\n")
 
 
+def outside_displays(node):
+    """An object that shows itself in a notebook may call on the figures."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if getattr(child, "name", None) != "_repr_html_":
+            yield from outside_displays(child)
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_below_it(layer):
     used = set()
     for path in Path(em.__file__).with_name(layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in outside_displays(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("emulator."):
                 used.add(node.module.split(".")[1])
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])

@@ -13,6 +13,17 @@ FREE = {"notes", "seconds"}
 IMPROVING = {"auto", "greedy"}
 AMOUNTS = {"bits", "rate", "mean_rate", "channel_bits", "mean_channel_rate"}
 KEPT = {"scheme", "decoded", "failures", "failed_users", "problems", "point"}
+# These count the list of messages, whose format has a version of its own.
+DESCRIBED = {"overhead_bits", "header_bits", "channel_bits", "mean_channel_rate", "repair_bits"}
+DESCRIBED |= {"packets", "sends", "expected_sends"}
+
+
+def is_corrected(key, old, path):
+    """Figures that misled: a gap to a bound that does not hold, and one random placement's ± 0."""
+    is_interval = (
+        str(key).endswith(("ci_low", "ci_high")) and old.get("placement") == "decentralized"
+    )
+    return is_interval or (key == "gap_closed" and "--library" in path)
 
 
 def differences(old, new, path):
@@ -22,6 +33,12 @@ def differences(old, new, path):
                 yield f"{path}.{key} is gone"
             elif old.get("scheme") in IMPROVING and key not in KEPT:
                 if key in AMOUNTS and value is not None and new[key] > value:
+                    yield f"{path}.{key} grew from {value} to {new[key]}"
+            elif is_corrected(key, old, path):
+                if new[key] is not None:
+                    yield f"{path}.{key} is {new[key]}, which misleads"
+            elif key in DESCRIBED and ("--loss" in path or "serve" in path):
+                if new[key] > 1.1 * value:
                     yield f"{path}.{key} grew from {value} to {new[key]}"
             elif key not in FREE:
                 yield from differences(value, new[key], f"{path}.{key}")

@@ -8,7 +8,7 @@ from emulator.support.arrays import Ints
 Words = NDArray[np.uint64]
 
 
-def xor_runs(destination: Words, source: Words, table: Ints) -> None:
+def xor_runs(table: Ints, destination: Words, source: Words) -> None:
     # Unsigned indices spare numba its check for negative ones, which would block vectorizing.
     u = np.uint64
     destination_bits, source_bits = 64 * (len(destination) - 1), 64 * (len(source) - 1)

@@ -5,8 +5,8 @@ bits from some sources. A *table* lists the runs as rows of (destination, source
 Bit i of a string is bit i % 8 of byte i // 8, counting from the least significant.
 """
 
-from collections.abc import Callable, Iterable
-from functools import cache
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -14,13 +14,13 @@ from bitarray import bitarray
 
 from emulator.bits import fast_engine, plain_engine
 from emulator.bits.fast_engine import Words
-from emulator.support.arrays import Ints, firsts, ints
-from emulator.support.jit import Meter, compiled
+from emulator.support.arrays import Ints, firsts, groups, ints
+from emulator.support.jit import Kernel
 
 WORD_BITS = 64
 _COMPARED_WORDS = 2**15  # Small enough that the comparison's result stays in the CPU's cache.
 
-_engine_work = Meter()
+xor_runs = Kernel(fast_engine.xor_runs, plain=plain_engine.xor_runs)
 
 
 class Source(Protocol):
@@ -64,10 +64,7 @@ class Bits:
         view[start:end] = ~view[start:end]
 
     def xor_into(self, destination: "Bits", table: Ints) -> None:
-        if _engine_work.paid_off or _worth_compiling(table):
-            _fast_engine()(destination.words, self.words, table)
-        else:
-            plain_engine.xor_runs(destination.view(), self.view(), table)
+        xor_runs(table, destination.words, self.words)
 
     def part(self, low: int, high: int) -> "Bits":
         """A writable view of `low:high`, where `low` is the start of a word."""
@@ -85,26 +82,15 @@ class Bits:
         )
 
 
-def _worth_compiling(table: Ints) -> bool:
-    """The plain engine takes two steps for a row, and one more for each 16,000 bits or so."""
-    by_rows = _engine_work.worth_compiling(2 * len(table))
-    return by_rows or _engine_work.worth_compiling(int(table[:, 2].sum()) >> 14)
-
-
-@cache
-def _fast_engine() -> Callable[[Words, Words, Ints], None]:
-    return compiled(fast_engine.xor_runs)
-
-
 def table_of(destination: Ints | int, source: Ints | int, length: Ints) -> Ints:
     table = np.empty((len(length), 3), np.int64)
     table[:, 0], table[:, 1], table[:, 2] = destination, source, length
     return table
 
 
-def file_starts(lengths: Iterable[int]) -> Ints:
+def file_starts(lengths: Sequence[int]) -> Ints:
     """Where each file starts when they lie end to end on word boundaries, and where all end."""
-    return firsts(-(-ints(list(lengths)) // WORD_BITS) * WORD_BITS)
+    return firsts(-(-ints(lengths) // WORD_BITS) * WORD_BITS)
 
 
 def assemble(length: int, steps: Iterable[Step]) -> Bits:
@@ -113,3 +99,19 @@ def assemble(length: int, steps: Iterable[Step]) -> Bits:
     for source, table in steps:
         source.xor_into(bits, table)
     return bits
+
+
+class FileByFile(ABC):
+    """A source of files that lie at `starts`, each of which is fetched when a table asks for it."""
+
+    def __init__(self, starts: Ints) -> None:
+        self._starts = starts
+
+    def xor_into(self, destination: Bits, table: Ints) -> None:
+        table = table[table[:, 2] > 0]
+        for file, rows in groups(self._starts.searchsorted(table[:, 1], "right") - 1):
+            self._xor_file(file, destination, table[rows] - ints([0, self._starts[file], 0]))
+
+    @abstractmethod
+    def _xor_file(self, file: int, destination: Bits, table: Ints) -> None:
+        """As `xor_into`, with sources counted from the start of one file."""

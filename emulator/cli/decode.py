@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli import options, output
+from emulator.cli import options, output, waiting
 from emulator.support.errors import InputError
 from emulator.support.quantities import in_bytes
 
@@ -29,13 +29,17 @@ def decode(
     name = "on standard input" if piped else broadcast
     source = nullcontext(sys.stdin.buffer) if piped else Path(broadcast).open("rb")  # noqa: SIM115
     try:
-        with source as stream, output.progress("decode") as progress:
+        with source as stream, waiting.progress("decode") as progress:
             received = storage.decode(cache, stream, name, out, force, progress)
     except DecodingError as error:
         output.complain(f"{cache} cannot decode this broadcast: {error}; nothing was written")
         return output.FAILED
     file, user = received.file, received.user + 1
-    if json:
+    if file is None and json:
+        output.emit({"user": user} | dict.fromkeys(("file", "bytes", "sha256", "path")))
+    elif file is None:
+        output.say(f"User {user} asked for nothing in this round, so nothing was written")
+    elif json:
         output.emit(
             {"user": user, "file": file.name, "bytes": file.size, "sha256": file.sha256}
             | {"path": str(received.path)}

@@ -11,7 +11,7 @@ from emulator.support.options import SEED
 from emulator.support.quantities import counted
 
 
-@options.takes("users", "files", "seed", "Many rounds", "Request logs")
+@options.takes("users", "files", "popularity", "seed", "Many rounds", "Request logs")
 def demands(
     out: Annotated[
         Path | None, options.out_option("FILE", "Write them as CSV, which --trace reads back.")
@@ -22,6 +22,7 @@ def demands(
 ) -> None:
     """Draw demands from a model or a log, and describe them."""
     from emulator.demands.diagnostics import summarize
+    from emulator.demands.gibbs import Gibbs
     from emulator.demands.traces import Trace, written
     from emulator.runs.options import read
     from emulator.runs.workload import Workload
@@ -41,6 +42,8 @@ def demands(
     notes = workload.notes(model, given)
     if isinstance(model, Trace):
         fields |= {"requests": model.requests, "left_out": sum(model.left_out.values())}
+    if isinstance(model, Gibbs):
+        fields["edges"] = model.edges
     if json:
         output.emit(fields | {"notes": notes})
         for note in notes:
@@ -58,7 +61,6 @@ def demands(
         )
     if fields.get("converged"):
         output.say(f"Burn-in: {counted(fields['burn_in'], 'round')}, R-hat {fields['r_hat']:.4f}")
-    for note in notes:
-        output.paragraph(note[0].upper() + note[1:])
+    output.notes(notes)
     if out:
         output.say(f"Written to {out}")

@@ -4,36 +4,45 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from emulator.cli.output import paragraph
-from emulator.support.quantities import count, counted
+from emulator.support.quantities import count, counted, short
+from emulator.support.text import abridged
 
 if TYPE_CHECKING:
+    from emulator.plans.demand import Demand
     from emulator.runs.setup import Setup
 
 
 def network(setup: "Setup", with_bits: bool = True) -> None:
-    placement, q = setup.placement, setup.placement.cache_fraction
-    files = counted(setup.files, "file")
+    placement, files, q = setup.placement, setup.files, setup.placement.cache_fraction
+    users, library = counted(placement.users, "user"), counted(files.count, "file")
+    if placement.access:
+        users += f" on {counted(placement.caches, 'cache')}"
     if with_bits:
-        files += f" of {count(round(setup.mean_length))} bits"
-        files += " on average" if len(setup.lengths) > 1 else ""
-    paragraph(
-        f"{counted(placement.users, 'user')}, {files}, {placement.name} placement, "
-        f"q = {q} (M = {_short(q * setup.files)}, t = {_short(q * placement.users)})"
-    )
+        library += f" of {count(round(files.mean))} bits{'' if files.equal else ' on average'}"
+    size = f"q = {short(q)} (M = {_decimal(q * files.count)}"
+    size += f", t = {_decimal(q * placement.caches)})" if placement.of_caches.uniform else ")"
+    if len(set(shares := placement.of_caches.cache_shares())) > 1:
+        each = (_decimal(share * files.count) for share in shares)
+        size = f"caches of M = {abridged(each, len(shares), 12)}"
+    paragraph(f"{users}, {library}, {setup.placement_name} placement, {size}")
 
 
 def demand(setup: "Setup") -> None:
     from emulator.plans.demand import requesters
-    from emulator.plans.notation import abridged
 
     wanted = requesters(setup.demand)
+    listed = typed_demand(setup, setup.demand)
     if setup.folder or len(setup.demand) > 20:
-        parts = (f"{setup.name(file)} ×{len(users)}" for file, users in wanted.items())
+        parts = (f"{setup.files.name(file)} ×{len(users)}" for file, users in wanted.items())
         listed = abridged(parts, len(wanted), 12)
-    else:
-        listed = ",".join(map(setup.name, setup.demand))
-    paragraph(f"Demand: {listed} ({counted(len(wanted), 'distinct file')})")
+    idle = f", {counted(setup.demand.count(None), 'idle user')}" if None in setup.demand else ""
+    paragraph(f"Demand: {listed} ({counted(len(wanted), 'distinct file')}{idle})")
 
 
-def _short(number: Fraction) -> str:
+def typed_demand(setup: "Setup", files: "Demand", most: int = 40) -> str:
+    """As `--demand` takes it, up to `most` users."""
+    return ",".join(name or "-" for name in setup.names(files[:most])) + ",…" * (len(files) > most)
+
+
+def _decimal(number: Fraction) -> str:
     return f"{float(number):.6g}"

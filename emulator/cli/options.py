@@ -16,6 +16,10 @@ _TAKES: dict[Callable[..., Any], tuple[tuple[str, ...], bool]] = {}
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that are in the way.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="COUNT", help="Processes. Default: all cores, once the work proves long."),
+]
 
 
 class Paneled(TyperCommand):

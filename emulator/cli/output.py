@@ -1,23 +1,26 @@
 """Everything that the commands print. Users' text is never taken for markup or control codes."""
 
+import codecs
+import io
 import json
+import os
 import shutil
 import sys
 import textwrap
-import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
-from emulator.support.progress import Progress
 from emulator.support.text import printable
 
 FAILED, BAD_INPUT = 1, 2
+INTERRUPTED, PIPE_CLOSED = 130, 141  # As a shell reports those signals.
 NONE = "-"  # In a cell of a table.
 
 _WIDEST_PARAGRAPH = 100
-_QUIET_SECONDS = 1  # Progress is shown only for work that takes longer.
+_IN_ASCII = {"⊕": "+", "→": "->", "×": "x", "…": "...", "±": "+-", "·": ".", "−": "-"}
 
 
 def say(text: str = "") -> None:
@@ -31,8 +34,13 @@ def paragraph(text: str) -> None:
     print(textwrap.fill(text, width, break_on_hyphens=False) if sys.stdout.isatty() else text)
 
 
+def notes(lines: Iterable[str]) -> None:
+    for line in lines:
+        paragraph(line[:1].upper() + line[1:] + "." * (not line.endswith(".")))
+
+
 def complain(text: str) -> None:
-    with suppress(BrokenPipeError):  # Then only the exit status can tell.
+    with suppress(OSError):  # Then only the exit status can tell.
         print(f"ccemu: {printable(text)}", file=sys.stderr)
 
 
@@ -63,11 +71,21 @@ def percent(share: float | None) -> str:
     return NONE if share is None else f"{share:z.1%}"
 
 
-def exact_fields(name: str, number: Fraction | None) -> dict[str, Any]:
+def share(part: float | None) -> str:
+    """A percentage, if it is from 0 to 100."""
+    return percent(part if part is not None and 0 <= part <= 1 else None)
+
+
+def without_empty(rows: Sequence[dict[str, str]], *headings: str) -> list[dict[str, str]]:
+    """The rows without those of these columns that have nothing to show."""
+    empty = [name for name in headings if all(row[name] == NONE for row in rows)]
+    return [{name: cell for name, cell in row.items() if name not in empty} for row in rows]
+
+
+def exact_fields(name: str, number: Fraction | float | None) -> dict[str, Any]:
     """The JSON keys for a number, and for the same number as an exact fraction."""
-    if number is None:
-        return {name: None, f"{name}_exact": None}
-    return {name: float(number), f"{name}_exact": str(number)}
+    exact = str(number) if isinstance(number, Fraction) else None
+    return {name: None if number is None else float(number), f"{name}_exact": exact}
 
 
 def some_lines(lines: Iterable[str], total: int, most: int) -> None:
@@ -77,44 +95,18 @@ def some_lines(lines: Iterable[str], total: int, most: int) -> None:
         say(f"  … and {total - most:,} more")
 
 
-class _Shown(Progress):
-    """A bar on a terminal, and elsewhere a line for each tenth of the work."""
-
-    def __init__(self, task: str, long_from: int, stack: ExitStack) -> None:
-        self._task, self._long_from, self._stack = task, long_from, stack
-        self._began = time.monotonic()
-        self._total = self._done = self._tenths = 0
-        self._bar: Any = None
-
-    def expect(self, total: int) -> None:
-        self._total = total
-
-    def advance(self, amount: int) -> None:
-        self._done += amount
-        if self._total < self._long_from and time.monotonic() < self._began + _QUIET_SECONDS:
-            return
-        share = min(1.0, self._done / (self._total or 1))
-        if sys.stderr.isatty():
-            self._bar = self._bar or self._start_bar()
-            self._bar.update(0, completed=share)
-        elif int(10 * share) > self._tenths:
-            self._tenths = int(10 * share)
-            print(f"{self._task}: {share:.0%}", file=sys.stderr, flush=True)
-
-    def note(self, text: str) -> None:
-        complain(text)
-
-    def _start_bar(self) -> Any:
-        from rich import progress
-        from rich.console import Console
-
-        bar = progress.Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-        bar.add_task(self._task, total=1)
-        return self._stack.enter_context(bar)
+def prepare_streams() -> None:
+    """Stands in for streams that are closed, and spells out what their encoding lacks."""
+    codecs.register_error("ccemu", _in_ascii)
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="ccemu")
 
 
-@contextmanager
-def progress(task: str, long_from: int = 10**8) -> Iterator[Progress]:
-    """Shows progress on standard error: at once if the work is `long_from` or more."""
-    with ExitStack() as stack:
-        yield _Shown(task, long_from, stack)
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_IN_ASCII.get(sign) or ascii(sign)[1:-1] for sign in lacking), error.end

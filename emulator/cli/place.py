@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from emulator.cli import headings, options, output
+from emulator.cli import headings, options, output, waiting
 from emulator.support.quantities import counted, in_bytes, plain
 
 
@@ -15,26 +15,38 @@ def place(
     **typed: Any,
 ) -> None:
     """Fill a cache file for each user. Random files are written to DIR/library."""
-    from emulator.runs.options import read
+    from emulator.runs.differences import fill, underfill
+    from emulator.runs.options import FILE_SIZE, read
     from emulator.runs.setup import Setup
     from emulator.storage import place as storage
 
     setup = Setup.of(read(typed))
-    library = setup.folder_path or out / "library"
+    placement, library = setup.placement, setup.folder_path or out / "library"
+    placement.to_json()  # Refuses what cannot be stored, before anything is written.
     if not setup.folder:
-        setup.memory()
-        storage.check_home(out, setup.placement.users, library, force)
+        if setup.length_is_default and setup.files.mean % 8:
+            setup = Setup.of(setup.given.having({FILE_SIZE.name: 8 * int(setup.files.mean)}))
+        setup.check_memory()
+        storage.check_home(out, placement.users, library, force)
         storage.write_library(setup.library(), library, force)
-    with output.progress("place") as progress:
+    with waiting.progress("place") as progress:
         cache_bits = storage.place(library, setup.placement, out, force, progress)
     caches = [storage.cache_path(out, user) for user in range(len(cache_bits))]
+    own = (
+        [cache_bits[users[0]] for users in placement.access.readers if users]
+        if placement.access
+        else cache_bits
+    )
+    notes = [*setup.notes, *filter(None, [underfill(setup.placement, fill(setup.placement, own))])]
     if json:
         output.emit(
             setup.to_json()
-            | {"file_bits": plain(setup.mean_length), "cache_bits": cache_bits}
-            | {"caches": list(map(str, caches))}
+            | {"file_bits": plain(setup.files.mean), "cache_bits": cache_bits}
+            | {"caches": list(map(str, caches)), "notes": notes}
         )
         return
     headings.network(setup)
-    largest = in_bytes(max(path.stat().st_size for path in caches))
+    sizes = {path.stat().st_size for path in caches}
+    largest = "up to " * (max(sizes) > 1.01 * min(sizes)) + in_bytes(max(sizes))
     output.say(f"Wrote server.json and {counted(len(caches), 'cache file')} of {largest} to {out}")
+    output.notes(notes)

@@ -14,19 +14,34 @@ def plot(
     results: Annotated[Path, typer.Argument(help="The CSV of a sweep.")],
     out: Annotated[Path, options.out_option("FILE", "The figure: .png, .svg or .pdf.")],
     x: Annotated[
-        str | None, typer.Option("--x", metavar="COLUMN", help="Default: the one that varies most.")
+        str | None,
+        typer.Option("--x", metavar="COLUMN", help="Or M, q, K, N, F. Default: what varies most."),
     ] = None,
     y: Annotated[
-        str, typer.Option("--y", metavar="NAME", help="rate, messages, or channel for all traffic.")
-    ] = "rate",
+        str | None,
+        typer.Option(
+            "--y", metavar="NAME", help="rate, request (the rate for each), messages, or channel."
+        ),
+    ] = None,
     scheme: Annotated[
         str | None, typer.Option(metavar="NAMES", help="Draw only these schemes.")
     ] = None,
     where: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Draw only these rows.")
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUES", help="Draw only these rows: users=4,8."),
     ] = None,
     title: Annotated[
         str | None, typer.Option(metavar="TEXT", help="Default: the fixed parameters.")
+    ] = None,
+    log: Annotated[
+        str | None, typer.Option(metavar="AXES", help="Logarithmic: x, y, xy or none.")
+    ] = None,
+    size: Annotated[
+        str | None, typer.Option(metavar="INCHES", help="Width and height: 3.5x3.")
+    ] = None,
+    share_panel: Annotated[
+        bool | None,
+        typer.Option(help="Put the placements in one panel. Default: if each has one scheme."),
     ] = None,
     force: options.Force = False,
     json: options.Json = False,
@@ -42,7 +57,17 @@ def plot(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         plots.plot(
-            results, out, x=x, y=y, scheme=scheme, where=conditions, title=title, force=force
+            results,
+            out,
+            x=x,
+            y=y,
+            scheme=scheme,
+            where=conditions,
+            title=title,
+            log=log,
+            size=size,
+            share_panel=share_panel,
+            force=force,
         )
     notes = list(dict.fromkeys(str(warning.message) for warning in caught))
     for note in notes:

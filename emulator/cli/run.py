@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from emulator.cli import options, output
+from emulator.cli import headings, options, output
+from emulator.support.progress import activity
 
 
 @options.takes("scheme", "Network", "Demand", "Lost packets")
@@ -16,6 +17,13 @@ def run(
         Path | None, options.out_option("DIR", "Write DIR/<scheme>/user-<k>/<file name>.")
     ] = None,
     show: Annotated[bool, typer.Option("--show", help="List the caches and messages.")] = False,
+    draw: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the caches and messages: .svg, .png or .pdf."),
+    ] = None,
+    explain: Annotated[
+        str | None, typer.Option(metavar="USER", help="List how this user decodes.")
+    ] = None,
     fault: Annotated[
         str | None,
         typer.Option(metavar="KIND", help="See verification fail: flip, drop or cache."),
@@ -24,43 +32,49 @@ def run(
     json: options.Json = False,
     **typed: Any,
 ) -> int:
-    """Deliver one demand under each scheme, and count the bits."""
-    from emulator.cli import headings, run_report
-    from emulator.cli import show as listing
+    """Deliver one demand under each scheme, and count the bits.
+
+    --draw and --explain show the schemes that are named, or else the one that sends least.
+    """
+    from emulator.cli import run_report
+    from emulator.cli.show import Views
+    from emulator.plans.memo import sharing
     from emulator.runs import faults
     from emulator.runs.options import read
     from emulator.runs.received import ReceivedFiles
     from emulator.runs.setup import Setup
 
     setup = Setup.of(read(typed))
-    schemes = setup.schemes()
-    setup.memory(kept_files=setup.placement.users if out else 0)
+    schemes, views = setup.schemes(), Views(setup, show, explain, draw, force)
+    setup.check_memory(kept_files=setup.placement.users if out else 0)
     received = out and ReceivedFiles(out, setup, [chosen.name for chosen in schemes], force)
-    network = setup.network()
+    with activity("filling the caches"):
+        network = setup.network()
     if fault is not None:
         faults.inject(fault, network, setup.demand)
 
-    reports, plans = [], []
-    for chosen in schemes:
-        network.channel.round = 0  # So that a scheme's losses do not depend on the others.
-        report = network.deliver(setup.demand, chosen, keep_files=bool(received))
-        reports.append(received.write(report) if received else report)
-        if show and network.channel.last_plan:
-            plans.append(network.channel.last_plan)
-    result = run_report.Result(setup, network, reports)
+    reports = []
+    with sharing():
+        for chosen in schemes:
+            network.channel.round = 0  # So that a scheme's losses do not depend on the others.
+            with activity(f"delivering with {chosen.name}"):
+                report = network.deliver(setup.demand, chosen, keep_files=bool(received))
+            reports.append(received.write(report) if received else report)
+            views.add(network, reports[-1])
+        result = run_report.Result(setup, network, reports)
 
+    views.draw(network)
     with redirect_stdout(sys.stderr if json else sys.stdout):
-        if show or not json:
+        if show or explain or not json:
             headings.network(setup)
             headings.demand(setup)
-        if show:
-            listing.caches(network)
-            for chosen, plan in zip(schemes, plans, strict=True):
-                listing.messages(chosen.name, plan)
+        views.print(network)
     if json:
         output.emit(result.to_json())
     else:
         result.print()
         if out:
             output.say(f"The decoded files are in {out}")
+        if draw:
+            output.say(f"The picture is in {draw}")
     return output.FAILED if any(result.problems) else 0

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from emulator.cli import output
-from emulator.cli.output import NONE, decimal, percent
+from emulator.cli.output import NONE, decimal
 from emulator.network.loss.channel import LossyChannel
 from emulator.network.network import Network
-from emulator.network.report import Report, closed_form_bits
+from emulator.network.report import Report, closed_rate
 from emulator.placement import catalog
+from emulator.plans.demand import requesters
 from emulator.runs import checks, differences
 from emulator.runs.setup import Setup
+from emulator.schemes import coded
 from emulator.support.quantities import count, counted, plain
+from emulator.support.text import abridged
 
 MOST_PROBLEMS = 40
 
@@ -19,22 +22,27 @@ MOST_PROBLEMS = 40
 class Result:
     def __init__(self, setup: Setup, network: Network, reports: Sequence[Report]) -> None:
         self._setup, self._network, self._reports = setup, network, reports
-        self._layout = layout = network.layout
-        self._cutset = setup.cutset(len(set(setup.demand)))
+        self._cache_bits = list(map(len, network.caches))
+        filled = differences.fill(setup.placement, self._cache_bits)
+        self._well_filled = filled >= differences.WELL_FILLED
+        self._cutset = setup.cutset(len(requesters(setup.demand)))
+        self._floor = self._cutset if setup.files.equal and self._well_filled else None
         self._bound = reports[0].lower_bound_bits
-        self._notes = list(differences.explain(reports, layout))
-        self.problems = [checks.problems(r, layout, network.library.names) for r in reports]
-        ideal = closed_form_bits(layout, setup.demand, "coded")
+        self._notes = [*setup.notes, *differences.explain(reports, setup.placement, filled)]
+        self.problems = [checks.problems(report, network.library.names) for report in reports]
         measured = (report.rate for report in reports if report.scheme == "coded")
-        self._coded = next(measured, ideal and layout.in_files(ideal))
+        self._coded = next(measured, None) or closed_rate(
+            coded.SCHEME, setup.placement, setup.demand
+        )
 
     def to_json(self) -> dict[str, Any]:
         setup, channel = self._setup, self._network.channel
         fields = setup.to_json() | {
-            "file_bits": plain(self._layout.mean_file_length),
-            **catalog.columns(self._layout.placement),
-            "demand": [setup.name(file) for file in setup.demand],
-            "cache_bits": [len(user.cache) for user in self._network.users],
+            "file_bits": plain(setup.files.mean),
+            **dict.fromkeys(option.name for option in catalog.OWN_OPTIONS if option.column),
+            **setup.placement.columns(),
+            "demand": setup.names(setup.demand),
+            "cache_bits": self._cache_bits,
             **output.exact_fields("cutset", self._cutset),
             "lower_bound_bits": self._bound,
             "results": list(map(self._result, self._reports, self.problems)),
@@ -43,20 +51,29 @@ class Result:
         return fields | (channel.to_json() if isinstance(channel, LossyChannel) else {})
 
     def print(self) -> None:
+        rows = output.without_empty([self._row(report) for report in self._reports], "gap closed")
         output.say()
-        output.table([self._row(report) for report in self._reports])
+        output.table(rows)
         output.say()
-        output.paragraph(
-            f"Cut-set bound: {decimal(self._cutset)}. 'gap closed' is the share of the way from "
-            "coded down to it."
-        )
+        optimal = any(row["over bound"] == "optimal" for row in rows)
         output.paragraph(
             f"Lower bound for these caches and this demand: {counted(self._bound, 'bit')}, "
-            f"rate {decimal(self._layout.in_files(self._bound))}."
+            f"rate {decimal(self._setup.files.in_files(self._bound))}."
+            + " 'optimal' is for these caches."
+            * optimal
         )
-        for note in self._notes:
-            output.say()
-            output.paragraph(note)
+        if self._floor is not None:
+            gap = " 'gap closed' is the share of the way from coded down to it."
+            output.paragraph(
+                f"Cut-set bound: {decimal(self._floor)}." + gap * ("gap closed" in rows[0])
+            )
+        for report in self._reports:
+            if report.sent_bits is not None:
+                each = abridged(map(count, report.sent_bits), len(report.sent_bits), 12)
+                output.paragraph(
+                    f"Bits sent by each user under {report.scheme}: {each.replace(', ', '; ')}."
+                )
+        output.notes(self._notes)
         if isinstance(self._network.channel, LossyChannel):
             self._print_channel(self._network.channel)
         for report, found in zip(self._reports, self.problems, strict=True):
@@ -67,18 +84,19 @@ class Result:
 
     def _gap_closed(self, report: Report) -> float | None:
         rate = None if report.failures else report.rate
-        return differences.gap_closed(rate, self._coded, self._cutset)
+        return differences.gap_closed(rate, self._coded, self._floor)
 
     def _result(self, report: Report, problems: list[str]) -> dict[str, Any]:
         copied = (
             *("scheme", "chosen", "bits", "messages", "terms", "padding_bits", "decoded"),
             *("channel_bits", "header_bits", "repair_bits", "packets", "sends", "expected_sends"),
+            "sent_bits",
         )
         return {name: getattr(report, name) for name in copied} | {
             "rate": float(report.rate),
             **output.exact_fields("theory", report.theory),
             "gap_closed": self._gap_closed(report),
-            "optimal": not problems and report.bits == self._bound,
+            "optimal": not problems and report.bits == self._bound and self._well_filled,
             "failed_users": [failure.user + 1 for failure in report.failures],
             "problems": problems,
             "seconds": dict(report.seconds),
@@ -88,20 +106,20 @@ class Result:
         if report.failures:
             distance = NONE
         elif report.bits == self._bound:
-            distance = "optimal"
+            distance = "optimal" if self._well_filled else "+0 bits"
         elif self._bound and (report.bits - self._bound) * 1000 >= self._bound:
             distance = f"+{report.bits / self._bound - 1:.1%}"
         else:
             distance = f"+{counted(report.bits - self._bound, 'bit')}"
         return {
-            "scheme": f"{report.scheme} ({report.chosen})" if report.chosen else report.scheme,
+            "scheme": report.title,
             "messages": count(report.messages),
             "bits": count(report.bits),
             "rate": decimal(report.rate),
             "closed form": decimal(report.theory),
-            "gap closed": percent(self._gap_closed(report)),
+            "gap closed": output.share(self._gap_closed(report)),
             "over bound": distance,
-            "decoded": f"{report.decoded}/{len(report.demand)}",
+            "decoded": f"{report.decoded}/{report.asked}",
         }
 
     def _print_channel(self, channel: LossyChannel) -> None:

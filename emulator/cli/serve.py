@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from emulator.cli import options, output
+from emulator.cli import options, output, waiting
 from emulator.support.errors import InputError
 from emulator.support.files import check_target, staged
 from emulator.support.quantities import count, counted
@@ -54,17 +54,17 @@ def serve(
             output.complain(f"nothing was sent, since {failure_text(failure, names)}")
         return output.FAILED
     target = nullcontext(sys.stdout.buffer) if piped else staged(Path(out))
-    with output.progress("serve") as progress, target as file:
+    with waiting.progress("serve") as progress, target as file:
         size = delivery.write(file, progress)
         file.flush()
 
-    plan = delivery.plan
+    plan, wanted = delivery.plan, [None if file is None else names[file] for file in demand]
     overhead, rate = 8 * size - plan.bits, plan.layout.in_files(plan.bits)
     if json:
         output.emit(
-            {"scheme": chosen.name, "chosen": plan.chosen, "demand": [names[n] for n in demand]}
+            {"scheme": chosen.name, "chosen": plan.chosen, "demand": wanted}
             | {"bits": plan.bits, "overhead_bits": overhead}
-            | {"messages": plan.messages, "rate": float(rate)}
+            | {"messages": plan.messages, "rate": float(rate), "notes": plan.notes}
         )
         return 0
     with redirect_stdout(sys.stderr if piped else sys.stdout):
@@ -73,4 +73,5 @@ def serve(
             f"{counted(plan.bits, 'bit')} (rate {output.decimal(rate)}), "
             f"and {count(overhead)} bits of overhead"
         )
+        output.notes(plan.notes)
     return 0

@@ -1,29 +1,104 @@
-"""`--show`: the caches and the messages, as a textbook would list them."""
+"""`--show`, `--explain` and `--draw`: the caches and the messages, as a textbook has them."""
+
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
 
 from emulator.cli.output import say, some_lines
 from emulator.network.network import Network
-from emulator.plans.notation import abridged, file_label, message_lines, piece_label
+from emulator.network.report import Report
+from emulator.network.user import DecodingError
+from emulator.plans.notation import file_legend, message_lines
 from emulator.plans.plan import Plan
-from emulator.support.quantities import counted
+from emulator.runs.setup import Setup
+from emulator.schemes.catalog import ALL, SCHEMES
+from emulator.support.quantities import counted, whole
 
 MOST_LINES = 200
 
 
-def caches(network: Network) -> None:
-    layout, names = network.layout, network.library.names
+@dataclass(frozen=True)
+class _Seen:
+    report: Report
+    plan: Plan
+    explanation: list[str]
+
+
+class Views:
+    """Checks its options when it is made, and keeps what it needs of each delivery."""
+
+    def __init__(
+        self, setup: Setup, listed: bool, user: str | None, picture: Path | None, overwrite: bool
+    ) -> None:
+        self._listed, self._picture = listed, picture
+        users = setup.placement.users
+        self._user = None if user is None else whole(user, "the user to explain", 1, users) - 1
+        self._of_all = ALL in setup.given.get(SCHEMES, [ALL])
+        self._seen: list[_Seen] = []
+        if picture:
+            from emulator.figures.canvas import check_figure
+
+            check_figure(picture, overwrite, setup.folder_path)
+
+    def add(self, network: Network, report: Report) -> None:
+        plan = network.channel.last_plan
+        if plan is not None and (self._listed or self._picture or self._user is not None):
+            self._seen.append(_Seen(report, plan, self._explanation(network)))
+
+    def _explanation(self, network: Network) -> list[str]:
+        if self._user is None:
+            return []
+        try:
+            return list(islice(network.users[self._user].explain(), MOST_LINES + 1))
+        except DecodingError as error:
+            return [f"cannot decode: {error}"]
+
+    @property
+    def _featured(self) -> list[_Seen]:
+        if not self._of_all:
+            return self._seen
+        return sorted(self._seen, key=lambda seen: (bool(seen.report.failures), seen.report.bits))[
+            :1
+        ]
+
+    def draw(self, network: Network) -> None:
+        if self._picture:
+            from emulator.figures.picture import picture
+
+            plans = {seen.report.title: seen.plan for seen in self._featured}
+            picture(network.layout, self._seen[0].report.demand, plans).write(self._picture)
+
+    def print(self, network: Network) -> None:
+        if self._listed:
+            _caches(network)
+            for seen in self._seen:
+                _messages(seen.report.scheme, seen.plan)
+        for seen in self._featured if self._user is not None else ():
+            if not self._listed:
+                _messages(seen.report.title, seen.plan)
+            first, *steps = seen.explanation
+            say()
+            say(f"Under {seen.report.title}, user {(self._user or 0) + 1} {first}")
+            for step in steps[: MOST_LINES - 1] + ["…"] * (len(steps) >= MOST_LINES):
+                say(f"  {step}")
+
+
+def _caches(network: Network) -> None:
+    placement = network.layout.placement
+    holders = "caches" if placement.access else "users"
     say()
-    say("Files. A{1,3} is the part of file A that exactly users 1 and 3 hold.")
-    legend = (f"{file_label(file, layout.files)} = {name}" for file, name in enumerate(names))
-    say(f"  {abridged(legend, len(names))}")
+    if placement.numbered_packets:
+        say("Files. A1 is the first packet of file A.")
+    else:
+        say(f"Files. A{{1,3}} is the part of file A that exactly {holders} 1 and 3 hold.")
+    say(f"  {file_legend(network.layout)}")
     say()
     say("Caches")
-    for number, user in enumerate(network.users):
-        labels = (piece_label(layout, piece) for piece in user.cache.subfiles())
-        held = abridged(labels, user.cache.index.subfile_count()) or "empty"
-        say(f"  user {number + 1}: {held}  ({counted(len(user.cache), 'bit')})")
+    for name, held, size in network.cache_lines():
+        say(f"  {name}: {held}  ({size})")
 
 
-def messages(scheme: str, plan: Plan) -> None:
+def _messages(scheme: str, plan: Plan) -> None:
     say()
     say(f"{scheme}: {counted(plan.messages, 'message')}")
     lines = enumerate(message_lines(plan), 1)

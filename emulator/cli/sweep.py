@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from emulator.cli import options, output
-from emulator.support.machine import cores
+from emulator.cli import options, output, waiting
 from emulator.support.quantities import counted
 
 MOST_ROWS_SHOWN = 60
@@ -23,9 +22,7 @@ def sweep(
     theory_only: Annotated[
         bool, typer.Option("--theory-only", help="Give the closed forms, and move no bits.")
     ] = False,
-    workers: Annotated[
-        int | None, typer.Option(metavar="COUNT", help="Processes. Default: all cores.")
-    ] = None,
+    workers: options.Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
@@ -35,20 +32,20 @@ def sweep(
     """Run every combination of some parameters, into a CSV file.
 
     Numbers may be lists (4,8) or ranges with both ends (0:0.5:0.025). Placements may be lists.
-    Repeat --pattern for several patterns, and --loss for several losses.
+    Repeat --pattern, --loss, --cache-sizes or --access for several of those.
     """
     from emulator.sweeps.grid import Grid
     from emulator.sweeps.sweep import run_sweep
 
     grid = Grid({name: None if v == [] else v for name, v in typed.items()}, theory_only)
-    with output.progress("sweep", long_from=2) as progress:
-        outcome = run_sweep(grid, out, cores() if workers is None else workers, scheduler, progress)
+    with waiting.progress("sweep") as progress:
+        outcome = run_sweep(grid, out, workers, scheduler, progress)
     rows = outcome.rows
     points, failures = len({row["point"] for row in rows}), sum(row["failures"] for row in rows)
     if json:
         output.emit(
             {"points": points, "resumed": outcome.resumed, "skipped": outcome.skipped}
-            | {"failures": failures, "rows": rows}
+            | {"failures": failures, "rows": rows, "notes": outcome.notes}
         )
     else:
         if rows and (not out or len(rows) <= MOST_ROWS_SHOWN):
@@ -58,29 +55,30 @@ def sweep(
         summary += f"; {len(outcome.skipped):,} skipped" if outcome.skipped else ""
         summary += f"; FAILED to decode {counted(failures, 'time')}" if failures else ""
         output.say(f"{summary}.")
+        output.notes(outcome.notes)
     if failures:
         return output.FAILED
     return output.BAD_INPUT if outcome.skipped else 0
 
 
 def _print_rows(rows: Sequence[dict[str, Any]]) -> None:
-    from emulator.figures.panels import shown, varying
+    from emulator.sweeps.rows import floor_of, shown, varying
 
     names = varying(rows)
-    lossy = any(row["loss"] is not None for row in rows)
-    output.table(
-        [
-            {"scheme": row["scheme"]}
-            | {name.replace("_", " "): shown(row[name]) for name in names}
-            | {
-                "rate": output.decimal(row["mean_rate"]),
-                "±": output.decimal(row["ci_high"] and row["ci_high"] - row["mean_rate"]),
-                "closed form": output.decimal(row["mean_theory"]),
-                "cut-set": output.decimal(row["mean_cutset"]),
-            }
-            | ({"all traffic": output.decimal(row["mean_channel_rate"])} if lossy else {})
-            | {"failures": str(row["failures"])}
-            for row in rows
-        ]
-    )
+    lossy, windowed = (any(row[name] is not None for row in rows) for name in ("loss", "window"))
+    cells = [
+        {"scheme": row["scheme"]}
+        | {name.replace("_", " "): shown(row[name]) for name in names}
+        | ({"requests": output.decimal(row["mean_requests"])} if windowed else {})
+        | {
+            "rate": output.decimal(row["mean_rate"]),
+            "±": output.decimal(row["ci_high"] and row["ci_high"] - row["mean_rate"]),
+            "closed form": output.decimal(row["mean_theory"]),
+            "cut-set": output.decimal(floor_of(row)),
+        }
+        | ({"all traffic": output.decimal(row["mean_channel_rate"])} if lossy else {})
+        | {"failures": str(row["failures"])}
+        for row in rows
+    ]
+    output.table(output.without_empty(cells, "±", "cut-set"))
     output.say()

@@ -1,67 +1,89 @@
 """`ccemu verify`."""
 
-from typing import Annotated, Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from emulator.cli import headings, options, output
-from emulator.support.quantities import count, counted, plain, whole
+from emulator.cli import headings, options, output, waiting
+from emulator.support.quantities import count, counted, plain, short, whole
+
+if TYPE_CHECKING:
+    from emulator.runs.verification import Verdict
 
 
 @options.takes("scheme", "Network")
 def verify(
     max_demands: Annotated[
-        str, typer.Option(metavar="COUNT", help="Past this many demands, try each pattern instead.")
+        str,
+        typer.Option(metavar="COUNT", help="Past this many demands, try patterns or a sample."),
     ] = "5000",
     json: options.Json = False,
     **typed: Any,
 ) -> int:
-    """Deliver all N^K demands, or else one of each pattern."""
-    from emulator.runs import verification
+    """Deliver all N^K demands, for the worst and the mean rate."""
     from emulator.runs.options import read
     from emulator.runs.setup import Setup
+    from emulator.runs.verification import Verdict
 
     setup = Setup.of(read(typed))
-    schemes = setup.schemes()
-    setup.memory()
-    users, most = setup.placement.users, whole(max_demands, "--max-demands", 1, 10**7)
-    demands, exhaustive = verification.demands_to_try(users, setup.files, most)
-    network = setup.network()
-    with output.progress("verify") as progress:
-        if not exhaustive:
-            progress.note(
-                f"{setup.files}^{users} demands are too many (over --max-demands {most}); "
-                f"trying one of each of the {counted(len(demands), 'pattern')}"
-            )
-        tallies = verification.verify(network, demands, schemes, progress)
+    verdict = Verdict(setup, whole(max_demands, "--max-demands", 1, 10**7))
+    with waiting.progress("verify") as progress:
+        if verdict.trials.kind != "all" and json:
+            progress.note(_tried(verdict))
+        verdict.run(progress)
+    if json:
+        output.emit(_to_json(verdict))
+    else:
+        _print(verdict)
+    return output.FAILED if verdict.failures else 0
 
-    failures = sum(tally.failures for tally in tallies)
-    failed: list[dict[str, Any]] = [
-        {"scheme": tally.scheme, "demand": list(map(setup.name, demand)), "problems": problems}
+
+def _tried(verdict: "Verdict") -> str:
+    tried, placement = len(verdict.trials.weights), verdict.setup.placement
+    too_many = f"{placement.files.count}^{placement.users} demands are too many"
+    return {
+        "all": f"All {counted(tried, 'demand')}",
+        "patterns": f"{too_many}; one for each of the {counted(tried, 'pattern')} stands for them",
+        "sample": f"{too_many}, and patterns cannot stand for them here; this is a sample of "
+        f"{tried:,}, so a worse demand may exist",
+    }[verdict.trials.kind]
+
+
+def _to_json(verdict: "Verdict") -> dict[str, Any]:
+    setup, tallies = verdict.setup, verdict.tallies
+    results = [
+        {"scheme": tally.scheme, "failures": tally.failures}
+        | output.exact_fields("worst_rate", None if tally.failures else tally.worst_rate)
+        | output.exact_fields("mean_rate", None if tally.failures else tally.mean_rate)
+        | {"worst_demand": None if tally.failures else setup.names(tally.worst_demand)}
+        for tally in tallies
+    ]
+    failed = [
+        {"scheme": tally.scheme, "demand": setup.names(demand), "problems": problems}
         for tally in tallies
         for demand, problems in tally.examples
     ]
-    if json:
-        output.emit(
-            setup.to_json()
-            | {
-                "file_bits": plain(setup.mean_length),
-                "schemes": [tally.scheme for tally in tallies],
-                "exhaustive": exhaustive,
-                "demands": len(demands),
-                "deliveries": sum(tally.deliveries for tally in tallies),
-                "failures": failures,
-                "failed": failed,
-            }
-        )
-        return output.FAILED if failures else 0
+    return setup.to_json() | {
+        "file_bits": plain(setup.files.mean),
+        "schemes": [tally.scheme for tally in tallies],
+        "exhaustive": verdict.trials.kind == "all",
+        "sampled": verdict.trials.kind == "sample",
+        "demands": len(verdict.trials.weights),
+        "deliveries": sum(tally.deliveries for tally in tallies),
+        "failures": verdict.failures,
+        "failed": failed,
+        "results": results,
+        **output.exact_fields("best_uncoded", verdict.best_uncoded),
+        **output.exact_fields("converse", verdict.converse),
+        "notes": verdict.notes,
+    }
 
+
+def _print(verdict: "Verdict") -> None:
+    setup = verdict.setup
     headings.network(setup)
-    output.say(
-        f"All {counted(len(demands), 'demand')}"
-        if exhaustive
-        else f"One demand for each of {counted(len(demands), 'pattern')}, as all are too many"
-    )
+    output.paragraph(_tried(verdict))
     output.say()
     output.table(
         [
@@ -69,14 +91,35 @@ def verify(
                 "scheme": tally.scheme,
                 "deliveries": count(tally.deliveries),
                 "failures": count(tally.failures),
-                "highest rate": output.decimal(network.layout.in_files(tally.most_bits)),
+                "worst rate": output.decimal(None if tally.failures else tally.worst_rate),
+                "mean rate": output.decimal(None if tally.failures else tally.mean_rate),
+                "worst demand": output.NONE
+                if tally.failures
+                else headings.typed_demand(setup, tally.worst_demand, 10),
             }
-            for tally in tallies
+            for tally in verdict.tallies
         ]
     )
     output.say()
-    for case in failed:
-        output.say(f"{case['scheme']} FAILED on demand {','.join(case['demand'])}")
-        output.some_lines(case["problems"], len(case["problems"]), 3)
+    for tally in verdict.tallies:
+        for demand, problems in tally.examples:
+            output.say(f"{tally.scheme} FAILED on demand {headings.typed_demand(setup, demand)}")
+            output.some_lines(problems, len(problems), 3)
+    failures = verdict.failures
     output.say(f"{failures:,} failed." if failures else "Every user decoded its file every time.")
-    return output.FAILED if failures else 0
+    if best := verdict.best:
+        output.paragraph(_point(verdict, best.scheme, best.worst_rate))
+    output.notes(verdict.notes)
+
+
+def _point(verdict: "Verdict", scheme: str, rate: Fraction) -> str:
+    memory = verdict.setup.placement.cache_fraction * verdict.setup.files.count
+    sampled = verdict.trials.kind == "sample"
+    point = f"(M, R) = ({short(memory)}, {short(rate)}) with {scheme}{' on this sample' * sampled}."
+    if verdict.converse is None or verdict.best_uncoded is None:
+        return f"{point} No converse is shown: it needs equal files, and equal caches of one's own."
+    met = ", so this is optimal" if rate == verdict.converse and not sampled else ""
+    return (
+        f"{point} The best uncoded caches give {short(verdict.best_uncoded)}, and no placement "
+        f"goes below the converse, {short(verdict.converse)}{met}."
+    )

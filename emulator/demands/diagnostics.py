@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.demands.model import Model
+from emulator.plans.demand import IDLE
 from emulator.support.arrays import Ints
 
 
 def distinct_files(demands: Ints) -> Ints:
     """L for each demand, which lies along the last axis."""
-    distinct: Ints = 1 + (np.diff(np.sort(demands)) != 0).sum(axis=-1)
+    distinct: Ints = (np.diff(np.sort(demands), prepend=IDLE) != 0).sum(axis=-1)
     return distinct
 
 
@@ -29,7 +30,10 @@ def scale_reduction(chains: Ints) -> float:
 
 @dataclass(frozen=True)
 class Summary:
-    """The correlations are Pearson's, of file numbers, over the pairs of users whose files vary."""
+    """The correlations are Pearson's, of file numbers, over the pairs of users whose files vary.
+
+    There are none if a user is ever idle.
+    """
 
     rounds: int
     mean_distinct: float
@@ -40,10 +44,12 @@ class Summary:
 def summarize(model: Model, blocks: Iterable[Ints]) -> Summary:
     rounds = distinct = 0
     sums, products = np.zeros(model.users), np.zeros((model.users, model.users))
-    origin = None
+    origin, gaps = None, False
     for block in blocks:
         rounds += len(block)
         distinct += int(distinct_files(block).sum())
+        if gaps := gaps or bool((block == IDLE).any()):
+            continue
         numbers = model.as_numbers(block)
         origin = numbers[:1] if origin is None else origin  # Keeps the sums small.
         moved = (numbers - origin).astype(float)
@@ -51,7 +57,7 @@ def summarize(model: Model, blocks: Iterable[Ints]) -> Summary:
         products += moved.T @ moved
     covariance = products - np.outer(sums, sums) / rounds
     varying = np.flatnonzero(covariance.diagonal() > 0)
-    if len(varying) < 2:
+    if gaps or len(varying) < 2:
         return Summary(rounds, distinct / rounds, None, None)
     spread = np.sqrt(covariance.diagonal()[varying])
     correlation = covariance[np.ix_(varying, varying)] / np.outer(spread, spread)

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from emulator.demands.diagnostics import distinct_files, scale_reduction
 from emulator.demands.graphs import neighbours
-from emulator.demands.independent import Zipf
+from emulator.demands.independent import Independent, Zipf
 from emulator.demands.model import Model
+from emulator.placement.popularity import Popularity
 from emulator.support.arrays import Ints, ints
 from emulator.support.quantities import Number, counted, share, whole
 
@@ -19,6 +22,7 @@ CHAINS = 5
 TOLERANCE = 0.01
 STRIDE = 50  # Rounds. The search for a burn-in starts at two strides, and doubles.
 MOST_BURN_IN = 25_600
+REQUESTS_TO_LEARN_FROM = 100_000
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,32 @@ class Gibbs(Model):
         seed: int = 0,
     ) -> None:
         self.neighbours = neighbours(graph, users, whole(seed, "the seed"))
-        self._popularity = Zipf(len(self.neighbours), files, zipf, seed)
-        self.users, self.files = self._popularity.users, self._popularity.files
+        self.fresh: Independent = Zipf(len(self.neighbours), files, zipf, seed)
+        """Where the requests come from that copy nobody."""
+        self.users, self.files = self.fresh.users, self.fresh.files
         self.correlation = share(correlation, "the correlation")
         self._given = None if burn_in is None else whole(burn_in, "the burn-in", 0, 10**7)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Gibbs: {counted(self.users, 'user')}, {counted(self.edges, 'edge')}, "
+            f"{counted(self.files, 'file')}, correlation {float(self.correlation):g}, "
+            f"popularity {self.fresh.popularity().label}>"
+        )
+
+    @property
+    def edges(self) -> int:
+        return sum(map(len, self.neighbours)) // 2
+
+    def popularity(self) -> Popularity:
+        """With rounds of another chain than the one that gives the demands."""
+        return self._learnt
+
+    @cached_property
+    def _learnt(self) -> Popularity:
+        strides = self.burn_in // STRIDE, REQUESTS_TO_LEARN_FROM // (STRIDE * self.users) + 1
+        sample = np.concatenate(list(islice(self._chain(0, stream=3), strides[0], sum(strides))))
+        return replace(self.fresh.popularity(), sample=sample)
 
     @property
     def burn_in(self) -> int:
@@ -72,13 +98,14 @@ class Gibbs(Model):
     @property
     def notes(self) -> list[str]:
         if self.converged:
-            return []
+            return self.fresh.notes
         cure = "lower --correlation" if self._given is None else "try a longer --burn-in"
         r_hat = f"{self.r_hat:.3g}" if math.isfinite(self.r_hat) else "infinite"
         return [
+            *self.fresh.notes,
             f"the chains did not converge in {counted(self.burn_in, 'round')} at correlation "
             f"{float(self.correlation):g} (R-hat is {r_hat}), so the demands may depend on where "
-            f"they started; {cure}"
+            f"they started; {cure}",
         ]
 
     @cached_property
@@ -106,23 +133,25 @@ class Gibbs(Model):
         for _ in range(strides):
             next(chain)
         yield next(chain)[rest:]
-        yield from chain
+        while True:
+            yield np.concatenate(list(islice(chain, 10)))
 
-    def _chain(self, number: int) -> Iterator[Ints]:
+    def _chain(self, number: int, stream: int = 1) -> Iterator[Ints]:
         """Chain 0 starts from independent requests, and each other from one file for all."""
-        seed = np.random.SeedSequence(self._popularity.seed, spawn_key=(1, number))
+        seed = np.random.SeedSequence(self.fresh.seed, spawn_key=(stream, number))
         generator = np.random.default_rng(seed)
         state = [(self.files - 1) * (number - 1) // (CHAINS - 2)] * self.users
         if number == 0:
-            state = self._popularity.draw(generator, 1)[0].tolist()
+            state = self.fresh.draw(generator, 1)[0].tolist()
+        seen = [itemgetter(*near, near[0]) if near else None for near in self.neighbours]
         while True:
-            rounds = self._popularity.draw(generator, STRIDE).tolist()
+            rounds = self.fresh.draw(generator, STRIDE).tolist()
             copies = generator.random((STRIDE, self.users)) < float(self.correlation)
             picks = generator.random((STRIDE, self.users))
             for demand, copying, pick in zip(rounds, copies.tolist(), picks.tolist(), strict=True):
-                for user, near in enumerate(self.neighbours):
+                for user, near in enumerate(seen):
                     if near and copying[user]:
-                        files = sorted({state[other] for other in near})
+                        files = sorted(set(near(state)))
                         demand[user] = files[int(pick[user] * len(files))]
                     state[user] = demand[user]
             yield ints(rounds)

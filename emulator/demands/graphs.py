@@ -1,22 +1,15 @@
 """The graph of users whose requests influence each other: a named family, or a file."""
 
-import html
 import math
 import os
-import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from emulator.readers.edge_list import read_edges
-from emulator.readers.text import read_text
+from emulator.readers.graphs import MOST_NODES, Graph, read_graph
 from emulator.support.errors import InputError, unknown
+from emulator.support.files import as_path
 from emulator.support.quantities import counted, whole
-
-MOST_NODES = 1024
-MOST_BYTES = 50_000_000
-
-Graph = Any  # A networkx graph. That package is slow to import, so it is loaded on use.
+from emulator.support.text import abridged
 
 
 def _grid(nx: Any, users: int, seed: int) -> Graph:
@@ -38,14 +31,21 @@ _FAMILIES: dict[str, Callable[[Any, int, int], Graph]] = {
 }
 
 
-def load(graph: Graph) -> Graph:
-    """A family's name as it is, and anything else as a networkx graph."""
-    if not isinstance(graph, str | os.PathLike) or graph in _FAMILIES:
-        return graph
-    path = Path(graph)
+def load(graph: Graph) -> tuple[Graph, list[str]]:
+    """A family's name as it is, and anything else as a networkx graph; and what was understood."""
+    if not isinstance(graph, str | os.PathLike):
+        if not hasattr(graph, "adj"):
+            raise InputError(f"the graph cannot be {graph!r:.60}; give a networkx graph or a name")
+        return graph, []
+    if graph in _FAMILIES:
+        return graph, []
+    path = as_path(graph, "the graph")
     if not path.exists() and not path.suffix and path.name == str(graph):
         raise unknown("graph", str(graph), _FAMILIES)
-    return _read(path)
+    read, form = read_graph(path)
+    nodes = f"{counted(len(read), 'node')} ({abridged(map(str, read), len(read), 4)})"
+    edges = len({frozenset(edge) for edge in read.edges() if edge[0] != edge[1]})
+    return read, [f"read {path} as {form}: {nodes}, and {counted(edges, 'edge')}"]
 
 
 def node_count(graph: Graph) -> int | None:
@@ -57,7 +57,7 @@ def neighbours(graph: Graph, users: int | None, seed: int) -> list[list[int]]:
     """Each user's neighbours. Directions, parallel edges and loops are ignored."""
     import networkx as nx
 
-    graph = load(graph)
+    graph, _ = load(graph)
     if isinstance(graph, str):
         if users is None:
             raise InputError(f"the {graph} graph does not say how many users; give -K")
@@ -70,28 +70,3 @@ def neighbours(graph: Graph, users: int | None, seed: int) -> list[list[int]]:
         sorted({number[other] for other in nx.all_neighbors(graph, node) if other != node})
         for node in graph
     ]
-
-
-def _read(path: Path) -> Graph:
-    import networkx as nx
-
-    text = read_text(path, "the graph", MOST_BYTES)
-    opening = re.search(r"^\s*graph\s*\[", text, re.MULTILINE)
-    if text.lstrip().startswith("<") or path.suffix.lower() == ".graphml":
-        kind, parse = "GraphML", nx.parse_graphml
-        text = re.sub(r"\A\s*(<\?xml.*?\?>)?", "", text)  # Its encoding is already dealt with.
-    elif opening or path.suffix.lower() == ".gml":
-        kind, parse = "GML", lambda gml: nx.parse_gml(gml, label=None)
-        # Real topologies repeat edges without declaring it.
-        text = re.sub(r"\bmultigraph\s+\d", "", text)
-        text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1", text, count=1)
-    else:
-        nodes, edges = read_edges(path, text)
-        graph = nx.empty_graph(nodes)
-        graph.add_edges_from(edges)
-        return graph
-    try:
-        return parse(text)
-    except Exception as error:  # The parsers raise all kinds on a malformed file.
-        cause = html.unescape(str(error)).partition("\n")[0]
-        raise InputError(f"{path} is not valid {kind} ({cause}); export it again") from None

@@ -7,31 +7,36 @@ import numpy as np
 
 from emulator.demands.model import BLOCK_ROUNDS, Model
 from emulator.network.library import MOST_FILES
+from emulator.placement.listing import Listing
+from emulator.placement.popularity import Popularity
 from emulator.support.arrays import Floats, Ints
-from emulator.support.errors import InputError
-from emulator.support.quantities import Number, fraction, whole
+from emulator.support.quantities import Number, fraction, plain, whole
 
 MOST_USERS = 10_000
 
 
-class Zipf(Model):
-    """Each user asks for file n = 1…N with probability in proportion to n^−θ. θ = 0 is uniform.
+class Independent(Model):
+    """Each user draws its file by one popularity."""
 
-    >>> Zipf(users=3, files=10, zipf=1).sample(rounds=500).shape
-    (500, 3)
-    """
-
-    def __init__(self, users: int, files: int, zipf: Number = 0, seed: int = 0) -> None:
+    def __init__(self, users: int, files: Listing, popularity: Popularity, seed: int) -> None:
         self.users = whole(users, "the number of users", 1, MOST_USERS)
-        self.files = whole(files, "the number of files", 1, MOST_FILES)
-        self.zipf = fraction(zipf, "the Zipf exponent")
-        if self.zipf < 0:
-            raise InputError(f"the Zipf exponent is {zipf}; it must be 0 or more, like 0.75")
-        self.seed = whole(seed, "the seed")
+        self.files, self.seed = files.count, whole(seed, "the seed")
+        self._listing, self._popularity = files, popularity
+
+    def popularity(self) -> Popularity:
+        return self._popularity
+
+    @cached_property
+    def weighed(self) -> Popularity:
+        return self._popularity.over(self._listing)
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self.weighed.notes) if self._popularity.zipf is None else []
 
     @cached_property
     def _cumulative(self) -> Floats:
-        weights = np.cumsum(np.arange(1.0, self.files + 1) ** -float(self.zipf))
+        weights = np.cumsum(np.array(self.weighed.weights, float))
         shares: Floats = weights / weights[-1]
         return shares
 
@@ -43,3 +48,20 @@ class Zipf(Model):
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(0,)))
         while True:
             yield self.draw(generator, BLOCK_ROUNDS)
+
+
+class Zipf(Independent):
+    """Each user asks for file n = 1…N with probability in proportion to n^−θ. θ = 0 is uniform.
+
+    >>> Zipf(users=3, files=10, zipf=1).sample(rounds=500).shape
+    (500, 3)
+    """
+
+    def __init__(self, users: int, files: int, zipf: Number = 0, seed: int = 0) -> None:
+        listing = Listing(whole(files, "the number of files", 1, MOST_FILES))
+        super().__init__(users, listing, Popularity.zipf_law(zipf), seed)
+        self.zipf = fraction(zipf, "the Zipf exponent")
+
+    def __repr__(self) -> str:
+        zipf = plain(self.zipf)
+        return f"Zipf(users={self.users}, files={self.files}, zipf={zipf}, seed={self.seed})"

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from itertools import chain, islice, repeat
+from itertools import repeat
 
 import numpy as np
 
-from emulator.plans.demand import Demand
-from emulator.support.arrays import Ints, ints
+from emulator.placement.popularity import Popularity
+from emulator.plans.demand import Demand, as_array
+from emulator.support.arrays import Ints
 from emulator.support.quantities import whole
 
 BLOCK_ROUNDS = 1000
@@ -22,18 +23,24 @@ class Model(ABC):
 
     @abstractmethod
     def _blocks(self) -> Iterator[Ints]:
-        """The demands as arrays of some rounds each, with a column for each user."""
+        """The demands as arrays of some rounds each, with a column for each user. −1 is idle."""
 
     def blocks(self, rounds: int, size: int = BLOCK_ROUNDS) -> Iterator[Ints]:
-        """The first `rounds` demands, `size` at a time."""
+        """The first `rounds` demands, up to `size` at a time."""
         rounds = whole(rounds, "the number of rounds", 1, MOST_ROUNDS)
-        demands = islice(chain.from_iterable(self._blocks()), rounds)
-        while block := list(islice(demands, size)):
-            yield ints(block)
+        for block in self._blocks():
+            for low in range(0, min(len(block), rounds), size):
+                yield block[low : min(low + size, rounds)]
+            if (rounds := rounds - len(block)) <= 0:
+                return
 
     def sample(self, rounds: int) -> Ints:
         """The first `rounds` demands: a row for each round, of file numbers from 0."""
         return np.concatenate(list(self.blocks(rounds)))
+
+    def popularity(self) -> Popularity | None:
+        """What a placement may know of these demands beforehand."""
+        return None
 
     def label(self, file: int) -> str:
         """A file's name."""
@@ -49,6 +56,17 @@ class Model(ABC):
         return []
 
 
+class Recorded(Model):
+    """These rounds, once."""
+
+    def __init__(self, demands: Ints, files: int) -> None:
+        self.demands, self.files = demands, files
+        self.rounds, self.users = demands.shape
+
+    def _blocks(self) -> Iterator[Ints]:
+        yield self.demands
+
+
 class Fixed(Model):
     """The same demand in every round."""
 
@@ -56,4 +74,4 @@ class Fixed(Model):
         self.demand, self.users, self.files = demand, len(demand), files
 
     def _blocks(self) -> Iterator[Ints]:
-        return repeat(ints([self.demand]))
+        return repeat(np.broadcast_to(as_array(self.demand), (BLOCK_ROUNDS, self.users)))

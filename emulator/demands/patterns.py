@@ -2,12 +2,14 @@
 
 import csv
 import re
-import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from math import factorial, perm, prod
 
 from emulator.plans.demand import Demand
 from emulator.support.errors import InputError, unknown
-from emulator.support.quantities import whole
+from emulator.support.quantities import several, whole
+from emulator.support.text import composed
 from emulator.theory.shares import MOST_USERS
 
 Pattern = tuple[int, ...]
@@ -20,7 +22,9 @@ def read_pattern(pattern: str | Sequence[int]) -> Pattern:
     (5, 2, 2)
     """
     counts = (
-        re.split(r"\s*,\s*|\s+", pattern.strip("()[] ")) if isinstance(pattern, str) else pattern
+        re.split(r"\s*,\s*|\s+", pattern.strip("()[] "))
+        if isinstance(pattern, str)
+        else several(pattern)
     )
     read = tuple(whole(count, "a count in the pattern", 1) for count in counts)
     whole(sum(read), "the number of users in the pattern", 1, max(MOST_USERS.values()))
@@ -59,18 +63,20 @@ def all_patterns(users: int, files: int, largest: int | None = None) -> Iterator
 def read_demand(text: str, names: Sequence[str] | None) -> Demand:
     """The files in a list of names, numbers from 1, or letters. A name comes before the others.
 
+    `-` is an idle user.
+
     Without `names`, the files are named by their numbers, and there is no last one.
 
     >>> read_demand('b.txt, 1, C, "x, y"', names=["a.txt", "b.txt", "x, y"])
     (1, 0, 2, 2)
     """
-    known = {_composed(name): file for file, name in enumerate(names or ())}
+    known = {composed(name): file for file, name in enumerate(names or ())}
     known.update({name: file for file, name in enumerate(names or ())})
     try:
         words = next(csv.reader([text], skipinitialspace=True))
     except csv.Error:
         words = text.split(",")
-    demand: list[int] = []
+    demand: list[int | None] = []
     while words:
         # A name may have commas of its own, so the longest run of words that is a name wins.
         runs = ((count, mark) for count in range(min(len(words), 8), 0, -1) for mark in (",", ", "))
@@ -85,15 +91,13 @@ def read_demand(text: str, names: Sequence[str] | None) -> Demand:
     return tuple(demand)
 
 
-def _composed(name: str) -> str:
-    return unicodedata.normalize("NFC", name)
-
-
 def _known(word: str, known: dict[str, int]) -> str | None:
-    return next((name for name in (word, _composed(word.strip())) if name in known), None)
+    return next((name for name in (word, composed(word.strip())) if name in known), None)
 
 
-def _by_position(word: str, names: Sequence[str] | None) -> int:
+def _by_position(word: str, names: Sequence[str] | None) -> int | None:
+    if word == "-":
+        return None
     if re.fullmatch(r"[0-9]{1,18}", word):
         number = int(word)
     elif re.fullmatch(r"[A-Za-z]", word):
@@ -110,3 +114,9 @@ def _by_position(word: str, names: Sequence[str] | None) -> int:
     if names is not None and number > len(names):
         raise InputError(f"unknown file '{word}' in the demand; ask for 1 to {len(names)}")
     return number - 1
+
+
+def demand_count(pattern: Pattern, files: int) -> int:
+    """How many of the N^K demands have this pattern."""
+    ways = factorial(sum(pattern)) * perm(files, len(pattern))
+    return ways // prod(map(factorial, (*pattern, *Counter(pattern).values())))

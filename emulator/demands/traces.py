@@ -1,133 +1,249 @@
 """Turns a request log into rounds of demands, and writes demands as such a log."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import ceil
 from typing import BinaryIO
 
 import numpy as np
 
-from emulator.demands.model import Model
-from emulator.readers.logs import BLANK, Log
-from emulator.support.arrays import Flags, Ints, firsts, ints
+from emulator.demands.dealing import rounds_of, windows
+from emulator.demands.model import Model, Recorded
+from emulator.placement.popularity import Popularity
+from emulator.plans.demand import IDLE
+from emulator.readers.logs import BLANK, NO_REQUEST, Log
+from emulator.readers.times import SECOND
+from emulator.support.arrays import Flags, Floats, Ints, firsts, ints, spans
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
-from emulator.support.text import csv_lines, to_cell
+from emulator.support.text import abridged, composed, csv_lines, to_cell
 
 
-class Trace(Model):
+@dataclass(frozen=True)
+class Dealing:
+    """How a log's requests become rounds."""
+
+    window: Fraction | None = None
+    """In seconds."""
+    spread: bool = False
+    """Whether all the log's users share the K caches, and not only the K busiest have one."""
+    train: Fraction = Fraction(0)
+    """The share of the log that is only learnt from."""
+
+
+class Trace(Recorded):
     """The rounds of a log, kept to the `files` most requested objects.
 
-    Objects that are all names in `library`, or all numbers from 1 to `files`, stand for those
-    files. Otherwise the most requested object is the first file, and so on.
+    Objects that are names in `library`, or all numbers from 1 to `files`, stand for those files.
+    Otherwise the most requested object is the first file, and so on. With a share to `train` on,
+    that part alone decides what is most requested, and `earlier` has its rounds.
     """
 
     def __init__(
-        self, log: Log, users: int | None, files: int | None, library: Sequence[str] = ()
+        self,
+        log: Log,
+        users: int | None,
+        files: int | None,
+        library: Sequence[str] = (),
+        dealing: Dealing = Dealing(),
     ) -> None:
-        self._log_notes = log.notes
-        self.requests = int((log.objects != BLANK).sum())
-        self.left_out: dict[str, int] = {}
+        self._log, self._dealing, self._notes = log, dealing, list(log.notes)
+        self.left_out: Counter[str] = Counter()
         """How many requests were left out, by reason."""
         self.files = files or len(log.names)
         if not log.names:
             raise InputError("the trace names no objects; check --file-column")
-        file_of = self._number_files(log, library)
-        wanted = np.append(file_of, BLANK)[log.objects]
-        unpopular = f"for objects outside the {self.files:,} most requested"
+        if dealing.window and log.times is None:
+            raise InputError("--window needs the requests' times; add --time-column")
+        order = (
+            np.arange(len(log.objects)) if log.times is None else log.times.argsort(kind="stable")
+        )
+        first, rest = np.split(order, [int(dealing.train * len(order))])
+        self._known = first if dealing.train else rest  # The rows that choices may rest on.
+
+        self._unwanted = f"for objects outside the {self.files:,} most requested"
+        self._file_of = self._number_files(library)
+        wanted = np.append(self._file_of, [NO_REQUEST, BLANK])[log.objects]
         if log.dealt:
             self.requests = len(log.objects)
-            self._leave_out("with no object", log.objects == BLANK)
-            self._leave_out(unpopular, (wanted == BLANK) & (log.objects != BLANK))
-            self.demands = self._deal(wanted[:, 0], log.users, users)
+            self._leave_out("with no object", log.objects < 0)
+            self._leave_out(self._unwanted, (wanted == BLANK) & (log.objects >= 0))
+            who, users = self._caches(wanted[:, 0], order, users)
+            self.earlier, demands = (self._deal(wanted[:, 0], who, users, p) for p in (first, rest))
         else:
-            if users not in (None, wanted.shape[1]):
-                raise InputError(
-                    f"the trace has columns for {wanted.shape[1]} users, not {users}; leave out -K"
-                )
-            filled = log.objects != BLANK
-            full, known = filled.all(axis=1), (wanted != BLANK).all(axis=1)
-            self._leave_out("in rounds with an empty cell", filled[~full])
-            self._leave_out(f"in rounds with a request {unpopular}", filled[full & ~known])
-            self.demands = wanted[known]
-        self.rounds, self.users = self.demands.shape
+            self.requests = int((log.objects >= 0).sum())
+            self.earlier, demands = (self._whole_rows(wanted, users, p) for p in (first, rest))
+        super().__init__(demands, self.files)
+        if dealing.train and not len(self.earlier):
+            raise InputError("the part of the trace to learn from has no round; raise --train")
         if not self.rounds:
             cure = "raise -N or lower -K" if log.dealt else "raise -N, or fill every user's column"
             raise InputError(f"the trace has no whole round: {self.notes[-1]}; {cure}")
 
+    def popularity(self) -> Popularity | None:
+        return self._learnt if self._dealing.train else None
+
+    @cached_property
+    def _learnt(self) -> Popularity:
+        return Popularity.learnt("learnt from the log", self.earlier, self.files)
+
     def label(self, file: int) -> str:
-        return self._labels[file]
+        return self._log.names[self._object_of[file]] if file in self._object_of else ""
+
+    @cached_property
+    def _object_of(self) -> dict[int, int]:
+        return {file: number for number, file in enumerate(self._file_of.tolist())}
 
     def as_numbers(self, demands: Ints) -> Ints:
-        return self._numbers[demands] if self._numbers is not None else demands
+        if self._numbers is None or self._file_of.max() >= 10**7:
+            return demands
+        numbers, kept = np.zeros(self._file_of.max() + 1, np.int64), self._file_of >= 0
+        numbers[self._file_of[kept]] = self._numbers[kept]
+        return ints(numbers[demands])
+
+    @cached_property
+    def sizes(self) -> Floats | None:
+        """Each file's largest size in the rows learnt from, or else in any, or else the mean."""
+        log = self._log
+        if log.sizes is None:
+            return None
+        files, sizes = (
+            np.append(self._file_of, [BLANK] * 2)[log.objects[:, 0]],
+            np.zeros(self.files + 1),
+        )
+        for rows in (self._known, slice(None)):
+            found = np.zeros_like(sizes)
+            np.maximum.at(found, files[rows], log.sizes[rows])
+            sizes = np.where(sizes > 0, sizes, found)
+        known = sizes[:-1][sizes[:-1] > 0]
+        return np.where(sizes > 0, sizes, known.mean() if len(known) else 1)[:-1]
 
     @property
     def notes(self) -> list[str]:
+        notes = list(self._notes)
+        if self._dealing.train:
+            notes.append(
+                f"learning from the first {counted(len(self.earlier), 'round')}, and measuring on "
+                f"the other {self.rounds:,}"
+            )
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in self.left_out.items())
-        left_out = (
-            f"{sum(self.left_out.values()):,} of {counted(self.requests, 'request')} left out"
-        )
-        return [*self._log_notes, f"{left_out} ({reasons})" if reasons else left_out]
+        left_out = f"{self.left_out.total():,} of {counted(self.requests, 'request')} left out"
+        return [*notes, f"{left_out} ({reasons})" if reasons else left_out]
 
-    def _blocks(self) -> Iterator[Ints]:
-        yield self.demands
+    @cached_property
+    def _numbers(self) -> Ints | None:
+        """The objects as numbers, if all are numbers that differ."""
+        names = self._log.names
+        if not all(re.fullmatch(r"\d{1,18}(\.0)?", name) for name in names):
+            return None
+        numbers = ints([int(name.removesuffix(".0")) for name in names])
+        return numbers if len(np.unique(numbers)) == len(numbers) else None  # Not 7 and 007.
 
-    def _number_files(self, log: Log, library: Sequence[str]) -> Ints:
+    def _number_files(self, library: Sequence[str]) -> Ints:
         """The file for each object, or `BLANK`."""
-        numeric = all(re.fullmatch(r"\d{1,18}(\.0)?", name) for name in log.names)
-        numbers = ints([int(name.removesuffix(".0")) for name in log.names]) if numeric else None
-        if numbers is not None and len(np.unique(numbers)) < len(numbers):
-            numbers = None  # Such as 7 and 007.
-        in_library = {name: file for file, name in enumerate(library)}
-        if all(name in in_library for name in log.names):
-            file_of = ints([in_library[name] for name in log.names])
-        elif numbers is not None and numbers.min() >= 1 and numbers.max() <= self.files:
-            file_of = numbers - 1
-        else:
-            requests = np.bincount(log.objects[log.objects != BLANK])
-            file_of = (-requests).argsort(kind="stable").argsort()
-            file_of[file_of >= self.files] = BLANK
-        kept = np.flatnonzero(file_of != BLANK)
-        self._labels = dict(zip(file_of[kept].tolist(), (log.names[n] for n in kept), strict=True))
-        self._numbers = None
-        if numbers is not None and file_of.max() < 10**7:
-            self._numbers = np.zeros(file_of.max() + 1, np.int64)
-            self._numbers[file_of[kept]] = numbers[kept]
-        return file_of
+        names, numbers = self._log.names, self._numbers
+        in_library = {composed(name): file for file, name in enumerate(library)}
+        matched = ints([in_library.get(name.lstrip("/"), BLANK) for name in names if library])
+        if library and matched.min() > BLANK:
+            return matched
+        if numbers is not None and numbers.min() >= 1 and numbers.max() <= self.files:
+            return numbers - 1
+        if library and matched.max() > BLANK:
+            strangers = [names[number] for number in (matched == BLANK).nonzero()[0]]
+            self._unwanted = "for objects that are not in the library"
+            self._notes.append(
+                f"only {len(names) - len(strangers):,} of the log's {len(names):,} names match the "
+                f"library, which lacks {abridged(strangers, len(strangers), 3)}"
+            )
+            return matched
+        if library:
+            self._notes.append(
+                f"no name in the log, such as {names[0]}, matches the library, so the most "
+                f"requested object stands for {library[0]}, and so on"
+            )
+        objects = self._log.objects[self._known]
+        requests, ties = (
+            np.bincount(objects[objects >= 0], minlength=len(names)),
+            np.arange(len(names)),
+        )
+        if self._dealing.train:  # By name, since the order in which they appear tells of the rest.
+            ties = ints(sorted(ties.tolist(), key=lambda n: (len(names[n]), names[n])))
+        file_of = ties[(-requests[ties]).argsort(kind="stable")].argsort()
+        return np.where(file_of < self.files, file_of, BLANK)
 
-    def _deal(self, wanted: Ints, who: Ints | None, users: int | None) -> Ints:
-        """Round i holds each user's i-th request. Without `who`, users take turns."""
+    def _whole_rows(self, wanted: Ints, users: int | None, rows: Ints) -> Ints:
+        if users not in (None, wanted.shape[1]):
+            raise InputError(
+                f"the trace has columns for {wanted.shape[1]} users, not {users}; leave out -K, or "
+                "give --file-column or --separator if it has a row for each request"
+            )
+        objects, wanted = self._log.objects[rows], wanted[rows]
+        full, known = (objects != BLANK).all(axis=1), (wanted != BLANK).all(axis=1)
+        self._leave_out("in rounds with an empty cell", objects[~full] >= 0)
+        self._leave_out(f"in rounds with a request {self._unwanted}", objects[full & ~known] >= 0)
+        return ints(np.where(wanted == NO_REQUEST, IDLE, wanted)[known])
+
+    def _caches(self, wanted: Ints, order: Ints, users: int | None) -> tuple[Ints | None, int]:
+        """The cache that each request comes to, or `BLANK`, and K. With None, users take turns."""
+        who = self._log.users
         if who is None:
             if users is None:
                 raise InputError("this log does not name its users; give -K or --user-column")
-            wanted = wanted[wanted != BLANK]
-            who = np.arange(len(wanted)) % users
-        else:
-            named = int(who.max()) + 1
-            users = users or max(named, 1)
-            if users > named:
-                raise InputError(f"the trace names {counted(named, 'user')}; lower or leave out -K")
-            self._leave_out("with no user", (wanted != BLANK) & (who == BLANK))
-            usable = (wanted != BLANK) & (who != BLANK)
-            wanted, who = wanted[usable], who[usable]
-            busiest = np.sort((-np.bincount(who, minlength=named)).argsort(kind="stable")[:users])
-            kept = np.isin(who, busiest)
-            self._leave_out(f"from users outside the {users:,} busiest", ~kept)
-            wanted, who = wanted[kept], busiest.searchsorted(who[kept])
-        counts = np.bincount(who, minlength=users)
-        rounds = int(counts.min())
-        self._leave_out("after the last round in which every user asks", counts - rounds)
-        queues = wanted[who.argsort(kind="stable")]
-        return ints(queues[firsts(counts)[:-1] + np.arange(rounds)[:, None]])
+            return None, users
+        named, spread = int(who.max()) + 1, self._dealing.spread
+        users = users or max(named, 1)
+        if users > max(named, 0) and not spread:
+            raise InputError(f"the trace names {counted(named, 'user')}; lower or leave out -K")
+        self._leave_out("with no user", (wanted >= 0) & (who < 0))
+        cache = np.full(max(named, 0) + 2, BLANK)
+        if spread:  # In turn, as they first appear, so that no later request can move a user.
+            seen, at = np.unique(who[order][who[order] >= 0], return_index=True)
+            cache[seen[at.argsort()]] = np.arange(len(seen)) % users
+            return cache[who], users
+        asking = who[self._known][(wanted[self._known] >= 0) & (who[self._known] >= 0)]
+        busiest = (-np.bincount(asking, minlength=named)).argsort(kind="stable")[:users]
+        cache[np.sort(busiest)] = np.arange(users)
+        outside = (wanted >= 0) & (who >= 0) & (cache[who] == BLANK)
+        self._leave_out(f"from users outside the {users:,} busiest", outside)
+        if outside.any():
+            self._notes.append(
+                f"--spread would share the {users:,} caches among all {named:,} users"
+            )
+        return cache[who], users
+
+    def _deal(self, wanted: Ints, who: Ints | None, users: int, rows: Ints) -> Ints:
+        rows = rows[(wanted[rows] >= 0) & (True if who is None else who[rows] >= 0)]
+        caches = np.arange(len(rows)) % users if who is None else who[rows]
+        width, times = self._dealing.window, self._log.times
+        if not len(rows):
+            return np.empty((0, users), np.int64)
+        if width and times is not None:
+            return rounds_of(
+                wanted[rows], caches, users, windows(times[rows], ceil(width * SECOND))
+            )
+        if not self._dealing.spread:
+            counts = np.bincount(caches, minlength=users)
+            self._leave_out("after the last round in which every user asks", counts - counts.min())
+            kept = caches.argsort(kind="stable")[
+                spans(firsts(counts)[:-1], 0 * counts + counts.min())
+            ]
+            return ints(wanted[rows][kept].reshape(users, -1).T)
+        return rounds_of(wanted[rows], caches, users)
 
     def _leave_out(self, reason: str, requests: Flags | Ints) -> None:
         if count := int(requests.sum()):
-            self.left_out[reason] = count
+            self.left_out[reason] += count
 
 
 def written(model: Model, blocks: Iterable[Ints], file: BinaryIO) -> Iterator[Ints]:
     """Passes the blocks on, and writes them to `file` as a log with a column for each user."""
     file.write(csv_lines([[f"user_{user + 1}" for user in range(model.users)]]))
     for block in blocks:
-        cells = {number: to_cell(model.label(number)) for number in np.unique(block).tolist()}
+        numbers = np.unique(block).tolist()
+        cells = {n: "-" if n == IDLE else to_cell(model.label(n)) for n in numbers}
         file.write(csv_lines(map(cells.get, row) for row in block.tolist()))
         yield block

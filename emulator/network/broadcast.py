@@ -1,19 +1,20 @@
 """What crosses the channel: a plan, and the payload that it describes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from bitarray import bitarray
 
 from emulator.bits.strings import Bits, Source, assemble
+from emulator.network.sender import Holdings
 from emulator.plans.notation import message_lines
 from emulator.plans.plan import Plan
-from emulator.support.arrays import Flags, Ints, ints
-from emulator.support.quantities import whole
+from emulator.support.arrays import Flags, Ints, groups, ints
+from emulator.support.quantities import counted, whole
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Broadcast:
     """A sequence of messages. `broadcast[i]` is a copy of message i's bits."""
 
@@ -29,6 +30,9 @@ class Broadcast:
         start, end = self.plan.message_span(range(len(self))[message])
         table = ints([[0, start, end - start]])
         return assemble(end - start, [(self.payload, table)]).to_bitarray()
+
+    def __repr__(self) -> str:
+        return f"<Broadcast: {counted(len(self), 'message')}, {counted(self.plan.bits, 'bit')}>"
 
     def __str__(self) -> str:
         return "\n".join(message_lines(self.plan))
@@ -68,3 +72,16 @@ class Broadcast:
 
     def _span(self, message: int) -> tuple[int, int]:
         return self.plan.message_span(whole(message, "the message", 0, len(self) - 1))
+
+
+def sent_by(plan: Plan, holdings: Mapping[int, Holdings]) -> Broadcast:
+    """The broadcast of a plan with `senders`. Each encodes its messages from its own holdings."""
+    assert plan.senders is not None
+    steps = (
+        step
+        for sender, xors in groups(plan.senders.repeat(np.diff(plan.first_xor)))
+        for step in holdings[sender].encoding_steps(
+            plan.xors.take(xors), plan.offsets[xors], len(xors)
+        )
+    )
+    return Broadcast(plan, assemble(plan.bits, steps))

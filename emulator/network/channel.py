@@ -3,9 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from emulator.bits.strings import Bits
 from emulator.network.broadcast import Broadcast
 from emulator.network.user import User
 from emulator.plans.plan import Plan
+from emulator.support.errors import expect
+from emulator.support.quantities import counted
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Channel:
     damaged one, and users get that instead.
     """
 
+    describes = False
+    """Whether it carries the list of messages too."""
+
     def __init__(self) -> None:
         self.bits = 0
         self.tamper: Callable[[Broadcast], Broadcast] | None = None
@@ -38,6 +44,9 @@ class Channel:
         """The number of the next broadcast."""
         self.last_plan: Plan | None = None
         self._users: Sequence[User] = ()
+
+    def __repr__(self) -> str:
+        return f"<Channel: ideal, {counted(self.bits, 'bit')} carried>"
 
     def connect(self, users: Sequence[User]) -> None:
         self._users = users
@@ -50,11 +59,18 @@ class Channel:
 
     def send(self, broadcast: Broadcast) -> Traffic:
         """Gives a broadcast to every user, and counts it."""
+        expect(broadcast, Broadcast, "the broadcast", "what encode() gave")
         traffic = self._carry(self.tamper(broadcast) if self.tamper else broadcast)
         self.bits += traffic.bits
         self.round += 1
         self.last_plan = broadcast.plan
         return traffic
+
+    def send_rounds(self, payloads: Bits, rounds: int) -> Bits:
+        """Carries the payloads of many rounds end to end, and gives what the users hear."""
+        self.bits += payloads.length
+        self.round += rounds
+        return payloads
 
     def _carry(self, broadcast: Broadcast) -> Traffic:
         for user in self._users:

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from emulator.placement.listing import Listing
 from emulator.support.errors import InputError
+from emulator.support.quantities import counted
+from emulator.support.text import abridged
 
 
 @dataclass(frozen=True)
@@ -24,24 +27,46 @@ class Folder:
 
     path: Path
     entries: tuple[Entry, ...]
+    dangling: tuple[str, ...] = ()
+    """The links that lead nowhere."""
 
     @cached_property
     def names(self) -> list[str]:
         return [entry.name for entry in self.entries]
 
+    @cached_property
+    def listing(self) -> Listing:
+        return Listing.of([8 * entry.size for entry in self.entries], self.names)
 
-def scan(folder: Path) -> list[Entry]:
+    @property
+    def notes(self) -> list[str]:
+        links = len(self.dangling)
+        listed = abridged(self.dangling, links, 5)
+        return [f"Skipped {counted(links, 'dangling link')} in the library: {listed}"] * bool(links)
+
+
+def scan(folder: Path) -> Folder:
     """The files in a folder and its subfolders, in order of name, without the hidden ones."""
     if not folder.is_dir():
         cause = "is not a folder" if folder.exists() else "does not exist"
         raise InputError(f"library {folder} {cause}; name a folder of files")
     try:
-        entries = sorted(_walk(folder, "", {folder.resolve()}), key=lambda entry: entry.name)
+        found = list(_walk(folder, "", {folder.resolve()}))
     except OSError as error:
         raise unreadable(error) from None
+    entries = sorted((e for e in found if isinstance(e, Entry)), key=lambda entry: entry.name)
     if not entries:
         raise InputError(f"library {folder} is empty, hidden files aside; put files in it")
-    return entries
+    return Folder(folder, tuple(entries), tuple(sorted(e for e in found if isinstance(e, str))))
+
+
+def read_into(entry: Entry, buffer: memoryview) -> None:
+    try:
+        with entry.path.open("rb") as reader:
+            if reader.readinto(buffer) != entry.size or reader.read(1):
+                raise changed(entry.name)
+    except OSError as error:
+        raise unreadable(error) from None
 
 
 def unreadable(error: OSError) -> InputError:
@@ -55,9 +80,13 @@ def changed(name: str) -> InputError:
     return InputError(f"{name} changed while it was being read; try again when it is at rest")
 
 
-def _walk(folder: Path, prefix: str, ancestors: set[Path]) -> Iterator[Entry]:
+def _walk(folder: Path, prefix: str, ancestors: set[Path]) -> Iterator[Entry | str]:
+    """Each file, and the name of each dangling link."""
     for path in folder.iterdir():
         if path.name.startswith("."):
+            continue
+        if path.is_symlink() and not path.exists():
+            yield prefix + path.name
             continue
         facts = path.stat()
         if stat.S_ISREG(facts.st_mode):

@@ -3,21 +3,24 @@
 The constants are bytes for each item. `benchmarks/scaling.py` holds them against measured peaks.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
+from emulator.network.library import resident
 from emulator.placement import subsets
 from emulator.placement.base import Placement
+from emulator.plans import memo
 from emulator.support.errors import TooLargeError
 from emulator.support.machine import require_memory, threads
 from emulator.support.quantities import count, counted
 
 MOST_USERS = 1024
 
-_PROCESS = 200_000_000
+PROCESS_BYTES = 200_000_000
 _PER_PIECE = 170  # For the costliest schemes. `coded` takes about a quarter of it.
-_PER_ROW = 56
+_PER_SHARED_PIECE = 150  # For the plans that schemes keep for each other.
+_PER_ROW = 64
 _PER_FILE = 250
 
 _CURE = "use `ccemu rates` for the closed forms, or try fewer users or smaller files"
@@ -25,27 +28,21 @@ _CURE = "use `ccemu rates` for the closed forms, or try fewer users or smaller f
 
 @dataclass(frozen=True)
 class Footprint:
-    """`lengths` says how many files have each length."""
+    """For a placement that is fitted to its files."""
 
     placement: Placement
-    lengths: Mapping[int, int]
 
-    @property
+    @cached_property
     def subfiles(self) -> int:
         """The most subfiles that one file has."""
-        return max(map(self.placement.subfile_count, self.lengths))
+        return self.placement.subfile_count(self._longest)
 
     def layout_bytes(self, caches: int) -> int:
         """For the layout, and the indices of this many caches."""
         placement = self.placement
-        words = subsets.words(placement.users)
-        rows = sum(
-            placement.subfile_count(length) * (files if placement.random else 1)
-            for length, files in self.lengths.items()
-        )
-        total = _PROCESS + rows * (_PER_ROW + 16 * words + 8 * caches)
-        total += sum(self.lengths.values()) * (_PER_FILE + 16 * caches)
-        return total + placement.working_bytes(self.lengths)
+        rows = placement.row_count() * (_PER_ROW + 16 * subsets.words(placement.users) + 8 * caches)
+        files = placement.files.count * (_PER_FILE + 16 * caches)
+        return PROCESS_BYTES + rows + files + placement.working_bytes()
 
     @property
     def plan_bytes(self) -> int:
@@ -53,40 +50,54 @@ class Footprint:
         lacked = 1 - self.placement.cache_fraction
         if self.placement.random:
             lacked = max(lacked, Fraction(1, 2))
-        return int(self.placement.users * self.subfiles * lacked * _PER_PIECE)
+        pieces = self.placement.users * self.subfiles
+        return int(
+            pieces * lacked * (_PER_PIECE + _PER_SHARED_PIECE * (pieces <= memo.MOST_PIECES))
+        )
 
     @property
     def content_bytes(self) -> int:
         """For the library, the caches, the longest payload, and the files being decoded."""
-        users, q = self.placement.users, self.placement.cache_fraction
-        forms = 2 if self.placement.packet_size else 1
-        in_flight = users * (1 - q) + threads() * forms
-        return int(self._library_bits * (forms + users * q) + max(self.lengths) * in_flight) // 8
+        placement, q = self.placement, self.placement.cache_fraction
+        total, forms = placement.files.total, 1 + placement.reorders
+        library = total * forms if placement.reorders else resident(total, placement.touched_bits())
+        in_flight = placement.users * (1 - q) + threads() * forms
+        return int(library + total * placement.caches * q + self._longest * in_flight) // 8
 
     def run_bytes(self, copies: int = 0) -> int:
         """For a whole network and a delivery, with `copies` more of the longest file."""
-        more = copies * max(self.lengths) // 8
-        return self.layout_bytes(self.placement.users) + self.plan_bytes + self.content_bytes + more
+        access = self.placement.access
+        indices = self.placement.caches + (len(set(access.reach)) if access else 0)
+        more = copies * self._longest // 8
+        return self.layout_bytes(indices) + self.plan_bytes + self.content_bytes + more
 
     def require(self, needed: int) -> None:
         """Refuses this network if `needed` bytes are over the limit."""
         placement = self.placement
+        crowded = placement.symmetric and self.plan_bytes > needed / 1000 and self.subfiles > 1000
         require_memory(
             needed,
             f"K = {placement.users}, q = {placement.cache_fraction} gives "
-            f"{counted(self.subfiles, 'subfile')} in a file of {count(max(self.lengths))} bits; "
-            f"{counted(sum(self.lengths.values()), 'such file')}",
-            _CURE,
+            f"{counted(self.subfiles, 'subfile')} in a file of {count(self._longest)} bits; "
+            f"{counted(placement.files.count, 'such file')}",
+            f"{_CURE}, or {sharing_hint(placement)}" if crowded else _CURE,
         )
 
     @property
-    def _library_bits(self) -> int:
-        return sum(length * files for length, files in self.lengths.items())
+    def _longest(self) -> int:
+        return max(self.placement.files.histogram)
 
 
-def footprint(placement: Placement, lengths: Mapping[int, int]) -> Footprint:
+def sharing_hint(placement: Placement) -> str:
+    """Fewer caches need far fewer subfiles."""
+    caches = min(placement.caches // 2, 10) or 1
+    users = [(placement.users + cache) // caches for cache in reversed(range(caches))]
+    return f"let users share fewer caches, like --access shared:{','.join(map(str, users))}"
+
+
+def footprint(placement: Placement) -> Footprint:
     if placement.users > MOST_USERS:
         raise TooLargeError(
             f"{placement.users:,} users are over the limit of {MOST_USERS:,} for a run; {_CURE}"
         )
-    return Footprint(placement.fitted(list(lengths)), lengths)
+    return Footprint(placement)

@@ -1,58 +1,86 @@
 """The library: the files that the server holds."""
 
 import os
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
+from typing import SupportsIndex
 
 import numpy as np
 from bitarray import bitarray
 
-from emulator.bits.strings import WORD_BITS, Bits, file_starts
+from emulator.bits.fast_engine import Words
+from emulator.bits.strings import WORD_BITS, Bits, FileByFile, Source, file_starts
 from emulator.network import folder
-from emulator.support.errors import InputError
+from emulator.placement.listing import Listing
+from emulator.support.arrays import Ints
+from emulator.support.errors import InputError, expect
+from emulator.support.files import as_path
 from emulator.support.machine import require_memory
-from emulator.support.quantities import Number, counted, size, whole
+from emulator.support.quantities import Number, counted, in_bytes, size, whole
+from emulator.support.text import abridged, printable
 
 MOST_FILES = 10_000_000
+SMALL_BITS = 8 * 2**25
 _DRAWN_WORDS = 2**16
+_CURE = "use fewer or smaller files"
+
+Fill = Callable[[range, Bits], None]
+"""Writes some files, end to end on word boundaries, into a string of zeros."""
+
+
+def resident(total: int, touched: int) -> int:
+    """The bits of a library that are kept in memory, when caches hold parts of `touched` bits.
+
+    A large library that is mostly cached nowhere makes or reads each file when it is needed.
+    """
+    return total if total <= max(SMALL_BITS, 2 * touched) else touched + SMALL_BITS
 
 
 class Library:
-    """Named files of any lengths, in memory. `library[n]` is a copy of file n's bits.
+    """Named files of any lengths. `library[n]` is a copy of file n's bits.
 
     >>> library = Library.from_bytes({"a.txt": b"coded", "b.txt": b"caching"})
     >>> library.names, library.lengths, library[1].tobytes()
     (('a.txt', 'b.txt'), (40, 56), b'caching')
     """
 
-    def __init__(self, names: Sequence[str], lengths: Sequence[int]) -> None:
-        """Files of zeros, which the class methods fill."""
+    def __init__(
+        self, names: Sequence[str], lengths: Sequence[int], fill: Fill | None = None
+    ) -> None:
+        """The class methods say how to `fill` the files."""
         if not names:
             raise InputError("the library has no files; give it at least one")
-        require_memory(sum(lengths) // 8, "the library", "use fewer or smaller files")
-        self.names = tuple(names)
-        self.lengths = tuple(lengths)
+        require_memory(max(lengths) // 8, "a file", _CURE)
+        self.names, self.lengths = tuple(names), tuple(lengths)
         self.starts = file_starts(lengths)
-        self.bits = Bits(int(self.starts[-1]))
+        self._fill = fill
+        self._on_demand: _OnDemand | None = None
 
     @classmethod
     def random(cls, files: int, bits: Number, seed: int = 0) -> "Library":
         """`files` files of `bits` seeded random bits each, named 1, 2, 3…"""
         files = whole(files, "the number of files", 1, MOST_FILES)
-        length = size(bits, "the file size")
-        require_memory(files * length // 8, counted(files, "file"), "use fewer or smaller files")
-        library = cls([str(file + 1) for file in range(files)], [length] * files)
-        generator = np.random.PCG64(whole(seed, "the seed"))
-        words = library.bits.words[: library.bits.length // WORD_BITS]
-        for at in range(0, len(words), _DRAWN_WORDS):
-            words[at : at + _DRAWN_WORDS] = generator.random_raw(min(_DRAWN_WORDS, len(words) - at))
-        if length % WORD_BITS:
-            words.reshape(files, -1)[:, -1] &= np.uint64((1 << length % WORD_BITS) - 1)
-        return library
+        return cls.drawn(Listing(files, size(bits, "the file size")), seed)
+
+    @classmethod
+    def drawn(cls, files: Listing, seed: int) -> "Library":
+        """Seeded random files of these lengths."""
+        whole(files.count, "the number of files", 1, MOST_FILES)
+        require_memory(max(files.histogram) // 8, "a file", _CURE)
+        whole(files.total, "the library's size in bits", most=2**62)
+        lengths, seed = files.lengths, whole(seed, "the seed")
+        starts = file_starts(lengths.tolist())
+        fill = partial(_draw, starts, lengths, seed)
+        return cls(list(map(files.name, range(files.count))), lengths.tolist(), fill)
 
     @classmethod
     def from_bytes(cls, files: Mapping[str, bytes]) -> "Library":
         """Files given by name, in the mapping's order."""
+        expect(files, Mapping, "the files", "a dict from names to bytes")
+        for name, data in files.items():
+            expect(name, str, "a file's name", "text")
+            expect(data, bytes | bytearray | memoryview, f"the content of {name}", "bytes")
         library = cls(list(files), [8 * len(data) for data in files.values()])
         for file, data in enumerate(files.values()):
             library.bytes_of(file)[:] = data
@@ -61,29 +89,108 @@ class Library:
     @classmethod
     def from_directory(cls, path: str | os.PathLike[str]) -> "Library":
         """The files in a folder and its subfolders, in order of name. Hidden ones are skipped."""
-        entries = folder.scan(Path(path))
-        library = cls([entry.name for entry in entries], [8 * entry.size for entry in entries])
-        for file, entry in enumerate(entries):
-            try:
-                with entry.path.open("rb") as reader:
-                    if reader.readinto(library.bytes_of(file)) != entry.size or reader.read(1):
-                        raise folder.changed(entry.name)
-            except OSError as error:
-                raise folder.unreadable(error) from None
+        found = folder.scan(as_path(path, "the library's folder"))
+        for note in found.notes:
+            warnings.warn(note, stacklevel=2)
+        library = cls.listed(found)
+        _ = library.bits
         return library
+
+    @classmethod
+    def listed(cls, found: folder.Folder) -> "Library":
+        """A folder's files, which are read when they are first needed."""
+        lengths = [8 * entry.size for entry in found.entries]
+        return cls(found.names, lengths, partial(_read, found.entries, file_starts(lengths)))
+
+    def __repr__(self) -> str:
+        total = in_bytes(-(-self.listing.total // 8))
+        listed = printable(abridged(self.names, len(self), 3))
+        return f"<Library: {counted(len(self), 'file')}, {total} in all: {listed}>"
 
     def __len__(self) -> int:
         return len(self.names)
 
-    def __getitem__(self, file: int) -> bitarray:
-        start = int(self.starts[:-1][file])
-        return self.bits.view()[start : start + self.lengths[file]]
+    def __getitem__(self, file: int | str) -> bitarray:
+        if isinstance(file, str):
+            file = self.listing.number(file)
+        expect(file, SupportsIndex, "the file", "its number or its name")
+        file = range(len(self))[file]
+        bits, start = self._whereabouts(file)
+        return bits.view()[start : start + self.lengths[file]]
+
+    @cached_property
+    def listing(self) -> Listing:
+        return Listing.of(self.lengths, self.names)
+
+    @cached_property
+    def bits(self) -> Bits:
+        """All the files, at `starts`."""
+        require_memory(int(self.starts[-1]) // 8, "the library", _CURE)
+        return self._made(range(len(self)))
+
+    def source(self, touched: int) -> Source:
+        """The same as `bits`, for caches that hold parts of `touched` bits."""
+        total = self.listing.total
+        if "bits" in vars(self) or resident(total, touched) == total:
+            return self.bits
+        kept = max(1, resident(total, touched) * len(self) // total)
+        self._on_demand = _OnDemand(self.starts, lambda n: self._made(range(n, n + 1)), kept)
+        return self._on_demand
 
     def bytes_of(self, file: int) -> memoryview:
         """A view of one file, to the end of its last byte."""
-        return self.bits.bytes()[self.starts[file] // 8 :][: -(-self.lengths[file] // 8)]
+        bits, start = self._whereabouts(file)
+        return bits.bytes()[start // 8 :][: -(-self.lengths[file] // 8)]
+
+    def words_of(self, files: Ints) -> Words:
+        """A row for each of these files, in a library of equal ones."""
+        words = int(self.starts[1]) // WORD_BITS
+        if self._on_demand:
+            rows = [self._on_demand.file(file).words[:words] for file in files.tolist()]
+            return np.array(rows, np.uint64).reshape(len(files), words)
+        return self.bits.words[: words * len(self)].reshape(len(self), words)[files]
 
     def matches(self, file: int, start: int, bits: Bits) -> bool:
         """Whether a file has these bits from `start` on, which must be the start of a word."""
-        within = start + bits.length <= self.lengths[file]
-        return within and bits.equals(self.bits, int(self.starts[file]) + start)
+        own, at = self._whereabouts(file)
+        return start + bits.length <= self.lengths[file] and bits.equals(own, at + start)
+
+    def _whereabouts(self, file: int) -> tuple[Bits, int]:
+        if self._on_demand and "bits" not in vars(self):
+            return self._on_demand.file(file), 0
+        return self.bits, int(self.starts[file])
+
+    def _made(self, files: range) -> Bits:
+        bits = Bits(int(self.starts[files.stop] - self.starts[files.start]))
+        if self._fill:
+            self._fill(files, bits)
+        return bits
+
+
+class _OnDemand(FileByFile):
+    """Keeps the `kept` files that were used last."""
+
+    def __init__(self, starts: Ints, make: Callable[[int], Bits], kept: int) -> None:
+        super().__init__(starts)
+        self.file = lru_cache(kept)(make)
+
+    def _xor_file(self, file: int, destination: Bits, table: Ints) -> None:
+        self.file(file).xor_into(destination, table)
+
+
+def _draw(starts: Ints, lengths: Ints, seed: int, files: range, bits: Bits) -> None:
+    """The library is one stream of random words, so a file is the same however it is reached."""
+    generator = np.random.PCG64(seed).advance(int(starts[files.start]) // WORD_BITS)
+    words = bits.words[: bits.length // WORD_BITS]
+    for at in range(0, len(words), _DRAWN_WORDS):
+        words[at : at + _DRAWN_WORDS] = generator.random_raw(min(_DRAWN_WORDS, len(words) - at))
+    own = slice(files.start, files.stop)
+    ends = starts[own] + lengths[own] - starts[files.start]
+    last, used = np.divmod(ends[ends % WORD_BITS > 0], WORD_BITS)
+    words[last] &= (np.uint64(1) << used.astype(np.uint64)) - np.uint64(1)
+
+
+def _read(entries: Sequence[folder.Entry], starts: Ints, files: range, bits: Bits) -> None:
+    for file in files:
+        at = (starts[file] - starts[files.start]) // 8
+        folder.read_into(entries[file], bits.bytes()[at : at + entries[file].size])

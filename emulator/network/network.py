@@ -1,75 +1,157 @@
 """The whole network: it fills the caches once, then delivers demands and checks every user."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from itertools import starmap
 from time import perf_counter
+from typing import Any
 
+import numpy as np
 from bitarray import bitarray
 
+from emulator.network.broadcast import Broadcast, sent_by
 from emulator.network.cache import Cache, CacheIndex
 from emulator.network.channel import Channel
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
+from emulator.network.reach import Reach
 from emulator.network.report import Failure, Report
 from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
+from emulator.placement.access import Access
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
+from emulator.placement.reached import Reached
+from emulator.plans.coded_caches import held_xors
+from emulator.plans.demand import asking
+from emulator.plans.notation import cache_entries, cache_name, sum_label
+from emulator.plans.plan import SERVER, Plan
+from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author
-from emulator.support import jit
+from emulator.support.errors import expect
 from emulator.support.machine import each
+from emulator.support.quantities import counted
+from emulator.support.text import abridged
 
 # Below this much work for a user, in pieces or in words, threads cost more than they save.
 _THREADED_WORK = 50_000
+MOST_KEPT_PIECES = 20_000  # A report keeps a plan up to this size, to draw it.
 
 
 class Network:
-    """A server with a library, a channel, and users whose caches are filled by a placement."""
+    """A server with a library, a channel, and users whose caches are filled by a placement.
+
+    With `access`, the placement fills the caches, and users read those that they reach. It is a
+    list of each user's caches, a networkx graph, or what `--access` takes.
+    """
 
     def __init__(
-        self, library: Library, placement: Placement, channel: Channel | None = None
+        self,
+        library: Library,
+        placement: Placement,
+        channel: Channel | None = None,
+        *,
+        access: Any = None,
     ) -> None:
-        size = footprint(placement, Counter(library.lengths))
+        expect(library, Library, "the library", "an em.Library")
+        expect(placement, Placement, "the placement", "one like em.Centralized(3, '1/3')")
+        expect(channel, Channel | None, "the channel", "an em.LossyChannel, or None")
+        if access is not None:
+            placement = Reached(placement, Access.of(access, placement.users))
+        size = footprint(placement := placement.fitted(library.listing))
         size.require(size.run_bytes())
-        jit.foresee(size.subfiles * placement.users)
         self.library = library
-        self.layout = layout = Layout(placement, library.lengths)
-        self.server = server = Server.holding(library, layout)
-        self._threaded = size.subfiles * layout.users + max(library.lengths) // 64 > _THREADED_WORK
-        self.users = each(
-            lambda user: User(Cache.filled(CacheIndex(layout, user), server.split_files)),
-            range(layout.users),
-            self._threaded,
-        )
+        self.layout = Layout.of(placement)
+        self.server = Server.holding(library, self.layout)
+        work = size.subfiles * placement.users + max(placement.files.histogram) // 64
+        self._threaded = work > _THREADED_WORK
+        self.caches = each(self._filled, range(placement.caches), self._threaded)
+        self.users = list(self._users())
         self.channel = channel or Channel()
         self.channel.connect(self.users)
 
+    def _filled(self, cache: int) -> Cache:
+        layout, server = self.layout, self.server.holdings
+        index = CacheIndex(layout.parts or layout, cache, held_xors(layout, [cache]))
+        return Cache.filled(index, server)
+
+    def _users(self) -> Iterator[User]:
+        access = self.layout.placement.access
+        if access is None:
+            yield from starmap(User, enumerate(self.caches))
+            return
+        views: dict[tuple[int, ...], Reach] = {}
+        for user, reached in enumerate(access.reach):
+            caches = [self.caches[cache] for cache in reached]
+            if reached not in views:
+                views[reached] = Reach(self.layout, user, caches)
+            yield User(user, views[reached], caches)
+
+    @property
+    def access(self) -> Any:
+        """A networkx graph with an edge from ("user", k) to each ("cache", c) that it reaches."""
+        own = [[user] for user in range(len(self.users))]
+        return (self.layout.placement.access or Access(own, len(own))).graph
+
+    def __repr__(self) -> str:
+        placement = self.layout.placement
+        shared = f" on {counted(placement.caches, 'cache')}" if placement.access else ""
+        return (
+            f"<Network: {counted(placement.users, 'user')}{shared}, "
+            f"{counted(len(self.library), 'file')}, {placement.name} placement, "
+            f"q = {placement.cache_fraction}>"
+        )
+
+    def _repr_html_(self) -> str:
+        from emulator.figures.notebook import network_html
+
+        return network_html(self)
+
+    def cache_lines(self) -> Iterator[tuple[str, str, str]]:
+        """Each cache's name, what it holds in a textbook's notation, and its size."""
+        layout = self.layout
+        for number, cache in enumerate(self.caches):
+            entries = cache_entries(
+                layout, number, np.diff(cache.index.first).nonzero()[0].tolist()
+            )
+            count = cache.subfile_count() + len(cache.index.coded)
+            held = abridged((sum_label(layout, pieces) for pieces in entries), count)
+            yield cache_name(layout, number), held or "empty", counted(len(cache), "bit")
+
+    def encode(self, plan: Plan) -> Broadcast:
+        """Has each message made by its sender: the server, or a user from its own cache."""
+        if getattr(plan, "senders", None) is None:
+            return self.server.encode(plan)
+        holdings = {user.number: user.cache.holdings for user in self.users}
+        if plan.senders is not None and SERVER in plan.senders:
+            holdings[SERVER] = self.server.holdings
+        return sent_by(plan, holdings)
+
     def deliver(
         self,
-        demand: Sequence[int],
+        demand: Iterable[int | str | None],
         scheme: str | Author | Scheme = "coded",
         *,
         keep_files: bool = False,
     ) -> Report:
         """Plans, encodes and sends, then has every user decode, and compares with the library.
 
-        `demand` is a file number for each user. With `keep_files`, the report holds the files that
-        were decoded correctly.
+        `demand` is a file's number or name for each user, or None for one who is idle. With
+        `keep_files`, the report holds the files that were decoded correctly.
         """
         scheme = resolve(scheme)
+        if self.channel.describes:
+            scheme = counting_headers(scheme)
         self.channel.clear()
         began = perf_counter()
         plan = self.server.plan(demand, scheme)
         planned = perf_counter()
-        traffic = self.channel.send(self.server.encode(plan))
+        traffic = self.channel.send(self.encode(plan))
         sent = perf_counter()
-        outcomes = each(
-            lambda user: self._check(user, plan.demand[user], keep_files),
-            range(len(self.users)),
-            self._threaded,
-        )
+        requests = asking(plan.demand)
+        outcomes = each(lambda pair: self._check(*pair, keep_files), requests, self._threaded)
+        kept = zip(requests, outcomes, strict=True)
         checked = perf_counter()
         return Report(
             scheme=scheme.name,
@@ -85,10 +167,13 @@ class Network:
             packets=traffic.packets,
             sends=traffic.sends,
             expected_sends=traffic.expected_sends,
-            files={user: file for user, file in enumerate(outcomes) if isinstance(file, bitarray)},
+            files={user: file for (user, _), file in kept if isinstance(file, bitarray)},
             seconds={"plan": planned - began, "encode": sent - planned, "decode": checked - sent},
             _layout=self.layout,
-            _formula=(plan.chosen or scheme.name) if scheme.built_in else None,
+            sent_bits=_sent_bits(plan),
+            notes=plan.notes,
+            _scheme=resolve(plan.chosen) if plan.chosen else scheme,
+            _plan=plan if plan.terms <= MOST_KEPT_PIECES else None,
         )
 
     def _check(self, user: int, file: int, keep: bool) -> Failure | bitarray | None:
@@ -106,3 +191,11 @@ class Network:
         if not right or length != self.library.lengths[file]:
             return Failure(user, file, "the decoded bits differ from the file")
         return kept if keep else None
+
+
+def _sent_bits(plan: Plan) -> tuple[int, ...] | None:
+    if plan.senders is None:
+        return None
+    bits = np.zeros(plan.layout.users + 1, np.int64)  # The last is the server's.
+    np.add.at(bits, plan.senders, np.diff(plan.offsets[plan.first_xor]))
+    return tuple(bits[:-1].tolist())

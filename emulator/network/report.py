@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from bitarray import bitarray
 
@@ -11,7 +11,11 @@ from emulator.placement.base import Placement
 from emulator.placement.layout import Layout, Piece
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, requesters
+from emulator.plans.plan import Plan
+from emulator.schemes.base import Scheme
 from emulator.support.errors import TooLargeError
+from emulator.support.quantities import counted, short
+from emulator.support.text import printable
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Failure:
     missing: tuple[Piece, ...] = field(default=(), repr=False)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Report:
     """The result of `Network.deliver`. docs/python.md describes each field."""
 
@@ -36,20 +40,28 @@ class Report:
     terms: int
     padding_bits: int
     failures: tuple[Failure, ...]
-    header_bits: int = field(repr=False)
-    repair_bits: int = field(repr=False)
-    packets: int | None = field(repr=False)
-    sends: int | None = field(repr=False)
-    expected_sends: float | None = field(repr=False)
-    files: Mapping[int, bitarray] = field(repr=False, compare=False)
-    seconds: Mapping[str, float] = field(repr=False, compare=False)
-    _layout: Layout = field(repr=False, compare=False)
-    _formula: str | None = field(repr=False)
+    header_bits: int
+    repair_bits: int
+    packets: int | None
+    sends: int | None
+    expected_sends: float | None
+    files: Mapping[int, bitarray] = field(compare=False)
+    seconds: Mapping[str, float] = field(compare=False)
+    sent_bits: tuple[int, ...] | None = None
+    notes: tuple[str, ...] = ()
+    _layout: Layout = field(compare=False)
+    _scheme: Scheme = field(compare=False)
+    _plan: Plan | None = field(compare=False)
+
+    @property
+    def asked(self) -> int:
+        """How many users were not idle."""
+        return len(self.demand) - self.demand.count(None)
 
     @property
     def decoded(self) -> int:
         """How many users got their file, bit for bit."""
-        return len(self.demand) - len(self.failures)
+        return self.asked - len(self.failures)
 
     @property
     def channel_bits(self) -> int:
@@ -64,26 +76,43 @@ class Report:
     @property
     def theory(self) -> Fraction | None:
         """The rate under ideal subfile lengths, where the scheme has a formula."""
-        bits = self._formula and closed_form_bits(self._layout, self.demand, self._formula)
-        return self._layout.in_files(bits) if isinstance(bits, Fraction) else None
+        return closed_rate(self._scheme, self._layout.placement, self.demand)
+
+    @property
+    def must_equal_theory(self) -> bool:
+        """Whether the requested files divide so evenly that no bit may differ."""
+        placement, lengths = self._layout.placement, self._layout.file_lengths
+        unit, wanted = self._scheme.even_length(placement), requesters(self.demand)
+        return all(lengths[n] % unit == 0 and placement.divides(lengths[n]) for n in wanted)
 
     @cached_property
     def lower_bound_bits(self) -> int:
         """The fewest bits with which any scheme could serve this demand from these caches."""
         return lower_bound(self._layout, self.demand)
 
+    @property
+    def title(self) -> str:
+        """The scheme, with the one that it chose."""
+        return f"{self.scheme} ({self.chosen})" if self.chosen else self.scheme
 
-def closed_form_bits(layout: Layout, demand: Demand, scheme: str) -> Fraction | None:
-    wanted = sorted((len(users), layout.file_lengths[n]) for n, users in requesters(demand).items())
-    return _closed_form(layout.placement, scheme, tuple(wanted))
+    def __repr__(self) -> str:
+        theory = "no closed form" if self.theory is None else f"closed form {short(self.theory)}"
+        return (
+            f"<Report: {printable(self.title)}, {counted(self.bits, 'bit')}, "
+            f"rate {short(self.rate)}, {theory}, "
+            f"{self.decoded} of {counted(self.asked, 'user')} decoded>"
+        )
+
+    def _repr_html_(self) -> str:
+        from emulator.figures.notebook import report_html
+
+        return report_html(self, self._plan)
 
 
-@lru_cache(maxsize=4096)
-def _closed_form(
-    placement: Placement, scheme: str, wanted: tuple[tuple[int, int], ...]
-) -> Fraction | None:
-    pattern, lengths = zip(*wanted, strict=True)
+def closed_rate(scheme: Scheme, placement: Placement, demand: Demand) -> Fraction | None:
+    """None without a formula, and where it would take too long."""
     try:
-        return placement.closed_form(scheme, pattern, lengths)
+        bits = scheme.closed_form(placement, demand)
     except TooLargeError:
         return None
+    return None if bits is None else placement.files.in_files(bits)

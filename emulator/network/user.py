@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
 from bitarray import bitarray
 
 from emulator.bits import windows
 from emulator.bits.strings import Bits, Source, Step, assemble
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache
+from emulator.network.decoding.explanation import explanation
 from emulator.network.decoding.recipe import Recipe
 from emulator.placement.layout import Layout, Piece
-from emulator.plans.notation import abridged, piece_label
+from emulator.plans.notation import piece_label
 from emulator.support.arrays import ints
+from emulator.support.quantities import counted
+from emulator.support.text import abridged
 
 MOST_NAMED_PIECES = 8
 
@@ -31,10 +33,17 @@ class DecodingError(Exception):
 
 
 class User:
-    def __init__(self, cache: Cache) -> None:
-        self.cache = cache
+    """`cache` is all that it can read, and `caches` are the objects in which that lies."""
+
+    def __init__(self, number: int, cache: Cache, caches: Sequence[Cache] | None = None) -> None:
+        self.number, self.cache = number, cache
+        self.caches = [cache] if caches is None else caches
         self.layout = cache.index.layout
         self.received: Broadcast | None = None
+
+    def __repr__(self) -> str:
+        held = counted(sum(map(len, self.caches)), "bit")
+        return f"<User {self.number}: {held} in {counted(len(self.caches), 'cache')}>"
 
     def decode(self) -> bitarray:
         """The file that this user asked for, from its cache and the last broadcast."""
@@ -43,28 +52,38 @@ class User:
     def decode_in_parts(self) -> Iterable[Bits]:
         """The same file, as parts end to end. Each part may overwrite the one before."""
         recipe = self.recipe()
-        if self.layout.placement.packet_size or not windows.pay_off(recipe.length, recipe.pieces):
+        if self.layout.placement.reorders or not windows.pay_off(recipe.length, recipe.pieces):
             return [self._rebuild(recipe)]
         return windows.windows(recipe.length, self.decoding_steps(recipe), windows.CACHED_BITS)
 
     def _rebuild(self, recipe: Recipe) -> Bits:
         split_form = assemble(recipe.length, self.decoding_steps(recipe))
-        if self.layout.placement.packet_size is None:
+        if not self.layout.placement.reorders:
             return split_form
         return assemble(recipe.length, [self.reordering_step(recipe, split_form)])
 
     def recipe(self) -> Recipe:
         """How to decode the last broadcast, from the parts of it that arrived."""
-        if self.received is None:
-            raise DecodingError("the list of messages did not arrive")
-        broadcast, plan = self.received, self.received.plan
-        recipe = Recipe(plan, self.cache.index)
+        broadcast = self._heard()
+        if broadcast.plan.demand[self.number] is None:
+            raise DecodingError("it asked for nothing")
+        recipe = Recipe(broadcast.plan, self.number, self.cache.index)
         if broadcast.holes and not broadcast.intact(*recipe.payload_runs()).all():
-            arrived = broadcast.intact(plan.offsets[:-1], np.diff(plan.offsets))
-            recipe = Recipe(plan, self.cache.index, arrived)
+            recipe = Recipe(broadcast.plan, self.number, self.cache.index, broadcast.intact)
         if recipe.missing:
             raise DecodingError.lacking(self.layout, recipe.missing)
         return recipe
+
+    def explain(self) -> Iterator[str]:
+        """How it gets each piece that it lacks from the last broadcast."""
+        broadcast = self._heard()
+        intact = broadcast.intact if broadcast.holes else None
+        return explanation(broadcast.plan, self.number, self.cache, intact)
+
+    def _heard(self) -> Broadcast:
+        if self.received is None:
+            raise DecodingError("the list of messages did not arrive")
+        return self.received
 
     def decoding_steps(self, recipe: Recipe) -> Iterator[Step]:
         """The steps that make the split form of the wanted file."""

@@ -3,71 +3,99 @@
 from fractions import Fraction
 from typing import Any
 
+from emulator.placement.access import ACCESS, Access
 from emulator.placement.base import Placement
+from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
+from emulator.placement.packets import Packets
 from emulator.placement.parity import Parity
 from emulator.placement.pda import PDA
+from emulator.placement.popular import Popular, Top
+from emulator.placement.popularity import POPULARITY
+from emulator.placement.reached import Reached
 from emulator.placement.symmetric import Centralized, Prefix
+from emulator.placement.unequal import Unequal
+from emulator.placement.xor import Xor
+from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown
-from emulator.support.fields import field
+from emulator.support.fields import field, numbers
 from emulator.support.options import Axis, Column, Given, Option
 
+# Of two with one name, the first that the options mean is taken.
 _LISTED: tuple[type[Placement], ...] = (
-    Centralized,  # The default.
+    Unequal,
+    Centralized,
     Decentralized,
     Prefix,
+    Popular,
+    Top,
+    Xor,
     Parity,
     PDA,
+    Packets,
 )
-KINDS = {kind.name: kind for kind in _LISTED}
+NAMES = [name for name in dict.fromkeys(kind.name for kind in _LISTED) if name != Packets.name]
 
 
-def _read_name(name: object, flag: str = "") -> str:
-    if str(name) not in KINDS:
-        raise unknown("placement", str(name), KINDS)
+def _read(name: Any, flag: str) -> str | PlacementAuthor:
+    if isinstance(name, PlacementAuthor):
+        return name
+    if callable(name) or Plugin.is_named_by(str(name)):
+        return PlacementAuthor.of(name)
+    if name not in NAMES:
+        raise unknown("placement", str(name), NAMES)
     return str(name)
 
 
 PLACEMENT = Option(
     "placement",
     "NAME",
-    f"{', '.join(KINDS)}. Default: the first.",
-    _read_name,
+    f"{NAMES[0]} (default), {', '.join(NAMES[1:])} or file.py:function.",
+    _read,
     axis=Axis(35, None),
     column=Column("Placement", "", 30, text=True, titled=True),
 )
 OWN_OPTIONS = tuple(dict.fromkeys(option for kind in _LISTED for option in kind.options))
 
 
-def implied(given: Given) -> Placement | None:
-    """The placement whose own options say all about it, if there is one."""
-    found = next(filter(None, (kind.implied(given) for kind in _LISTED)), None)
-    if found and given.get(PLACEMENT, found.name) != found.name:
-        raise InputError(f"{found.options[0].flag} sets the placement; leave out --placement")
-    return found
-
-
-def kind_of(given: Given) -> type[Placement]:
-    found = implied(given)
-    return type(found) if found else KINDS[given.get(PLACEMENT, _LISTED[0].name)]
+def kind_of(given: Given) -> type[Placement] | PlacementAuthor:
+    """With no name, options that give the caches' number say which placement they are for."""
+    name = given[PLACEMENT]
+    if isinstance(name, PlacementAuthor):
+        return name
+    name = name or next((kind.name for kind in _LISTED if kind.users_in(given)), NAMES[0])
+    return next(kind for kind in _LISTED if kind.name == name and kind.is_meant_by(given))
 
 
 def check_options(given: Given) -> None:
-    """Refuses an option that belongs to another placement."""
+    """Refuses an option that belongs to another placement. Popularity describes any demands."""
     for option in OWN_OPTIONS:
-        if option in given and option not in kind_of(given).options:
+        if option in given and option not in (*kind_of(given).options, POPULARITY):
             owners = " or ".join(kind.name for kind in _LISTED if option in kind.options)
-            raise InputError(f"{option.flag} is for --placement {owners}; add that, or drop it")
+            raise InputError(f"{option.flag} is for --placement {owners}; use that, or drop it")
 
 
-def from_options(users: int, cache_fraction: Fraction, given: Given) -> Placement:
-    return implied(given) or kind_of(given).from_options(users, cache_fraction, given)
+def caches_in(given: Given) -> int | None:
+    """The number of caches, if the placement's own options give it."""
+    kind = kind_of(given)
+    return None if isinstance(kind, PlacementAuthor) else kind.users_in(given)
 
 
-def from_json(fields: object) -> Placement:
-    return KINDS[_read_name(field(fields, "placement", str))].from_json(fields)
+def from_options(caches: int, files: int, q: Fraction | None, given: Given) -> Placement:
+    kind, access = kind_of(given), given[ACCESS]
+    if isinstance(kind, PlacementAuthor):
+        placement = kind.placement(caches, files, q)
+    else:
+        placement = kind.from_options(caches, q, given)
+    return Reached(placement, access) if access else placement
 
 
-def columns(placement: Placement) -> dict[str, Any]:
-    """The column of every placement's own option, with None for those of the others."""
-    return {option.name: None for option in OWN_OPTIONS if option.column} | placement.columns()
+def from_json(fields: dict[str, Any]) -> Placement:
+    name = field(fields, "placement", str)
+    found = (kind.from_json(fields) for kind in _LISTED if kind.name == name)
+    if (placement := next(filter(None, found), None)) is None:
+        raise InputError(f"'{name}' is not a placement that can be stored")
+    if ACCESS.name not in fields:
+        return placement
+    reach = [[cache] for cache in numbers(fields[ACCESS.name], ACCESS.name)]
+    return Reached(placement, Access(reach, placement.users))

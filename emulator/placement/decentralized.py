@@ -1,24 +1,31 @@
 """Decentralized placement: each cache draws its packets on its own."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
+from math import lcm, prod
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.placement import cache_sizes as unequal
 from emulator.placement import subsets
-from emulator.placement.base import Placement, Split
-from emulator.support.arrays import runs
-from emulator.support.fields import field, ratio
+from emulator.placement.base import Demand, Placement, Split, requests, sized, stored_size
+from emulator.placement.cache_sizes import CACHE_SIZES
+from emulator.support.errors import InputError
+from emulator.support.fields import field
 from emulator.support.machine import threads
 from emulator.support.options import SEED, Axis, Column, Given, Option
-from emulator.support.quantities import Number, counted, size, whole
+from emulator.support.quantities import Number, count, counted, size, whole
+from emulator.theory import subfile_shares
+from emulator.theory.networks import unequal_decentralized
 
 USUAL_MOST_PACKETS = 2**16
 DEFAULT_PACKETS = 5_000
+PACKETS_FOR_A_SUBSET = 4096  # Padding then costs about 1%.
+MOST_USERS_FOR_THE_LIMIT = 12  # More would need files that are too long to emulate.
 
 _BYTES_FOR_A_PACKET = 8
 _BYTES_FOR_A_PACKET_IN_WORK = 60
@@ -29,7 +36,7 @@ PACKET_SIZE = Option(
     "The unit of decentralized placement.",
     partial(size, least=1),
     axis=Axis(40, size),
-    column=Column("Packet size (bits)", "packet bits", 42),
+    column=Column("Packet size (bits)", "packet bits", 42, in_theory=False),
 )
 
 
@@ -38,7 +45,7 @@ class Decentralized(Placement):
 
     x_s tends to q^s (1−q)^(K−s) as files grow (Maddah-Ali and Niesen). `packet_size` is in bits;
     by default it is 1, or as much as keeps the longest file to about 2^16 packets. A short last
-    packet is cached only when q = 1.
+    packet is cached only when every q is 1. `cache_sizes` gives each cache a share of its own.
 
     >>> split = Decentralized(users=2, cache_fraction="1/2", packet_size=1).split(0, 1000)
     >>> split.lengths.tolist()
@@ -46,71 +53,60 @@ class Decentralized(Placement):
     """
 
     name = "decentralized"
-    options = (PACKET_SIZE,)
-    random = True
+    options = (PACKET_SIZE, CACHE_SIZES)
+    random = reorders = True
 
     def __init__(
-        self, users: int, cache_fraction: Number, packet_size: Number | None = None, seed: int = 0
+        self,
+        users: int,
+        cache_fraction: Number | None = None,
+        packet_size: Number | None = None,
+        seed: int = 0,
+        *,
+        cache_files: Number | None = None,
+        cache_sizes: Sequence[Number] | None = None,
     ) -> None:
-        super().__init__(users, cache_fraction)
+        self._sizes = None if cache_sizes is None else unequal.read_sizes(cache_sizes)
+        if self._sizes:
+            if (len(self._sizes), cache_fraction, cache_files) != (users, None, None):
+                raise InputError("cache_sizes takes a share for each user, and no other size")
+            cache_fraction, self.format_version = unequal.mean(self._sizes), 2
+            self.uniform = self.equal_caches = len(set(self._sizes)) == 1
+        super().__init__(users, cache_fraction, cache_files=cache_files)
         self.packet_size = None if packet_size is None else size(packet_size, "the packet size", 1)
         self.seed = whole(seed, "the seed")
         whole(self._unit, "the packet size", most=2**48)
 
-    @classmethod
-    def from_options(cls, users: int, cache_fraction: Fraction, given: Given) -> Self:
-        return cls(users, cache_fraction, given[PACKET_SIZE], given.get(SEED, 0))
-
-    def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"packet_bits": self.packet_size, "seed": self.seed}
-
-    @classmethod
-    def from_json(cls, fields: object) -> Self:
-        users, q = field(fields, "users", int), ratio(field(fields, "cache_fraction", list))
-        return cls(users, q, field(fields, "packet_bits", int), field(fields, "seed", int))
-
-    def columns(self) -> dict[str, Any]:
-        return {PACKET_SIZE.name: self.packet_size}
-
-    def working_bytes(self, lengths: Mapping[int, int]) -> int:
-        packets = sum(length * files for length, files in lengths.items()) // self._unit
-        in_work = _BYTES_FOR_A_PACKET_IN_WORK + 16 * subsets.words(self.users)
-        return packets * _BYTES_FOR_A_PACKET + max(lengths) // self._unit * in_work * threads()
-
-    def cause(self, length: Fraction) -> str:
-        return (
-            f"Finite random placement: with {counted(round(length / self._unit), 'packet')} in a "
-            "file, subfiles stray from their ideal lengths. More packets bring them closer."
-        )
+    def _arguments(self) -> dict[str, Any]:
+        sizes = self._sizes and {"users": self.users, "cache_sizes": list(map(str, self._sizes))}
+        return (sizes or super()._arguments()) | {
+            "packet_size": self.packet_size,
+            "seed": self.seed,
+        }
 
     @property
     def _unit(self) -> int:
         return self.packet_size or 1
 
-    def fitted(self, lengths: Sequence[int]) -> Self:
-        if self.packet_size is not None:
-            return self
-        bits = max(1, -(-max(lengths) // USUAL_MOST_PACKETS))
-        if bits > 8:
-            bits += -bits % 8
-        return type(self)(self.users, self.cache_fraction, min(bits, 2**48), self.seed)
+    def cache_shares(self) -> Sequence[Fraction]:
+        return self._sizes or super().cache_shares()
+
+    def _fit(self) -> None:
+        if self.packet_size is None and not self.files.ideal:
+            bits = max(1, -(-max(self.files.histogram) // USUAL_MOST_PACKETS))
+            self.packet_size = min(bits + (-bits % 8 if bits > 8 else 0), 2**48)
 
     def split(self, file: int, length: int) -> Split:
         whole_packets, tail = divmod(length, self._unit)
-        drawn = self.cache_fraction * length // self._unit
         holders = subsets.empty(whole_packets + bool(tail), self.users)
-        if self.cache_fraction == 1:
-            holders |= subsets.of(range(self.users), self.users)
-        elif drawn:
-            for user in range(self.users):
+        for user, q in enumerate(self.cache_shares()):
+            if self.cache_fraction == 1:
+                subsets.add(holders, user)
+            elif drawn := q.numerator * length // (q.denominator * self._unit):
                 keys = packet_keys(self.seed, file, user, whole_packets)
                 chosen = keys <= np.partition(keys, drawn - 1)[drawn - 1]
                 subsets.add(holders[:whole_packets], user, where=chosen)
-        packets = subsets.order(holders)
-        holders = holders[packets]
-        first = runs(holders)[:-1]
-        lengths = np.minimum(self._unit, length - packets * self._unit)
-        return Split(holders[first], np.add.reduceat(lengths, first), packets)
+        return Split.of_packets(holders, self._unit, length)
 
     def subfile_count(self, length: int) -> int:
         """At most one for each packet and for each subset, and far fewer when q is near 0 or 1."""
@@ -118,14 +114,72 @@ class Decentralized(Placement):
         rarer = min(self.cache_fraction, 1 - self.cache_fraction)
         return min(packets, 1 << self.users, int(2 + self.users * (rarer * packets + 1)))
 
+    def working_bytes(self) -> int:
+        in_work = (_BYTES_FOR_A_PACKET_IN_WORK + 16 * subsets.words(self.users)) * threads()
+        longest = max(self.files.histogram)
+        return (self.files.total * _BYTES_FOR_A_PACKET + longest * in_work) // self._unit
+
     def even_length(self) -> int:
-        return self._unit * self.cache_fraction.denominator
+        return self._unit * lcm(*(q.denominator for q in set(self.cache_shares())))
 
     def default_length(self) -> int:
-        step = self.cache_fraction.denominator
+        step = self.even_length() // self._unit
         if step > DEFAULT_PACKETS:
             step = 1
         return self._unit * 8 * step * -(-DEFAULT_PACKETS // (8 * step))
+
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        if self.uniform:
+            return super().closed_form(scheme, demand)
+        asking = [(q, n) for q, n in zip(self.cache_shares(), demand, strict=True) if n is not None]
+        if scheme == "unicast":
+            return sum(((1 - q) * self.files.length(n) for q, n in asking), Fraction(0))
+        repeats = len(asking) - len(requests(demand))
+        alike = ("coded",) if repeats else ("coded", "adaptive", "leaders", "balanced")
+        if scheme not in alike or not self.files.equal:
+            return None
+        unheld = prod(
+            1 - q for q in self.cache_shares()
+        )  # Sent once for a file, however many want it.
+        return (unequal_decentralized([q for q, _ in asking]) - repeats * unheld) * self.files.mean
+
+    def ideal_shares(self) -> dict[int, Fraction] | None:
+        return subfile_shares(self.name, self.users, self.cache_fraction) if self.uniform else None
+
+    def cause(self) -> str:
+        packets = counted(round(self.files.mean / self._unit), "packet")
+        return f"Finite random placement: subfiles stray from their ideal lengths with {packets}"
+
+    def cure(self) -> str:
+        enough = count(PACKETS_FOR_A_SUBSET << self.users)
+        if self.users > MOST_USERS_FOR_THE_LIMIT:
+            return f"the closed forms need about {enough} packets in a file, so try greedy"
+        return f"about {enough} packets in a file bring them close (-F, --packet-size)"
+
+    @classmethod
+    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> Self:
+        sizes = given[CACHE_SIZES]
+        q = None if sizes else sized(cache_fraction)
+        return cls(users, q, given[PACKET_SIZE], given.get(SEED, 0), cache_sizes=sizes)
+
+    @classmethod
+    def users_in(cls, given: Given) -> int | None:
+        return len(given[CACHE_SIZES] or ()) or None
+
+    def columns(self) -> dict[str, Any]:
+        sizes = unequal.column(self._sizes) if self._sizes else {}
+        return sizes | {PACKET_SIZE.name: self.packet_size}
+
+    def to_json(self) -> dict[str, Any]:
+        fields = super().to_json() | {"packet_bits": self.packet_size, "seed": self.seed}
+        return fields | (unequal.to_json(self._sizes) if self._sizes else {})
+
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> Self:
+        users, q = stored_size(fields)
+        sizes = unequal.from_json(fields) if CACHE_SIZES.name in fields else None
+        drawn = field(fields, "packet_bits", int), field(fields, "seed", int)
+        return cls(users, None if sizes else q, *drawn, cache_sizes=sizes)
 
 
 def packet_keys(seed: int, file: int, user: int, packets: int) -> NDArray[np.uint64]:

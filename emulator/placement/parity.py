@@ -24,8 +24,14 @@ class Parity(ArrayPlacement):
 
     name = "parity"
 
-    def __init__(self, users: int, cache_fraction: Number) -> None:
-        super().__init__(users, cache_fraction)
+    def __init__(
+        self, users: int, cache_fraction: Number | None = None, *, cache_files: Number | None = None
+    ) -> None:
+        super().__init__(users, cache_fraction, cache_files=cache_files)
+        if cache_files is None:
+            self._fit()
+
+    def _fit(self) -> None:
         self._base = p = self.cache_fraction.denominator
         if self.cache_fraction.numerator != 1 or p < 2:
             raise InputError(

@@ -1,21 +1,20 @@
 """Placement delivery arrays (Yan, Cheng, Tang and Chen)."""
 
 import os
-from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from emulator.placement import subsets
-from emulator.placement.base import Placement, Split
+from emulator.placement.base import Demand, Placement, Split
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
 from emulator.support.arrays import Ints, runs
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, expect
 from emulator.support.fields import field
+from emulator.support.files import as_path
 from emulator.support.options import Given, Option
 from emulator.support.quantities import counted
 
@@ -38,6 +37,7 @@ class ArrayPlacement(Placement):
     """
 
     formulas = ("unicast", "pda")
+    uniform = False
 
     rows: int
     integers: int
@@ -74,18 +74,20 @@ class ArrayPlacement(Placement):
     def even_length(self) -> int:
         return self.rows
 
-    def working_bytes(self, lengths: Mapping[int, int]) -> int:
-        return self.rows * self.users * 16 if max(lengths) >= self.rows else 0
+    def working_bytes(self) -> int:
+        return self.rows * self.users * 16 if max(self.files.histogram) >= self.rows else 0
 
-    def closed_form(
-        self, scheme: str, pattern: Sequence[int], lengths: Sequence[int]
-    ) -> Fraction | None:
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        lengths = [self.files.length(file) for file in demand if file is not None]
         if scheme == "unicast":
-            wanted = sum(k * length for k, length in zip(pattern, lengths, strict=True))
-            return wanted * (1 - self.cache_fraction)
-        if scheme == "pda" and len(set(lengths)) == 1:
-            return Fraction(self.integers * lengths[0], self.rows)
-        return None
+            return sum(lengths) * (1 - self.cache_fraction)
+        if scheme != "pda" or len(set(lengths)) != 1:
+            return None
+        integers = self.integers
+        if None in demand:
+            cells = self.cells[:, [file is not None for file in demand]]
+            integers = len(np.unique(cells[cells != STAR]))
+        return Fraction(integers * lengths[0], self.rows)
 
 
 class PDA(ArrayPlacement):
@@ -103,7 +105,8 @@ class PDA(ArrayPlacement):
     options = (ARRAY,)
 
     def __init__(self, text: str) -> None:
-        self.cells = parse_array(text)
+        expect(text, str, "the array", "its text, or use PDA.from_file")
+        self.cells, self.notes = parse_array(text)
         self.rows, users = self.cells.shape
         self.integers = len(np.unique(self.cells[self.cells != STAR]))
         super().__init__(users, Fraction(_stars_per_column(self.cells), self.rows))
@@ -111,25 +114,33 @@ class PDA(ArrayPlacement):
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "PDA":
-        text = read_text(Path(path), "the array", MOST_TEXT_BYTES)
+        text = read_text(as_path(path, "the array's path"), "the array", MOST_TEXT_BYTES)
         try:
             return cls(text)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
     @classmethod
-    def from_options(cls, users: int, cache_fraction: Fraction, given: Given) -> "PDA":
-        raise InputError("placement pda needs its array; give --pda FILE")
+    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> "PDA":
+        if (array := given[ARRAY]) is None:
+            raise InputError("placement pda needs its array; give --pda FILE")
+        if cache_fraction not in (None, array.cache_fraction):
+            raise InputError(f"the array sets q = {array.cache_fraction}; leave out -q and -M")
+        return array
 
     @classmethod
-    def implied(cls, given: Given) -> "PDA | None":
-        return given[ARRAY]
+    def users_in(cls, given: Given) -> int | None:
+        array = given[ARRAY]
+        return array.users if array else None
+
+    def __repr__(self) -> str:
+        return f"<PDA: {self.users} users, {self.rows} rows, {counted(self.integers, 'integer')}>"
 
     def to_json(self) -> dict[str, Any]:
         return super().to_json() | {"array": self.text}
 
     @classmethod
-    def from_json(cls, fields: object) -> "PDA":
+    def from_json(cls, fields: dict[str, Any]) -> "PDA":
         return cls(field(fields, "array", str))
 
     def identity(self) -> dict[str, Any]:
@@ -143,12 +154,14 @@ class PDA(ArrayPlacement):
 
 
 def _stars_per_column(cells: Ints) -> int:
-    stars = (cells == STAR).sum(axis=0).tolist()
+    stars, by_row = ((cells == STAR).sum(axis=axis).tolist() for axis in (0, 1))
     for column, found in enumerate(stars):
         if found != stars[0]:
             raise InputError(
                 f"every column must have the same number of stars, but column 1 has "
                 f"{counted(stars[0], 'star')} and column {column + 1} has {found}"
+                + "; if the rows are the users, transpose it"
+                * (len(set(by_row)) == 1)
             )
     return int(stars[0])
 

@@ -82,6 +82,8 @@ def of_size(size: int, users: int) -> Ints:
     >>> [members(row) for row in of_size(2, users=3)]
     [[0, 1], [0, 2], [1, 2]]
     """
+    if size == users:
+        return of(range(users), users)[None]
     subsets = empty(1, users)
     for held in range(size):
         subsets = np.concatenate(

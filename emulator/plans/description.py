@@ -5,63 +5,118 @@ docs/formats.md specifies it. Reading trusts nothing, and checks each claim agai
 
 import struct
 import zlib
+from dataclasses import replace
 
 import numpy as np
 
 from emulator.placement.layout import Layout
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.demand import Demand, as_array, from_array
+from emulator.plans.plan import Plan, Sent, Xors
+from emulator.plans.rebuilding import for_leaders
+from emulator.plans.sets import subset_xors
+from emulator.plans.subfiles import up_to_size
 from emulator.support.arrays import Ints, firsts, ints
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
 _COLUMN = struct.Struct("<QBQ")  # Values, bytes per value, compressed bytes.
-_COLUMNS = 10
+_LISTED, _BY_RULE = b"\0", b"\1"
 _WIDTHS = (1, 2, 4, 8)
 _MOST_INFLATION = 1032  # Deflate cannot do better.
 _BYTES_PER_VALUE = 40  # Our peak memory for each value read.
 
 
 def describe(plan: Plan) -> bytes:
+    """In the newest version. A plan that follows a rule needs only that, and the demand."""
     layout, xors = plan.layout, plan.xors
+    head = _pack(ints([*(plan.rule or ()), *(as_array(plan.demand) + 1)]))
+    if plan.rule:
+        return _BY_RULE + head
+    by_file = xors.file.argsort(kind="stable")
     columns = (
-        ints(plan.demand),
         np.diff(plan.first_xor),
         ints([]) if plan.addressees is None else plan.addressees,
         xors.counts,
         xors.file,
-        xors.row - layout.first_row[xors.file],
+        _steps((xors.row - layout.first_row[xors.file])[by_file]),
         xors.start,
         layout.lengths[xors.row] - xors.start - xors.length,  # Mostly 0, unlike the length.
         np.diff(plan.first_source),
-        plan.sources,
+        _steps(plan.sources[:, 0]),
+        plan.sources[:, 1],
     )
-    return b"".join(map(_pack, columns))
+    return _LISTED + head + b"".join(map(_pack, columns))
 
 
-def read_description(data: bytes, layout: Layout) -> Plan:
-    demand, sizes, addressees, counts, file, subfile, start, rest, fans, sources = _unpack(data)
-    _require(len(demand) == layout.users and (demand < layout.files).all(), "the demand")
+def read_description(data: bytes, layout: Layout, version: int = 2) -> Plan:
+    if version == 1:
+        return _read_version_1(data, layout)
+    if data[:1] == _BY_RULE:
+        (head,) = _unpack(data[1:], 1)
+        return _by_rule(layout, _demand(head[2:] - 1, layout), int(head[0]), int(head[1]))
+    _require(data[:1] == _LISTED, "its form")
+    demand, *columns, fans, starts, lengths = _unpack(data[1:], 11)
+    file, steps = columns[3:5]
+    _require(len(file) == len(steps) and len(starts) == len(lengths), "the number of pieces")
+    columns[4] = np.empty_like(steps)
+    columns[4][file.argsort(kind="stable")] = _walked(steps)
+    plan = _listed(layout, _demand(demand - 1, layout), columns, fans, len(starts))
+    starts = _walked(starts)
+    _require(((starts >= 0) & (lengths > 0) & (lengths <= plan.bits - starts)).all(), "a source")
+    return replace(plan, sources=ints(ints([starts, lengths]).T))
+
+
+def _read_version_1(data: bytes, layout: Layout) -> Plan:
+    """No user is idle, nothing is given in steps, and a source is a whole sent XOR."""
+    demand, *columns, fans, sources = _unpack(data, 10)
+    plan = _listed(layout, _demand(demand, layout), columns, fans, len(sources))
+    _require((sources < plan.sent).all(), "an implied XOR")
+    return replace(plan, sources=ints(ints([plan.offsets[sources], plan.xors.longest[sources]]).T))
+
+
+def _demand(files: Ints, layout: Layout) -> Demand:
+    _require(len(files) == layout.users and (files < layout.files).all(), "the demand")
+    return from_array(files.tolist())
+
+
+def _by_rule(layout: Layout, demand: Demand, sent: int, uncoded_size: int) -> Plan:
+    _require(sent in list(Sent) and uncoded_size <= layout.users * (sent == Sent.ALL), "its rule")
+    _require(sent != Sent.AS_FAR_AS_A_LEADER_WANTS or layout.even, "its rule")
+    pieces = layout.users * layout.most_subfiles
+    require_memory(pieces * _BYTES_PER_VALUE, "the list of messages", "use a larger machine")
+    if sent != Sent.ALL:
+        return for_leaders(layout, demand, Sent(sent))
+    xors, _ = subset_xors(layout, demand, smallest=uncoded_size + 1)
+    return Plan.of(layout, demand, xors, up_to_size(layout, demand, uncoded_size))
+
+
+def _listed(layout: Layout, demand: Demand, columns: list[Ints], fans: Ints, sources: int) -> Plan:
+    sizes, addressees, counts, file, subfile, start, rest = columns
     _require(len(file) == len(subfile) == len(start) == len(rest), "the number of pieces")
     _require((file < layout.files).all(), "a piece's file")
-    _require((subfile < layout.end_row[file] - layout.first_row[file]).all(), "a piece's subfile")
+    subfiles = layout.end_row[file] - layout.first_row[file]
+    _require(((subfile >= 0) & (subfile < subfiles)).all(), "a piece's subfile")
     row = layout.first_row[file] + subfile
     _require((start < layout.lengths[row] - np.minimum(rest, layout.lengths[row])).all(), "a piece")
-    sent = len(counts) - len(fans)
     _require(counts.all() and _adds_up(counts, len(file)), "the size of an XOR")
-    _require(sizes.all() and _adds_up(sizes, sent), "the size of a message")
-    _require(_adds_up(fans, len(sources)) and (sources < sent).all(), "an implied XOR")
+    _require(sizes.all() and _adds_up(sizes, len(counts) - len(fans)), "the size of a message")
+    _require(_adds_up(fans, sources), "an implied XOR")
     _require(len(addressees) in (0, len(sizes)) and (addressees < layout.users).all(), "addressees")
     xors = Xors(firsts(counts), file, row, start, layout.lengths[row] - start - rest)
     _require(xors.longest.sum(dtype=float) < 2**62, "the payload's length")
-    return Plan(
-        layout,
-        tuple(demand.tolist()),
-        xors,
-        firsts(sizes),
-        firsts(fans),
-        sources,
-        addressees if len(addressees) else None,
-    )
+    plan = Plan(layout, demand, xors, firsts(sizes), firsts(fans))
+    return replace(plan, addressees=addressees) if len(addressees) else plan
+
+
+def _steps(values: Ints) -> Ints:
+    """Each value less the one before: 2d for a rise of d, and 2d − 1 for a fall."""
+    steps = np.diff(values, prepend=0)
+    folded: Ints = 2 * abs(steps) - (steps < 0)
+    return folded
+
+
+def _walked(steps: Ints) -> Ints:
+    return ints((steps >> 1 ^ -(steps & 1)).cumsum())
 
 
 def _pack(values: Ints) -> bytes:
@@ -70,9 +125,9 @@ def _pack(values: Ints) -> bytes:
     return _COLUMN.pack(len(values), width, len(packed)) + packed
 
 
-def _unpack(data: bytes) -> list[Ints]:
+def _unpack(data: bytes, columns: int) -> list[Ints]:
     claims, at = [], 0
-    for _ in range(_COLUMNS):
+    for _ in range(columns):
         _require(at + _COLUMN.size <= len(data), "its length")
         count, width, size = _COLUMN.unpack_from(data, at)
         at += _COLUMN.size + size

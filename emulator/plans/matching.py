@@ -17,12 +17,11 @@ from emulator.support.jit import Kernel
 
 def best_selection(xors: Xors, subfile: Ints, lengths: Ints) -> Ints:
     """y for subfiles of these `lengths`. `subfile` says which of them each piece of `xors` is."""
-    select = _select.sized(20 * len(subfile) + len(lengths))
-    return select(lengths, (-lengths).argsort(kind="stable"), subfile, owners(xors.first))
+    return _select(subfile, owners(xors.first), lengths, (-lengths).argsort(kind="stable"))
 
 
 @Kernel
-def _select(lengths: Ints, longest_first: Ints, subfile: Ints, message: Ints) -> Ints:
+def _select(subfile: Ints, message: Ints, lengths: Ints, longest_first: Ints) -> Ints:
     """y for each subfile, given the subfile and the message of each piece."""
     none, closed = -1, -2
     last_piece, previous_piece = np.full(len(lengths), none), np.empty_like(subfile)

@@ -1,29 +1,75 @@
 """Subfiles and messages as a textbook writes them: `A{2} ⊕ B{1} → users 1,2`.
 
-Files are A, B, C… when there are at most 26, and W1, W2, W3… otherwise. Users count from 1.
+Files are A, B, C… when there are at most 26, and W1, W2, W3… otherwise. Users, caches and packets
+count from 1. A subfile goes by the caches that hold it, and a numbered packet is A1, or W1.1.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator
 from string import ascii_uppercase
+from typing import NamedTuple
 
+from emulator.placement import subsets
 from emulator.placement.layout import Layout, Piece
-from emulator.plans.plan import Plan
+from emulator.plans.coded_caches import held_xors
+from emulator.plans.plan import SERVER, Plan
 from emulator.support.quantities import counted
+from emulator.support.text import abridged
 
-MOST_ITEMS_IN_A_LINE = 40
+
+class Named(NamedTuple):
+    """The part of a piece that goes by one name. `at` is its place in the file's split form."""
+
+    label: str
+    at: int
+    length: int
+    bits: str
+    """Like `[0:8]`, if it is only a slice of what has that name."""
 
 
 def file_label(file: int, files: int) -> str:
     return ascii_uppercase[file] if files <= len(ascii_uppercase) else f"W{file + 1}"
 
 
+def file_legend(layout: Layout) -> str:
+    """`A = a.txt, B = b.txt`."""
+    name = layout.placement.files.name
+    pairs = (f"{file_label(file, layout.files)} = {name(file)}" for file in range(layout.files))
+    return abridged(pairs, layout.files)
+
+
+def named_parts(layout: Layout, piece: Piece) -> Iterator[Named]:
+    """A piece may span several packets, or the subfiles of several sets of caches."""
+    letter, end = file_label(piece.file, layout.files), piece.start + piece.length
+    for start, length, name in sorted(_names_in_row(layout, piece)):
+        low, high = max(start, piece.start), min(start + length, end)
+        if low < high:
+            bits = "" if high - low == length else f"[{low - start}:{high - start}]"
+            yield Named(letter + name, int(layout.offsets[piece.row]) + low, high - low, bits)
+
+
+def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]]:
+    if packets := layout.placement.numbered_packets:
+        places, dot = layout.packet_places(piece.file), "." * (layout.files > len(ascii_uppercase))
+        for number in (places[:, 0] == piece.row).nonzero()[0].tolist():
+            start, length = places[number, 1:].tolist()
+            yield start, length, f"{dot}{number + 1}" if number < packets else "{}"
+    elif parts := layout.parts:
+        (rows, starts), own = layout.part_places, parts.rows(piece.file)
+        for part in own.start + (rows[own] == piece.row).nonzero()[0]:
+            caches = numbered(subsets.members(parts.holders[part]))
+            yield int(starts[part]), int(parts.lengths[part]), f"{{{caches}}}"
+    else:
+        yield 0, int(layout.lengths[piece.row]), f"{{{numbered(piece.holders)}}}"
+
+
 def piece_label(layout: Layout, piece: Piece) -> str:
-    label = f"{file_label(piece.file, layout.files)}{{{numbered(piece.holders)}}}"
-    if piece.length == layout.lengths[piece.row]:
-        return label
-    return f"{label}[{piece.start}:{piece.start + piece.length}]"
+    """Parts that lie end to end are joined by `·`."""
+    labels = [part.label + part.bits for part in named_parts(layout, piece)]
+    return "·".join(labels if len(labels) <= 6 else [*labels[:2], "…", labels[-1]])
+
+
+def sum_label(layout: Layout, pieces: Iterable[Piece]) -> str:
+    return " ⊕ ".join(piece_label(layout, piece) for piece in pieces)
 
 
 def numbered(users: Iterable[int]) -> str:
@@ -37,49 +83,73 @@ def named_users(users: Iterable[int]) -> str:
     return f"user{'s' if ',' in listed else ''} {listed}" if listed else "nobody"
 
 
-def abridged(items: Iterable[str], total: int, most: int = MOST_ITEMS_IN_A_LINE) -> str:
-    """The first few items with commas between, and how many more there are."""
-    shown = ", ".join(islice(items, most))
-    return shown if total <= most else f"{shown} and {total - most:,} more"
+def few_users(users: Collection[int]) -> str:
+    """The same, or only how many if they are not few."""
+    return named_users(users) if len(users) <= 8 else counted(len(users), "user")
+
+
+def named_messages(messages: list[int]) -> str:
+    return abridged((str(message + 1) for message in messages), len(messages))
 
 
 def message_lines(plan: Plan) -> Iterator[str]:
     """A line for each message, and then one for each XOR that users rebuild."""
+    layout = plan.layout
     for message in range(plan.messages):
-        xors = [_pieces(plan, x) for x in range(*plan.first_xor[message : message + 2])]
-        users = {user for pieces in xors for user in _receivers(plan, pieces)}
-        if plan.addressees is not None:
-            users = {int(plan.addressees[message])}
+        xors = range(*plan.first_xor[message : message + 2])
         start, end = plan.message_span(message)
-        sums = abridged((_sum_label(plan, pieces) for pieces in xors), len(xors))
-        yield f"{sums} → {named_users(users)}  ({counted(end - start, 'bit')})"
-    for implied in range(len(plan.xors) - plan.sent):
-        pieces = _pieces(plan, plan.sent + implied)
-        sources = plan.sources[plan.first_source[implied] : plan.first_source[implied + 1]]
-        messages = plan.first_xor.searchsorted(sources, "right")
+        sums = abridged((sum_label(layout, plan.xors.pieces(layout, x)) for x in xors), len(xors))
+        route = f"{sender_of(plan, message)}: " if plan.senders is not None else ""
+        users = named_users(receivers_of(plan, message))
+        yield f"{route}{sums} → {users}  ({counted(end - start, 'bit')})"
+    for xor in range(plan.sent, len(plan.xors)):
         yield (
-            f"not sent: {_sum_label(plan, pieces)}, which {named_users(_receivers(plan, pieces))} "
-            f"can rebuild from messages {abridged(map(str, sorted(messages)), len(messages))}"
+            f"not sent: {sum_label(layout, plan.xors.pieces(layout, xor))}, which "
+            f"{named_users(_receivers(plan, xor))} can rebuild from messages "
+            f"{named_messages(plan.messages_of(xor))}"
         )
 
 
-def _pieces(plan: Plan, xor: int) -> list[Piece]:
-    pieces = slice(*plan.xors.first[xor : xor + 2])
-    columns = (column[pieces].tolist() for column in plan.xors.columns)
-    return [
-        replace(plan.layout.piece(file, row), start=start, length=length)
-        for file, row, start, length in zip(*columns, strict=True)
-    ]
+def sender_of(plan: Plan, message: int) -> str:
+    sender = SERVER if plan.senders is None else int(plan.senders[message])
+    return "server" if sender == SERVER else named_users([sender])
 
 
-def _sum_label(plan: Plan, pieces: list[Piece]) -> str:
-    return " ⊕ ".join(piece_label(plan.layout, piece) for piece in pieces)
+def receivers_of(plan: Plan, message: int) -> set[int]:
+    """With coded caches any message may help to solve for a file, so it is for all who ask."""
+    if plan.addressees is not None:
+        return {int(plan.addressees[message])}
+    if plan.layout.placement.sums:
+        return {user for user, file in enumerate(plan.demand) if file is not None}
+    xors = range(*plan.first_xor[message : message + 2])
+    return {user for xor in xors for user in _receivers(plan, xor)}
 
 
-def _receivers(plan: Plan, pieces: list[Piece]) -> list[int]:
+def _receivers(plan: Plan, xor: int) -> list[int]:
     """The users who lack just one of the pieces, and want it."""
+    pieces = plan.xors.pieces(plan.layout, xor)
     return [
         user
         for user, file in enumerate(plan.demand)
         if [piece.file for piece in pieces if user not in piece.holders] == [file]
     ]
+
+
+def cache_name(layout: Layout, cache: int) -> str:
+    """`user 2`, or `cache 2 (users 3,4)` where the caches are not the users' own."""
+    if (access := layout.placement.access) is None:
+        return named_users([cache])
+    users = access.readers[cache]
+    return f"cache {cache + 1} ({few_users(users)})"
+
+
+def cache_entries(layout: Layout, cache: int, files: Iterable[int]) -> Iterator[list[Piece]]:
+    """What a cache holds of these files as it is, one piece at a time, and then its XORs."""
+    parts = layout.parts or layout
+    for file in files:
+        rows = parts.rows(file)
+        for part in rows.start + subsets.contain(parts.holders[rows], cache).nonzero()[0]:
+            row, start = (int(at[part]) for at in layout.part_places) if layout.parts else (part, 0)
+            yield [layout.piece(file, row)[start : start + int(parts.lengths[part])]]
+    coded = held_xors(layout, [cache])
+    yield from (coded.pieces(layout, xor) for xor in range(len(coded)))

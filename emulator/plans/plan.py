@@ -4,14 +4,20 @@ A *piece* is a run of bits within one subfile. An *XOR* is some pieces, zero-pad
 and XORed. A *message* is one or more XORs end to end, and the payload is the messages end to end.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from emulator.placement.layout import Layout
+from emulator.placement.layout import Layout, Piece
 from emulator.plans.demand import Demand
 from emulator.support.arrays import Ints, firsts, ints, runs, spans
+from emulator.support.quantities import counted
+
+SERVER = -1  # As a message's sender.
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,15 @@ class Xors:
     def plain(cls, layout: Layout, file: Ints, row: Ints) -> "Xors":
         """Whole subfiles, each sent alone."""
         return cls.of_subfiles(layout, file, row, np.arange(len(row) + 1))
+
+    @classmethod
+    def joined(cls, lists: Sequence["Xors"]) -> "Xors":
+        lists = [xors for xors in lists if xors] or [NO_XORS]
+        if len(lists) == 1:
+            return lists[0]
+        columns = zip(*((xors.counts, *xors.columns) for xors in lists), strict=True)
+        counts, *pieces = map(np.concatenate, columns)
+        return cls(firsts(counts), *pieces)
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -65,6 +80,19 @@ class Xors:
         pieces = spans(self.first[which], counts)
         return Xors(firsts(counts), *(column[pieces] for column in self.columns))
 
+    def between(self, low: Ints | int, high: Ints) -> "Xors":
+        """Bits `low:high` of each XOR. Those with no bits there are left out."""
+        skip = low.repeat(self.counts) if isinstance(low, np.ndarray) else low
+        length = ints(np.minimum(self.length, high.repeat(self.counts)) - skip)
+        return replace(self, start=self.start + skip, length=length).trimmed()
+
+    def pieces(self, layout: Layout, xor: int) -> list[Piece]:
+        span = slice(*self.first[xor : xor + 2])
+        return [
+            layout.piece(file, row)[start : start + length]
+            for file, row, start, length in ints([c[span] for c in self.columns]).T.tolist()
+        ]
+
     def trimmed(self) -> "Xors":
         """Without the pieces that are empty, and the XORs that then have none."""
         pieces = self.length > 0
@@ -74,12 +102,31 @@ class Xors:
         return Xors(firsts(counts[counts > 0]), *(column[pieces] for column in self.columns))
 
 
-@dataclass(frozen=True)
+NO_XORS = Xors(ints([0]), *(ints([]),) * 4)
+
+
+class Sent(IntEnum):
+    """Which of the XORs of Algorithm 1 are sent. Stored broadcasts use these numbers."""
+
+    ALL = 0
+    WITH_A_LEADER = 1
+    AS_FAR_AS_A_LEADER_WANTS = 2
+
+
+class Rule(NamedTuple):
+    """Two numbers from which a user can work out a whole plan."""
+
+    sent: Sent
+    uncoded_size: int = 0
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
     """The messages of one delivery. Message i is XORs `first_xor[i]:first_xor[i + 1]`.
 
     The XORs after the last message are *implied*: they are not sent, since users can rebuild them.
-    Implied XOR j equals the XOR of those sent at `sources[first_source[j]:first_source[j + 1]]`.
+    Implied XOR j equals the XOR of `sources[first_source[j]:first_source[j + 1]]`, which are runs
+    of the payload, as rows of (start, length).
     """
 
     layout: Layout = field(repr=False)
@@ -87,19 +134,58 @@ class Plan:
     xors: Xors = field(repr=False)
     first_xor: Ints = field(repr=False)
     first_source: Ints = field(default_factory=lambda: ints([0]), repr=False)
-    sources: Ints = field(default_factory=lambda: ints([]), repr=False)
+    sources: Ints = field(default_factory=lambda: ints([]).reshape(0, 2), repr=False)
     addressees: Ints | None = field(default=None, repr=False)
     """The one user who may read each message, if the messages are not for all."""
     chosen: str | None = None
     """The scheme that made this plan, when another one picked it."""
+    senders: Ints | None = field(default=None, repr=False)
+    """Who sends each message, if users do."""
+    rule: Rule | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     @classmethod
-    def of(cls, layout: Layout, demand: Demand, coded: Xors, uncoded: Xors | None = None) -> "Plan":
+    def of(
+        cls,
+        layout: Layout,
+        demand: Demand,
+        coded: Xors,
+        uncoded: Xors = NO_XORS,
+        rule: Rule | None = None,
+    ) -> "Plan":
         """A message for each coded XOR, and then one for each file's run of uncoded pieces."""
         if not uncoded:
-            return cls(layout, demand, coded, np.arange(len(coded) + 1))
+            return cls(layout, demand, coded, np.arange(len(coded) + 1), rule=rule)
         first_xor = np.concatenate((np.arange(len(coded)), len(coded) + runs(uncoded.file)))
-        return cls(layout, demand, coded + uncoded, first_xor)
+        return cls(layout, demand, coded + uncoded, first_xor, rule=rule)
+
+    @classmethod
+    def joined(cls, layout: Layout, demand: Demand, plans: Sequence["Plan"]) -> "Plan":
+        """The messages of some plans, one plan after another."""
+        sent = [plan.xors.take(np.arange(plan.sent)) for plan in plans]
+        implied = [plan.xors.take(np.arange(plan.sent, len(plan.xors))) for plan in plans]
+        starts = firsts(ints([plan.bits for plan in plans]))
+        runs = [plan.sources + ints([at, 0]) for plan, at in zip(plans, starts, strict=False)]
+        return cls(
+            layout,
+            demand,
+            Xors.joined(sent + implied),
+            firsts(np.concatenate([ints([]), *(np.diff(plan.first_xor) for plan in plans)])),
+            firsts(np.concatenate([ints([]), *(np.diff(plan.first_source) for plan in plans)])),
+            np.concatenate([ints([]).reshape(0, 2), *runs]),
+        )
+
+    def implying(self, xors: Xors, implied: Ints, sources: Ints) -> "Plan":
+        """With these implied XORs. Run `sources[i]` is one of those that make XOR `implied[i]`."""
+        return replace(
+            self,
+            xors=self.xors + xors,
+            first_source=firsts(np.bincount(implied, minlength=len(xors))),
+            sources=ints(sources[implied.argsort(kind="stable")]),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Plan: {counted(self.messages, 'message')}, {counted(self.bits, 'bit')}>"
 
     @property
     def messages(self) -> int:
@@ -134,3 +220,11 @@ class Plan:
         """Where a message starts and ends in the payload."""
         start, end = self.offsets[self.first_xor[message : message + 2]].tolist()
         return start, end
+
+    def messages_of(self, xor: int) -> list[int]:
+        """The message that an XOR is sent in, or those that it is rebuilt from."""
+        xors = ints([xor])
+        if xor >= self.sent:
+            low, high = self.first_source[xor - self.sent :][:2]
+            xors = self.offsets.searchsorted(self.sources[low:high, 0], "right") - 1
+        return sorted((self.first_xor.searchsorted(xors, "right") - 1).tolist())

@@ -4,9 +4,10 @@ import numpy as np
 
 from emulator.placement.layout import Layout
 from emulator.placement.subsets import WORD
-from emulator.plans.demand import Demand
+from emulator.plans.demand import IDLE, Demand, as_array
+from emulator.plans.memo import shared
 from emulator.plans.plan import Xors
-from emulator.support.arrays import Ints, ints
+from emulator.support.arrays import Ints
 from emulator.support.jit import Kernel
 
 
@@ -15,26 +16,33 @@ def subset_xors(layout: Layout, demand: Demand, smallest: int = 1) -> tuple[Xors
 
     Only the sets that have something to send are visited, so the cost never depends on 2^K.
     """
-    files = ints(demand)
-    start, end = layout.first_row[files], layout.end_row[files]
-    merge = _merge.sized(int((end - start).sum()) * (4 + layout.users // 4))
-    first, file, row, sets = merge(layout.holders, layout.sizes, files, start, end, smallest)
+    if smallest == 1:
+        return shared(_all_xors, layout, demand)
+    return _all_xors(layout, demand, smallest)
+
+
+def _all_xors(layout: Layout, demand: Demand, smallest: int = 1) -> tuple[Xors, Ints]:
+    files = as_array(demand)
+    start = layout.first_row[files]
+    end = np.where(files == IDLE, start, layout.end_row[files])
+    room = np.empty((end - start).sum(), np.int64)
+    first, file, row, sets = _merge(room, layout.holders, layout.sizes, files, start, end, smallest)
     return Xors.of_subfiles(layout, file, row, first), sets
 
 
 @Kernel
 def _merge(
-    holders: Ints, sizes: Ints, files: Ints, at: Ints, end: Ints, smallest: int
+    row: Ints, holders: Ints, sizes: Ints, files: Ints, at: Ints, end: Ints, smallest: int
 ) -> tuple[Ints, Ints, Ints, Ints]:
     """Merges the users' lists of lacked subfiles, which are each in order of S = holders ∪ {k}.
 
     `heads[:, k]` is the next S of user k, as its size and then its words from the highest.
     """
     users, words = len(files), holders.shape[1]
-    most = (end - at).sum()
+    most = len(row)
     first, sets = np.empty(most + 1, np.int64), np.empty((most, words), np.int64)
-    file, row = np.empty(most, np.int64), np.empty(most, np.int64)
-    heads = np.empty((words + 1, users), np.int64)
+    file = np.empty(most, np.int64)
+    heads = np.zeros((words + 1, users), np.int64)
     finished = users + 1
     tied, members = np.arange(users), users
     xors = pieces = 0

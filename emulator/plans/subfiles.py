@@ -6,14 +6,14 @@ import numpy as np
 
 from emulator.placement import subsets
 from emulator.placement.layout import Layout
-from emulator.plans.demand import Demand, requesters
+from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.plan import Xors
 from emulator.support.arrays import Ints, ints, runs, spans
 
 
 def requested(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
     """The file and the row of every subfile of the requested files, file by file."""
-    files = ints(list(dict.fromkeys(demand)))
+    files = ints(list(requesters(demand)))
     counts = layout.end_row[files] - layout.first_row[files]
     return files.repeat(counts), spans(layout.first_row[files], counts)
 
@@ -21,7 +21,7 @@ def requested(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
 def up_to_size(layout: Layout, demand: Demand, size: int) -> Xors:
     """The requested files' subfiles that at most `size` users hold, uncoded."""
     if size == 0:  # Only a file's last row can be V_∅, so the others need no look.
-        files = ints([file for file in dict.fromkeys(demand) if layout.file_lengths[file]])
+        files = ints([n for n in requesters(demand) if layout.end_row[n] > layout.first_row[n]])
         rows = layout.end_row[files] - 1
     else:
         files, rows = requested(layout, demand)
@@ -40,7 +40,9 @@ def needed(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
     """The file and the row of every subfile that some user wants and lacks, file by file."""
     wanted = requesters(demand)
     rows = [lacked(layout, file, users) for file, users in wanted.items()]
-    return ints(list(wanted)).repeat([len(group) for group in rows]), np.concatenate(rows)
+    return ints(list(wanted)).repeat([len(group) for group in rows]), np.concatenate(
+        [ints([]), *rows]
+    )
 
 
 def positions(xors: Xors, among: Xors) -> Ints:
@@ -50,3 +52,11 @@ def positions(xors: Xors, among: Xors) -> Ints:
     shift[among.file[starts]] = starts - among.row[starts]
     found: Ints = xors.row + shift[xors.file]
     return found
+
+
+def wanted(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
+    """The user and the row of every subfile that a user wants and lacks, user by user."""
+    users = asking(demand)
+    rows = [lacked(layout, file, [user]) for user, file in users]
+    counts = [len(group) for group in rows]
+    return ints([user for user, _ in users]).repeat(counts), np.concatenate([ints([]), *rows])

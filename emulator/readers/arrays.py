@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
@@ -10,75 +11,170 @@ from emulator.support.quantities import counted
 
 STAR = -1
 
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"  # Braces, up to three deep.
 _COMMENT = re.compile(r"[%#].*")
-_STAR = re.compile(r"\\(?:star|ast|bigstar)(?![a-zA-Z])|[*∗⋆★☆✱]")
+_ENVIRONMENT = re.compile(
+    rf"""\\begin\{{((?:block)?array|tabular|\w*matrix\*?)\}}
+    (?:(?<=[yr]\}})(?:\[\w\])?\s*{_GROUP} | \[\w\])?
+    ((?:(?!\\begin\{{(?:array|tabular|\w*matrix)).)*?) \\end\{{\1\}}""",
+    re.VERBOSE | re.DOTALL,
+)
+_TRANSPOSED = re.compile(r"\^\s*\{?\s*(\\top|\\intercal|(\\(math|text)\w*\s*\{?\s*)?T)(?![a-zA-Z])")
+_STAR = re.compile(r"\\(?:star|ast|bigstar|textasteriskcentered)(?![a-zA-Z])|[*∗⋆★☆✱]")
+_RULE = re.compile(r"\\(?:hline|midrule|hdashline|cline)|^[-+|=: ]*--[-+|=: ]*$", re.MULTILINE)
 _DECORATION = re.compile(
-    r"""
-      \\begin\{(?:array|tabular)\}(?:\[\w\])?\{(?:[^{}\n]|\{[^{}\n]*\})*\}
-    | \\(?:begin|end|label|caption|cline|color|textcolor|tag)\{[^{}\n]*\}
-    | (?<=\\\\)\[[\d.]+[a-z]{2}\]
-    | \\(?:left|right)\.?
-    | \\(?:hline|(?:top|mid|bottom)rule|centering|q?quad|math[a-z]+|text[a-z]*|bf|boldsymbol)\b
-    | (?<!\\)\\[][(),;!]
+    rf"""
+      \\begin\{{(?:array|tabular)\}}(?:\[\w\])?{_GROUP}
+    | \\(?:multi(?:column|row)|diagbox|backslashbox){_GROUP}{_GROUP}
+    | \\(?:begin|end|label|caption|cline|tag|[a-z]*color(?:box)?|[hv]space|[hv]?phantom)
+      \*?(?:\[[^\]]*\])?{_GROUP}
+    | \\(?:left|right)\.
+    | \\(?!cr\b|[a-z]?dots|star|ast|bigstar|textasterisk)[a-zA-Z]+
+    | \\[][(),;! {{}}] | ~
     """,
     re.VERBOSE,
 )
-_ROW_END = re.compile(r"\\\\|\\cr\b")
+_ROW_END = re.compile(r"\\\\(?:\[[-\d.]+[a-z]{2}\])?|\\cr\b")
+_BREAK, _RULED = "\x1e", "\x1d"
+_TUPLE = re.compile(r"(?<![\w.])[({]\s*\d+(?:\s*,\s*\d+)+\s*[)}]")
 _BRACKETS = re.compile(r"""[][(){}$"'\u239b-\u23a6]|^[-+|=: ]+$""", re.MULTILINE)
 _SEPARATOR = re.compile(r"[\s,;&|]+")
-_TITLE = re.compile(r"[\W_]*[^\W\d_](?:.*[^\W\d_])?[^\W\d_]|[\s,;&|]*(?:[^\W\d_]\S*[\s,;&|]*)$")
+_INTEGER = re.compile(r"\d{1,18}(\.0)?")
 
 
-def parse_array(text: str) -> Ints:
-    r"""The array's cells, with `STAR` for a star. Lines of words above it are skipped.
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+    ruled: bool
+    """Whether a line is drawn above it."""
 
-    >>> parse_array(r"P = \begin{pmatrix} \star & 0 \\ 0 & \star \end{pmatrix}").tolist()
+
+def parse_array(text: str) -> tuple[Ints, list[str]]:
+    r"""The array's cells, with `STAR` for a star, and what was understood.
+
+    >>> parse_array(r"P = \begin{pmatrix} \star & 0 \\ 0 & \star \end{pmatrix}")[0].tolist()
     [[-1, 0], [0, -1]]
     """
-    rows: list[list[int]] = []
-    for line, row in _rows(text):
-        cells = [_cell(cell, line) for cell in _SEPARATOR.split(row) if cell]
-        if rows and cells and len(cells) != len(rows[0]):
-            raise InputError(
-                f"line {line}: row {len(rows) + 1} has {counted(len(cells), 'cell')} and row 1 "
-                f"has {len(rows[0])}; give every row a star or an integer for each user"
-            )
-        if cells:
-            rows.append(cells)
+    text, around = _body(_COMMENT.sub("", unicodedata.normalize("NFKC", text)))
+    notes: list[str] = []
+    rows = _without_labels(_with_stars(list(_rows(text)), notes), notes)
     if not rows:
         raise InputError("there is no array here; write rows of stars and integers, like: * 1")
-    return ints(rows)
+    for number, (line, cells, _) in enumerate(rows, 1):
+        for cell in cells:
+            if (
+                cell != "*"
+                and not _INTEGER.fullmatch(cell)
+                and not re.fullmatch(r"\d+(_\d+)+", cell)
+            ):
+                raise InputError(
+                    f"line {line}: '{cell[:40]}' is neither a star nor an integer of 0 or more; "
+                    "leave only the array's cells"
+                )
+        if len(cells) != len(rows[0].cells):
+            raise InputError(
+                f"line {line}: row {number} has {counted(len(cells), 'cell')} and row 1 "
+                f"has {len(rows[0].cells)}; give every row a star or an integer for each user"
+            )
+    array = _numbered([row.cells for row in rows])
+    if _TRANSPOSED.search(around):
+        array = ints(array.T)
+        notes.append("it is marked as transposed, so its rows were taken for the users")
+    said = f"{counted(array.shape[0], 'packet')} and {counted(array.shape[1], 'user')}"
+    return array, [f"Array: {'; '.join([said, *notes])}."]
 
 
-def _rows(text: str) -> Iterator[tuple[int, str]]:
-    """Each row's text, with the line that it starts on."""
-    text = _COMMENT.sub("", unicodedata.normalize("NFKC", text))
-    text = _STAR.sub(" * ", _DECORATION.sub(" ", text))
+def _body(text: str) -> tuple[str, str]:
+    """The cells, with their line numbers kept, and what stands right beside them."""
+    found = [match for match in _ENVIRONMENT.finditer(text) if "&" in match[2]]
+    starred = [match for match in found if _STAR.search(match[2])] or found
+    if len(starred) > 1:
+        raise InputError(f"there are {len(starred)} arrays here; keep one")
+    if not starred:
+        return text, text.partition("=")[0] if "=" in text else ""
+    before, after = text[: starred[0].start(2)], text[starred[0].end() :]
+    name = re.sub(rf"\\caption{_GROUP}", "", before).rpartition("=")[0].rpartition("\n")[2]
+    return "\n" * before.count("\n") + starred[0][2], name + after.partition("\n")[0]
+
+
+def _rows(text: str) -> Iterator[_Row]:
+    text = _RULE.sub(
+        lambda rule: _RULED + rule[0] * rule[0].endswith("cline"), _ROW_END.sub(_BREAK, text)
+    )
+    text = _DECORATION.sub(lambda match: " " + "\n" * match[0].count("\n"), text)
+    text = _TUPLE.sub(lambda cell: "_".join(re.findall(r"\d+", cell[0])), _STAR.sub(" * ", text))
     text = re.sub(r"\]\s*,?\s*\[", lambda gap: gap[0] if "\n" in gap[0] else "\n", text)
     lines = [line.rpartition("=")[2] for line in _BRACKETS.sub(" ", text).split("\n")]
-    for number, line in enumerate(lines):
-        if "*" in line or (line.strip(" \t,;") and not _TITLE.match(line)):
-            break
-        lines[number] = ""
-    text = "\n".join(lines).rstrip().rstrip(".")
-    if _ROW_END.search(text):
-        rows = _ROW_END.split(text)
+    text = "\n".join(lines).rstrip(" \n").rstrip(".")
+    if _BREAK in text:
+        rows = text.split(_BREAK)
     elif re.search(r"[*\d][ \t,]+[*\d][ \t]*;", text):  # As in MATLAB: [* 1; 1 *]
         rows = re.split(r";|(?=\n)", text)
     else:
         rows = re.split(r"(?=\n)", text)
-    line_number = 1
+    line, ruled = 1, False
     for row in rows:
-        yield line_number + row.removesuffix(row.lstrip()).count("\n"), row
-        line_number += row.count("\n")
+        ruled |= _RULED in row
+        if cells := _cells(row.replace(_RULED, " ")):
+            yield _Row(line + row.removesuffix(row.lstrip()).count("\n"), cells, ruled)
+            ruled = False
+        line += row.count("\n")
 
 
-def _cell(cell: str, line: int) -> int:
-    if cell == "*":
-        return STAR
-    if not re.fullmatch(r"\d{1,18}(\.0)?", cell):
-        raise InputError(
-            f"line {line}: '{cell[:40]}' is neither a star nor an integer of 0 or more; "
-            "leave only the array's cells"
-        )
-    return int(cell.removesuffix(".0"))
+def _cells(row: str) -> list[str]:
+    """Between `&`, words make one label, and numbers with commas one tuple."""
+    if "&" not in row:
+        return [cell for cell in _SEPARATOR.split(row) if cell]
+    cells = (re.sub(r"(?<=\d)\s*,\s*(?=\d)", "_", cell).strip(" \t\n,;") for cell in row.split("&"))
+    return [" ".join(cell.split()) for cell in cells if cell]
+
+
+def _with_stars(rows: list[_Row], notes: list[str]) -> list[_Row]:
+    """Code has no stars, so it writes 0 or −1. With no star, no integer may stand twice."""
+    cells = [cell for row in rows for cell in row.cells]
+    star = next((mark for mark in ("*", "-1", "0") if cells.count(mark) > (mark != "*")), "*")
+    if star != "*":
+        notes.append(f"there is no star, so each {star} was taken for one")
+    return [row._replace(cells=["*" if c == star else c for c in row.cells]) for row in rows]
+
+
+def _without_labels(rows: list[_Row], notes: list[str]) -> list[_Row]:
+    """Drops titles and captions, a row that names the users, and a column that names the rows."""
+
+    def is_words(row: _Row) -> bool:
+        worded = sum(bool(re.search(r"[^\W\d_]", cell)) for cell in row.cells)
+        return worded > 0 and ("*" not in row.cells or 2 * worded > len(row.cells))
+
+    starred = [row.cells for row in rows if "*" in row.cells and not is_words(row)]
+    labelled = len(starred) > 1 and all(cells[0] != "*" for cells in starred)
+
+    def is_title(row: _Row) -> bool:
+        fits = labelled and len(row.cells) == len(starred[0])
+        return is_words(row._replace(cells=row.cells[1:]) if fits else row)
+
+    while rows and is_title(rows[0]):
+        rows = rows[1:]
+    while rows and is_title(rows[-1]) and sum(len(cell) > 1 for cell in rows[-1].cells) > 1:
+        rows = rows[:-1]
+    if starred and rows[1:] and "*" not in (top := rows[0].cells[-(len(starred[0]) - labelled) :]):
+        counting = any(top == [str(n + first) for n in range(len(top))] for first in (0, 1))
+        underlined = rows[1].ruled and not all(row.ruled for row in rows[2:])
+        repeats = not set(top).isdisjoint(cell for row in rows[1:] for cell in row.cells[labelled:])
+        if counting and (labelled or underlined or repeats):
+            notes.append(f"line {rows[0].line} was taken for the users' numbers")
+            rows = rows[1:]
+        elif counting:
+            notes.append(
+                f"line {rows[0].line} was taken for a packet, so remove it if it is a header"
+            )
+    if labelled:
+        notes.append("the first column has no star, so it was taken for the rows' labels")
+    return [row._replace(cells=row.cells[labelled:]) for row in rows]
+
+
+def _numbered(rows: list[list[str]]) -> Ints:
+    """Tuples get integers as they appear."""
+    cells = dict.fromkeys(cell for row in rows for cell in row if cell != "*")
+    tuples = any("_" in cell for cell in cells)
+    number = {c: n if tuples else int(c.removesuffix(".0")) for n, c in enumerate(cells, 1)}
+    return ints([[number.get(cell, STAR) for cell in row] for row in rows])

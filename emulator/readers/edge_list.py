@@ -1,8 +1,11 @@
-"""Reads an edge list: two nodes to a line, and then perhaps numbers. A lone node has no edge."""
+"""Reads an edge list: two nodes to a line, and then perhaps numbers. Or an adjacency matrix."""
 
 import csv
 import re
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from emulator.support.errors import InputError
 
@@ -12,27 +15,96 @@ _EDGE_HEADINGS = re.compile(
     r"(source|target|src|dst|dest\w*|from|to|origin|start|end)([ _]?(node|id|user))*", re.IGNORECASE
 )
 _OTHER_HEADINGS = re.compile(r"(node|user|vertex|id)[ _]?[12ab]|[uvij]", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+.,]*\d[-+\d.,eE]*")
+_NAMES_WITH_COMMAS = re.compile(r"([^\s,]+,[^\s,]*[^\s,\d][^\s,]*( +|$)){2}[\d. ]*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
-def read_edges(path: Path, text: str) -> tuple[list[str], list[tuple[str, str]]]:
-    """The nodes, by number if all are numbers and otherwise as they appear, and the edges."""
+class Edges(NamedTuple):
+    nodes: list[str]
+    edges: list[tuple[str, str]]
+    format: str = "an edge list"
+    doubt: str = ""
+
+
+def read_edges(path: Path, text: str) -> Edges:
+    """The nodes are by number if all are numbers, and otherwise as they appear."""
     lines, mark = _lines(text)
-    edges = []
-    for number, words in _below_header(lines):
-        if mark == " " and not all(re.fullmatch(r"[-+\d.,eE]+", word) for word in words[2:]):
+    if matrix := _matrix(lines):
+        return matrix
+    rows, doubt = _first_line(_below_header(lines))
+    for number, words in rows:
+        if mark == " " and not all(map(_NUMBER.fullmatch, words[2:])):
             raise InputError(
                 f"{path}, line {number}: this is not two nodes and a weight; put # before a title, "
                 "and quotes round a name with spaces"
             )
-        edges.append((words[0], words[:2][-1]))
-    if not edges:
+    if not rows:
         raise InputError(f"graph {path} has no edges; write two nodes on each line")
+    _refuse_lists(path, rows)
+    edges = [(words[0], words[:2][-1]) for _, words in rows]
     nodes = list(dict.fromkeys(node for edge in edges for node in edge))
-    if not all(map(str.isdecimal, nodes)):
-        return nodes, edges
-    nodes = sorted({node.lstrip("0") for node in nodes}, key=lambda node: (len(node), node))
-    return nodes, [(one.lstrip("0"), other.lstrip("0")) for one, other in edges]
+    if all(map(str.isdecimal, nodes)):
+        plain = {node: node.lstrip("0") or "0" for node in nodes}
+        nodes = sorted(set(plain.values()), key=lambda node: (len(node), node))
+        edges = [(plain[one], plain[other]) for one, other in edges]
+    return Edges(nodes, edges, doubt=doubt)
+
+
+def _matrix(lines: list[Line]) -> Edges | None:
+    """A square of numbers, perhaps with labels, if it is one that no edge list would be."""
+    rows = [list(filter(None, cells)) for _, cells in lines]
+    for top, side in ((0, 0), (1, 0), (1, 1), (0, 1), (2, 1)):
+        square = [row[side:] for row in rows[top:]]
+        if len(square) < 3 or any(len(row) != len(square) for row in square):
+            continue
+        if not all(_NUMBER.fullmatch(cell) for row in square for cell in row):
+            continue
+        linked = np.array([[bool(cell.strip("-+0.,eE")) for cell in row] for row in square])
+        ones = {cell.rstrip("0").rstrip(".,") for row in square for cell in row} <= {"", "0", "1"}
+        hollow = not linked.diagonal().any()
+        if ones or (hollow and (len(square) > 3 or (linked == linked.T).all())):
+            names = rows[top - 1][-len(square) :] if top else []
+            if len(set(names)) != len(square):
+                names = [str(node + 1) for node in range(len(square))]
+            edges = [(names[one], names[other]) for one, other in np.argwhere(linked).tolist()]
+            return Edges(names, edges, "an adjacency matrix")
+    return None
+
+
+def _first_line(rows: list[Line]) -> tuple[list[Line], str]:
+    """The lines without a first one that counts or heads the others, and any doubt about it."""
+    if len(rows) < 3:
+        return rows, ""
+    (line, first), later = rows[0], {node for _, words in rows[1:] for node in words[:2]}
+    strangers = [node not in later for node in first[:2]]
+    if all(word.isdecimal() and len(word) < 19 for word in first) and len(first) <= 3:
+        nodes, edges = int(first[0]), int(first[-1])
+        counts = (
+            edges == len(rows) - 1 and nodes >= len(later) if first[1:] else nodes == len(later)
+        )
+        if counts and (any(strangers) or len(first) != len(rows[1][1])):
+            return rows[1:], f"line {line} was taken for the counts of nodes and edges, and skipped"
+        if counts:
+            return rows, f"line {line} was taken for an edge; if it is a count, put # before it"
+    elif all(strangers) and len(first) > 1:
+        stems = {re.sub(r"[ _]?[12ab]$", "", name, flags=re.IGNORECASE) for name in first[:2]}
+        if len(stems) == 1 and len(stem := stems.pop()) > 2 and not any(stem in n for n in later):
+            return rows[1:], f"line {line} was taken for a header, and skipped"
+        return rows, f"line {line} was taken for an edge; if it is a header, put # before it"
+    return rows, ""
+
+
+def _refuse_lists(path: Path, rows: list[Line]) -> None:
+    """In an adjacency list each node starts one line, and the rest are nodes too."""
+    starts, widths = {words[0] for _, words in rows}, {len(words) for _, words in rows}
+    nodes = {node for _, words in rows for node in words[:2]}
+    beyond = {word for _, words in rows for word in words[2:]}
+    if len(starts) == len(rows) and len(widths - {1}) > 1 and beyond <= nodes:
+        raise InputError(
+            f"{path} looks like an adjacency list, not an edge list; end its name in .adjlist, or "
+            "write two nodes on each line"
+        )
 
 
 def _lines(text: str) -> tuple[list[Line], str]:
@@ -43,7 +115,9 @@ def _lines(text: str) -> tuple[list[Line], str]:
         if line.strip(" \t,;") and not line.lstrip().startswith(("#", "%", "sep="))
     ]
     mark = max("\t;,", key=lambda mark: sum(mark in line for _, line in lines))
-    if 2 * sum(mark in line for _, line in lines) < len(lines):
+    # RocketFuel's names have commas, as in `Alton,+AA1 Cove,+CC5 4`.
+    within_names = sum(bool(_NAMES_WITH_COMMAS.fullmatch(line.strip())) for _, line in lines)
+    if 2 * sum(mark in line for _, line in lines) < len(lines) or 2 * within_names > len(lines):
         mark = " "
     return [(number, cells) for number, line in lines if any(cells := _cells(line, mark))], mark
 

@@ -12,19 +12,23 @@ from pathlib import Path
 
 import numpy as np
 
-from emulator.readers.table import Row, Table, heading, usual_width, width
-from emulator.support.arrays import Ints, ints
+from emulator.readers.table import OBJECTS, Row, Table, heading, usual_width, width
+from emulator.readers.times import TimeError, read_times
+from emulator.support.arrays import Floats, Ints, ints
 from emulator.support.errors import InputError, unknown
 from emulator.support.quantities import counted
-from emulator.support.text import from_cell
+from emulator.support.text import abridged, from_cell
 
 MOST_BYTES = 500_000_000
 BLANK = -1
+NO_REQUEST = -2  # A cell with `-`.
 
 _USER_HEADING = re.compile(r"(user|usr|u|cache|client|viewer|node|d)_?(\d{1,9})")
 _INDEX_HEADINGS = {"", "round", "index", "t", "time", "timestamp", "date", "step", "slot"}
-_FILE_HEADING = re.compile(r"(file|object|obj|item|content|video|url|path|key|lbn)_?(id|name)?")
-_REQUEST_HEADINGS = {"user", "user_id", "client", "size", "op", "time", "timestamp"}
+_REQUEST_WORDS = re.compile(
+    r"\b(user|client|ip|id|size|bytes|length|op|method|status|rating|time|timestamp|date|ts)\b"
+)
+_SIZE = re.compile(r"(\d{1,18}(?:\.\d*)?(?:[eE]\+?\d\d?)?)|-?")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d+")
 
 
@@ -40,6 +44,10 @@ class Log:
     dealt: bool = False
     """Whether the rows are single requests."""
     notes: list[str] = field(default_factory=list)
+    times: Ints | None = None
+    """Of each row, in microseconds."""
+    sizes: Floats | None = None
+    """Of each row's object, or 0 if the row does not say."""
 
 
 def read_log(
@@ -47,17 +55,30 @@ def read_log(
     file_column: str | None = None,
     user_column: str | None = None,
     header: bool | None = None,
+    separator: str | None = None,
+    time_column: str | None = None,
+    size_column: str | None = None,
 ) -> Log:
     """Columns are named by their heading, or by their number from 1."""
-    if user_column is not None and file_column is None:
-        raise InputError("--user-column needs --file-column; name the column of the objects too")
-    named = [name for name in (file_column, user_column) if name is not None]
-    table = Table(path, "the trace", MOST_BYTES, [name for name in named if not name.isdecimal()])
+    asked = {
+        "objects": file_column,
+        "users": user_column,
+        "times": time_column,
+        "sizes": size_column,
+    }
+    named = {role: name for role, name in asked.items() if name is not None}
+    if named and file_column is None:
+        role = next(iter(named)).removesuffix("s")
+        raise InputError(f"--{role}-column needs --file-column; name the column of the objects too")
+    headings = [name for name in named.values() if not name.isdecimal()]
+    table = Table(path, "the trace", MOST_BYTES, headings, separator)
     line, top = table.header or _first_full_row(table)
     cells = max(width(top), 0 if table.header else usual_width(table.head))
+    if table.header or (top[0].startswith("#") and header is None):
+        header = True
     if named:
-        columns = [_column(table, top, name, cells) for name in named]
-        header = True if table.header else header
+        columns = [_column(table, top, name, cells) for name in named.values()]
+        _check_width(table, line, top, bool(headings))
     else:
         columns, header = _user_columns(table, line, top, cells, header)
 
@@ -72,11 +93,85 @@ def read_log(
     if not raw:
         raise InputError(f"trace {path} has a header and no requests; check the file")
 
-    if user_column is None:
-        objects, names = _numbered(table, raw)
-        return Log(objects.reshape(-1, len(columns)), names, None, len(columns) == 1, notes)
-    objects, names = _numbered(table, raw[0::2])
-    return Log(objects[:, None], names, _numbered(table, raw[1::2])[0], True, notes)
+    found = {role: raw[place :: len(named)] for place, role in enumerate(named)} or {"objects": raw}
+    said = [
+        f"{role} in column {repr(top[column].strip('# ')) if header else column + 1} "
+        f"({_first_values(found[role])})"
+        for role, column in zip(named, columns, strict=False)
+    ]
+    if not named:
+        said = [_user_columns_in_words(raw, len(columns), bool(header and _headed_users(top)))]
+    objects, names = _numbered(table, found["objects"])
+    users = _numbered(table, found["users"])[0] if "users" in found else None
+    times, form = _times(table, found["times"]) if "times" in found else (None, "")
+    sizes = _sizes(table, found["sizes"]) if "sizes" in found else None
+    notes.insert(0, f"read {path} as {table.format}: {'; '.join(said)}{form}")
+    objects = objects.reshape(-1, 1 if named else len(columns))
+    return Log(
+        objects, names, users, objects.shape[1] == 1, notes + _doubts(table, header), times, sizes
+    )
+
+
+def _first_values(cells: list[str]) -> str:
+    return ", ".join(cell.strip()[:30] for cell in cells[:3]) + ", …" * (len(cells) > 3)
+
+
+def _user_columns_in_words(raw: list[str], users: int, sure: bool) -> str:
+    if users == 1:
+        return f"a request on each line ({_first_values(raw)})"
+    doubt = "" if sure else "; if a row is one request, name the objects' column with --file-column"
+    first = _first_values(raw[:users])
+    return f"a column for each of {users} users (the first round is {first}){doubt}"
+
+
+def _doubts(table: Table, header: bool | None) -> list[str]:
+    doubts = []
+    if table.delimiter == " " and usual_width(table.head) > 1 and not header:
+        doubts.append("lines were split at spaces; if each is one name, add --separator none")
+    if table.known and (lines := table.known.unread):
+        listed = abridged(map(str, lines), len(lines), 3)
+        doubts.append(f"skipped {counted(len(lines), 'line')} in another form ({listed})")
+    return doubts
+
+
+def _check_width(table: Table, line: int, top: Row, by_name: bool) -> None:
+    """Names cannot be matched to columns if no row has as many."""
+    widest = max((len(row) for number, row in table.head if number > line), default=len(top))
+    if by_name and width(top) > widest:
+        raise table.error(
+            f"the header is wider than the rows, with {width(top)} cells against {widest}; give "
+            "the columns by number, or mend the header",
+            line,
+        )
+
+
+def _times(table: Table, cells: list[str]) -> tuple[Ints, str]:
+    distinct = list(dict.fromkeys(cells))
+    try:
+        times, form = read_times(distinct)
+        time_of = dict(zip(distinct, times, strict=True))
+        return ints(list(map(time_of.__getitem__, cells))), f"; the times are {form}"
+    except TimeError as error:
+        raise _error_at(table, error.cell, str(error)) from None
+    except OverflowError:
+        raise InputError(
+            f"{table.path} has a time that is too large; check --time-column"
+        ) from None
+
+
+def _sizes(table: Table, cells: list[str]) -> Floats:
+    size_of = dict.fromkeys(cells, 0.0)
+    for cell in size_of:
+        if not (found := _SIZE.fullmatch(cell.strip())):
+            raise _error_at(table, cell, f"the size '{cell[:40]}' is not a plain number")
+        size_of[cell] = float(found[1] or 0)
+    if not any(size_of.values()):
+        raise InputError(f"{table.path} has no size above 0; check --size-column")
+    return np.array(list(map(size_of.get, cells)), float)
+
+
+def _error_at(table: Table, cell: str, cause: str) -> InputError:
+    return table.error(cause, next((table.line for row in table.rows() if cell in row), 1))
 
 
 def _first_full_row(table: Table) -> tuple[int, Row]:
@@ -125,16 +220,20 @@ def _user_columns(
     rows = [row for number, row in table.head if number >= line]
     columns = [c for c in range(cells) if any(c < len(row) and row[c].strip() for row in rows)]
     names = [heading(cell) for cell in (top + [""] * cells)]
-    if header is False:
+    if header is False and not table.known:
         return columns, False
-    objects = [top[c].strip() for c in columns if _FILE_HEADING.fullmatch(names[c])]
+    objects = [top[c].strip() for c in columns if OBJECTS.fullmatch(names[c])]
     if objects and len(columns) == 1:
         return columns, True
-    if not _headed_users(top) and (objects or len(_REQUEST_HEADINGS & set(names)) > 1):
+    # Words such as `id` and `size` head a request's fields, even within names like `movieId`.
+    words = (re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]", " ", cell).lower() for cell in top[columns[0] :])
+    fields = [bool(_REQUEST_WORDS.search(name)) and not re.search(r"\d", name) for name in words]
+    if table.known or (not _headed_users(top) and (objects or any(fields[1:]))):
+        likely = objects or [name for name in top if name == "cs-uri-stem"] or [top[columns[-1]]]
         raise table.error(
             "this log has a row for each request; name the objects' column, like "
-            f"--file-column {objects[0] if objects else top[columns[-1]].strip()}",
-            line,
+            f"--file-column {likely[0].strip() if table.header or not table.known else 2}",
+            line or table.head[0][0],
         )
     if users := _headed_users(top):
         return users, True
@@ -151,7 +250,7 @@ def _cells(
     add = raw.append if len(columns) == 1 else raw.extend
     pick = itemgetter(*columns)
     for row in table.rows(after_line=line):
-        if len(row) != cells or not row[columns[0]]:
+        if len(row) != cells or not row[columns[0]] or row[0] == "#":
             if not width(row) or (row[0].startswith("#") and width(row) != cells):
                 continue
             if width(row) > cells or (
@@ -159,7 +258,7 @@ def _cells(
             ):
                 raise table.error(
                     f"this row has {counted(width(row), 'cell')} where line {line} has {cells}; "
-                    "mend or remove it, and put quotes round any text with a separator in it"
+                    "mend it, put quotes round any text with a separator in it, or give --separator"
                 )
         if row != header:  # Logs that were joined repeat it.
             add(pick(row))
@@ -185,12 +284,11 @@ def _numbered(table: Table, raw: Sequence[str]) -> tuple[Ints, list[str]]:
     numbers: dict[str, int] = {}
     number_of: dict[str, int] = dict.fromkeys(raw, BLANK)
     for cell in number_of:
-        if name := from_cell(cell.strip()):
+        if (name := from_cell(cell.strip())) and cell.strip() == "-":
+            number_of[cell] = NO_REQUEST
+        elif name:
             number_of[cell] = numbers.setdefault(name, len(numbers))
         if "E+" in name and _ROUNDED_BY_A_SPREADSHEET.fullmatch(name):
-            line = next(table.line for row in table.rows() if cell in row)
-            raise table.error(
-                f"'{name}' is an id that a spreadsheet has rounded; export that column as text",
-                line,
-            )
+            cause = "is an id that a spreadsheet has rounded; export that column as text"
+            raise _error_at(table, cell, f"'{name}' {cause}")
     return ints(np.fromiter(map(number_of.get, raw), np.int64, len(raw))), list(numbers)

@@ -1,20 +1,29 @@
 """Delimited text: read as people save it, in any encoding and separator."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
+from emulator.readers.log_formats import APART, recognized
 from emulator.readers.text import read_text
 from emulator.support.errors import InputError
 
 _DELIMITERS = ",;\t|"
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": APART}
+_PLURALS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 _HEAD_ROWS = 200
 _HEAD_CHARACTERS = 2_000_000
+
+OBJECTS = re.compile(
+    r"(file|object|obj|item|content|video|movie|title|page|url|uri|path|key|lbn|name)_?(id|name)?s?"
+)
+"""The headings of a column of objects."""
 
 Row = list[str]
 
@@ -32,29 +41,54 @@ def width(row: Row) -> int:
 class Table:
     """A file's rows. `head` is its first rows that are not blank, each with its line number.
 
-    The separator is the one that gives a row with the `columns` named, and failing that the one
-    that gives the most regular rows.
+    Unless the `separator` is given, or the file is in a `known` format, it is the one that gives a
+    row with the `columns` named, and failing that the one that gives the most regular rows.
     """
 
-    def __init__(self, path: Path, what: str, most_bytes: int, columns: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        path: Path,
+        what: str,
+        most_bytes: int,
+        columns: Sequence[str] = (),
+        separator: str | None = None,
+    ) -> None:
         self.path = path
         self._columns = {heading(name) for name in columns}
         self._text = read_text(path, what, most_bytes)
+        self.is_cut_short = not self._text.endswith("\n")
         if hint := re.match(r'"?sep=(.)"?\n', self._text, re.IGNORECASE):
-            self._text = self._text[hint.end() - 1 :]
-        heads = {mark: self._head(mark) for mark in (hint[1] if hint else _DELIMITERS + " ")}
+            self._text, separator = self._text[hint.end() - 1 :], separator or hint[1]
+        self.known = None if separator else recognized(self._text)
+        marks = _SEPARATOR_NAMES.get(separator, separator) if separator else _DELIMITERS + " "
+        self._separator = marks if separator else None
+        if self.known:
+            self._text, marks = self.known.text, APART
+        elif separator and (len(marks) > 1 or marks in '"\r\n'):
+            self._text, marks = self._text.replace(marks, APART), APART
+        heads = {mark: self._head(mark) for mark in marks}
         self.delimiter = max(heads, key=lambda mark: self._score(mark, heads[mark]))
         self.head = heads[self.delimiter]
         self.header = self._header_in(self.head)
+        if self.known and self.known.header:
+            self.header = 0, self.known.header
         if not self.head:
             raise InputError(f"{what} {path} has no rows; check that it is the right file")
         self.line = 0
         """The line on which the latest row ended."""
 
+    @property
+    def format(self) -> str:
+        """What the file was taken for."""
+        if self.known:
+            return self.known.name
+        if usual_width(self.head) < 2:
+            return "one cell on each line"
+        mark = self._separator or self.delimiter
+        return f"cells with {_PLURALS.get(mark, repr(mark))} between them"
+
     def rows(self, after_line: int = 0) -> Iterator[Row]:
-        reader = csv.reader(
-            io.StringIO(self._text), delimiter=self.delimiter, skipinitialspace=True
-        )
+        reader = self._reader(self._text, self.delimiter)
         self.line = 0
         with suppress(csv.Error):
             for row in reader:
@@ -67,6 +101,12 @@ class Table:
                 return
         raise self.error("a quotation mark is never closed; close or remove it", self.line + 1)
 
+    def _reader(self, text: str, delimiter: str) -> Any:
+        csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # A cell may be of any length.
+        quoting: Any = csv.QUOTE_NONE if self.known else csv.QUOTE_MINIMAL
+        lines = map(itemgetter(0), re.finditer(".*\n|.+", text))  # With no copy of the text.
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
+
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}, line {line or self.line}: {cause}")
 
@@ -77,12 +117,12 @@ class Table:
         return any(line.count(self.delimiter) >= separators for line in lines)
 
     def _head(self, delimiter: str) -> list[tuple[int, Row]]:
-        text = io.StringIO(self._text[:_HEAD_CHARACTERS])
-        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+        reader = self._reader(self._text[:_HEAD_CHARACTERS], delimiter)
         head: list[tuple[int, Row]] = []
         with suppress(csv.Error):  # The rows so far will do, and `rows` reports the line.
             head += islice(((reader.line_num, row) for row in reader if width(row)), _HEAD_ROWS)
-        return head
+        cells = usual_width(head[1:])
+        return [(line, _as_header(row, cells) if row[0][:1] == "#" else row) for line, row in head]
 
     def _header_in(self, head: list[tuple[int, Row]]) -> tuple[int, Row] | None:
         named = (entry for entry in head if self._columns <= set(map(heading, entry[1])))
@@ -95,7 +135,29 @@ class Table:
         regular = sum(width(row) == usual for _, row in head) / (len(head) or 1)
         header = self._header_in(head)
         fits = header is not None and width(header[1]) >= usual
-        return fits, header is not None, usual > 1 and delimiter != " ", usual > 1, regular, usual
+        alone = bool(head) and len(head[0][1]) == 1 and OBJECTS.fullmatch(heading(head[0][1][0]))
+        split = usual > 1 and not (alone and delimiter == " ")
+        return (
+            fits,
+            header is not None,
+            split and delimiter != " ",
+            split,
+            0 if alone and usual > 1 and not split else regular,
+            usual,
+        )
+
+
+def _as_header(row: Row, cells: int) -> Row:
+    """A row that starts with `#`, cut as the rows below it are, if it can be."""
+    if width(row) > cells and row[0].strip("# ") == "" and len(row) > 1:
+        row = [f"#{row[1]}", *row[2:]]
+    joined: Row = []
+    for cell in row:  # A separator within brackets parts no columns.
+        if joined and sum(map(joined[-1].count, "([")) > sum(map(joined[-1].count, ")]")):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined if width(row) > cells == width(joined) else row
 
 
 def usual_width(head: list[tuple[int, Row]]) -> int:

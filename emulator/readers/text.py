@@ -1,8 +1,10 @@
 """A text file, in whatever encoding it was saved."""
 
 import codecs
+import io
 import re
 import unicodedata
+from importlib import import_module
 from pathlib import Path
 
 from emulator.support.errors import InputError, TooLargeError
@@ -14,10 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PACKED = {rb"\x1f\x8b": "gzip", rb"BZh[1-9](1AY&SY|\x17rE8P)": "bz2", rb"\xfd7zXZ": "lzma"}
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or zip archive; save it as CSV or plain text",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
-    b"\x1f\x8b": "compressed; unpack it first",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first, with: zstd -d FILE",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"PAR1\x15": "a Parquet file; export it as CSV",
     b"%PDF-": "a PDF; paste its text into a plain text file",
 }
 # A byte that is not UTF-8 is read as Windows-1252, whose five unassigned bytes are kept apart.
@@ -29,15 +34,8 @@ _PASTED = {"\ufeff": "", "\u200b": "", "\xa0": " "}
 
 
 def read_text(path: Path, what: str, most_bytes: int) -> str:
-    """A text file in whatever encoding it was saved, with `\\n` line ends and composed accents."""
-    try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > most_bytes
-            data = b"" if too_large else file.read(most_bytes + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {what} {path}: {error.strerror}; check the path") from None
-    if too_large or len(data) > most_bytes:
-        raise TooLargeError(f"{what} {path} is over the limit of {in_bytes(most_bytes)}; cut it")
+    """A text file, packed or not, with `\\n` line ends and composed accents."""
+    data = _read(path, what, most_bytes)
     for start, cause in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"{what} {path} is {cause}")
@@ -54,8 +52,33 @@ def read_text(path: Path, what: str, most_bytes: int) -> str:
     return _tidy(text)
 
 
+def _read(path: Path, what: str, most_bytes: int) -> bytes:
+    over = f"over the limit of {in_bytes(most_bytes)}; cut it"
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > most_bytes
+            data = b"" if too_large else file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {what} {path}: {error.strerror}; check the path") from None
+    if too_large or len(data) > most_bytes:
+        raise TooLargeError(f"{what} {path} is {over}")
+    if packer := next((name for mark, name in _PACKED.items() if re.match(mark, data)), None):
+        try:
+            data = import_module(packer).open(io.BytesIO(data)).read(most_bytes + 1)
+        except MemoryError:
+            raise
+        except Exception as error:  # Each packer has errors of its own.
+            raise InputError(f"{what} {path} cannot be unpacked ({error}); get it again") from None
+        if len(data) > most_bytes:
+            raise TooLargeError(f"{what} {path} unpacks to {over}")
+    if data[257:263] in (b"ustar\0", b"ustar "):
+        raise InputError(f"{what} {path} is a tar archive; take the file out of it first")
+    return data
+
+
 def _tidy(text: str) -> str:
-    text = re.sub("\r+\n|\r", "\n", text.replace("\r\n", "\n"))
+    if "\r" in text:
+        text = re.sub("\r+\n|\r", "\n", text.replace("\r\n", "\n"))
     for unseen, meant in _PASTED.items():
         text = text.replace(unseen, meant)
     if text.lstrip().startswith("```"):  # A block copied from Markdown.

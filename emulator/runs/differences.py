@@ -1,80 +1,82 @@
-"""Says why measured rates differ from the closed forms, and by how much."""
+"""Says, in a line for each cause, what made a result other than the scheme."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from emulator.network.footprint import sharing_hint
 from emulator.network.report import Report
-from emulator.placement.layout import Layout
-from emulator.plans.demand import pattern
-from emulator.support.quantities import count
+from emulator.placement.base import Placement
+from emulator.support.quantities import count, counted, short
 
-COSTLY_ROUNDING = Fraction(1, 100)
-
-
-def excess_bits(report: Report, layout: Layout) -> Fraction | None:
-    """The measured bits less the closed form's."""
-    return None if report.theory is None else report.bits - report.theory * layout.mean_file_length
+NOTICEABLE = 0.01  # Of a closed form.
+WELL_FILLED = Fraction(9, 10)
+MOST_GAPS = 10
 
 
-def gap_closed(rate: Fraction | None, coded: Fraction | None, cutset: Fraction) -> float | None:
-    """The share of the gap from `coded` down to the cut-set bound that a rate closes."""
-    if rate is None or coded is None or coded <= cutset:
+def fill(placement: Placement, cache_bits: Sequence[int]) -> Fraction:
+    """What the caches hold, as a share of what they would hold without rounding."""
+    meant = placement.filled_share() * placement.files.total * len(cache_bits)
+    return sum(cache_bits) / meant if meant else Fraction(1)
+
+
+def underfill(placement: Placement, filled: Fraction | float) -> str | None:
+    """Says that the caches are well under their size, if they are, and what to do."""
+    if filled >= WELL_FILLED:
         return None
-    return float((coded - rate) / (coded - cutset))
-
-
-def explain(reports: Sequence[Report], layout: Layout) -> Iterator[str]:
-    """A paragraph for each cause."""
-    own = [report for report in reports if report.chosen is None or len(reports) == 1]
-    if len(set(layout.file_lengths)) > 1:
-        yield _unequal_files(own, layout)
-    off = [(report, bits) for report in own if (bits := excess_bits(report, layout))]
-    if off:
-        amounts = _by_scheme((report, _amount(report, bits)) for report, bits in off)
-        cause = layout.placement.cause(layout.mean_file_length) + _cure(off, layout)
-        yield f"{cause} Measured less closed form, in bits: {amounts}."
-    padded = [(report, count(report.padding_bits)) for report in own if report.padding_bits]
-    if padded:
-        yield (
-            "Zero padding: an XOR is as long as its longest piece. "
-            f"Zeros added to the shorter pieces, in bits: {_by_scheme(padded)}."
-        )
-
-
-def _unequal_files(reports: Sequence[Report], layout: Layout) -> str:
-    changes = []
-    for report in reports:
-        counts = pattern(report.demand)
-        if report.theory:
-            scheme = report.chosen or report.scheme
-            if equal := layout.placement.closed_form(scheme, counts, [1] * len(counts)):
-                changes.append((report, f"{float(report.theory / equal - 1):+z.1%}"))
-    return (
-        "Unequal files: rates are in files of the mean length. The cut-set bound is for equal "
-        "files, so it need not hold here."
-    ) + (
-        " The closed forms use the requested files' own lengths, which moves them from the forms "
-        f"for equal files by: {_by_scheme(changes)}."
-        if changes
-        else ""
+    memory = f"M = {short(placement.cache_fraction * placement.files.count)}"
+    state = (
+        f"hold only {float(filled):.0%} of {memory}" if filled else f"are empty, not at {memory}"
     )
+    cure = placement.cure()
+    if placement.symmetric and placement.even_length() > 1000:
+        cure += f", or {sharing_hint(placement)}"
+    bits = counted(round(placement.files.mean), "bit")
+    return f"The caches {state}: files of {bits} are too short for this placement; {cure}."
 
 
-def _cure(off: Sequence[tuple[Report, Fraction]], layout: Layout) -> str:
-    slight = all(abs(bits) <= COSTLY_ROUNDING * (report.bits - bits) for report, bits in off)
-    if slight or layout.placement.random:
-        return ""
-    unit = layout.placement.even_length()
-    return f" -F {unit * max(1, -(-layout.mean_file_length // unit))} divides evenly."
+def is_off(rate: float | None, theory: float | None) -> bool:
+    return rate is not None and theory is not None and abs(rate - theory) > NOTICEABLE * theory
 
 
-def _amount(report: Report, excess: Fraction) -> str:
-    bits = f"{float(excess):+,.1f}".removesuffix(".0") if abs(excess) >= 0.05 else "under 0.1"
-    ideal = report.bits - excess
-    if not ideal:
-        return bits
-    return f"{bits} ({float(excess / ideal):+.2%})" if abs(excess / ideal) >= 5e-5 else bits
+def cause(placement: Placement) -> str:
+    """Why a measured rate is noticeably off its closed form, and what would help."""
+    return f"{placement.cause()}; {placement.cure()}."
 
 
-def _by_scheme(figures: Iterable[tuple[Report, str]]) -> str:
-    return "; ".join(f"{report.scheme} {figure}" for report, figure in figures)
+def gap_closed(
+    rate: Fraction | float | None, coded: Fraction | float | None, cutset: Fraction | None
+) -> float | None:
+    """The share of the gap from `coded` down to the cut-set bound that a rate closes.
+
+    It is None where the gap is so narrow that the share would mean nothing.
+    """
+    if rate is None or coded is None or cutset is None or coded <= cutset:
+        return None
+    closed = float((coded - rate) / (coded - cutset))
+    return closed if abs(closed) <= MOST_GAPS else None
+
+
+def explain(reports: Sequence[Report], placement: Placement, filled: Fraction) -> Iterator[str]:
+    files = placement.files
+    if empty := underfill(placement, filled):
+        yield empty
+    if not files.equal:
+        yield "Unequal files: a rate is in files of the mean length, and no cut-set bound holds."
+    off = [(report.rate - report.theory, report) for report in reports if report.theory]
+    excess, farthest = max(off, key=lambda pair: abs(pair[0]), default=(Fraction(0), reports[0]))
+    if excess and farthest.theory and not empty:
+        share = float(excess / farthest.theory)
+        bits = counted(max(1, round(abs(excess) * files.mean)), "bit")
+        amount = f"{abs(share):.1%}" if abs(share) >= NOTICEABLE / 10 else bits
+        side, cure = "over" if excess > 0 else "under", f"; {placement.cure()}"
+        yield (
+            f"{placement.cause()}, so {farthest.scheme} is {amount} {side} its closed form"
+            f"{cure * (abs(share) > NOTICEABLE)}."
+        )
+    padded = max(reports, key=lambda report: report.padding_bits)
+    if padded.padding_bits:
+        yield (
+            f"Zero padding: an XOR is as long as its longest piece, so {padded.scheme} pads with "
+            f"{count(padded.padding_bits)} zeros."
+        )
+    yield from dict.fromkeys(note for report in reports for note in report.notes)

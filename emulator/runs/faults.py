@@ -6,7 +6,7 @@ import numpy as np
 
 from emulator.network.broadcast import Broadcast
 from emulator.network.network import Network
-from emulator.plans.demand import Demand
+from emulator.plans.demand import Demand, asking
 from emulator.support.errors import InputError, unknown
 
 
@@ -22,11 +22,15 @@ def _drop(network: Network, demand: Demand) -> None:
 
 
 def _cache(network: Network, demand: Demand) -> None:
-    cache = network.users[0].cache
-    held = next((piece for piece in cache.subfiles() if piece.file == demand[0]), None)
-    if held is None:
-        raise InputError("user 1 caches none of its file, so there is nothing to damage; raise -q")
-    cache.flip(held[:1])
+    for user, file in asking(demand)[:1]:
+        cache = network.users[user].cache
+        if held := next((piece for piece in cache.subfiles() if piece.file == file), None):
+            return cache.flip(held[:1])
+        if cache.index.coded:
+            return cache.invert(cache.index.plain, cache.index.plain + 1)
+    raise InputError(
+        "the first user caches none of its file, so there is nothing to damage; raise -q"
+    )
 
 
 def _fullest_message(broadcast: Broadcast) -> int:

@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from emulator.demands import patterns
 from emulator.demands.model import MOST_ROUNDS
-from emulator.network.folder import Folder, scan
+from emulator.network.folder import scan
 from emulator.network.loss import channel
 from emulator.placement import catalog
+from emulator.placement.access import ACCESS
+from emulator.placement.cache_sizes import CACHE_SIZES
 from emulator.schemes.catalog import SCHEMES
 from emulator.support.errors import InputError
+from emulator.support.files import as_path
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
-from emulator.support.quantities import fraction, share, size, whole
+from emulator.support.quantities import duration, fraction, several, share, size, whole
+from emulator.support.text import csv_lines
 from emulator.theory.shares import MOST_USERS
 
 USERS = Option(
@@ -47,7 +50,7 @@ LIBRARY = Option(
     "library",
     "DIR",
     "A folder of real files, in place of -N and -F.",
-    lambda path, flag: Folder(Path(path), tuple(scan(Path(path)))),
+    lambda path, flag: scan(as_path(path, flag)),
     column=Column("Library", "library", 70, text=True),
 )
 CACHE_FRACTION = Option(
@@ -69,11 +72,23 @@ CACHE_FILES = Option(
     Column("Cache size, M (files)", "M", 90),
 )
 
+
+def _demand_text(files: Any, flag: str) -> str:
+    """Python's file numbers count from 0, and the command line's from 1."""
+    if isinstance(files, str):
+        return files
+    words = (
+        "-" if file is None else file if isinstance(file, str) else whole(file, flag) + 1
+        for file in several(files)
+    )
+    return csv_lines([words]).decode().rstrip("\n")
+
+
 DEMAND = Option(
     "demand",
     "FILES",
-    "Each user's file: 1,1,2 or A,A,B or file names.",
-    lambda files, flag: files if isinstance(files, str) else ",".join(str(n + 1) for n in files),
+    "Each user's file: 1,1,2 or A,A,B or file names. An idle user has -.",
+    _demand_text,
     column=Column("Demand", "demand", 71, text=True),
 )
 PATTERN = Option(
@@ -81,7 +96,7 @@ PATTERN = Option(
     "COUNTS",
     "How many users ask for each file: 5,2,2.",
     lambda counts, flag: patterns.read_pattern(counts),
-    axis=Axis(30, None, repeated=True),
+    axis=Axis(30, None, True, lambda counts: all(isinstance(k, int) for k in counts)),
     column=Column("Pattern of the demand", "pattern", 1, text=True),
 )
 
@@ -133,7 +148,7 @@ TRACE = Option(
     "trace",
     "FILE",
     "A request log, in place of a model.",
-    as_text,
+    lambda path, flag: str(as_path(path, flag)) if not isinstance(path, str) else path,
     column=Column("Trace", "trace", 62, text=True),
 )
 FILE_COLUMN = Option(
@@ -142,34 +157,79 @@ FILE_COLUMN = Option(
 USER_COLUMN = Option(
     "user_column", "NAME", "The users' column. Without it, K users take turns.", as_text
 )
+
+
+def _switch(value: object, flag: str) -> bool:
+    return bool(value)
+
+
 HEADER = Option(
     "header",
     "",
     "Whether the log has a header, where that is not plain.",
-    lambda switch, flag: bool(switch),
+    _switch,
+)
+SEPARATOR = Option(
+    "separator", "TEXT", "What parts a log's cells: any text, or tab, space or none.", as_text
+)
+TIME_COLUMN = Option(
+    "time_column", "NAME", "The column of times, which puts the requests in order.", as_text
+)
+SIZE_COLUMN = Option(
+    "size_column", "NAME", "The column of the objects' sizes. -F is then the mean.", as_text
+)
+WINDOW = Option(
+    "window",
+    "TIME",
+    "Make a round of the requests that arrive within this time: 10s.",
+    duration,
+    axis=Axis(12, duration),
+    column=Column("Window (seconds)", "window (s)", 12, titled=True),
+)
+SPREAD = Option(
+    "spread",
+    "",
+    "Share the K caches among all of a log's users, and leave out no request.",
+    _switch,
+    column=Column(),
+)
+TRAIN = Option(
+    "train",
+    "SHARE",
+    "The first part of a log, which is only learnt from. Default: 0.5, if anything learns.",
+    share,
+    column=Column("Share learnt from", "train", 64),
 )
 
 PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Options": (SCHEMES,),
     "Network": (
         *(USERS, FILES, FILE_SIZE, LIBRARY, CACHE_FRACTION, CACHE_FILES),
-        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, SEED),
+        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, ACCESS, SEED),
     ),
     "Demand": (DEMAND, PATTERN),
     "Many rounds": (MODEL, ROUNDS, ZIPF, CORRELATION, GRAPH, BURN_IN),
-    "Request logs": (TRACE, FILE_COLUMN, USER_COLUMN, HEADER),
+    "Request logs": (
+        *(TRACE, FILE_COLUMN, USER_COLUMN, TIME_COLUMN, SIZE_COLUMN, HEADER, SEPARATOR),
+        *(WINDOW, SPREAD, TRAIN),
+    ),
     "Lost packets": channel.OPTIONS,
 }
 OPTIONS = {option.name: option for panel in PANELS.values() for option in panel}
 COLUMNS = {o.column.name or o.name: o.column for o in OPTIONS.values() if o.column}
 
-_EXCLUSIVE = ((CACHE_FRACTION, CACHE_FILES), (DEMAND, PATTERN), (LIBRARY, FILE_SIZE))
+_EXCLUSIVE: tuple[tuple[Option[Any], ...], ...] = (
+    (CACHE_FRACTION, CACHE_FILES, CACHE_SIZES),
+    (DEMAND, PATTERN),
+    (LIBRARY, FILE_SIZE),
+    (LIBRARY, SIZE_COLUMN),
+)
 
 
 def read(typed: Mapping[str, object]) -> Given:
     """The options from their text, or from Python's values."""
     given = Given.read(OPTIONS.values(), typed)
-    for first, second in _EXCLUSIVE:
-        if first in given and second in given:
-            raise InputError(f"{first.long} and {second.long} say the same thing; give only one")
+    for rivals in _EXCLUSIVE:
+        if len(flags := [option.long for option in rivals if option in given]) > 1:
+            raise InputError(f"{flags[0]} and {flags[1]} say the same thing; give only one")
     return given

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from emulator.network.report import Report
+from emulator.plans.demand import asking
 from emulator.runs.setup import Setup
 from emulator.support.files import check_target, staged
 
@@ -15,19 +16,18 @@ class ReceivedFiles:
     """Checks every path when it is made, so that a refusal comes before any work or writing."""
 
     def __init__(self, out: Path, setup: Setup, schemes: Sequence[str], overwrite: bool) -> None:
-        self._paths: dict[str, list[Path]] = {}
+        self._paths: dict[str, dict[int, Path]] = {}
         folders: list[str] = []
         for scheme in schemes:
             folder = re.sub(r"\W", "_", scheme.rpartition(":")[2])  # A plug-in's function.
             while folder in folders:
                 folder += "_"
             folders.append(folder)
-            self._paths[scheme] = [
-                out / folder / f"user-{user + 1}" / setup.name(file)
-                for user, file in enumerate(setup.demand)
-            ]
-            for path, file in zip(self._paths[scheme], setup.demand, strict=True):
+            self._paths[scheme] = {}
+            for user, file in asking(setup.demand):
+                path = out / folder / f"user-{user + 1}" / setup.files.name(file)
                 self._check(path, file, setup, overwrite)
+                self._paths[scheme][user] = path
 
     def write(self, report: Report) -> Report:
         """Writes the files that a report holds, and gives the report without them."""

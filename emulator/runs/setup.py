@@ -1,22 +1,28 @@
 """Turns the options that the commands share into one network, with what was left out filled in."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from math import lcm
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from emulator import theory
 from emulator.demands import patterns
 from emulator.network.folder import Folder
-from emulator.network.footprint import Footprint, footprint
+from emulator.network.footprint import footprint
 from emulator.network.library import Library
 from emulator.network.loss.channel import LossyChannel
 from emulator.network.network import Network
 from emulator.placement import catalog
-from emulator.placement.base import Placement
-from emulator.plans.demand import Demand
+from emulator.placement.access import ACCESS
+from emulator.placement.base import Placement, share_of
+from emulator.placement.custom import PlacementAuthor
+from emulator.placement.listing import Listing
+from emulator.placement.popularity import POPULARITY
+from emulator.plans.demand import Demand, requesters
 from emulator.runs.options import (
     CACHE_FILES,
     CACHE_FRACTION,
@@ -29,12 +35,12 @@ from emulator.runs.options import (
 )
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import ALL, SCHEMES, select
-from emulator.support.errors import InputError, TooLargeError
+from emulator.support.arrays import Floats
+from emulator.support.errors import InputError
 from emulator.support.options import SEED, Given
-from emulator.support.quantities import counted, plain
-from emulator.theory import cutset
+from emulator.support.quantities import counted, plain, whole
 
-MOST_DEFAULT_DENOMINATOR = 10**7
+LEAST_DEFAULT_MEAN = 2**15  # Unequal files never divide evenly, so they must be long.
 
 
 def given_demand(given: Given, names: Sequence[str] | None) -> Demand | None:
@@ -51,11 +57,46 @@ def given_demand(given: Given, names: Sequence[str] | None) -> Demand | None:
 
 
 def file_count(given: Given) -> int | None:
-    """N, if it was given."""
-    files, library = given[FILES], given[LIBRARY]
+    """N, if the options say it."""
+    files, library, popularity = given[FILES], given[LIBRARY], given[POPULARITY]
     if library and files not in (None, found := len(library.entries)):
         raise InputError(f"the library has {counted(found, 'file')}; leave out -N {files}")
-    return len(library.entries) if library else files
+    return (
+        len(library.entries)
+        if library
+        else files or (popularity.file_count if popularity else None)
+    )
+
+
+def user_count(given: Given, demand: Demand | None = None) -> int | None:
+    """K, if the options say it."""
+    access, caches = given[ACCESS], catalog.caches_in(given)
+    claims = {
+        "the pattern" if PATTERN in given else "the demand": demand and len(demand),
+        "--access" if access else "the placement": access.users if access else caches,
+        "-K": given[USERS],
+    }
+    said = [(source, users) for source, users in claims.items() if users]
+    for other, different in said[1:]:
+        if different != said[0][1]:
+            raise InputError(
+                f"{said[0][0]} is for {counted(said[0][1], 'user')}, but {other} says {different}; "
+                "make them agree"
+            )
+    return said[0][1] if said else None
+
+
+def cache_fraction(given: Given, files: int) -> Fraction | None:
+    memory = given[CACHE_FILES]
+    return given[CACHE_FRACTION] if memory is None else share_of(memory, files, "-M")
+
+
+def in_proportion(sizes: Floats, mean: int) -> Listing:
+    """Files of whole bytes, none empty, with as near this mean as whole bytes allow."""
+    spare = whole(max(0, mean * len(sizes) // 8 - len(sizes)), "the library's bytes", most=2**52)
+    wanted = np.maximum(sizes * (mean / 8 / sizes.mean()) - 1, 1e-9)
+    ends = (wanted.cumsum() * (spare / wanted.sum())).round().astype(np.int64)
+    return Listing.of((8 * (1 + np.diff(ends, prepend=0))).tolist())
 
 
 @dataclass(frozen=True)
@@ -64,27 +105,38 @@ class Setup:
 
     given: Given
     placement: Placement
-    files: int
+    """Fitted to the files."""
     demand: Demand
 
     @classmethod
-    def of(cls, given: Given) -> "Setup":
+    def of(cls, given: Given, *, ideal: bool = False, sizes: Floats | None = None) -> "Setup":
+        """Files have lengths in proportion to `sizes`. If `ideal`, they take no default length."""
         catalog.check_options(given)
-        library = given[LIBRARY]
+        library, access = given[LIBRARY], given[ACCESS]
         demand = given_demand(given, library.names if library else None)
-        users = _users(given, demand)
-        highest = max(demand) + 1 if demand else 1
+        if (users := user_count(given, demand)) is None:
+            raise InputError("the number of users is not given; add -K, --demand or --pattern")
+        highest = max(requesters(demand or ()), default=0) + 1
         files = file_count(given) or max(users, highest)
         if highest > files:
             raise InputError(
                 f"the demand asks for file {highest}, but the library has {files:,}; "
                 "raise -N, or ask for other files"
             )
-        placement = catalog.from_options(users, _cache_fraction(given, files), given)
-        setup = cls(given, placement, files, demand or patterns.most_distinct(users, files))
+        q, author = cache_fraction(given, files), catalog.kind_of(given)
+        caches = catalog.caches_in(given) or (access.caches if access else users)
+        placement = catalog.from_options(caches, files, q, given)
+        placement = placement.fitted(_listing(given, placement, files, ideal, sizes))
+        if isinstance(author, PlacementAuthor) and q is not None:
+            author.check_size(placement.of_caches, q)
+        setup = cls(given, placement, demand or patterns.most_distinct(users, files))
         if channel := setup.channel():
             channel.check_users(users)
         return setup
+
+    @property
+    def files(self) -> Listing:
+        return self.placement.files
 
     @property
     def folder(self) -> Folder | None:
@@ -94,112 +146,84 @@ class Setup:
     def folder_path(self) -> Path | None:
         return self.folder.path if self.folder else None
 
-    @cached_property
-    def lengths(self) -> Mapping[int, int]:
-        """How many files have each length."""
-        if self.folder:
-            return Counter(8 * entry.size for entry in self.folder.entries)
-        given = self.given[FILE_SIZE]
-        return {_default_length(self.placement) if given is None else given: self.files}
+    @property
+    def length_is_default(self) -> bool:
+        return not self.folder and FILE_SIZE not in self.given
 
-    @cached_property
-    def mean_length(self) -> Fraction:
-        return Fraction(sum(bits * files for bits, files in self.lengths.items()), self.files)
+    @property
+    def placement_name(self) -> str:
+        return str(self.given[catalog.PLACEMENT] or self.placement.name)
 
-    def name(self, file: int) -> str:
-        return self.folder.names[file] if self.folder else str(file + 1)
+    @property
+    def notes(self) -> list[str]:
+        return [*(self.folder.notes if self.folder else ()), *self.placement.notes]
 
-    def cutset(self, distinct: int) -> Fraction:
-        return cutset(self.files, self.placement.cache_fraction, distinct)
+    def names(self, demand: Demand) -> list[str | None]:
+        return [None if file is None else self.files.name(file) for file in demand]
 
-    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        """A scheme's rate under ideal subfile lengths, found without a layout."""
-        counts, library = Counter(demand), self.folder
-        lengths = [8 * library.entries[file].size if library else 1 for file in counts]
-        bits = self.placement.closed_form(scheme, list(counts.values()), lengths)
-        return bits and bits / (self.mean_length if library else 1)
+    def cutset(self, distinct: int) -> Fraction | None:
+        """None where it says nothing of a demand for this many files."""
+        placement = self.placement
+        if not (distinct and placement.equal_caches and placement.files_alike):
+            return None
+        return theory.cutset(self.files.count, placement.cache_fraction, distinct)
+
+    def converse(self) -> Fraction | None:
+        """None where it does not hold."""
+        placement = self.placement
+        if not (placement.equal_caches and self.files.equal and self.files.mean):
+            return None
+        return theory.converse(placement.users, self.files.count, placement.cache_fraction)
 
     def schemes(self, with_formula: bool = False) -> list[Scheme]:
         return select(self.given.get(SCHEMES, [ALL]), self.placement, with_formula)
 
-    def footprint(self) -> Footprint:
-        return footprint(self.placement, self.lengths)
-
-    def memory(self, kept_files: int = 0) -> int:
-        """The bytes that a run needs. It is refused if they are too many."""
-        size, users = self.footprint(), self.placement.users
+    def run_bytes(self, kept_files: int = 0) -> int:
+        users = self.placement.users
         payloads = (users + 3) * users * (1 - self.placement.cache_fraction)
-        needed = size.run_bytes(kept_files + (int(payloads) if self.channel() else 0))
-        size.require(needed)
-        return needed
+        copies = kept_files + (int(payloads) if self.channel() else 0)
+        return footprint(self.placement).run_bytes(copies)
+
+    def check_memory(self, kept_files: int = 0) -> None:
+        footprint(self.placement).require(self.run_bytes(kept_files))
 
     def channel(self) -> LossyChannel | None:
         return LossyChannel.from_options(self.given)
 
     def library(self) -> Library:
         if self.folder:
-            return Library.from_directory(self.folder.path)
-        return Library.random(self.files, next(iter(self.lengths)), self.given.get(SEED, 0))
+            return Library.listed(self.folder)
+        return Library.drawn(self.files, self.given.get(SEED, 0))
 
     def network(self) -> Network:
-        self.memory()
+        self.check_memory()
         return Network(self.library(), self.placement, self.channel())
 
     def to_json(self) -> dict[str, Any]:
         """The keys that every command's JSON starts with."""
         return {
             "users": self.placement.users,
-            "files": self.files,
+            "files": self.files.count,
             "cache_fraction": str(self.placement.cache_fraction),
-            "cache_files": plain(self.placement.cache_fraction * self.files),
-            "placement": self.placement.name,
+            "cache_files": plain(self.placement.cache_fraction * self.files.count),
+            "placement": self.placement_name,
             "seed": self.given.get(SEED, 0),
         }
 
 
-def _users(given: Given, demand: Demand | None) -> int:
-    array = catalog.implied(given)
-    claims = {
-        "the pattern" if PATTERN in given else "the demand": demand and len(demand),
-        "the array": array and array.users,
-        "-K": given[USERS],
-    }
-    said = [(source, users) for source, users in claims.items() if users]
-    if not said:
-        raise InputError("the number of users is not given; add -K, --demand or --pattern")
-    (source, users), *others = said
-    for other, different in others:
-        if different != users:
-            raise InputError(
-                f"{source} is for {counted(users, 'user')}, but {other} says {different}; "
-                "make them agree"
-            )
-    return users
-
-
-def _cache_fraction(given: Given, files: int) -> Fraction:
-    q, memory, array = given[CACHE_FRACTION], given[CACHE_FILES], catalog.implied(given)
-    if memory is not None:
-        if not 0 <= memory <= files:
-            raise InputError(
-                f"-M is {plain(memory)}, but a cache can hold from 0 to all N = {files} files; "
-                "change -M, or use more files"
-            )
-        q = memory / files
-    if array and q not in (None, array.cache_fraction):
-        raise InputError(f"the array sets q = {array.cache_fraction}; leave out -q and -M")
-    if array:
-        return array.cache_fraction
-    if q is None:
-        raise InputError("the cache size is not given; add -q (like 0.25) or -M (in files)")
-    return q
-
-
-def _default_length(placement: Placement) -> int:
-    q = placement.cache_fraction
-    if placement.symmetric and q.denominator > MOST_DEFAULT_DENOMINATOR:
-        raise TooLargeError(
-            f"no small file divides evenly at q = {float(q)}; give -F, or write q as a simpler "
-            f"fraction, like {q.limit_denominator(1000)}"
-        )
-    return placement.default_length()
+def _listing(
+    given: Given, placement: Placement, files: int, ideal: bool, sizes: Floats | None
+) -> Listing:
+    if library := given[LIBRARY]:
+        return library.listing
+    length = given[FILE_SIZE]
+    if ideal and not length and sizes is None:
+        return Listing(files)
+    if length is None:
+        placement = placement.fitted(Listing(files))
+        length = placement.default_length()
+        for scheme in given.get(SCHEMES, ()):
+            if not isinstance(scheme, str) and scheme.cuts and scheme.applies_to(placement):
+                length = lcm(length, scheme.even_length(placement))
+        length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)
+    return Listing(files, length) if sizes is None else in_proportion(sizes, length)

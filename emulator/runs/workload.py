@@ -2,26 +2,31 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from emulator.demands import graphs
 from emulator.demands.gibbs import Gibbs
-from emulator.demands.independent import Zipf
+from emulator.demands.independent import Independent, Zipf
 from emulator.demands.model import Model
-from emulator.demands.traces import Trace
-from emulator.placement import catalog
+from emulator.demands.traces import Dealing, Trace
+from emulator.placement.listing import Listing
+from emulator.placement.popularity import POPULARITY, Popularity
+from emulator.readers.graphs import Graph
 from emulator.readers.logs import Log, read_log
 from emulator.runs import options
-from emulator.runs.setup import file_count
+from emulator.runs.setup import file_count, user_count
 from emulator.support.errors import InputError, unknown
+from emulator.support.files import as_path
 from emulator.support.options import SEED, Given
+from emulator.support.progress import activity
 from emulator.support.quantities import counted, plain
 
 DEFAULT_ROUNDS = 1000
 DEFAULT_CORRELATION = Fraction(7, 10)
+DEFAULT_TRAIN = Fraction(1, 2)
 
 # The options that each source of demands takes.
 _TAKES = {
@@ -29,6 +34,10 @@ _TAKES = {
     "gibbs": {options.ZIPF, options.CORRELATION, options.GRAPH, options.BURN_IN},
     "trace": set(options.PANELS["Request logs"]),
 }
+_LOG_FORM = (
+    *(options.FILE_COLUMN, options.USER_COLUMN, options.HEADER),
+    *(options.SEPARATOR, options.TIME_COLUMN, options.SIZE_COLUMN),
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,8 @@ class Workload:
     """A source of demands, with its files read. `kind` is None for one fixed demand."""
 
     kind: str | None
-    graph: graphs.Graph = "complete"
+    graph: Graph = "complete"
+    understood: Sequence[str] = ()
     log: Log | None = None
 
     @classmethod
@@ -45,33 +55,54 @@ class Workload:
         settings = {option for takes in _TAKES.values() for option in takes if option in given}
         if kind is None:
             suited = (kind for kind in reversed(_TAKES) if settings & _TAKES[kind] - {options.ZIPF})
-            kind = next(suited, "zipf" if settings else default)
+            fixed = options.DEMAND in given or options.PATTERN in given
+            drawn = settings or (POPULARITY in given and not fixed)
+            kind = next(suited, "zipf" if drawn else default)
         if kind is not None and kind not in _TAKES:
             raise unknown("model", kind, _TAKES)
         for flag in sorted(option.flag for option in settings - _TAKES.get(kind or "", set())):
             raise InputError(f"{flag} is not for {kind} demands; leave it out")
         if kind != "trace":
-            return cls(kind, graphs.load(given.get(options.GRAPH, "complete")))
+            return cls(kind, *graphs.load(given.get(options.GRAPH, "complete")))
         if (path := given[options.TRACE]) is None:
             raise InputError("the request log is not given; add --trace FILE")
-        columns = given[options.FILE_COLUMN], given[options.USER_COLUMN], given[options.HEADER]
-        return cls(kind, log=read_log(Path(path), *columns))
+        with activity("reading the log"):
+            form = given.only(_LOG_FORM).values
+            return cls(kind, log=read_log(as_path(path, "--trace"), **form))
 
     def model(self, given: Given) -> Model:
-        array, library = catalog.implied(given), given[options.LIBRARY]
-        users, files = given[options.USERS] or (array.users if array else None), file_count(given)
+        users, library = user_count(given), given[options.LIBRARY]
         if self.log is not None:
-            return Trace(self.log, users, files, library.names if library else ())
-        users = users or graphs.node_count(self.graph)
-        if users is None:
+            files = file_count(given.having({POPULARITY.name: None}))
+            dealing = Dealing(**given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values)
+            return Trace(self.log, users, files, library.names if library else (), dealing)
+        if (users := users or graphs.node_count(self.graph)) is None:
             raise InputError("the number of users is not given; add -K")
-        zipf, seed = given.get(options.ZIPF, Fraction(0)), given.get(SEED, 0)
+        files, seed = file_count(given) or users, given.get(SEED, 0)
+        fresh: Independent = Zipf(users, files, given.get(options.ZIPF, Fraction(0)), seed)
+        if popularity := _drawn_by(given):
+            fresh = Independent(
+                users, library.listing if library else Listing(files), popularity, seed
+            )
         if self.kind == "zipf":
-            return Zipf(users, files or users, zipf, seed)
-        correlation = given.get(options.CORRELATION, DEFAULT_CORRELATION)
-        return Gibbs(
-            users, files or users, correlation, zipf, self.graph, given[options.BURN_IN], seed
+            return fresh
+        correlation, burn_in = (
+            given.get(options.CORRELATION, DEFAULT_CORRELATION),
+            given[options.BURN_IN],
         )
+        model = Gibbs(users, files, correlation, 0, self.graph, burn_in, seed)
+        model.fresh = fresh
+        return model
+
+    def popularity(self, model: Model, given: Given) -> Popularity | None:
+        """What a placement is made for: `--popularity`, or else what the demands tell."""
+        popularity = given[POPULARITY]
+        if popularity is None or (_drawn_by(given) and self.log is None):
+            return model.popularity() or popularity
+        if self.log is None or not popularity.names or options.LIBRARY in given:
+            return popularity
+        objects = Listing(model.files, names=list(map(model.label, range(model.files))))
+        return replace(popularity.over(objects), label=popularity.label)
 
     def rounds_of(self, model: Model, given: Given) -> int:
         if not isinstance(model, Trace):
@@ -79,18 +110,23 @@ class Workload:
         return min(given.get(options.ROUNDS, model.rounds), model.rounds)
 
     def notes(self, model: Model, given: Given) -> list[str]:
+        notes = [*self.understood, *model.notes]
         if isinstance(model, Trace) and given[options.ROUNDS] not in (None, model.rounds):
             used = (
                 f"{self.rounds_of(model, given):,} of the trace's {counted(model.rounds, 'round')}"
             )
-            return [*model.notes, f"--rounds {given[options.ROUNDS]} uses {used}"]
-        return model.notes
+            notes.append(f"--rounds {given[options.ROUNDS]} uses {used}")
+        return notes
 
     def to_json(self, model: Model, given: Given) -> dict[str, Any]:
         """The parameters of these demands."""
         fields: dict[str, Any] = {"model": self.kind or "fixed"}
         if isinstance(model, Trace):
             fields["trace"] = given[options.TRACE]
+            dealing = given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
+            fields |= {name: plain(Fraction(value)) for name, value in dealing.items() if value}
+        elif self.kind and (popularity := _drawn_by(given)):
+            fields[POPULARITY.name] = popularity.label
         elif self.kind:
             fields["zipf"] = plain(given.get(options.ZIPF, Fraction(0)))
         if isinstance(model, Gibbs):
@@ -104,10 +140,19 @@ class Workload:
         return fields
 
 
+def _drawn_by(given: Given) -> Popularity | None:
+    """With `--zipf` too, `--popularity` is only what a placement believes."""
+    return None if options.ZIPF in given else given[POPULARITY]
+
+
 def content_digest(model: Model) -> str | None:
-    """Tells one graph or trace from another of the same name."""
+    """Tells one graph, popularity or trace from another of the same name."""
+    content = b""
     if isinstance(model, Trace):
-        return hashlib.sha256(model.demands.astype("<i8").tobytes()).hexdigest()
+        content = model.demands.astype("<i8").tobytes()
+        content += b"" if model.sizes is None else model.sizes.astype("<f8").tobytes()
     if isinstance(model, Gibbs):
-        return hashlib.sha256(repr(model.neighbours).encode()).hexdigest()
-    return None
+        content, model = repr(model.neighbours).encode(), model.fresh
+    if isinstance(model, Independent) and not isinstance(model, Zipf):
+        content += model.weighed.digest.encode()
+    return hashlib.sha256(content).hexdigest() if content else None

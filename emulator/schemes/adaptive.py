@@ -31,4 +31,4 @@ def adaptive(layout: Layout, demand: Demand) -> Plan:
     return Plan.of(layout, demand, coded.trimmed(), moved.trimmed())
 
 
-SCHEME = Scheme("adaptive", adaptive, Look("#D55E00", "o", 3.5, (6, 1.5, 1, 1.5)))
+SCHEME = Scheme("adaptive", adaptive, Look("#D55E00", "o", 3.5, (6, 1.5, 1, 1.5)), by_pattern=True)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand
+from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
 from emulator.support.errors import InputError
 
@@ -30,7 +32,32 @@ class Scheme:
     look: Look | None = None
     needs: Callable[[Placement], str | None] | None = None
     """Says what a placement lacks, if the scheme does not apply to it."""
+    formula: Callable[[Placement, Demand], Fraction | None] | None = None
+    """Its bits under ideal subfile lengths, where the placement does not know them."""
+    cuts: Callable[[Placement], int] | None = None
+    """How many times longer than the placement's even length its files must be to divide."""
     built_in: bool = True
+    in_all: bool = True
+    tailored: bool = False
+    """Whether it is made for the networks that it applies to, so that `auto` tries it first."""
+    coded_caches: bool = False
+    """Whether it applies where caches hold XORs."""
+    by_pattern: bool = False
+    """Whether renumbering users and files leaves its counts on a symmetric layout as they are."""
+
+    def planned(self, layout: Layout, demand: Demand) -> Plan:
+        return shared(self.plan, layout, demand) if self.built_in else self.plan(layout, demand)
+
+    def closed_form(self, placement: Placement, demand: Demand) -> Fraction | None:
+        if self.formula:
+            return self.formula(placement, demand)
+        return placement.closed_form(self.name, demand) if self.built_in else None
+
+    def has_formula(self, placement: Placement) -> bool:
+        return bool(self.formula) or (self.built_in and self.name in placement.formulas)
+
+    def even_length(self, placement: Placement) -> int:
+        return placement.even_length() * (self.cuts(placement) if self.cuts else 1)
 
     def applies_to(self, placement: Placement) -> bool:
         return self._lack(placement) is None
@@ -38,8 +65,10 @@ class Scheme:
     def check(self, placement: Placement) -> None:
         if lack := self._lack(placement):
             raise InputError(
-                f"scheme {self.name} does not apply to {placement.name} placement; {lack}"
+                f"scheme {self.name} does not apply to this {placement.name} placement; {lack}"
             )
 
     def _lack(self, placement: Placement) -> str | None:
+        if placement.sums and not self.coded_caches:
+            return "it needs uncoded caches, and these hold XORs"
         return self.needs(placement) if self.needs else None

@@ -1,31 +1,30 @@
-"""Schemes by name, and `auto`, which picks among them."""
+"""Schemes by name. To add one, list it here."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout
-from emulator.plans.bound import lower_bound
-from emulator.plans.demand import Demand
-from emulator.plans.plan import Plan
-from emulator.schemes import adaptive, coded, leaders, pda, simplified, uncoded, unicast
-from emulator.schemes.base import Look, Scheme
-from emulator.schemes.custom import Author, Plugin, plan_by
+from emulator.schemes import (
+    adaptive,
+    auto,
+    balanced,
+    coded,
+    d2d,
+    leaders,
+    pda,
+    simplified,
+    subsets,
+    turns,
+    uncoded,
+    unicast,
+    xor,
+)
+from emulator.schemes.base import Scheme
+from emulator.schemes.custom import Author, FromPlugin, plan_by
 from emulator.schemes.greedy import passes
-from emulator.support.errors import unknown
+from emulator.support.authors import Plugin
+from emulator.support.errors import InputError, unknown
 from emulator.support.options import Option
-
-
-def auto(layout: Layout, demand: Demand) -> Plan:
-    """The cheapest plan. A tie goes to the scheme that is listed first."""
-    schemes = (scheme for scheme in applicable(layout.placement) if scheme.plan is not auto)
-    plans = (replace(scheme.plan(layout, demand), chosen=scheme.name) for scheme in schemes)
-    cheapest, bound = next(plans), lower_bound(layout, demand)
-    while cheapest.bits > bound and (plan := next(plans, None)):
-        cheapest = min(cheapest, plan, key=lambda plan: plan.bits)
-    return cheapest
-
 
 _LISTED = (
     unicast.SCHEME,
@@ -34,50 +33,59 @@ _LISTED = (
     simplified.SCHEME,
     adaptive.SCHEME,
     leaders.SCHEME,
+    balanced.SCHEME,
     pda.SCHEME,
+    turns.SCHEME,
+    subsets.SCHEME,
+    xor.SCHEME,
+    d2d.SCHEME,
     passes.SCHEME,
-    Scheme("auto", auto, Look("#000000", "o", 9.0, (1, 3))),
 )
-BUILT_IN = {scheme.name: scheme for scheme in _LISTED}
-ALL = Scheme("all", auto)  # Stands for the others until the placement is known.
+BUILT_IN = {scheme.name: scheme for scheme in (*_LISTED, auto.among(_LISTED))}
+ALL = "all"  # Stands for the others until the placement is known.
 
-
-def applicable(placement: Placement) -> list[Scheme]:
-    return [scheme for scheme in BUILT_IN.values() if scheme.applies_to(placement)]
+Listed = Sequence[Scheme | str]
 
 
 def resolve(scheme: "str | Author | Scheme") -> Scheme:
     """A built-in name, `file.py:function`, `module:function` or a function, as a scheme."""
     if isinstance(scheme, Scheme):
         return scheme
-    if not isinstance(scheme, str):
+    if callable(scheme):
         name = getattr(scheme, "__name__", type(scheme).__name__)
-        return Scheme(name, partial(plan_by, scheme), built_in=False)
-    if ":" in scheme or scheme.endswith(".py"):
-        return Scheme(scheme, Plugin.named(scheme), built_in=False)
+        return Scheme(name, partial(plan_by, scheme), built_in=False, coded_caches=True)
+    if not isinstance(scheme, str):
+        raise InputError(f"the scheme cannot be {scheme!r:.60}; give a name or a function")
+    if Plugin.is_named_by(scheme):
+        plan = FromPlugin(Plugin.named(scheme, "scheme"))
+        return Scheme(scheme, plan, built_in=False, coded_caches=True)
     if scheme not in BUILT_IN:
         raise unknown("scheme", scheme, BUILT_IN)
     return BUILT_IN[scheme]
 
 
-def listed(schemes: "str | Author | Sequence[str | Author | Scheme]") -> list[Scheme]:
-    """The schemes of a list, or of names with commas between. `all` stays as `ALL`."""
+def listed(schemes: "str | Author | Sequence[str | Author | Scheme]") -> Listed:
+    """The schemes of a list, or of names with commas between. `all` stays as it is."""
     if isinstance(schemes, str):
         schemes = [name.strip() for name in schemes.split(",")]
     entries = schemes if isinstance(schemes, Sequence) else [schemes]
-    return [ALL if entry == ALL.name else resolve(entry) for entry in entries]
+    if not entries:
+        raise InputError("the list of schemes is empty; name at least one")
+    return [ALL if entry == ALL else resolve(entry) for entry in entries]
 
 
-def select(
-    schemes: Sequence[Scheme], placement: Placement, with_formula: bool = False
-) -> list[Scheme]:
-    """The schemes, once each, with `ALL` as those that apply, or that also have a formula."""
+def select(schemes: Listed, placement: Placement, with_formula: bool = False) -> list[Scheme]:
+    """The schemes, once each, with `all` as those that apply, or that also have a formula."""
+    every = [s for s in BUILT_IN.values() if s.in_all and s.applies_to(placement)]
+    if with_formula:
+        every = [scheme for scheme in every if scheme.has_formula(placement)]
     chosen: dict[str, Scheme] = {}
     for entry in schemes:
-        entry.check(placement)
-        for scheme in applicable(placement) if entry is ALL else [entry]:
-            if entry is not ALL or not with_formula or scheme.name in placement.formulas:
-                chosen.setdefault(scheme.name, scheme)
+        for scheme in every if isinstance(entry, str) else [entry]:
+            scheme.check(placement)
+            chosen.setdefault(scheme.name, scheme)
+    if not chosen:
+        raise InputError("no scheme has a closed form on this network; measure it with `ccemu run`")
     return list(chosen.values())
 
 

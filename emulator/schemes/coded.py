@@ -1,11 +1,14 @@
-"""`coded`, Algorithm 1: for each set S of users, send the XOR of V^{d_k}_{S∖k} over k in S.
+"""`coded`, Algorithm 1 (Maddah-Ali and Niesen).
 
-Each V_∅ is sent once. The rate is L x_0 + Σ_{s≥1} C(K,s+1) x_s.
+    for each distinct file n that is asked for:   send V^n_∅
+    for each set S of two or more users:          send ⊕_{k ∈ S} V^{d_k}_{S∖k}
+
+User k holds every piece of that XOR but its own. The rate is L x_0 + Σ_{s≥1} C(K,s+1) x_s.
 """
 
 from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand
-from emulator.plans.plan import Plan
+from emulator.plans.plan import Plan, Rule, Sent
 from emulator.plans.sets import subset_xors
 from emulator.plans.subfiles import up_to_size
 from emulator.schemes.base import Look, Scheme
@@ -13,8 +16,9 @@ from emulator.schemes.base import Look, Scheme
 
 def coded(layout: Layout, demand: Demand, uncoded_size: int = 0) -> Plan:
     """Algorithm 1, with the subsets up to `uncoded_size` treated as V_∅."""
-    xors, _ = subset_xors(layout, demand, uncoded_size + 1)
-    return Plan.of(layout, demand, xors, up_to_size(layout, demand, uncoded_size))
+    unheld = up_to_size(layout, demand, uncoded_size)
+    xors, _ = subset_xors(layout, demand, smallest=uncoded_size + 1)
+    return Plan.of(layout, demand, xors, unheld, Rule(Sent.ALL, uncoded_size))
 
 
-SCHEME = Scheme("coded", coded, Look("#0072B2", "s", 6.5, (1, 0)))
+SCHEME = Scheme("coded", coded, Look("#0072B2", "s", 6.5, (1, 0)), by_pattern=True)

@@ -8,7 +8,7 @@ import numpy as np
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
 from emulator.placement.pda import ArrayPlacement
-from emulator.plans.demand import Demand, requesters
+from emulator.plans.demand import IDLE, Demand, as_array, requesters
 from emulator.plans.plan import Plan, Xors
 from emulator.readers.arrays import STAR
 from emulator.schemes.base import Look, Scheme
@@ -18,17 +18,19 @@ from emulator.support.arrays import Ints, ints, runs
 def pda(layout: Layout, demand: Demand) -> Plan:
     array = layout.placement
     assert isinstance(array, ArrayPlacement)
-    packet, rest = np.divmod(ints(layout.file_lengths), array.rows)
+    packet, rest = np.divmod(array.files.lengths, array.rows)
     files = ints(list(requesters(demand)))
     files = files[rest[files] > 0]
     leftovers = _pieces(layout, files, packet[files] * array.rows, rest[files], files)
-    if not packet[ints(demand)].any():
+    wanted = as_array(demand)
+    served = (wanted != IDLE) & (packet[wanted] > 0)
+    if not served.any():
         return Plan.of(layout, demand, leftovers)
 
-    rows, users = np.nonzero((array.cells != STAR) & (packet[ints(demand)] > 0))
+    rows, users = np.nonzero((array.cells != STAR) & served)
     order = array.cells[rows, users].argsort(kind="stable")
     rows, users = rows[order], users[order]
-    files = ints(demand)[users]
+    files = wanted[users]
     offsets = array.packet_of_row[rows] * packet[files]
     xors = _pieces(layout, files, offsets, packet[files], array.cells[rows, users])
     return Plan.of(layout, demand, xors, leftovers)
@@ -45,7 +47,7 @@ def _pieces(layout: Layout, files: Ints, offsets: Ints, lengths: Ints, labels: I
 
 def _needs(placement: Placement) -> str | None:
     is_array = isinstance(placement, ArrayPlacement)
-    return None if is_array else "give --pda FILE or --placement parity"
+    return None if is_array else "give --pda FILE or --placement parity, and no --access"
 
 
 SCHEME = Scheme("pda", pda, Look("#882255", "p", 6.0, (8, 2)), _needs)

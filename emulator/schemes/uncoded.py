@@ -16,4 +16,10 @@ def uncoded(layout: Layout, demand: Demand) -> Plan:
     return Plan(layout, demand, xors, runs(xors.file))
 
 
-SCHEME = Scheme("uncoded", uncoded, Look("#CC79A7", "D", 4.0, (5, 1.5, 1, 1.5, 1, 1.5)))
+SCHEME = Scheme(
+    "uncoded",
+    uncoded,
+    Look("#CC79A7", "D", 4.0, (5, 1.5, 1, 1.5, 1, 1.5)),
+    coded_caches=True,
+    by_pattern=True,
+)

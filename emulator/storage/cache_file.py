@@ -4,9 +4,9 @@ import struct
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from emulator.bits.strings import Source
 from emulator.bits.windows import streamed
 from emulator.network.cache import Cache, CacheIndex
+from emulator.network.sender import Holdings
 from emulator.storage import container
 from emulator.storage.disk import Advance
 from emulator.storage.manifest import Manifest, decoded, placement_id
@@ -16,11 +16,11 @@ _USER = struct.Struct("<I")
 
 
 def write_cache(
-    file: BinaryIO, manifest: bytes, index: CacheIndex, split_files: Source, advance: Advance
+    file: BinaryIO, manifest: bytes, index: CacheIndex, server: Holdings, advance: Advance
 ) -> None:
-    body = streamed(index.length, index.fill_steps(split_files))
-    header = _USER.pack(index.user) + manifest
-    container.write(file, container.CACHE, header, index.length, body, advance)
+    body = streamed(index.length, index.fill_steps(server))
+    header, version = _USER.pack(index.holder) + manifest, index.layout.placement.format_version
+    container.write(file, container.CACHE, version, header, index.length, body, advance)
 
 
 @dataclass(frozen=True)

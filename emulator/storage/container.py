@@ -11,7 +11,7 @@ from emulator.storage.disk import BLOCK_BYTES, Advance, DiskBits
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
-VERSION = 1
+VERSION = 2  # The newest. A file says the first that can hold it.
 DIGEST_BYTES = 32
 _PREAMBLE = struct.Struct("<8sIQQ")  # Magic, version, header bytes, body bytes.
 
@@ -37,13 +37,14 @@ def newer_version(name: object, version: int) -> InputError:
 def write(
     file: BinaryIO,
     kind: Kind,
+    version: int,
     header: bytes,
     bits: int,
     body: Iterable[memoryview],
     advance: Advance,
 ) -> int:
     """Writes an envelope whose body has `bits` bits, and gives its size in bytes."""
-    front = _PREAMBLE.pack(kind.magic, VERSION, len(header), -(-bits // 8)) + header
+    front = _PREAMBLE.pack(kind.magic, version, len(header), -(-bits // 8)) + header
     written = file.write(front + hashlib.sha256(front).digest())
     digest = hashlib.sha256()
     for part in body:
@@ -72,6 +73,7 @@ class Envelope:
         file.seek(0)
         preamble = file.read(_PREAMBLE.size)
         header_bytes, self.body_bytes = _sizes(preamble, kind, name)
+        self.version: int = _PREAMBLE.unpack(preamble)[1]
         claimed = _PREAMBLE.size + header_bytes + self.body_bytes + 2 * DIGEST_BYTES
         if size != claimed:
             state = (

@@ -1,6 +1,8 @@
 """One user on disk: a cache file and a stream in, the wanted file out."""
 
 import hashlib
+import os
+import stat
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,28 +17,29 @@ from emulator.storage.disk import DiskBits, digest_of
 from emulator.storage.manifest import StoredFile
 from emulator.storage.stream import Stream
 from emulator.support.errors import InputError
-from emulator.support.files import check_target, nearest_folder, staged
+from emulator.support.files import check_target, naming, nearest_folder, on_disk, staged
 from emulator.support.progress import Progress
 
 
 @dataclass(frozen=True)
 class Received:
     user: int
-    file: StoredFile
-    path: Path
+    file: StoredFile | None = None
+    """None for a user who was idle."""
+    path: Path | None = None
 
 
 def decode(
     cache_path: Path, source: BinaryIO, name: str, out: Path, overwrite: bool, progress: Progress
 ) -> Received:
     """Decodes the stream `source` into the folder `out`. Scratch files go on that disk too."""
-    with ExitStack() as open_files:
+    with ExitStack() as open_files, naming(f"a scratch file for {out}"):
 
         def scratch() -> BinaryIO:
             return open_files.enter_context(TemporaryFile(dir=nearest_folder(out / "file")))
 
         stored = CacheFile.read(open_files.enter_context(cache_path.open("rb")), str(cache_path))
-        if not source.seekable():
+        if not _is_a_file(source):
             pipe, source = source, scratch()
             container.spool(pipe, source, container.BROADCAST, name)
         stream = Stream.read(source, name, stored.placement_id)
@@ -44,14 +47,16 @@ def decode(
         inputs = stored.envelope.body_bytes + stream.envelope.body_bytes
         progress.expect(inputs + max(file.size for file in stored.manifest.files))
 
-        user = User(stored.cache(progress.advance))
+        user = User(stored.user, stored.cache(progress.advance))
         user.received = stream.broadcast(user.layout, progress.advance)
+        if user.received.plan.demand[stored.user] is None:
+            return Received(stored.user)
         recipe = user.recipe()
         wanted = stored.manifest.files[recipe.file]
         path = _target(out, wanted, overwrite)
 
         parts = streamed(recipe.length, user.decoding_steps(recipe))
-        if user.layout.placement.packet_size is not None:
+        if user.layout.placement.reorders:
             split_form = scratch()
             split_form.writelines(parts)
             step = user.reordering_step(recipe, DiskBits(split_form))
@@ -68,8 +73,16 @@ def decode(
 
 
 def _target(out: Path, file: StoredFile, overwrite: bool) -> Path:
-    path = out / file.name
+    path = out / on_disk(file.name)
     if not path.parent.resolve().is_relative_to(out.resolve()):
         raise InputError(f"a link leads {path} outside {out}; remove it, or choose another --out")
     check_target(path, overwrite or (path.is_file() and digest_of(path).hex() == file.sha256))
     return path
+
+
+def _is_a_file(source: BinaryIO) -> bool:
+    """`seekable` will not do, since Windows says that of a pipe."""
+    try:
+        return stat.S_ISREG(os.fstat(source.fileno()).st_mode)
+    except OSError:
+        return False

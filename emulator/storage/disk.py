@@ -1,7 +1,7 @@
 """Bits that stay on disk, and are read only as a table asks for them."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -9,9 +9,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from emulator.bits.strings import Bits, file_starts, table_of
+from emulator.bits.strings import Bits, FileByFile, file_starts, table_of
 from emulator.placement.layout import Layout
-from emulator.support.arrays import Ints, firsts, owners, runs, spans
+from emulator.support.arrays import Ints, cut_at, firsts, owners, runs
 from emulator.support.errors import InputError
 
 Advance = Callable[[int], None]
@@ -70,30 +70,23 @@ def digest_of(path: Path, advance: Advance = lambda _: None) -> bytes:
         return DiskBits(file).digest(path.stat().st_size, advance)
 
 
-class SplitFiles:
+class SplitFiles(FileByFile):
     """The split forms of a library's files, read from the files as they lie in their folder."""
 
-    def __init__(self, layout: Layout, paths: Sequence[Path]) -> None:
+    def __init__(self, layout: Layout, paths: Sequence[Path] | Mapping[int, Path]) -> None:
+        super().__init__(file_starts(layout.file_lengths))
         self._layout, self._paths = layout, paths
-        self._starts = file_starts(layout.file_lengths)
 
-    def xor_into(self, destination: Bits, table: Ints) -> None:
-        files = self._starts.searchsorted(table[:, 1], "right") - 1
-        for file in np.unique(files).tolist():
-            rows = table[files == file]
-            rows[:, 1] -= self._starts[file]
-            with self._paths[file].open("rb") as reader:
-                DiskBits(reader).xor_into(destination, self._in_file_order(file, rows))
+    def _xor_file(self, file: int, destination: Bits, table: Ints) -> None:
+        if self._layout.placement.reorders:
+            table = self._in_file_order(file, table)
+        with self._paths[file].open("rb") as reader:
+            DiskBits(reader).xor_into(destination, table)
 
     def _in_file_order(self, file: int, table: Ints) -> Ints:
         """The rows cut at the edges of packets, with their sources moved to where those lie."""
-        packets, unit = self._layout.packets[file], self._layout.placement.packet_size
-        if packets is None or unit is None:
-            return table
-        first = table[:, 1] // unit
-        counts = (table[:, 1] + table[:, 2] - 1) // unit - first + 1
-        packet = spans(first, counts)
-        to, source, length = table.repeat(counts, axis=0).T
-        low = np.maximum(source, packet * unit)
-        high = np.minimum(source + length, (packet + 1) * unit)
-        return table_of(to + low - source, packets[packet] * unit + low % unit, high - low)
+        (to, source, length), packets = table.T, self._layout.packet_table(file)
+        row, packet, low, length = cut_at(firsts(packets[:, 2]), source, length)
+        return table_of(
+            low + (to - source)[row], low + (packets[:, 1] - packets[:, 0])[packet], length
+        )

@@ -7,14 +7,14 @@ import hashlib
 import json
 import os
 import re
-from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from emulator.network.footprint import footprint
 from emulator.placement import catalog
 from emulator.placement.base import Placement
 from emulator.placement.layout import Layout
+from emulator.placement.listing import Listing
 from emulator.support.errors import InputError
 from emulator.support.fields import field
 from emulator.support.quantities import whole
@@ -36,10 +36,9 @@ class Manifest:
 
     def layout(self, planning: bool = False) -> Layout:
         """The layout, if there is memory for it, and for a plan too when `planning`."""
-        lengths = [8 * file.size for file in self.files]
-        size = footprint(self.placement, Counter(lengths))
+        size = footprint(self.placement)
         size.require(size.layout_bytes(caches=1) + planning * size.plan_bytes)
-        return Layout(self.placement, lengths)
+        return Layout.of(self.placement)
 
     def to_json(self) -> dict[str, Any]:
         files = [{"name": f.name, "bytes": f.size, "sha256": f.sha256} for f in self.files]
@@ -51,7 +50,9 @@ class Manifest:
         files = tuple(map(_stored_file, field(fields, "files", list)))
         whole(len(files), "the number of files", 1)
         whole(sum(file.size for file in files), "the library's size", 0, MOST_LIBRARY_BYTES)
-        return cls(catalog.from_json(fields), files)
+        listing = Listing.of([8 * file.size for file in files], [file.name for file in files])
+        placement = catalog.from_json(cast(dict[str, Any], fields))
+        return cls(footprint(placement).placement.fitted(listing), files)
 
 
 def encoded(fields: object) -> bytes:

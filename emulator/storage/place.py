@@ -1,6 +1,5 @@
 """The placement phase on disk: a cache file for each user, and the server's record."""
 
-from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from emulator.network import folder
 from emulator.network.cache import CacheIndex
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
+from emulator.network.server import Server
 from emulator.placement.base import Placement
 from emulator.storage import record
 from emulator.storage.cache_file import write_cache
@@ -48,17 +48,17 @@ def place(
 
     No file gets its name until all are written, and the record gets its name last.
     """
-    entries = folder.scan(library)
-    size = footprint(placement, Counter(8 * entry.size for entry in entries))
+    found = folder.scan(library)
+    entries, size = found.entries, footprint(placement.fitted(found.listing))
     size.require(size.layout_bytes(caches=1))
     check_home(home, placement.users, library, overwrite)
     total = sum(entry.size for entry in entries)
-    progress.expect(int(total * (1 + placement.users * placement.cache_fraction)))
+    progress.expect(int(total * (1 + placement.users * size.placement.cache_fraction)))
 
     files = [StoredFile(e.name, e.size, digest_of(e.path, progress.advance).hex()) for e in entries]
     manifest = Manifest(size.placement, tuple(files))
     text, layout = encoded(manifest.to_json()), manifest.layout()
-    split_files = SplitFiles(layout, [entry.path for entry in entries])
+    server = Server(layout, SplitFiles(layout, [entry.path for entry in entries]))
     times = [entry.modified_ns for entry in entries]
     cache_bits = []
     with ExitStack() as unfinished:
@@ -68,7 +68,7 @@ def place(
         for user in range(layout.users):
             index = CacheIndex(layout, user)
             file = unfinished.enter_context(staged(cache_path(home, user)))
-            write_cache(file, text, index, split_files, progress.advance)
+            write_cache(file, text, index, server.holdings, progress.advance)
             finish(file)
             cache_bits.append(index.length)
         record.check_at_rest(entries)

@@ -1,9 +1,10 @@
 """`server.json`: what the server keeps between placement and delivery."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 from emulator.network import folder
 from emulator.readers.text import read_text
@@ -12,6 +13,7 @@ from emulator.storage.disk import Advance, digest_of
 from emulator.storage.manifest import Manifest, decoded, encoded, placement_id
 from emulator.support.errors import InputError
 from emulator.support.fields import field
+from emulator.support.files import as_path, on_disk
 
 FILE_NAME = "server.json"
 _FORMAT = "ccemu-server"
@@ -30,7 +32,7 @@ class Record:
         library, home = self.library.resolve(), home.resolve()
         fields = {
             "format": _FORMAT,
-            "version": VERSION,
+            "version": self.manifest.placement.format_version,
             "library": str(library.relative_to(home) if library.is_relative_to(home) else library),
             "placement_id": self.placement_id.hex(),
             "manifest": self.manifest.to_json(),
@@ -64,24 +66,20 @@ class Record:
         manifest, times = Manifest.from_json(stored), field(fields, "modified_ns", list)
         if len(times) != len(manifest.files):
             raise InputError("'modified_ns' does not have a time for each file")
-        return cls(manifest, identity, home / field(fields, "library", str), times)
+        return cls(
+            manifest, identity, home / as_path(field(fields, "library", str), "its library"), times
+        )
 
-    def entries(self) -> list[folder.Entry]:
-        """The library's files, which must have the names and sizes that they were placed with."""
+    def entry(self, file: int) -> folder.Entry:
+        """A file as it is now, which must have the size that it was placed with."""
         if not self.library.is_dir():
             raise InputError(f"the library is no longer at {self.library}; give it with --library")
-        entries = folder.scan(self.library)
-        found = {entry.name: entry.size for entry in entries}
-        placed = {file.name: file.size for file in self.manifest.files}
-        for name, _ in sorted(found.items() ^ placed.items()):
-            change = "is new" if name not in placed else "has another size"
-            raise _changed(name, change if name in found else "is gone")
-        return entries
-
-    def doubtful(self, entries: Sequence[folder.Entry], wanted: Collection[int]) -> list[int]:
-        """The files whose content must be checked: those wanted, and those touched since."""
-        pairs = enumerate(zip(entries, self.modified_ns, strict=True))
-        return [n for n, (entry, then) in pairs if n in wanted or entry.modified_ns != then]
+        placed = self.manifest.files[file]
+        forms = (placed.name, *(normalize(form, placed.name) for form in ("NFC", "NFD")))
+        path = next(filter(Path.is_file, (self.library / on_disk(name) for name in forms)), None)
+        if path is None or (facts := path.stat()).st_size != placed.size:
+            raise _changed(placed.name, "has another size" if path else "is gone")
+        return folder.Entry(placed.name, path, facts.st_size, facts.st_mtime_ns)
 
     def check_content(self, file: int, entry: folder.Entry, advance: Advance) -> None:
         if digest_of(entry.path, advance).hex() != self.manifest.files[file].sha256:

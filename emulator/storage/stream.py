@@ -18,7 +18,9 @@ def write_stream(
 ) -> int:
     """Writes a broadcast, and gives its size in bytes."""
     header = placement_id + describe(plan)
-    return container.write(file, container.BROADCAST, header, plan.bits, payload, advance)
+    return container.write(
+        file, container.BROADCAST, container.VERSION, header, plan.bits, payload, advance
+    )
 
 
 @dataclass(frozen=True)
@@ -38,5 +40,6 @@ class Stream:
         return cls(envelope)
 
     def broadcast(self, layout: Layout, advance: Advance) -> Broadcast:
-        plan = read_description(self.envelope.header[container.DIGEST_BYTES :], layout)
+        description = self.envelope.header[container.DIGEST_BYTES :]
+        plan = read_description(description, layout, self.envelope.version)
         return Broadcast(plan, self.envelope.body(plan.bits, advance))

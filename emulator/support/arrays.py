@@ -3,6 +3,9 @@
 A ragged list is its items end to end and a `first` array: group i is items first[i]:first[i + 1].
 """
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -57,3 +60,36 @@ def runs(keys: Ints) -> Ints:
     changed = keys[1:] != keys[:-1]
     edge[1:-1] = changed if keys.ndim == 1 else changed.any(axis=1)
     return edge.nonzero()[0]
+
+
+def groups(keys: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each distinct key, from the lowest, with the places where it stands.
+
+    >>> [(key, places.tolist()) for key, places in groups(ints([9, 7, 9]))]
+    [(7, [1]), (9, [0, 2])]
+    """
+    order = keys.argsort(kind="stable")
+    for low, high in pairwise(runs(keys[order]).tolist() if len(keys) else ()):
+        yield int(keys[order[low]]), order[low:high]
+
+
+def cut_at(edges: Ints, starts: Ints, lengths: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """Cuts ranges wherever a segment starts. `edges` has those starts, in order, and the end.
+
+    For each part it gives its range, its segment, and its start and length.
+
+    >>> [a.tolist() for a in cut_at(ints([0, 5, 9]), starts=ints([3]), lengths=ints([4]))]
+    [[0, 0], [0, 1], [3, 5], [2, 2]]
+    """
+    first = edges.searchsorted(starts, "right") - 1
+    counts = (edges.searchsorted(starts + lengths) - first) * (lengths > 0)
+    origin, segment = np.arange(len(starts)).repeat(counts), spans(first, counts)
+    low = np.maximum(starts[origin], edges[segment])
+    return origin, segment, low, np.minimum((starts + lengths)[origin], edges[segment + 1]) - low
+
+
+def set_bits(number: int) -> Iterator[int]:
+    """The places of an integer's ones, from the highest."""
+    while number:
+        yield number.bit_length() - 1
+        number ^= 1 << number.bit_length() - 1

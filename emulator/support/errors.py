@@ -2,6 +2,8 @@
 
 import difflib
 from collections.abc import Iterable
+from types import UnionType
+from typing import Any
 
 
 class InputError(ValueError):
@@ -31,3 +33,9 @@ def missing_extra(feature: str, extra: str) -> InputError:
     return InputError(
         f"{feature} needs the '{extra}' extra; in the checkout, run: pip install '.[{extra}]'"
     )
+
+
+def expect(value: object, kind: type[Any] | UnionType, what: str, like: str) -> None:
+    """Refuses a Python argument of the wrong type."""
+    if not isinstance(value, kind):
+        raise InputError(f"{what} cannot be {value!r:.60}; give {like}")

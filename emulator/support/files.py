@@ -1,13 +1,14 @@
 """Writes files so that a kill or a full disk leaves nothing that looks finished."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, expect
 
 
 @contextmanager
@@ -49,10 +50,45 @@ def nearest_folder(path: Path) -> Path:
 
 def check_target(path: Path, overwrite: bool, library: Path | None = None) -> None:
     """Refuses to write into the library, or over something that is there."""
-    if library is not None and path.resolve().is_relative_to(library.resolve()):
+    if library is not None and lies_within(path, library):
         raise InputError(f"{path} is inside the library {library}; choose --out elsewhere")
     nearest_folder(path)
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is a folder or a device, not a file; choose another --out")
     if os.path.lexists(path) and not overwrite:
         raise InputError(f"{path} exists; choose another --out, or add --force to replace it")
+
+
+def as_path(path: object, what: str) -> Path:
+    """A path from a Python caller."""
+    expect(path, str | os.PathLike, what, "a path")
+    if re.search("[\0\ud800-\udc7f\udd00-\udfff]", text := os.fsdecode(cast(str, path))):
+        raise InputError(f"{what} has a NUL or another character that no path can have")
+    return Path(on_disk(text))
+
+
+def lies_within(path: Path, folder: Path) -> bool:
+    """By what the disk says, so that neither links nor a disk that ignores case can hide it."""
+    path = path.resolve()
+    if not folder.exists():
+        return path.is_relative_to(folder.resolve())
+    return any(place.exists() and place.samefile(folder) for place in (path, *path.parents))
+
+
+@contextmanager
+def naming(path: object) -> Iterator[None]:
+    """Gives an error such as a full disk the name of the file that was being written."""
+    try:
+        yield
+    except OSError as error:
+        error.filename = error.filename or str(path)
+        raise
+
+
+def on_disk(name: str) -> str:
+    """A stored name as a path, even where the locale has no letters for it."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode("utf-8", "surrogateescape"))
+    return name

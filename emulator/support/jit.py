@@ -1,76 +1,121 @@
 """Runs a loop as plain Python until compiling it pays.
 
-Loading numba takes about 0.4 s, and a loop's first compilation a second or more, so a small run
-must never meet either. Each call says how much work it brings, in *steps* of about half a
-microsecond of plain Python. A loop is compiled once its steps would have paid for the load.
+There is one rule. A loop is compiled when the time that it has spent as plain Python, with what the
+next call will take, passes the price of compiling it. A call's work is the size of its first
+argument. The price is low if numba has the loop on disk, and a small run never meets numba at all.
 
 `CCEMU_ENGINE=plain` never compiles, and `CCEMU_ENGINE=fast` always does.
 """
 
 import os
 import sys
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property
-from typing import Generic, ParamSpec, TypeVar
+from math import inf
+from pathlib import Path
+from time import perf_counter
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
 from emulator.support.errors import unknown
+from emulator.support.progress import activity
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# The steps that a loop may take before it is compiled: with numba not yet loaded, and loaded.
-_ALLOWANCES = {"auto": (600_000, 60_000), "plain": (float("inf"),) * 2, "fast": (0, 0)}
+# Prices, in seconds.
+IMPORTING = 0.4  # Numba itself, which all the loops pay for together.
+LOADING = 0.02
+COMPILING = 1.5
+
+_ENGINES = {"auto": None, "plain": -inf, "fast": inf}
+_one_at_a_time = threading.Lock()
 
 
 @cache
-def _allowances() -> tuple[float, ...]:
+def _forced_seconds() -> float | None:
     engine = os.environ.get("CCEMU_ENGINE") or "auto"
-    if engine not in _ALLOWANCES:
-        raise unknown("CCEMU_ENGINE", engine, _ALLOWANCES)
-    return _ALLOWANCES[engine]
+    if engine not in _ENGINES:
+        raise unknown("CCEMU_ENGINE", engine, _ENGINES)
+    return _ENGINES[engine]
 
 
-class Meter:
-    """Counts the work of one loop."""
-
-    def __init__(self) -> None:
-        self._steps = 0
-        self.paid_off = False
-
-    def worth_compiling(self, steps: int) -> bool:
-        self._steps += steps
-        self.paid_off = self._steps >= _allowances()["numba" in sys.modules]
-        return self.paid_off
-
-
-def foresee(steps: int) -> None:
-    """Loads numba now if this much work is coming, so that no loop starts slowly on it."""
-    if Meter().worth_compiling(steps):
-        import numba  # noqa: F401
-
-
-def compiled(loop: Callable[P, R]) -> Callable[P, R]:
+def compiled(loop: Callable[P, R], on_disk: bool = True) -> Callable[P, R]:
     """The loop under numba, cached on disk where possible, and free to run in threads."""
     import numba
 
     try:
-        fast: Callable[P, R] = numba.njit(cache=True, nogil=True)(loop)
+        fast: Callable[P, R] = numba.njit(cache=on_disk, nogil=True)(loop)
     except RuntimeError:  # Nowhere to write the cache.
         fast = numba.njit(nogil=True)(loop)
     return fast
 
 
-class Kernel(Meter, Generic[P, R]):
-    """Decorates a loop over arrays that is both plain Python and valid numba."""
+class Kernel(Generic[P, R]):
+    """Decorates a loop over arrays that is valid numba. Its `plain` form is by default itself."""
 
-    def __init__(self, loop: Callable[P, R]) -> None:
-        super().__init__()
-        self._loop = loop
+    first_pace: ClassVar[float] = 2e-6
+    """The seconds for an item, until some have been timed."""
+    _spent_by_all: ClassVar[float] = 0
 
-    def sized(self, steps: int) -> Callable[P, R]:
-        """The form of the loop to call for about this much work."""
-        return self._compiled if self.paid_off or self.worth_compiling(steps) else self._loop
+    def __init__(self, loop: Callable[P, R], plain: Callable[P, R] | None = None) -> None:
+        self._loop, self.plain = loop, plain or loop
+        self._spent, self._items = 1000 * self.first_pace, 1000
+        self._paid_off = False
+
+    def __call__(self, *arguments: P.args, **named: P.kwargs) -> R:
+        if self._paid_off:
+            return self.fast(*arguments, **named)
+        items: int = arguments[0].size  # type: ignore[attr-defined]
+        if self._pays(items * self._spent / self._items):
+            with _one_at_a_time, activity("compiling a loop, which is kept for later runs", 1):
+                result = self.fast(*arguments, **named)
+            self._paid_off = True
+            return result
+        began = perf_counter()
+        result = self.plain(*arguments, **named)
+        taken = perf_counter() - began
+        self._spent, self._items = self._spent + taken, self._items + items
+        Kernel._spent_by_all += taken
+        return result
+
+    def fast(self, *arguments: P.args, **named: P.kwargs) -> R:
+        try:
+            return self._compiled(*arguments, **named)
+        except (IndexError, MemoryError):
+            raise
+        except Exception:  # Numba raises all kinds for a cache that is damaged or unwritable.
+            for path in self._cache_files():
+                with suppress(OSError):
+                    path.unlink()
+            self._compiled = compiled(self._loop, on_disk=False)
+            return self._compiled(*arguments, **named)
+
+    def _pays(self, coming: float) -> bool:
+        if (forced := _forced_seconds()) is not None:
+            return forced > 0
+        if "numba" not in sys.modules and Kernel._spent_by_all + coming < IMPORTING:
+            return False
+        seconds = self._spent + coming
+        return seconds > LOADING and (seconds > COMPILING or self._is_on_disk)
 
     @cached_property
     def _compiled(self) -> Callable[P, R]:
         return compiled(self._loop)
+
+    @cached_property
+    def _is_on_disk(self) -> bool:
+        return bool(self._cache_files())
+
+    def _cache_files(self) -> list[Path]:
+        dispatcher: Any = self._compiled
+        folder = getattr(getattr(dispatcher, "stats", None), "cache_path", None)
+        name = f"{self._loop.__module__.rpartition('.')[2]}.{self._loop.__name__}"
+        return list(Path(folder).glob(f"{name}-*.nb[ic]")) if folder else []
+
+
+class Search(Kernel[P, R]):
+    """A loop that goes over its items many times."""
+
+    first_pace = 3e-4

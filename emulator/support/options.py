@@ -22,6 +22,8 @@ class Axis:
     """Reads the ends and the step of a range. Words have no ranges."""
     repeated: bool = False
     """Whether commas lie within one value, so that the option is repeated to give several."""
+    is_one_value: Callable[[Any], bool] | None = None
+    """Whether a Python list is one value, and not several."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Column:
     """Whether a plot's title gives it when it does not vary."""
     name: str = ""
     """If it is not the option's."""
+    in_theory: bool = True
+    """Whether it has a meaning where no bits are moved."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,27 @@
 """How long jobs report their progress."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from inspect import currentframe
+from itertools import takewhile
+from time import monotonic
+from traceback import walk_stack
+
+ACTIVITIES: list[tuple[str, float]] = []
+"""What is under way, innermost last, each with the time from which it is worth a mention."""
+
+
+@contextmanager
+def activity(what: str, quiet_seconds: float = 3) -> Iterator[None]:
+    """Marks work that cannot report progress, so that the command line can say what is slow."""
+    entry = what, monotonic() + quiet_seconds
+    ACTIVITIES.append(entry)
+    try:
+        yield
+    finally:
+        ACTIVITIES.remove(entry)
+
 
 class Progress:
     """Ignores all reports. The command line has one that shows them."""
@@ -12,3 +34,12 @@ class Progress:
 
     def note(self, text: str) -> None:
         """Says something that the user should know."""
+
+
+class Warnings(Progress):
+    """Gives notes to a Python caller as warnings, at its own line."""
+
+    def note(self, text: str) -> None:
+        stack = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+        ours = takewhile(lambda module: module.startswith("emulator."), stack)
+        warnings.warn(text, stacklevel=1 + len(list(ours)))

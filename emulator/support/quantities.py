@@ -17,6 +17,8 @@ MOST_RANGE_VALUES = 10_000
 _DECIMAL = r"[-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,2})?"
 _FRACTION = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?\s*(%?)")
 _SIZE = re.compile(rf"(?:2\^(\d\d?)|({_DECIMAL}))\s*(?:([kKMGT]i?)?(bits?|B|bytes?))?")
+_SECONDS: dict[str, int | Fraction] = {"": 1, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600}
+_SECONDS |= {"d": 86_400, "ms": Fraction(1, 1000), "us": Fraction(1, 10**6)}
 
 
 def fraction(value: Number, what: str) -> Fraction:
@@ -49,8 +51,8 @@ def whole(value: Number | SupportsIndex, what: str, least: int = 0, most: int = 
     """A whole number from `least` to `most`."""
     if isinstance(value, SupportsIndex):
         number = operator.index(value)
-    elif re.fullmatch(_DECIMAL, str(value).strip()) and Fraction(value).denominator == 1:
-        number = int(Fraction(value))
+    elif re.fullmatch(_DECIMAL, str(value).strip()) and Fraction(str(value)).denominator == 1:
+        number = int(Fraction(str(value)))
     else:
         raise InputError(f"{what} '{value}' is not a whole number; give one like {max(least, 3)}")
     if number < least:
@@ -135,3 +137,34 @@ def spaced(value: object) -> str:
     if isinstance(value, tuple):
         return " ".join(map(spaced, value))
     return str(plain(value) if isinstance(value, Fraction) else value)
+
+
+def short(number: Fraction) -> str:
+    """As a fraction if that is short, and otherwise as a decimal.
+
+    >>> short(Fraction(11, 6)), short(Fraction(3001, 3000))
+    ('11/6', '1.00033')
+    """
+    return str(number) if number.denominator < 1000 else f"{float(number):.6g}"
+
+
+def duration(value: Number, what: str) -> Fraction:
+    """A time in seconds: seconds when bare.
+
+    >>> [str(duration(text, "the wait")) for text in ("10s", "250ms", "2 min", "1h")]
+    ['10', '1/4', '120', '3600']
+    """
+    number, unit = re.findall(r"(?s)^(.*?)\s*([a-z]*)$", str(value).strip())[0]
+    if unit not in _SECONDS or not _FRACTION.fullmatch(number) or fraction(number, what) <= 0:
+        raise InputError(
+            f"{what} '{value}' is not a time above 0; write it like 500ms, 10s or 5min"
+        )
+    return fraction(number, what) * _SECONDS[unit]
+
+
+def in_seconds(seconds: float) -> str:
+    """A rough time, in the unit that suits it."""
+    for unit, length in (("day", 86_400), ("hour", 3600), ("minute", 60)):
+        if seconds >= 2 * length:
+            return counted(round(seconds / length), unit)
+    return counted(round(seconds), "second")

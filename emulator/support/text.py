@@ -3,7 +3,12 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+
+MOST_ITEMS_IN_A_LINE = 40
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _FORMULA = re.compile(r"'*[\t\r]|'*\s*[=+\-@]")
@@ -37,3 +42,16 @@ def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
+
+
+def composed(name: str) -> str:
+    """The one form in which names are compared. macOS stores `é` as two characters."""
+    with suppress(UnicodeError):  # Under an ASCII locale, a name's bytes come undecoded.
+        name = name.encode("utf-8", "surrogateescape").decode()
+    return unicodedata.normalize("NFC", name)
+
+
+def abridged(items: Iterable[str], total: int, most: int = MOST_ITEMS_IN_A_LINE) -> str:
+    """The first few items with commas between, and how many more there are."""
+    shown = ", ".join(islice(items, most))
+    return shown if total <= most else f"{shown} and {total - most:,} more"

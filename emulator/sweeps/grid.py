@@ -4,137 +4,188 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from typing import Any
 
 from emulator.demands.model import Fixed, Model
+from emulator.demands.traces import Trace
+from emulator.network.folder import unreadable
 from emulator.placement import catalog as placements
+from emulator.placement.access import ACCESS
+from emulator.placement.cache_sizes import CACHE_SIZES
+from emulator.placement.popularity import POPULARITY
 from emulator.plans.demand import pattern
 from emulator.runs import options, workload
-from emulator.runs.options import CORRELATION, DEMAND, FILES, LIBRARY, OPTIONS, PATTERN, USERS, ZIPF
-from emulator.runs.setup import Setup
+from emulator.runs.options import (
+    CORRELATION,
+    DEMAND,
+    FILES,
+    LIBRARY,
+    OPTIONS,
+    PATTERN,
+    TRAIN,
+    USERS,
+    WINDOW,
+    ZIPF,
+)
+from emulator.runs.setup import Setup, user_count
 from emulator.runs.workload import Workload
 from emulator.schemes import catalog
 from emulator.schemes.base import Scheme
-from emulator.schemes.custom import Plugin
+from emulator.schemes.custom import FromPlugin
 from emulator.storage.disk import digest_of
 from emulator.support.errors import InputError, TooLargeError, unknown
-from emulator.support.options import SEED, Axis, Given, Option
-from emulator.support.quantities import Number, plain, spaced, steps
+from emulator.support.options import SEED, Axis, Column, Given, Option
+from emulator.support.quantities import plain, spaced, steps
 from emulator.sweeps.measure import Job
+from emulator.sweeps.running import Point
 
 MOST_POINTS = 100_000
+BY_CONTENT = {
+    "library",
+    "trace",
+    "graph",
+    "popularity",
+    "access",
+    "choice",
+    "r_hat",
+    "converged",
+    "sized_by",
+}
+"""Columns that may change without changing the point, such as the path of a file."""
 
 # The options that may be lists, from the slowest to change to the fastest.
 _AXES = sorted(((o.axis, o) for o in OPTIONS.values() if o.axis), key=lambda pair: pair[0].pace)
 
 
-@dataclass(frozen=True)
-class Point:
-    """One combination of the options. `columns` are its parameters, as the results show them."""
-
-    label: str
-    job: Job
-    model: Model
-    rounds: int
-    columns: dict[str, Any]
-    notes: list[str]
-    memory: int
-
-
 class Grid:
     """Reads every value at once. An error in how they combine belongs to its point alone."""
 
-    def __init__(self, typed: Mapping[str, Any], theory_only: bool) -> None:
+    def __init__(self, typed: Mapping[str, Any], theory_only: bool = False) -> None:
         for name in typed.keys() - OPTIONS.keys():
             raise unknown("option", name, OPTIONS)
-        self._axes = {
+        self.axes = {
             option.name: _values(option, axis, typed[option.name])
             for axis, option in _AXES
             if typed.get(option.name) is not None
         }
-        self.size = math.prod(map(len, self._axes.values()))
-        if self.size > MOST_POINTS:
+        if (size := math.prod(map(len, self.axes.values()))) > MOST_POINTS:
             raise TooLargeError(
-                f"the sweep has {self.size:,} points, over the limit of {MOST_POINTS:,}; "
+                f"the sweep has {size:,} points, over the limit of {MOST_POINTS:,}; "
                 "take larger steps"
             )
-        given = options.read({**typed, **{name: values[0] for name, values in self._axes.items()}})
-        self._given, self._workload = given, Workload.read(given)
-        if self._workload.kind and (DEMAND in given or PATTERN in given):
+        given = options.read({**typed, **{name: values[0] for name, values in self.axes.items()}})
+        self.workload = Workload.read(given)
+        if self.workload.kind and (DEMAND in given or PATTERN in given):
             raise InputError("a demand or pattern cannot go with --model or --trace; give only one")
+        named = [{placements.PLACEMENT.name: name} for name in self.axes.get("placement", [None])]
+        kinds = [placements.kind_of(given.having(name)) for name in named]
+        self._taken = {option for kind in kinds for option in kind.options}
+        if self.workload.log and POPULARITY in self._taken and POPULARITY not in given:
+            given = given.having({TRAIN.name: given.get(TRAIN, workload.DEFAULT_TRAIN)})
+        self.given, self._theory_only = given, theory_only
         self._schemes = given.get(catalog.SCHEMES, [catalog.ALL])
-        self._theory_only = theory_only
         self._models: dict[object, Model] = {}
-        library = given[LIBRARY]
-        self._library = library and [(e.name, digest_of(e.path).hex()) for e in library.entries]
 
-    def points(self) -> Iterator[Point | InputError]:
-        for values in product(*self._axes.values()):
-            chosen = dict(zip(self._axes, values, strict=True))
-            varied = (f"{n} {spaced(v)}" for n, v in chosen.items() if len(self._axes[n]) > 1)
-            label = ", ".join(varied).replace("_", " ")
+    def settings(self) -> Iterator[tuple[str, Given]]:
+        """Each combination of the values, with a label that says which."""
+        for values in product(*self.axes.values()):
+            chosen = dict(zip(self.axes, values, strict=True))
+            varied = (f"{n} {spaced(v)}" for n, v in chosen.items() if len(self.axes[n]) > 1)
+            yield ", ".join(v.replace("_", " ", 1) for v in varied), self.given.having(chosen)
+
+    def points(self, check_memory: bool) -> Iterator[Point | InputError]:
+        for label, given in self.settings():
             try:
-                yield self._point(label, self._given.having(chosen))
+                point = self._point(label, given)
+                if check_memory and not self._theory_only:
+                    point.job.setup.check_memory()
+                yield point
             except InputError as error:
                 yield InputError(f"{label}: {error}" if label else str(error))
 
+    def model(self, given: Given) -> Model:
+        key = (
+            user_count(given),
+            *given.only((CORRELATION, ZIPF, FILES, SEED, WINDOW)).values.items(),
+        )
+        if key not in self._models:
+            self._models[key] = self.workload.model(given)
+        return self._models[key]
+
     def _point(self, label: str, given: Given) -> Point:
-        own = placements.kind_of(given).options
-        given = given.having({o.name: None for o in placements.OWN_OPTIONS if o not in own})
-        load = self._workload
+        given, load = self._without_others_options(given), self.workload
         if load.kind:
-            key = tuple(given.only((CORRELATION, ZIPF, USERS, FILES, SEED)).values.items())
-            model = self._models[key] = self._models.get(key) or load.model(given)
-            network = Setup.of(given.having({USERS.name: model.users, FILES.name: model.files}))
+            model = self.model(given)
+            settled: dict[str, Any] = {USERS.name: model.users, FILES.name: model.files}
+            if POPULARITY in placements.kind_of(given).options:
+                settled[POPULARITY.name] = load.popularity(model, given)
+            sizes = model.sizes if isinstance(model, Trace) else None
+            setup = Setup.of(given.having(settled), ideal=self._theory_only, sizes=sizes)
         else:
-            network = Setup.of(given)
-            model = Fixed(network.demand, network.files)
-        memory = 0 if self._theory_only else network.memory()
+            setup = Setup.of(given, ideal=self._theory_only)
+            model = Fixed(setup.demand, setup.files.count)
         rounds = load.rounds_of(model, given)
-        columns = self._network_columns(network) | load.to_json(model, given) | {"rounds": rounds}
+        columns = self._network_columns(setup) | load.to_json(model, given) | {"rounds": rounds}
         if not load.kind:
-            columns["pattern"] = spaced(given[PATTERN] or pattern(network.demand))
+            columns["pattern"] = spaced(given[PATTERN] or pattern(setup.demand))
             columns["demand"] = given[DEMAND]
-        schemes = self._schemes_for(network)
-        identity = self._identity(network, model, columns)
-        job = Job(identity, network, tuple(schemes), self._theory_only)
-        columns["point"] = identity
-        return Point(label, job, model, rounds, columns, load.notes(model, given), memory)
+        columns["point"] = identity = self._identity(setup, model, columns)
+        columns["sized_by"] = "M" if options.CACHE_FILES in given else "q"
+        job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
+        said = (f"{label}: {note}" if label else note for note in setup.placement.notes)
+        notes = [*load.notes(model, given), *(setup.folder.notes if setup.folder else ())]
+        return Point(label, job, model, rounds, columns, [*notes, *said])
 
-    def _schemes_for(self, network: Setup) -> list[Scheme]:
-        """Where placements vary, a scheme goes with those that it applies to."""
-        listed, placement = self._schemes, network.placement
-        if len(self._axes.get("placement", ())) > 1:
-            listed = [s for s in listed if s is catalog.ALL or s.applies_to(placement)] or listed
-        return catalog.select(listed, placement, with_formula=self._theory_only)
+    def _without_others_options(self, given: Given) -> Given:
+        """Where placements vary, each has its own options. Unequal caches are never dropped."""
+        own = (*placements.kind_of(given).options, POPULARITY, CACHE_SIZES)
+        others = (o for o in placements.OWN_OPTIONS if o not in own)
+        return given.having({o.name: None for o in others if o in self._taken or o.axis})
 
-    def _network_columns(self, network: Setup) -> dict[str, Any]:
-        channel = network.channel()
-        columns = network.to_json() | {
-            "cache_fraction": plain(network.placement.cache_fraction),
-            "library": network.folder and str(network.folder.path),
+    def _schemes_for(self, setup: Setup) -> tuple[Scheme, ...]:
+        """Where networks vary, a scheme goes with those that it applies to."""
+        listed, placement = self._schemes, setup.placement
+        if any(len(self.axes.get(o.name, ())) > 1 for o in (placements.PLACEMENT, ACCESS)):
+            listed = [s for s in listed if isinstance(s, str) or s.applies_to(placement)] or listed
+        return tuple(catalog.select(listed, placement, with_formula=self._theory_only))
+
+    def _network_columns(self, setup: Setup) -> dict[str, Any]:
+        channel, own = setup.channel(), setup.placement.columns()
+        columns = setup.to_json() | {
+            "cache_fraction": plain(setup.placement.cache_fraction),
+            "library": setup.folder and str(setup.folder.path),
         }
-        if not self._theory_only:
-            columns["file_bits"] = plain(network.mean_length)
-            columns |= network.footprint().placement.columns()
-            columns |= channel.columns() if channel else {}
-        return columns
+        if self._theory_only:
+            return columns | {
+                n: v for n, v in own.items() if options.COLUMNS.get(n, Column()).in_theory
+            }
+        columns["file_bits"] = plain(setup.files.mean)
+        return columns | own | (channel.columns() if channel else {})
 
-    def _identity(self, network: Setup, model: Model, columns: dict[str, Any]) -> str:
+    @cached_property
+    def _library(self) -> list[tuple[str, str]] | None:
+        """The name and the digest of each real file."""
+        library = self.given[LIBRARY]
+        try:
+            return [(e.name, digest_of(e.path).hex()) for e in library.entries] if library else None
+        except OSError as error:
+            raise unreadable(error) from None
+
+    def _identity(self, setup: Setup, model: Model, columns: dict[str, Any]) -> str:
         """A name for all that a point's results depend on: its parameters, and its files' content.
 
         Stored results are matched by it, so what goes in may grow only by keys that are None
         for every sweep that could be run before.
         """
-        by_content = {"library", "trace", "graph", "r_hat", "converged"}
-        plugins = [s.plan for s in self._schemes if isinstance(s.plan, Plugin)]
-        facts = {name: value for name, value in columns.items() if name not in by_content} | {
+        plans = (scheme.plan for scheme in self._schemes if not isinstance(scheme, str))
+        plugins = [plan.plugin for plan in plans if isinstance(plan, FromPlugin)]
+        facts = {name: value for name, value in columns.items() if name not in BY_CONTENT} | {
             "files_content": self._library,
             "demands_content": workload.content_digest(model),
-            **network.placement.identity(),
+            **setup.placement.identity(),
             "plugins": sorted(plugin.source or plugin.origin for plugin in plugins) or None,
             "theory_only": self._theory_only or None,
         }
@@ -144,12 +195,14 @@ class Grid:
 
 def _values(option: Option[Any], axis: Axis, typed: Any) -> list[Any]:
     """One option's values, from a value, a list, or text with commas and ranges."""
-    one_value = isinstance(typed, Number) or not isinstance(typed, Iterable)
-    if option is PATTERN and not one_value and all(isinstance(k, int) for k in typed):
-        one_value = True
+    several = isinstance(typed, Iterable) and not isinstance(typed, str)
+    if several and axis.is_one_value:
+        typed = typed if hasattr(typed, "adj") else list(typed)
+        several = not axis.is_one_value(typed)
     values: list[Any] = []
-    for item in [typed] if one_value else typed:
-        listed = isinstance(item, str) and (not axis.repeated or ":" in item)
+    for item in typed if several else [typed]:
+        ranged = isinstance(item, str) and ":" in item and axis.ends is not None
+        listed = isinstance(item, str) and (ranged or not axis.repeated)
         for part in item.split(",") if listed else [item]:
             values += map(option.read, _range(option, axis, part.strip()) if listed else [part])
     if not values:

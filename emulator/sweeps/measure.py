@@ -1,25 +1,30 @@
-"""Delivers some rounds of one point of a sweep, and adds the rounds up into its result rows."""
+"""Delivers some rounds of one point of a sweep, and adds up what they measured."""
 
-import threading
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from time import perf_counter
 
 import numpy as np
 
+from emulator.demands.diagnostics import distinct_files
 from emulator.network.network import Network
-from emulator.plans.demand import Demand, pattern
+from emulator.network.report import closed_rate
+from emulator.network.rounds import Rounds, Script
+from emulator.plans.demand import IDLE, from_array, pattern
+from emulator.plans.memo import sharing
+from emulator.runs.differences import fill
 from emulator.runs.setup import Setup
 from emulator.schemes.base import Scheme
-from emulator.support.arrays import Ints
-from emulator.support.quantities import plain
+from emulator.support.arrays import Flags, Ints, ints, runs
 
 BATCHES = 20
-CONFIDENCE = 0.95
+LEAST_ROUNDS_FOR_SCRIPTS = 16
 
-_worker = threading.local()  # Keeps its last network, since the next rounds are likely to use it.
+Amount = int | Fraction
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,9 @@ class Job:
     identity: str
     setup: Setup
     schemes: tuple[Scheme, ...]
-    theory_only: bool
+    theory_only: bool = False
+    digests: Sequence[tuple[str, str]] | None = None
+    """Of each real file, with its name."""
 
 
 @dataclass
@@ -39,135 +46,146 @@ class Sums:
     A key is (scheme, quantity, batch), and a quantity that no scheme affects has the scheme "".
     """
 
-    totals: dict[tuple[str, str, int], int | Fraction] = field(default_factory=dict)
+    totals: dict[tuple[str, str, int], Amount] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+    notes: dict[str, None] = field(default_factory=dict)
+    fill: Fraction | None = None
 
-    def add(self, scheme: str, batch: int, **quantities: int | Fraction) -> None:
+    def add(self, scheme: str, batch: int, **quantities: Amount) -> None:
         for name, amount in quantities.items():
             self.totals[scheme, name, batch] = self.totals.get((scheme, name, batch), 0) + amount
+
+    def add_each(self, scheme: str, batches: Ints, **quantities: Ints) -> None:
+        """An amount for each round, in order."""
+        first = runs(batches)[:-1]
+        for name, amounts in quantities.items():
+            for batch, total in ints([batches[first], np.add.reduceat(amounts, first)]).T.tolist():
+                self.add(scheme, batch, **{name: total})
+
+    def add_formula(self, scheme: str, name: str, rate: Fraction | None, rounds: int = 1) -> None:
+        self.add(scheme, 0, **({f"no_{name}": rounds} if rate is None else {name: rounds * rate}))
 
     def merge(self, other: "Sums") -> None:
         for (scheme, name, batch), amount in other.totals.items():
             self.add(scheme, batch, **{name: amount})
+        for scheme, seconds in other.seconds.items():
+            self.seconds[scheme] = self.seconds.get(scheme, 0) + seconds
+        self.notes |= other.notes
+        self.fill = self.fill if other.fill is None else other.fill
 
-    def by_batch(self, scheme: str, name: str) -> list[int | Fraction]:
+    @contextmanager
+    def timing(self, scheme: str) -> Iterator[None]:
+        began = perf_counter()
+        yield
+        self.seconds[scheme] = self.seconds.get(scheme, 0) + perf_counter() - began
+
+    def by_batch(self, scheme: str, name: str) -> list[Amount]:
         return [self.totals.get((scheme, name, batch), 0) for batch in range(BATCHES)]
 
-    def total(self, scheme: str, name: str) -> int | Fraction:
+    def total(self, scheme: str, name: str) -> Amount:
         return sum(self.by_batch(scheme, name))
 
 
-def measure(job: Job, first_round: int, rounds: int, demands: Ints) -> Sums:
-    """Gives every scheme each of these demands, which start at `first_round` of `rounds`."""
-    sums = Sums()
-    forms: dict[object, Fraction | None] = {}
-    distinct: Counter[tuple[int, int]] = Counter()
-    for number, row in enumerate(demands.tolist(), first_round):
-        demand, batch = tuple(row), number * BATCHES // rounds
-        distinct[batch, len(set(demand))] += 1
-        if not job.theory_only:
-            _deliver(job, number, demand, sums, batch)
-            continue
-        for scheme in job.schemes:
-            key = scheme.name, demand if job.setup.folder else pattern(demand)
-            if key not in forms:
-                forms[key] = job.setup.closed_form(scheme.name, demand)
-            _add_theory(sums, scheme, batch, forms[key])
-    for (batch, files), count in distinct.items():
-        cutset = count * job.setup.cutset(files)
-        sums.add("", batch, rounds=count, distinct=count * files, cutset=cutset)
-    return sums
+def batches_of(first: int, count: int, rounds: int) -> Ints:
+    """The batch of each of `count` rounds, which start at number `first` of `rounds`."""
+    return np.arange(first, first + count) * BATCHES // rounds
 
 
-def release() -> None:
-    """Frees this thread's network."""
-    _worker.identity = _worker.network = None
+class Bench:
+    """One point's network, which is built when it is first needed and then serves many tasks."""
 
-
-def _network(job: Job) -> Network:
-    if getattr(_worker, "identity", None) != job.identity:
-        release()
-        _worker.network, _worker.identity = job.setup.network(), job.identity
-    network: Network = _worker.network
-    return network
-
-
-def _deliver(job: Job, number: int, demand: Demand, sums: Sums, batch: int) -> None:
-    network = _network(job)
-    for scheme in job.schemes:
-        network.channel.round = number
-        report = network.deliver(demand, scheme)
-        sums.add(
-            scheme.name,
-            batch,
-            bits=report.bits,
-            messages=report.messages,
-            channel_bits=report.channel_bits,
-            header_bits=report.header_bits,
-            repair_bits=report.repair_bits,
-            failures=len(report.failures),
-        )
-        _add_theory(sums, scheme, batch, report.theory)
-    sums.add("", batch, lower_bound=report.lower_bound_bits)
-
-
-def _add_theory(sums: Sums, scheme: Scheme, batch: int, rate: Fraction | None) -> None:
-    if rate is None:
-        sums.add(scheme.name, batch, no_formula=1)
-    else:
-        sums.add(scheme.name, batch, theory=rate)
-
-
-@dataclass(frozen=True)
-class Averages:
-    """A finished point's figures. `random` says whether its rounds depend on chance."""
-
-    job: Job
-    sums: Sums
-    random: bool
-
-    def columns(self, scheme: str) -> dict[str, Any]:
-        has_formula = not self.sums.total(scheme, "no_formula")
-        columns = {
-            "scheme": scheme,
-            "mean_theory": float(self._mean(scheme, "theory")) if has_formula else None,
-            "mean_cutset": float(self._mean("", "cutset")),
-            "mean_distinct": float(self._mean("", "distinct")),
-            "failures": self.sums.total(scheme, "failures"),
-        }
-        if self.job.theory_only:
-            return columns
-        file = self.job.setup.mean_length or Fraction(1)
-        for name in ("bits", "channel_bits", "header_bits", "repair_bits"):
-            columns[name] = plain(self._mean(scheme, name))
-        columns["mean_lower_bound"] = float(self._mean("", "lower_bound") / file)
-        for name, quantity, unit, prefix in (
-            ("mean_rate", "bits", file, ""),
-            ("mean_messages", "messages", Fraction(1), "messages_"),
-            ("mean_channel_rate", "channel_bits", file, "channel_"),
-        ):
-            columns[name] = mean = float(self._mean(scheme, quantity) / unit)
-            if (margin := self._margin(scheme, quantity)) is not None:
-                columns[f"{prefix}ci_low"] = mean - margin / unit
-                columns[f"{prefix}ci_high"] = mean + margin / unit
-        return columns
+    def __init__(self, job: Job) -> None:
+        self.job = job
 
     @cached_property
-    def _rounds(self) -> list[int | Fraction]:
-        return self.sums.by_batch("", "rounds")
+    def network(self) -> Network:
+        return self.job.setup.network()
 
-    def _mean(self, scheme: str, quantity: str) -> Fraction:
-        return Fraction(self.sums.total(scheme, quantity)) / sum(self._rounds)
+    @cached_property
+    def _rounds(self) -> Rounds:
+        return Rounds(self.network)
 
-    def _margin(self, scheme: str, quantity: str) -> float | None:
-        """Half the confidence interval, by batch means.
+    def measure(self, first: int, rounds: int, demands: Ints) -> Sums:
+        """Gives every scheme each of these demands, which start at number `first` of `rounds`."""
+        sums, batches, distinct = (
+            Sums(),
+            batches_of(first, len(demands), rounds),
+            distinct_files(demands),
+        )
+        requests = (demands != IDLE).sum(axis=1)
+        sums.add_each("", batches, rounds=1 + 0 * batches, distinct=distinct, requests=requests)
+        for files, count in Counter(distinct.tolist()).items():
+            sums.add_formula("", "cutset", self.job.setup.cutset(files), count)
+        if self.job.theory_only:
+            self._add_closed_forms(demands, sums)
+            return sums
+        sums.fill = fill(self.job.setup.placement, list(map(len, self.network.caches)))
+        left = np.ones((len(demands), len(self.job.schemes)), np.bool_)
+        if rounds >= LEAST_ROUNDS_FOR_SCRIPTS and Rounds.suit(self.network):
+            left = self._deliver_together(demands, batches, sums)
+        for at in np.flatnonzero(left.any(axis=1)).tolist():
+            self._deliver(first + at, demands[at], left[at].nonzero()[0], int(batches[at]), sums)
+        return sums
 
-        Rounds that follow each other are correlated, but the means of long batches hardly are.
-        """
-        batches = zip(self.sums.by_batch(scheme, quantity), self._rounds, strict=True)
-        means = [float(total / rounds) for total, rounds in batches if rounds]
-        if len(set(means)) == 1:
-            return None if self.random and len(means) == 1 else 0.0
-        from scipy.special import stdtrit
+    def _add_closed_forms(self, demands: Ints, sums: Sums) -> None:
+        placement = self.job.setup.placement
+        alike, examples = placement.uniform and placement.files.equal, {}
+        counts: Counter[object] = Counter()
+        for demand in map(from_array, demands.tolist()):
+            examples[key := pattern(demand) if alike else demand] = demand
+            counts[key] += 1
+        for scheme in self.job.schemes:
+            with sums.timing(scheme.name):
+                for key, demand in examples.items():
+                    rate = closed_rate(scheme, placement, demand)
+                    sums.add_formula(scheme.name, "theory", rate, counts[key])
 
-        student = stdtrit(len(means) - 1, (1 + CONFIDENCE) / 2)
-        return float(student * np.std(means, ddof=1) / np.sqrt(len(means)))
+    def _deliver(self, number: int, files: Ints, schemes: Ints, batch: int, sums: Sums) -> None:
+        demand = from_array(files.tolist())
+        with sharing():
+            for index in schemes:
+                scheme, self.network.channel.round = self.job.schemes[index], number
+                with sums.timing(scheme.name):
+                    report = self.network.deliver(demand, scheme)
+                sums.add(
+                    scheme.name,
+                    batch,
+                    bits=report.bits,
+                    messages=report.messages,
+                    channel_bits=report.channel_bits,
+                    header_bits=report.header_bits,
+                    repair_bits=report.repair_bits,
+                    failures=len(report.failures),
+                )
+                sums.add_formula(scheme.name, "theory", report.theory)
+                sums.notes |= dict.fromkeys(report.notes)
+                if index == 0:
+                    sums.add("", 0, lower_bound=report.lower_bound_bits)
+
+    def _deliver_together(self, demands: Ints, batches: Ints, sums: Sums) -> Flags:
+        """Delivers the rounds that have scripts, and marks for each scheme those left."""
+        shapes, shape_of, seats = self._rounds.shapes(demands)
+        table: list[list[Script | None]] = []
+        for shape in shapes:
+            table.append([])
+            with sharing():
+                for scheme in self.job.schemes:
+                    with sums.timing(scheme.name):
+                        table[-1].append(self._rounds.script(scheme, shape))
+        left = np.array([[script is None for script in row] for row in table])
+        for index, scheme in enumerate(self.job.schemes):
+            scripts = [script for row in table if (script := row[index])]
+            if not scripts:
+                continue
+            at = (~left[shape_of, index]).nonzero()[0]
+            script_of = ((~left[:, index]).cumsum() - 1)[shape_of[at]]
+            with sums.timing(scheme.name):
+                bits, failures = self._rounds.deliver(demands[at], seats[at], scripts, script_of)
+            messages = ints([script.messages for script in scripts])[script_of]
+            measured = {"bits": bits, "channel_bits": bits, "failures": failures}
+            sums.add_each(scheme.name, batches[at], messages=messages, **measured)
+            for script, count in zip(scripts, np.bincount(script_of).tolist(), strict=True):
+                sums.add_formula(scheme.name, "theory", script.theory, count)
+                sums.add("", 0, lower_bound=count * script.lower_bound * (index == 0))
+        rounds_left: Flags = left[shape_of]
+        return rounds_left

@@ -1,123 +1,192 @@
 """The CSV of a sweep: a row for each point and scheme, added as each point finishes."""
 
-import csv
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from emulator.readers.table import Table, heading, width
-from emulator.runs import options
 from emulator.support.errors import InputError
-from emulator.support.files import staged
+from emulator.support.files import naming, staged
 from emulator.support.quantities import counted
-from emulator.support.text import csv_lines, from_cell, printable, to_cell
+from emulator.support.text import csv_lines, from_cell, to_cell
+from emulator.sweeps.rows import (
+    COLUMNS,
+    FIRST_COLUMNS,
+    TEXT_COLUMNS,
+    VERSION,
+    Row,
+    as_row,
+    is_edited,
+    is_same,
+)
 
-Row = dict[str, Any]
 Key = tuple[str, str]  # Point, scheme.
 
-VERSION = 1
 MOST_BYTES = 500_000_000
 
-# Released columns keep their places, and those of later options follow.
-_FIRST_COLUMNS = """users files cache_fraction placement scheme rounds mean_rate ci_low ci_high
-    mean_theory mean_cutset mean_lower_bound mean_messages messages_ci_low messages_ci_high
-    mean_distinct failures bits channel_bits header_bits repair_bits mean_channel_rate
-    channel_ci_low channel_ci_high cache_files file_bits packet_size library model pattern demand
-    correlation zipf graph burn_in r_hat trace loss mtu repair seed point format_version"""
-COLUMNS = tuple(dict.fromkeys([*_FIRST_COLUMNS.split(), *options.COLUMNS]))
-TEXT_COLUMNS = {"scheme", "point"} | {name for name, c in options.COLUMNS.items() if c.text}
-
-
-def as_row(values: Row) -> Row:
-    """A row with every column, as it will be when it is read back."""
-    row = {name: values.get(name) for name in COLUMNS} | {"format_version": VERSION}
-    return {name: printable(v) if isinstance(v, str) else v for name, v in row.items()}
+_NUMBER = re.compile(r"(-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
+_GROUPED = re.compile(
+    r"-?[1-9]\d{0,2}(?:(?P<mark>[,.' \u00a0\u202f])\d{3})(?:(?P=mark)\d{3})*(?!\d)"
+)
 
 
 def key(row: Row) -> Key:
-    return row["point"], row["scheme"]
+    return row.get("point") or "", row["scheme"]
 
 
-def read_results(path: Path) -> list[Row]:
-    """The rows of a results file, even after a spreadsheet has saved it."""
+def read_results(path: Path, resuming: bool = False) -> list[Row]:
+    """The rows of a results file, even after a spreadsheet has saved it.
+
+    Columns of the user's own come under their headings, as text. When `resuming`, a last row that
+    a kill cut short is dropped.
+    """
     table = Table(path, "the results", MOST_BYTES, ["scheme", "users"])
     if table.header is None:
         raise InputError(f"{path} is not the results of a sweep; write them with `ccemu sweep`")
     line, header = table.header
-    names = [heading(cell) for cell in header[: width(header)]]
+    names = [heading(n) if heading(n) in COLUMNS else n.strip() for n in header[: width(header)]]
+    if len(set(names)) < len(names):
+        raise table.error("two columns have the same heading, or none; rename one", line)
+    lines = [(table.line, cells) for cells in table.rows(after_line=line) if width(cells)]
+    if resuming and lines and table.is_cut_short and _is_partial(lines[-1][1], names):
+        lines.pop()
+    decimal_comma = table.delimiter != "," and _has_decimal_commas(lines, names)
     rows = []
-    for cells in filter(width, table.rows(after_line=line)):
+    for number, cells in lines:
         if len(cells) < len(names) or width(cells) > len(names):
             raise table.error(
                 f"this row has {counted(len(cells), 'cell')} for {len(names)} columns; mend or "
-                "remove it, or run the sweep again if it was cut short"
+                "remove it, or run the sweep again if it was cut short",
+                number,
             )
-        rows.append(
-            {n: _value(table, n, cell.strip()) for n, cell in zip(names, cells, strict=False)}
-        )
-        if rows[-1]["scheme"] is None:
-            raise table.error("this row names no scheme; mend or remove it")
-        if (rows[-1].get("format_version") or VERSION) > VERSION:
-            raise table.error("this row is in a newer format than this ccemu reads; upgrade ccemu")
+        try:
+            row = {
+                n: _value(n, c.strip(), decimal_comma) for n, c in zip(names, cells, strict=False)
+            }
+        except InputError as error:
+            raise table.error(str(error), number) from None
+        if row["scheme"] is None:
+            raise table.error("this row names no scheme; mend or remove it", number)
+        if (row.get("format_version") or VERSION) > VERSION:
+            raise table.error(
+                "this row is in a newer format than this ccemu reads; upgrade ccemu", number
+            )
+        rows.append(row)
     return rows
 
 
-def _value(table: Table, name: str, cell: str) -> Any:
+def _is_partial(cells: list[str], names: list[str]) -> bool:
+    if len(cells) < len(names):
+        return True
+    last = cells[len(names) - 1]
+    return 0 < len(last) < 12 if names[-1] == "check" else names[-1] in COLUMNS and not last
+
+
+def _has_decimal_commas(lines: Sequence[tuple[int, list[str]]], names: list[str]) -> bool:
+    """Unless some number has a point that cannot be one between thousands."""
+    cells = (
+        c
+        for _, row in lines
+        for n, c in zip(names, row, strict=False)
+        if n in COLUMNS and n not in TEXT_COLUMNS
+    )
+    cells_seen = [cell for cell in cells if "." in cell or "," in cell]
+    pointed = any(re.search(r"^-?0\.|\.(?!\d{3}(?!\d))", cell) for cell in cells_seen)
+    return not pointed and any("," in cell for cell in cells_seen)
+
+
+def _value(name: str, cell: str, decimal_comma: bool) -> Any:
     if not cell or name in TEXT_COLUMNS or name not in COLUMNS:
         return from_cell(cell) or None
-    number = cell.replace(",", ".") if table.delimiter != "," else cell
+    number, point = cell, "," if decimal_comma else "."
+    if (grouped := _GROUPED.match(cell)) and grouped["mark"] != point:
+        number = grouped[0].replace(grouped["mark"], "") + cell[grouped.end() :]
     if re.fullmatch(r"-?\d+", number):
         return int(number)
-    if re.fullmatch(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", number):
-        return float(number)
+    if match := _NUMBER.fullmatch(number.replace(",", ".")):
+        return (
+            float(match[1] + "e-2") if match[2] and "e" not in match[1].lower() else float(match[1])
+        )
     if name == "loss":
         return cell  # One figure for each user.
-    raise table.error(f"{name} is '{cell}', which is not a plain number; format it as one")
+    raise InputError(f"{name} is '{cell}', which is not a plain number; format it as one")
 
 
 class ResultsFile:
-    """The rows that a file already has, and the way to add to them."""
+    """The rows that a file already has, and the way to add to them. With no `path`, none is kept.
 
-    def __init__(self, path: Path, planned: Sequence[Key]) -> None:
+    `planned` has each row's parameters, in the sweep's order. Nothing is written until `begin`.
+    """
+
+    def __init__(self, path: Path | None, planned: Mapping[Key, Row]) -> None:
         self._path, self._planned = path, planned
         self.rows: dict[Key, Row] = {}
-        if not path.exists() or not path.stat().st_size:
+        self._own: dict[Key, Row] = {}  # The cells in the user's own columns.
+        self._edited = 0
+        if not path or not path.exists() or not path.stat().st_size:
             return
-        data = path.read_bytes() if path.stat().st_size <= MOST_BYTES else b""
-        lines = data.decode("utf-8-sig", "replace").splitlines(keepends=True)
-        if not lines or lines[0].rstrip("\r\n").split(",") != list(COLUMNS):
-            raise self._foreign("is not a sweep's results as they were written")
-        rows = [cells for cells in csv.reader(lines[1:]) if cells]
-        if rows and not lines[-1].endswith("\n") and not any(rows[-1][len(COLUMNS) - 1 :]):
-            rows.pop()  # A kill cut it short.
-        ours = set(planned)
-        for cells in rows:
-            found = dict(zip(COLUMNS, map(from_cell, cells), strict=False))
-            if len(cells) != len(COLUMNS) or key(found) not in ours:
-                raise self._foreign("holds rows of another sweep")
-            self.rows[key(found)] = found
+        rows = read_results(path, resuming=True)
+        for row in (row for row in rows if key(row) not in planned):
+            cause = "rows of another sweep" if row.get("point") else "a row with no point"
+            raise InputError(f"{path} holds {cause}; choose another --out, or remove it")
+        # Without checks, an edit that shows in one row may hide in the others.
+        trusted = all(self._is_as_measured(row) for row in rows if not row.get("check"))
+        for row in rows:
+            self._own[key(row)] = {name: row[name] for name in row if name not in COLUMNS}
+            if self._is_as_measured(row) if row.get("check") else trusted:
+                self.rows[key(row)] = {name: row.get(name) for name in COLUMNS}
+            else:
+                self._edited += 1
+
+    def _is_as_measured(self, row: Row) -> bool:
+        expected = as_row(self._planned[key(row)])
+        numbers = (
+            name for name in self._planned[key(row)] if name in COLUMNS and name not in TEXT_COLUMNS
+        )
+        whole = all(name in row for name in FIRST_COLUMNS)
+        return (
+            whole and not is_edited(row) and all(is_same(row.get(n), expected[n]) for n in numbers)
+        )
+
+    def begin(self) -> list[str]:
+        """Writes the rows that stay, and says what became of the others."""
+        notes = []
+        if self._path and self._edited:
+            names = (f"{self._path.stem}.edited-{n}{self._path.suffix}" for n in count(1))
+            copy = next(path for name in names if not (path := self._path.with_name(name)).exists())
+            with staged(copy) as file:
+                file.write(self._path.read_bytes())
+            notes.append(
+                f"{self._path} was edited or rounded, so {counted(self._edited, 'row')} will be "
+                f"measured again; the file as it was is in {copy}"
+            )
+        self.finish()
+        return notes
 
     def add(self, rows: Sequence[Row]) -> None:
         """Puts one point's rows on the disk."""
-        with self._path.open("ab") as file:
-            file.write(csv_lines(map(_cells, rows)))
-            file.flush()
-            os.fsync(file.fileno())
+        if self._path:
+            with naming(self._path), self._path.open("ab") as file:
+                file.write(csv_lines(map(self._cells, rows)))
+                file.flush()
+                os.fsync(file.fileno())
         self.rows |= {key(row): row for row in rows}
 
-    def rewrite(self) -> None:
-        """Writes the file afresh, in the order of the sweep."""
-        rows = (self.rows[planned] for planned in self._planned if planned in self.rows)
-        with staged(self._path) as file:
-            file.write(csv_lines([COLUMNS, *map(_cells, rows)]))
+    def finish(self) -> list[Row]:
+        """Writes the file afresh, and gives its rows, in the order of the sweep."""
+        rows = [self.rows[planned] for planned in self._planned if planned in self.rows]
+        if self._path:
+            with staged(self._path) as file:
+                file.write(csv_lines([map(to_cell, self._names), *map(self._cells, rows)]))
+        return rows
 
-    def _foreign(self, cause: str) -> InputError:
-        return InputError(f"{self._path} {cause}; choose another --out, or remove it")
+    @property
+    def _names(self) -> list[str]:
+        return [*COLUMNS, *next(iter(self._own.values()), ())]
 
-
-def _cells(row: Row) -> list[Any]:
-    return [
-        to_cell(row[name]) if name in TEXT_COLUMNS and row[name] else row[name] for name in COLUMNS
-    ]
+    def _cells(self, row: Row) -> list[Any]:
+        cells = map((row | self._own.get(key(row), {})).get, self._names)
+        return [to_cell(cell) if isinstance(cell, str) else cell for cell in cells]

@@ -1,56 +1,106 @@
-"""Where a sweep's rounds run: in this process, in processes of its own, or on a Dask cluster."""
+"""Where a sweep's tasks run on this machine: in this process, or in processes of its own."""
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
-from typing import Any
+from types import ModuleType
 
-from emulator.support.errors import InputError, missing_extra
-from emulator.sweeps import measure
+from emulator.support.errors import InputError
+from emulator.sweeps import tasks
+from emulator.sweeps.measure import Sums
+from emulator.sweeps.tasks import Task
 
-CONNECT_SECONDS = 10
+MOST_ON_WINDOWS = 61
+WORTH_PROCESSES = 6  # Seconds of work left. A process takes about one to start.
 
 
-class _Here(Executor):
-    """Runs each task as it is submitted."""
+class Workers:
+    """Runs each task in this process, as it is submitted."""
 
-    def submit(self, task: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
-        future: Future[Any] = Future()
+    slots = 1
+    """How many tasks run at once."""
+    queued = 1
+    """How many may be under way or waiting."""
+
+    def submit(self, task: Task) -> Future[Sums]:
+        future: Future[Sums] = Future()
         try:
-            future.set_result(task(*arguments, **named))
+            future.set_result(task.run())
         except Exception as error:
             future.set_exception(error)
         return future
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        measure.release()
+    def foresee(self, seconds: float) -> None:
+        """Hears how much work is left."""
+
+    def watch(self) -> None:
+        """Is called while tasks are awaited, and raises if they can never finish."""
+
+    def cause(self, error: BaseException) -> str:
+        """Why a point failed. It raises if no other point could do better."""
+        if isinstance(error, BrokenExecutor | MemoryError):
+            return "a worker died or ran out of memory; run the sweep again with fewer --workers"
+        return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+    def close(self) -> None:
+        tasks.release()
 
 
-class _Processes(Executor):
-    """A pool that starts afresh when one of its workers is killed."""
+class Processes(Workers):
+    """A pool that starts afresh when a worker is killed. If `lazy`, only once it is worth it."""
 
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._pool = self._start()
+    def __init__(self, count: int, lazy: bool) -> None:
+        self._count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
+        self._pool: ProcessPoolExecutor | None = None
+        if not lazy:
+            self._start()
 
     def _start(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(
-            self._workers, multiprocessing.get_context("spawn"), _follow_parent
-        )
+        tasks.release()
+        self.slots, self.queued = self._count, 2 * self._count
+        context = multiprocessing.get_context("spawn")
+        self._pool = ProcessPoolExecutor(self._count, context, _follow_parent)
+        return self._pool
 
-    def submit(self, task: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
-        try:
-            return self._pool.submit(task, *arguments, **named)
-        except BrokenExecutor:
-            self._pool = self._start()
-            return self._pool.submit(task, *arguments, **named)
+    def foresee(self, seconds: float) -> None:
+        if not self._pool and seconds > WORTH_PROCESSES:
+            self._start()
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._pool.shutdown(wait, cancel_futures=cancel_futures)
+    def submit(self, task: Task) -> Future[Sums]:
+        if not self._pool:
+            return super().submit(task)
+        with _spawning():
+            try:
+                return self._pool.submit(task.run)
+            except BrokenExecutor:
+                return self._start().submit(task.run)
+
+    def close(self) -> None:
+        super().close()
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _spawning() -> Iterator[None]:
+    """A new worker must not run the user's script again, nor hear Ctrl-C before it is ready."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    _mask_interrupts(True)
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+        _mask_interrupts(False)
+
+
+def _mask_interrupts(masked: bool) -> None:
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK if masked else signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 def _follow_parent() -> None:
@@ -63,37 +113,5 @@ def _follow_parent() -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _mask_interrupts(False)
     threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def pool(workers: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many tasks it runs at once."""
-    if scheduler is not None:
-        with _connect(scheduler) as client:
-            yield client.get_executor(pure=False), max(1, sum(client.nthreads().values()))
-        return
-    executor = _Processes(workers) if workers > 1 else _Here()
-    try:
-        yield executor, workers
-    finally:
-        executor.shutdown(cancel_futures=True)
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise missing_extra("--scheduler", "cluster") from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"no Dask scheduler answers at {address}; start one, or check the address"
-        ) from None
-    try:
-        client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
-    except TimeoutError:
-        client.close()
-        raise InputError(f"the Dask scheduler at {address} has no workers; start some") from None
-    return client

@@ -3,6 +3,8 @@
 from fractions import Fraction
 
 from emulator.support.quantities import Number, share, whole
+from emulator.theory.rates import rate
+from emulator.theory.shares import MOST_USERS
 
 
 def cutset(files: int, cache_fraction: Number, distinct: int) -> Fraction:
@@ -18,3 +20,39 @@ def cutset(files: int, cache_fraction: Number, distinct: int) -> Fraction:
     distinct = whole(distinct, "the number of distinct files", 1, files)
     memory = files * share(cache_fraction, "the cache fraction")
     return max(s - s * memory / (files // s) for s in range(1, distinct + 1))
+
+
+def converse(users: int, files: int, cache_fraction: Number) -> Fraction:
+    """A bound on the peak rate under any placement of equal files in equal caches, coded or not.
+
+    For s ≤ min(N, K) and α in [0, 1], let ℓ be the least with c = (s(s−1) − ℓ(ℓ−1))/2 + αs at most
+    (N−ℓ+1)ℓ. Then R ≥ s − 1 + α − Mc/(N−ℓ+1) (Yu, Maddah-Ali and Avestimehr).
+
+    >>> converse(users=4, files=4, cache_fraction="3/32")
+    Fraction(21, 8)
+    """
+    files = whole(files, "the number of files", 1)
+    users = whole(users, "the number of users", 1, max(MOST_USERS.values()))
+    memory = files * share(cache_fraction, "the cache fraction")
+    best, least = Fraction(0), 1
+    for s in range(1, min(users, files) + 1):
+        # For one ℓ the bound is linear in α, so only the ends of its range of α matter.
+        low, before = 0, s * (s - 1) // 2  # `low` is αs.
+        while True:
+            base = before - least * (least - 1) // 2
+            high = min(s, (files - least + 1) * least - base)
+            if high >= low:
+                for part in (low, high):
+                    slope = Fraction(base + part, files - least + 1)
+                    best = max(best, s - 1 + Fraction(part, s) - memory * slope)
+                low = high
+            if high == s:
+                break
+            least += 1
+    return best
+
+
+def best_uncoded_peak(users: int, files: int, cache_fraction: Number) -> Fraction:
+    """The least peak rate with uncoded caches, which `leaders` has on centralized placement."""
+    distinct = min(users, files)
+    return rate("leaders", "centralized", cache_fraction, [1] * distinct, idle=users - distinct)

@@ -6,7 +6,7 @@ that reach it are equal and the other users want nothing, and the layers' rates 
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,9 +14,9 @@ from itertools import pairwise
 from math import comb
 
 from emulator.support.errors import InputError, unknown
-from emulator.support.quantities import Number, fraction, whole
+from emulator.support.quantities import Number, fraction, several, whole
 from emulator.theory.selection import messages_saved
-from emulator.theory.shares import subfile_shares
+from emulator.theory.shares import whole_shares
 
 
 def largest_uncoded_size(users: int, distinct: int) -> int:
@@ -58,27 +58,31 @@ class _Layer:
             return len(self.pattern) * comb(self.users, s)
         return self.coded(s)
 
-    def adaptive(self, s: int) -> Fraction:
+    def adaptive(self, s: int) -> int:
         saved = (n * comb(self.idle, s + 1 - m) for m, n in self._saved.items() if m <= s + 1)
-        return comb(self.users, s + 1) - sum(saved, Fraction(0))
+        return comb(self.users, s + 1) - sum(saved)
 
     def leaders(self, s: int) -> int:
         idle_followers = self.idle - (self.distinct - len(self.pattern))
         with_a_leader = comb(self.users, s + 1) - comb(self.users - self.distinct, s + 1)
         return with_a_leader - (comb(self.idle, s + 1) - comb(idle_followers, s + 1))
 
+    def balanced(self, s: int) -> int:
+        return comb(self.users, s + 1) - comb(self.users - len(self.pattern), s + 1)
+
     @cached_property
-    def _saved(self) -> dict[int, Fraction]:
+    def _saved(self) -> dict[int, int]:
         return messages_saved(self.pattern, self.largest_subset + 1)
 
 
-SCHEMES: dict[str, Callable[[_Layer, int], int | Fraction]] = {
+SCHEMES: dict[str, Callable[[_Layer, int], int]] = {
     "unicast": _Layer.unicast,
     "uncoded": _Layer.uncoded,
     "coded": _Layer.coded,
     "simplified": _Layer.simplified,
     "adaptive": _Layer.adaptive,
     "leaders": _Layer.leaders,
+    "balanced": _Layer.balanced,
 }
 
 
@@ -88,26 +92,41 @@ def rate(
     cache_fraction: Number,
     pattern: Sequence[int],
     lengths: Sequence[Number] | None = None,
+    idle: int = 0,
 ) -> Fraction:
     """The traffic of one delivery, in files.
 
     `pattern` says how many users ask for each distinct file. `lengths` gives those files' lengths
-    in the unit wanted for the answer, and is all ones if left out.
+    in the unit wanted for the answer, and is all ones if left out. `idle` more users want nothing.
 
     >>> rate("adaptive", "centralized", "0.1", pattern=(5, 2, 2))
     Fraction(14, 5)
     """
-    if scheme not in SCHEMES:
-        raise unknown("scheme with a closed form", scheme, SCHEMES)
-    pattern = [whole(k, "a count in the pattern", 1) for k in pattern]
-    ends = [fraction(n, "a length") for n in ([1] * len(pattern) if lengths is None else lengths)]
+    if str(scheme) not in SCHEMES:
+        raise unknown("scheme with a closed form", str(scheme), SCHEMES)
+    pattern = [whole(k, "a count in the pattern", 1) for k in several(pattern)]
+    ends = [
+        fraction(n, "a length")
+        for n in ([1] * len(pattern) if lengths is None else several(lengths))
+    ]
     if len(ends) != len(pattern) or any(end < 0 for end in ends):
         raise InputError("give one length of 0 or more for each file of the pattern")
-    users = sum(pattern)
-    shares = subfile_shares(placement, users, cache_fraction)
+    users = sum(pattern) + whole(idle, "the number of idle users")
+    shares, denominator = whole_shares(placement, users, cache_fraction)
+    return layered(scheme, users, pattern, ends, shares) / denominator
+
+
+def layered(
+    scheme: str,
+    users: int,
+    pattern: Sequence[int],
+    lengths: Sequence[Fraction],
+    shares: Mapping[int, int],
+) -> Fraction:
+    """The traffic when file i has a subfile of `shares[s] · lengths[i]` for each set of s users."""
     total = Fraction(0)
-    for low, high in pairwise(sorted({Fraction(0), *ends})):
-        reaching = tuple(k for k, end in zip(pattern, ends, strict=True) if end >= high)
+    for low, high in pairwise(sorted({Fraction(0), *lengths})):
+        reaching = tuple(k for k, end in zip(pattern, lengths, strict=True) if end >= high)
         layer = _Layer(users, len(pattern), reaching, max(shares))
         total += (high - low) * sum(x * SCHEMES[scheme](layer, s) for s, x in shares.items())
     return total
@@ -122,5 +141,6 @@ def peak_rate(placement: str, users: int, cache_fraction: Number) -> Fraction:
     >>> peak_rate("centralized", users=32, cache_fraction="1/4")
     Fraction(8, 3)
     """
-    shares = subfile_shares(placement, users, cache_fraction)
-    return sum((x * comb(users, s + 1) for s, x in shares.items()), Fraction(0))
+    shares, denominator = whole_shares(placement, users, cache_fraction)
+    users = whole(users, "the number of users")
+    return Fraction(sum(x * comb(users, s + 1) for s, x in shares.items()), denominator)

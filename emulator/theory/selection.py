@@ -12,7 +12,6 @@ times as many. Sending uncoded pays exactly for the types whose load is below 1.
 """
 
 from collections import Counter
-from fractions import Fraction
 from math import comb, lcm
 
 from emulator.support.errors import TooLargeError
@@ -20,13 +19,13 @@ from emulator.support.errors import TooLargeError
 MOST_STEPS = 1_500_000
 
 
-def messages_saved(pattern: tuple[int, ...], largest: int) -> dict[int, Fraction]:
+def messages_saved(pattern: tuple[int, ...], largest: int) -> dict[int, int]:
     """Σ messages(b) · (1 − load(b)) over the types of load below 1, by message size.
 
     Sizes run from 0 to `largest`. Types of equal size and load are counted together, which also
     merges the files that are asked for equally often.
 
-    >>> int(messages_saved((5, 2, 2), largest=2)[2])
+    >>> messages_saved((5, 2, 2), largest=2)[2]
     11
     """
     choices = {k: range(min(k // 2, largest) + 1) for k in pattern}
@@ -51,4 +50,4 @@ def messages_saved(pattern: tuple[int, ...], largest: int) -> dict[int, Fraction
     saved: Counter[int] = Counter()
     for (size, load), messages in types.items():
         saved[size] += messages * (one - load)
-    return {size: Fraction(total, one) for size, total in saved.items()}
+    return {size: total // one for size, total in saved.items()}

@@ -1,7 +1,8 @@
 """How the symmetric placements divide a file among the subsets of users."""
 
 from fractions import Fraction
-from math import comb
+from itertools import accumulate
+from math import comb, lcm
 
 from emulator.support.errors import unknown
 from emulator.support.quantities import Number, share, whole
@@ -19,15 +20,23 @@ def subfile_shares(placement: str, users: int, cache_fraction: Number) -> dict[i
     >>> subfile_shares("centralized", users=5, cache_fraction="0.3")
     {1: Fraction(1, 10), 2: Fraction(1, 20)}
     """
-    if placement not in MOST_USERS:
-        raise unknown("placement", placement, MOST_USERS)
+    numerators, denominator = whole_shares(placement, users, cache_fraction)
+    return {s: Fraction(x, denominator) for s, x in numerators.items()}
+
+
+def whole_shares(placement: str, users: int, cache_fraction: Number) -> tuple[dict[int, int], int]:
+    """The same over one denominator. Sums of fractions with thousands of digits are slow."""
+    if not isinstance(placement, str) or placement not in MOST_USERS:
+        raise unknown("placement", str(placement), MOST_USERS)
     users = whole(users, "the number of users", 1, MOST_USERS[placement])
     q = share(cache_fraction, "the cache fraction")
+    if placement == "decentralized" and 0 < q < 1:
+        held, lacked = q.numerator, q.denominator - q.numerator
+        powers = accumulate(range(users), lambda x, _: x // lacked * held, initial=lacked**users)
+        return dict(enumerate(powers)), q.denominator**users
+    shares = {0: 1 - q, users: q}
     if placement == "centralized":
         low, part = divmod(users * q, 1)
         shares = {s: x / comb(users, s) for s, x in ((low, 1 - part), (low + 1, part)) if x}
-    elif placement == "decentralized":
-        shares = {s: q**s * (1 - q) ** (users - s) for s in range(users + 1)}
-    else:
-        shares = {0: 1 - q, users: q}
-    return {s: x for s, x in shares.items() if x}
+    denominator = lcm(*(x.denominator for x in shares.values()))
+    return {s: int(x * denominator) for s, x in shares.items() if x}, denominator

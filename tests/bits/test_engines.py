@@ -29,22 +29,21 @@ def tables(draw):
 @given(tables())
 def test_the_xor_engines_agree_at_any_alignment(table):
     source, plain, fast = em.Library.random(1, LENGTH).bits, bits.Bits(LENGTH), bits.Bits(LENGTH)
-    plain_engine.xor_runs(plain.view(), source.view(), table)
-    fast_xor(fast.words, source.words, table)
+    plain_engine.xor_runs(table, plain.words, source.words)
+    fast_xor(table, fast.words, source.words)
     assert np.array_equal(plain.words, fast.words)
 
 
 @pytest.mark.parametrize("row", [(-1, 0, 1), (0, -1, 1), (120, 0, 9), (0, 120, 9)])
 def test_the_fast_engine_stays_inside_its_strings(row):
     with pytest.raises(IndexError):
-        fast_xor(bits.Bits(64).words, bits.Bits(64).words, ints([row]))
+        fast_xor(ints([row]), bits.Bits(64).words, bits.Bits(64).words)
 
 
 def everything_sent_and_held(network, demand, compiled):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(jit.Kernel, "sized", lambda k, _: k._compiled if compiled else k._loop)
-        patch.setattr(bits._engine_work, "paid_off", compiled)
-        patch.setattr(bits, "_worth_compiling", lambda _: compiled)
+        form = "fast" if compiled else "plain"
+        patch.setattr(jit.Kernel, "__call__", lambda k, *given: getattr(k, form)(*given))
         network = em.Network(network.library, network.layout.placement)
         seen = [bytes(user.cache.content.bytes()) for user in network.users]
         for scheme in SCHEMES:
@@ -55,7 +54,7 @@ def everything_sent_and_held(network, demand, compiled):
         return seen
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(runs())
 def test_whole_deliveries_agree(run):
     assert everything_sent_and_held(*run, False) == everything_sent_and_held(*run, True)

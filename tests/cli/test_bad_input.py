@@ -70,9 +70,11 @@ def test_a_folder_of_hidden_files_is_empty(refusal):
     assert "is empty" in refusal("run --library library -K 2 -q 0.5")
 
 
-def test_an_unreadable_file_is_named(refusal, files):
+@pytest.mark.parametrize("command", ["run", "rates", "verify", "sweep", "place --out net"])
+def test_a_dangling_link_is_skipped_with_a_note(ccemu, files, command):
     Path("library/link").symlink_to("nowhere")
-    assert "cannot read library/link" in refusal("run --library library -K 2 -q 0.5")
+    finished = ccemu(f"{command} --library library -K 2 -q 0.5")
+    assert "Skipped 1 dangling link in the library: link" in finished.out + finished.err
 
 
 def test_out_replaces_other_files_only_when_forced(ccemu, refusal, files):

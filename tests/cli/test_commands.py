@@ -111,7 +111,7 @@ def test_rates_agree_with_run(ccemu, files):
 
 def test_verify_tries_every_demand(ccemu):
     verified = ccemu("verify -K 3 -N 4 -q 0.5 --json").json
-    assert (verified["demands"], verified["deliveries"], verified["failures"]) == (64, 64 * 8, 0)
+    assert (verified["demands"], verified["deliveries"], verified["failures"]) == (64, 64 * 9, 0)
 
 
 def test_verify_tries_each_pattern_when_demands_are_too_many(ccemu):
@@ -134,7 +134,7 @@ def test_a_name_cannot_steer_the_terminal(ccemu, files):
 
 def test_help_is_whole_and_in_panels(ccemu):
     commands = ccemu("--help").out.partition("Commands:")[2].strip().splitlines()
-    assert len(commands) == 9
+    assert len(commands) == 10
     assert not any(line.endswith("...") for line in commands)
     assert "--loss" in ccemu("run --help").out.partition("Lost packets:")[2]
     assert "Arguments:" in ccemu("decode --help").out
@@ -142,7 +142,7 @@ def test_help_is_whole_and_in_panels(ccemu):
 
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 @pytest.mark.parametrize("command", ["run -K 3 -q 1/3", "serve net --out -"])
-def test_a_closed_pipe_is_not_a_failed_verification(ccemu, command, unbuffered):
+def test_a_closed_pipe_ends_quietly_and_is_no_failed_verification(ccemu, command, unbuffered):
     ccemu("place -K 3 -q 1/3 --out net")
     reader, writer = os.pipe()
     os.close(reader)
@@ -153,5 +153,4 @@ def test_a_closed_pipe_is_not_a_failed_verification(ccemu, command, unbuffered):
         env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
     )
     os.close(writer)
-    assert finished.returncode == 2
-    assert finished.stderr == b"ccemu: the reader of standard output has closed it\n"
+    assert (finished.returncode, finished.stderr) == (141, b"")

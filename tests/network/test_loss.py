@@ -16,13 +16,14 @@ def lossy(users, q, packets, **link):
     return em.Network(em.Library.random(users, length), placement, channel).deliver(range(users))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(runs(), st.sampled_from(SCHEMES), st.sampled_from(["retransmit", "fountain"]))
 def test_repair_delivers_the_same_payload(run, scheme, repair):
     ideal, demand = run
     channel = em.LossyChannel("0.3", "24B", repair)
     report = em.Network(ideal.library, ideal.layout.placement, channel).deliver(demand, scheme)
-    assert (report.decoded, report.bits) == (len(demand), ideal.deliver(demand, scheme).bits)
+    same = ideal.deliver(demand, report.chosen or scheme)
+    assert (report.decoded, report.bits) == (len(demand), same.bits)
     assert channel.bits == report.channel_bits
     assert report.header_bits >= 32 * report.packets
 

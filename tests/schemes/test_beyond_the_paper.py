@@ -106,7 +106,7 @@ def test_greedy_serves_more_users_than_a_word_has_bits():
     [
         (em.Centralized(6, "1/3"), [0, 1, 2, 3, 4, 5], "coded"),
         (em.Centralized(6, "1/3"), [0, 0, 0, 1, 1, 1], "leaders"),
-        (em.Decentralized(6, "1/3"), [0, 1, 2, 3, 4, 5], "greedy"),
+        (em.Decentralized(6, "1/3"), [0, 1, 2, 3, 4, 5], "balanced"),
     ],
 )
 def test_auto_says_what_it_chose(placement, demand, cheapest):

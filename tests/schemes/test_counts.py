@@ -26,7 +26,7 @@ def test_bits_equal_the_reference_rates(row):
     for scheme in FORMULAS:
         report = network.deliver(demand_of(row["pattern"]), scheme)
         assert report.decoded == placement.users
-        assert report.bits == Fraction(row[scheme]) * network.library.lengths[0], scheme
+        assert report.bits == row[scheme] * network.library.lengths[0], scheme
 
 
 @pytest.mark.parametrize("kind", [em.Centralized, em.Prefix])

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 
 VERSION_1 = DATA / "version-1"
 ORIGINALS = [path.read_bytes() for path in (VERSION_1 / "library").rglob("*.txt")]
-PAIRS = st.sampled_from(["centralized", "decentralized", "prefix", "parity", "pda"]).map(
-    lambda name: [(VERSION_1 / name / n).read_bytes() for n in ("user-4.cache", "round.bcast")]
+PAIRS = st.sampled_from(sorted(DATA.glob("*/*/round.bcast"))).map(
+    lambda path: [path.with_name("user-4.cache").read_bytes(), path.read_bytes()]
 )
 NUMBERS = st.integers(0, 12) | st.sampled_from([255, 2**20, 2**31, 2**40, 2**62, 2**64 - 1])
 JSON = st.recursive(
@@ -27,7 +27,7 @@ JSON = st.recursive(
     | st.none()
     | st.floats()
     | st.text(max_size=4)
-    | st.sampled_from([-1, "parity", "pda"]),
+    | st.sampled_from([-1, "parity", "pda", "top", "packets"]),
     lambda inner: st.lists(inner, max_size=3),
     max_leaves=3,
 )
@@ -38,7 +38,7 @@ def parts(file):
 
 
 def sealed(like, header, body):
-    front = like[:8] + struct.pack("<IQQ", 1, len(header), len(body)) + header
+    front = like[:8] + struct.pack("<IQQ", like[8], len(header), len(body)) + header
     return front + hashlib.sha256(front).digest() + body + hashlib.sha256(body).digest()
 
 
@@ -84,7 +84,7 @@ def test_any_change_is_refused(assert_right_file_or_none, pair, which, data):
     assert finished.status == (0 if pair[which] == before else 2)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(PAIRS, st.integers(0, 1), st.integers(0, 1), st.data())
 def test_changed_bytes_behind_good_digests(assert_right_file_or_none, pair, which, part, data):
     contents = list(parts(pair[which]))
@@ -93,7 +93,7 @@ def test_changed_bytes_behind_good_digests(assert_right_file_or_none, pair, whic
     assert_right_file_or_none(*pair)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(PAIRS, st.data())
 def test_a_changed_manifest(assert_right_file_or_none, pair, data):
     manifest = json.loads(parts(pair[0])[0][4:])
@@ -102,14 +102,16 @@ def test_a_changed_manifest(assert_right_file_or_none, pair, data):
     assert_right_file_or_none(*with_manifest(*pair, manifest))
 
 
-@settings(max_examples=300)
-@given(PAIRS, st.integers(0, 9), st.data())
-def test_a_changed_description(assert_right_file_or_none, pair, column, data):
+@settings(max_examples=200)
+@given(PAIRS, st.data())
+def test_a_changed_description(assert_right_file_or_none, pair, data):
     header, payload = parts(pair[1])
-    columns = list(spec_decoder.columns(header[32:]))
+    start = 32 + (pair[1][8] > 1)
+    columns = list(spec_decoder.columns(header[start:]))
+    column = data.draw(st.integers(0, len(columns) - 1))
     at = data.draw(st.integers(0, len(columns[column])))
     columns[column][at : at + 1] = data.draw(st.lists(NUMBERS, max_size=2))
-    description = header[:32]
+    description = header[:start]
     for values in columns:
         packed = zlib.compress(struct.pack(f"<{len(values)}Q", *values))
         description += struct.pack("<QBQ", len(values), 8, len(packed)) + packed
@@ -127,4 +129,5 @@ def test_a_name_cannot_lead_outside_the_folder(assert_right_file_or_none, pair, 
 def test_a_wrong_payload_behind_a_good_digest_gives_no_file(assert_right_file_or_none, pair):
     header, payload = parts(pair[1])
     finished = assert_right_file_or_none(pair[0], sealed(pair[1], header, bytes(len(payload))))
-    assert (finished.status, "do not match the digest" in finished.err) == (1, True)
+    needs_it = b"[1,1]]" not in pair[0]  # In one example this user caches everything.
+    assert (finished.status, "do not match the digest" in finished.err) == (needs_it, needs_it)

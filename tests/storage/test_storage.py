@@ -105,7 +105,7 @@ def flip(data, at):
         (lambda data: data.replace(b"\r\n", b"\n"), "copy it as binary"),
         (lambda data: flip(data, 40), "header does not match its digest"),
         (lambda data: flip(data, len(data) - 40), "content does not match its digest"),
-        (lambda data: data[:8] + b"\2" + data[9:], "version 2, which is newer"),
+        (lambda data: data[:8] + b"\3" + data[9:], "version 3, which is newer"),
         (lambda data: data[:12] + b"\xff" * 8 + data[20:], "claims"),
     ],
 )
@@ -130,20 +130,28 @@ def rewrite_in_secret(path):
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"),
+    ("change", "file", "cause"),
     [
-        (lambda: Path("library/new").touch(), "new is new"),
-        (lambda: Path("library/empty").unlink(), "empty is gone"),
-        (lambda: Path("library/empty").write_text("x"), "empty has another size"),
-        (lambda: Path("library/sub/c.png").write_bytes(bytes(333)), "c.png has other content"),
-        (lambda: rewrite_in_secret(Path("library/café.pdf")), "café.pdf has other content"),
-        (lambda: Path("library").rename("moved"), "give it with --library"),
+        (lambda: Path("library/empty").unlink(), 3, "empty is gone"),
+        (lambda: Path("library/empty").write_text("x"), 3, "empty has another size"),
+        (lambda: Path("library/sub/c.png").write_bytes(bytes(333)), 4, "c.png has other content"),
+        (lambda: rewrite_in_secret(Path("library/café.pdf")), 2, "café.pdf has other content"),
     ],
 )
-def test_a_changed_library_is_refused(served, refusal, change, cause):
+def test_a_changed_file_stops_only_the_rounds_that_need_it(
+    served, ccemu, refusal, change, file, cause
+):
     change()
-    assert cause in refusal("serve net --demand 2,2,2,2 --out again.bcast")
+    Path("library/new").touch()
+    assert cause in refusal(f"serve net --demand 1,1,1,{file} --out again.bcast")
     assert not Path("again.bcast").exists()
+    ccemu("serve net --demand 1,1,1,1 --out again.bcast")
+    ccemu("decode net/user-4.cache again.bcast --out received")
+
+
+def test_a_library_that_has_moved_is_asked_for(served, refusal):
+    Path("library").rename("moved")
+    assert "give it with --library" in refusal("serve net --out again.bcast")
 
 
 def test_nothing_is_replaced_unless_forced(served, ccemu, refusal, files):

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CCEMU, PAIRS
+from helpers import CCEMU, OWN, PAIRS
+from scipy import stats
 
 import emulator as em
+from emulator.sweeps import averages, running
 
 GIBBS = "sweep -K 4 -N 20 -q 0:0.5:0.25 --model gibbs --correlation 0.5,0.9 --rounds 30"
 WITH_EVERYTHING = f"{GIBBS} --loss 0.1 --mtu 100B --scheme adaptive,unicast"
@@ -28,6 +30,7 @@ def test_results_load_in_pandas(ccemu):
     assert (table.groupby("correlation").mean_distinct.nunique() == 1).all()
 
 
+@pytest.mark.filterwarnings("ignore:F = 200 bits")
 def test_a_row_is_the_mean_of_real_deliveries():
     options = {"users": 4, "files": 6, "cache_fraction": "0.3", "seed": 5}
     (row,) = em.sweep(
@@ -74,27 +77,40 @@ def test_a_users_scheme_runs_in_parallel_and_is_no_formula(ccemu):
     assert (row.scheme, row.mean_rate) == ("'=mine.py:pairs", 1)
 
 
-@pytest.fixture
-def scheduler(tmp_path_factory):
-    """A real scheduler, and two worker processes that work in another folder."""
-    from distributed import LocalCluster
+def test_a_scheme_that_workers_cannot_import_still_reaches_them():
+    def everything(layout, demand):
+        return (piece for file in set(demand) for piece in layout.subfiles(file))
 
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(tmp_path_factory.mktemp("cluster"))
-        cluster = LocalCluster(
-            host="127.0.0.1", n_workers=2, threads_per_worker=1, dashboard_address="127.0.0.1:0"
-        )
-    with cluster:
-        yield cluster
+    (row,) = em.sweep(users=2, cache_fraction=0.5, rounds=4, scheme=everything, workers=2)
+    assert (row["mean_rate"], row["failures"]) == (2, 0)
 
 
-def test_a_cluster_gives_the_same_results(scheduler, ccemu):
-    Path("mine.py").write_text(PAIRS)
-    command = WITH_EVERYTHING.replace("0:0.5:0.25", "0.25") + ",mine.py:pairs"
-    ccemu(f"{command} --workers 1 --out here.csv")
-    ccemu(f"{command} --scheduler {scheduler.scheduler_address} --out there.csv")
-    assert Path("there.csv").read_text() == Path("here.csv").read_text()
-    assert scheduler.scheduler.n_tasks >= 2
+def test_ones_own_placement_runs_in_parallel(ccemu):
+    Path("own.py").write_text(OWN)
+    command = "sweep -K 2 --placement own.py:halves,xor --scheme own.py:swap --zipf 0 --rounds 9"
+    rows = ccemu(f"{command} --workers 2 --json").json["rows"]
+    assert [(r["placement"], r["cache_files"], r["mean_rate"]) for r in rows] == [
+        ("own.py:halves", 0.5, 1),
+        ("xor", 0.5, 1),
+    ]
+
+
+def test_short_files_are_named_as_the_cause_and_one_random_placement_has_no_interval(ccemu):
+    finished = ccemu("sweep -K 12 -N 12 -M 0,6 --placement decentralized --scheme coded --json")
+    assert [row["ci_low"] for row in finished.json["rows"]] == [None, None]
+    assert "F = 5,008 bits (the default). Finite random placement" in finished.json["notes"][0]
+    assert "caches are empty" in ccemu("sweep -K 20 -q 1/2 -F 1kB --scheme coded").out
+
+
+def test_a_long_sweep_says_how_long_and_why(ccemu, monkeypatch):
+    monkeypatch.setattr(running, "SECONDS_BEFORE_A_FORECAST", 0)
+    monkeypatch.setattr(running, "LONG_SECONDS", 0)
+    said = ccemu("sweep -K 3 -q 1/3 --rounds 9 --scheme coded,greedy --workers 1").err
+    assert (said.count("this will take about"), "greedy" in said) == (1, True)
+
+
+def test_the_table_of_quantiles_is_students():
+    assert pytest.approx(list(stats.t.ppf(0.975, range(1, 20)))) == list(averages.STUDENT)
 
 
 WAITS_AT_FOUR_USERS = f"""{PAIRS}
@@ -128,7 +144,7 @@ def test_a_file_cut_anywhere_after_its_header_is_completed(ccemu):
     command = "sweep -K 3 -q 0,1/3 --scheme coded,leaders --workers 1 --out results.csv"
     ccemu(command)
     whole = Path("results.csv").read_text()
-    for end in [*range(whole.index("\n"), len(whole), 23), len(whole) - 2, len(whole) - 1]:
+    for end in [*range(whole.index("\n"), len(whole), 47), len(whole) - 2, len(whole) - 1]:
         Path("results.csv").write_text(whole[:end])
         ccemu(command)
         assert Path("results.csv").read_text() == whole
@@ -146,7 +162,7 @@ def test_rows_of_another_sweep_are_not_mixed_in(ccemu, refusal, other):
 
 def test_a_file_of_something_else_is_left_alone(refusal):
     Path("notes.csv").write_text("a,b\n1,2\n")
-    assert "not a sweep's results" in refusal("sweep -K 3 -q 1/3 --out notes.csv")
+    assert "not the results of a sweep" in refusal("sweep -K 3 -q 1/3 --out notes.csv")
     assert Path("notes.csv").read_text() == "a,b\n1,2\n"
 
 

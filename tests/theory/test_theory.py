@@ -16,7 +16,7 @@ from emulator.theory.repair import expected_sends
 def test_rates_equal_a_separate_calculation(row):
     q, pattern = row["cache_fraction"], row["pattern"]
     for scheme in FORMULAS:
-        assert theory.rate(scheme, row["placement"], q, pattern) == Fraction(row[scheme]), scheme
+        assert theory.rate(scheme, row["placement"], q, pattern) == row[scheme], scheme
     assert theory.cutset(int(row["files"]), q, len(pattern)) == Fraction(row["cutset"])
 
 

@@ -2,20 +2,22 @@
 
 Pieces in an XOR may differ in length and start anywhere. So the unknown subfiles are first cut into
 *atoms*, finely enough that every stretch of an XOR between two cuts is a sum of whole atoms. Those
-stretches are the equations. Only the ones linked to a wanted piece are ever looked at.
+stretches are the equations. Only the ones linked to a wanted piece are ever looked at. The XORs
+that the cache holds are equations like those of the broadcast, and are numbered after them.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.placement.layout import Piece
 from emulator.plans.plan import Plan
-from emulator.support.arrays import Flags, Ints, ints, owners
+from emulator.support.arrays import Flags, Ints, ints, owners, set_bits
 from emulator.support.errors import TooLargeError
 
 MOST_CUTS = 5_000_000
@@ -39,10 +41,13 @@ class Elimination:
         self._plan, self._index = plan, index
         self._unknowns_of: dict[int, list[_Term]] = {}
         self._uses_of: dict[Subfile, list[_Term]] = defaultdict(list)
-        self._link(usable[: plan.sent], {(piece.file, piece.row) for piece in wanted})
+        self._xors = plan.xors + index.coded
+        usable = np.append(usable, np.ones(len(index.coded), np.bool_))
+        usable[plan.sent : len(plan.xors)] = False
+        self._link(usable, {(piece.file, piece.row) for piece in wanted})
         cuts = self._cut(wanted)
 
-        self._solved: list[tuple[Piece, list[Equation]]] = []
+        self.solved: list[tuple[Piece, list[Equation]]] = []
         self.unsolved: list[Piece] = []
         systems: dict[Atom, _System] = {}
         for piece in wanted:
@@ -60,10 +65,14 @@ class Elimination:
         """The runs of the payload, and of the cache, whose XOR is each solved atom."""
         plan, index = self._plan, self._index
         from_payload, from_cache = [], []
-        for atom, equations in self._solved:
+        for atom, equations in self.solved:
             to = plan.layout.offsets[atom.row] + atom.start
             for xor, skip in equations:
-                from_payload.append((to, plan.offsets[xor] + skip, atom.length))
+                if xor < plan.sent:
+                    from_payload.append((to, plan.offsets[xor] + skip, atom.length))
+                else:
+                    at = index.coded_starts[xor - len(plan.xors)] + skip
+                    from_cache.append((to, at, atom.length))
                 for _, (file, row), start, length in self._terms(xor):
                     if index.offset[row] != NOT_HELD and skip < length:
                         at = index.file_start[file] + index.offset[row] + start + skip
@@ -71,17 +80,17 @@ class Elimination:
         return ints(from_payload).reshape(-1, 3), ints(from_cache).reshape(-1, 3)
 
     def _terms(self, xor: int) -> list[_Term]:
-        xors = self._plan.xors
+        xors = self._xors
         pieces = slice(xors.first[xor], xors.first[xor + 1])
         columns = zip(*(column[pieces].tolist() for column in xors.columns), strict=True)
         return [_Term(xor, (file, row), start, length) for file, row, start, length in columns]
 
     def _link(self, usable: Flags, wanted: set[Subfile]) -> None:
         """Collects the XORs that are linked to the wanted subfiles through unknown ones."""
-        plan, held_at = self._plan, self._index.offset
-        xor_of = owners(plan.xors.first[: plan.sent + 1])
-        pieces = (usable[xor_of] & (held_at[plan.xors.row[: plan.terms]] == NOT_HELD)).nonzero()[0]
-        keys = plan.xors.file[pieces] * len(held_at) + plan.xors.row[pieces]
+        xors, held_at = self._xors, self._index.offset
+        xor_of = owners(xors.first)
+        pieces = (usable[xor_of] & (held_at[xors.row] == NOT_HELD)).nonzero()[0]
+        keys = xors.file[pieces] * len(held_at) + xors.row[pieces]
         order = keys.argsort()
         keys, xor_of = keys[order], xor_of[pieces[order]]
         waiting = sorted(wanted)
@@ -140,7 +149,7 @@ class Elimination:
     def _record(self, atom: Piece, equations: list[Equation] | None) -> None:
         last = self.unsolved[-1] if self.unsolved else None
         if equations is not None:
-            self._solved.append((atom, equations))
+            self.solved.append((atom, equations))
         elif last and (last.row, last.start + last.length) == (atom.row, atom.start):
             self.unsolved[-1] = replace(last, length=last.length + atom.length)
         else:
@@ -167,15 +176,9 @@ class _System:
     def solve(self, atom: Atom) -> list[Equation] | None:
         """The equations that add up to this atom alone, if there are any."""
         rest, made_of = self._reduce(1 << self.atoms[atom], 0)
-        return None if rest else [self._equations[index] for index in _set_bits(made_of)]
+        return None if rest else [self._equations[index] for index in set_bits(made_of)]
 
     def _reduce(self, row: int, made_of: int) -> tuple[int, int]:
         while pivot := self._pivots.get(row.bit_length()):
             row, made_of = row ^ pivot[0], made_of ^ pivot[1]
         return row, made_of
-
-
-def _set_bits(number: int) -> Iterator[int]:
-    while number:
-        yield number.bit_length() - 1
-        number ^= 1 << number.bit_length() - 1

@@ -4,57 +4,67 @@ A recipe says which runs of the payload and of the cache to XOR into the file's 
 pieces come from an XOR whose other pieces the user holds. Any that are left go to elimination.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from emulator.network.cache import NOT_HELD, CacheIndex
-from emulator.network.decoding.elimination import Elimination
+from emulator.network.decoding.elimination import Elimination, Equation
 from emulator.placement.layout import Piece
 from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, firsts, ints
 from emulator.support.jit import Kernel
 
+Intact = Callable[[Ints, Ints], Flags]
+
 PIECES_PER_STEP = 2048  # Keeps each table in the CPU's cache.
 
 
 class Recipe:
-    """`arrived` marks the sent XORs that may be used. `missing` lists what cannot be decoded."""
+    """`intact` says which runs of the payload arrived. `missing` lists what cannot be decoded."""
 
-    def __init__(self, plan: Plan, index: CacheIndex, arrived: Flags | None = None) -> None:
-        self._plan, self._index = plan, index
-        self.file = plan.demand[index.user]
-        self.length = plan.layout.file_lengths[self.file]
-        self._own = index.own_table(self.file)
+    def __init__(
+        self, plan: Plan, user: int, index: CacheIndex, intact: Intact | None = None
+    ) -> None:
+        file = plan.demand[user]
+        assert file is not None
+        self._plan, self._index, self.file = plan, index, file
+        self.length = plan.layout.file_lengths[file]
+        self._own = index.own_table(file)
 
-        usable = _usable_xors(plan, index.user, arrived)
-        find = _find.sized(2 * len(plan.xors.row))
-        self._found, gaps = find(
-            plan.xors.first,
-            plan.xors.columns,
-            usable,
-            self.file,
-            index.offset,
-            plan.layout.offsets,
-            self.length - index.held_bits(self.file),
+        usable, xors = _usable_xors(plan, user, intact), plan.xors
+        self._found, apart, bits = _find(
+            xors.first, xors.columns, usable, file, index.offset, plan.layout.offsets
         )
+        if not apart:
+            self._found = _without_overlaps(self._found)
+            bits = int(self._found[:, 1].sum())
         self.pieces = len(self._own) + len(self._found)
         self._elimination: Elimination | None = None
         self.missing: list[Piece] = []
-        if gaps:
+        if bits + index.held_bits(file) < self.length:
             self._elimination = Elimination(plan, index, usable, self._gaps())
             self.missing = self._elimination.unsolved
+
+    def derivations(self) -> Iterator[tuple[Piece, list[Equation]]]:
+        """Each piece that is decoded, with its XORs: the plan's, and after those the cache's."""
+        layout, rows = self._plan.layout, self._plan.layout.rows(self.file)
+        for at, length, xor, skip in self._found.tolist():
+            row = rows.start + int(layout.offsets[rows].searchsorted(at, "right")) - 1
+            yield (
+                layout.piece(self.file, row)[at - int(layout.offsets[row]) :][:length],
+                [(xor, skip)],
+            )
+        if self._elimination:
+            yield from self._elimination.solved
 
     def tables(self) -> Iterator[tuple[Ints, Ints]]:
         """Pairs of tables: one of runs of the payload, and one of runs of the cache."""
         plan, index = self._plan, self._index
         yield self._own[:0], self._own
-        cancel = _cancel.sized(
-            5 * len(self._found) * int(len(plan.xors.row) / (len(plan.xors) or 1))
-        )
         for low in range(0, len(self._found), PIECES_PER_STEP):
-            yield cancel(
+            yield _cancel(
                 self._found[low : low + PIECES_PER_STEP],
                 plan.xors.first,
                 plan.xors.columns,
@@ -87,17 +97,27 @@ class Recipe:
         return gaps
 
 
-def _usable_xors(plan: Plan, user: int, arrived: Flags | None) -> Flags:
+def _usable_xors(plan: Plan, user: int, intact: Intact | None) -> Flags:
     usable = np.ones(len(plan.xors), np.bool_)
-    if plan.addressees is None and arrived is None:
-        return usable
     if plan.addressees is not None:
         usable[: plan.sent] = (plan.addressees == user).repeat(np.diff(plan.first_xor))
-    if arrived is not None:
-        usable[: plan.sent] &= arrived
-    lost_sources = firsts(~usable[plan.sources])
-    usable[plan.sent :] = np.diff(lost_sources[plan.first_source]) == 0
+        usable[plan.sent :] = False
+    if intact is not None:
+        usable[: plan.sent] &= intact(plan.offsets[:-1], np.diff(plan.offsets))
+        lost_sources = firsts(~intact(*plan.sources.T))
+        usable[plan.sent :] &= np.diff(lost_sources[plan.first_source]) == 0
     return usable
+
+
+def _without_overlaps(found: Ints) -> Ints:
+    found = found[found[:, 0].argsort(kind="stable")]
+    reach = np.maximum.accumulate(found[:, 0] + found[:, 1])
+    known = np.maximum(reach[:-1] - found[1:, 0], 0)
+    found[1:] += known[:, None] * _SKIPPING
+    return ints(found[found[:, 1] > 0])
+
+
+_SKIPPING = ints([1, -1, 0, 1])
 
 
 @Kernel
@@ -108,15 +128,16 @@ def _find(
     wanted: int,
     in_cache: Ints,
     in_file: Ints,
-    lacked_bits: int,
-) -> tuple[Ints, bool]:
-    """The parts of the wanted file that are an XOR's only unknown, and whether any are left.
+) -> tuple[Ints, bool, int]:
+    """The parts of the wanted file that are an XOR's only unknown.
 
-    A row is (offset in the split form, length, XOR, offset in the XOR). The rows do not overlap.
+    A row is (offset in the split form, length, XOR, offset in the XOR). It also says whether the
+    rows are in order and apart, and how many bits they have.
     """
     file, row, start, length = pieces
     found = np.empty((len(usable), 4), np.int64)
-    count, in_order = 0, True
+    count = reach = bits = 0
+    apart = True
     for xor in range(len(usable)):
         unknown = -1
         for p in range(first[xor], first[xor + 1]):
@@ -125,20 +146,11 @@ def _find(
                 if unknown == -2:
                     break
         if unknown >= 0 and usable[xor]:
-            found[count, 0] = in_file[row[unknown]] + start[unknown]
+            at = found[count, 0] = in_file[row[unknown]] + start[unknown]
             found[count, 1], found[count, 2], found[count, 3] = length[unknown], xor, 0
-            in_order &= count == 0 or found[count - 1, 0] <= found[count, 0]
-            count += 1
-    found = found[:count] if in_order else found[np.argsort(found[:count, 0], kind="mergesort")]
-
-    count = reach = 0
-    for i in range(len(found)):
-        low, high = max(found[i, 0], reach), found[i, 0] + found[i, 1]
-        if low < high:
-            found[count, 2], found[count, 3] = found[i, 2], low - found[i, 0]
-            found[count, 0], found[count, 1] = low, high - low
-            count, reach, lacked_bits = count + 1, high, lacked_bits - (high - low)
-    return found[:count], lacked_bits > 0
+            apart &= reach <= at
+            count, reach, bits = count + 1, at + length[unknown], bits + length[unknown]
+    return found[:count], apart, bits
 
 
 @Kernel
@@ -163,16 +175,16 @@ def _cancel(
     heard = held = 0
     for i in range(len(found)):
         to, wanted, xor, skip = found[i, 0], found[i, 1], found[i, 2], found[i, 3]
-        low, high = (
-            (0, 1) if xor < sent else (first_source[xor - sent], first_source[xor - sent + 1])
-        )
-        for s in range(low, high):
-            source = xor if xor < sent else sources[s]
-            at = in_payload[source] + skip
-            if at < in_payload[source + 1]:
-                from_payload[heard, 0], from_payload[heard, 1] = to, at
-                from_payload[heard, 2] = min(wanted, in_payload[source + 1] - at)
-                heard += 1
+        if xor < sent:
+            from_payload[heard, 0], from_payload[heard, 1] = to, in_payload[xor] + skip
+            from_payload[heard, 2] = wanted
+            heard += 1
+        else:
+            for s in range(first_source[xor - sent], first_source[xor - sent + 1]):
+                if skip < sources[s, 1]:
+                    from_payload[heard, 0], from_payload[heard, 1] = to, sources[s, 0] + skip
+                    from_payload[heard, 2] = min(wanted, sources[s, 1] - skip)
+                    heard += 1
         for p in range(first[xor], first[xor + 1]):
             offset = in_cache[row[p]]
             if offset != NOT_HELD and skip < length[p]:

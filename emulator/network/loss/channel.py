@@ -1,8 +1,9 @@
 """A channel that cuts the broadcast into packets, and loses some on the way to each user."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from emulator.network.decoding.recipe import Recipe
 from emulator.network.loss.repair import REPAIRS, Link, Outcome
 from emulator.network.user import User
 from emulator.plans.description import describe, read_description
+from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags
 from emulator.support.errors import InputError, unknown
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
@@ -69,6 +71,8 @@ class LossyChannel(Channel):
     (2, 120000, True)
     """
 
+    describes = True
+
     def __init__(
         self,
         loss: Number | Sequence[Number],
@@ -77,7 +81,7 @@ class LossyChannel(Channel):
         seed: int = 0,
     ) -> None:
         super().__init__()
-        figures = [loss] if isinstance(loss, Number) else loss
+        figures = several(loss)
         self.losses = tuple(share(figure, "the loss") for figure in figures)
         if max(self.losses, default=1) > share(MOST_LOSS, "the loss"):
             raise InputError(f"the loss must be at most {MOST_LOSS}, or nothing would get through")
@@ -87,8 +91,8 @@ class LossyChannel(Channel):
                 f"the MTU {mtu} is {counted(self.mtu_bytes, 'byte')}; give from {MTU_BYTES[0]}B "
                 f"to {MTU_BYTES[-1]}B, like 1500B (a bare size is in bits)"
             )
-        if repair not in REPAIRS:
-            raise unknown("repair", repair, REPAIRS)
+        if str(repair) not in REPAIRS:
+            raise unknown("repair", str(repair), REPAIRS)
         self.repair = repair
         self.seed = whole(seed, "the seed")
         self._unit = REPAIRS[repair].data_bytes(self.mtu_bytes)
@@ -107,6 +111,9 @@ class LossyChannel(Channel):
         """Its options, as the results show them."""
         one, *more = self.losses
         return self.to_json() | {LOSS.name: spaced(self.losses) if more else plain(one)}
+
+    def __repr__(self) -> str:
+        return f"<LossyChannel: {self}; {counted(self.bits, 'bit')} carried>"
 
     def __str__(self) -> str:
         return (
@@ -134,8 +141,9 @@ class LossyChannel(Channel):
         needs = np.array([self._needs(user, broadcast, len(description)) for user in self._users])
 
         outcome = REPAIRS[self.repair].deliver(data, self._unit, needs, link)
+        read = cache(lambda text: read_description(text, broadcast.plan.layout))
         for number, user in enumerate(self._users):
-            user.received = self._reassemble(outcome, number, len(description), broadcast)
+            user.received = self._reassemble(outcome, number, len(description), read, broadcast)
         first_bits = 8 * outcome.first_bytes
         return Traffic(
             payload_bits=payload.length,
@@ -150,24 +158,31 @@ class LossyChannel(Channel):
 
     def _needs(self, user: User, broadcast: Broadcast, described: int) -> Flags:
         """Which packets a user reads: the description's, and those that its recipe touches."""
-        starts, lengths = Recipe(broadcast.plan, user.cache.index).payload_runs()
-        starts = np.append(starts + 8 * described, 0)
-        lasts = starts + np.append(lengths, 8 * described) - 1
         packet_bits = 8 * self._unit
         packets = -(-(8 * described + broadcast.bits.length) // packet_bits)
+        if broadcast.plan.demand[user.number] is None:
+            return np.zeros(packets, np.bool_)
+        starts, lengths = Recipe(broadcast.plan, user.number, user.cache.index).payload_runs()
+        starts = np.append(starts + 8 * described, 0)
+        lasts = starts + np.append(lengths, 8 * described) - 1
         opened = np.bincount(starts // packet_bits, minlength=packets + 1)
         closed = np.bincount(lasts // packet_bits + 1, minlength=packets + 1)
         needed: Flags = (opened - closed).cumsum()[:-1] > 0
         return needed
 
     def _reassemble(
-        self, outcome: Outcome, user: int, described: int, sent: Broadcast
+        self,
+        outcome: Outcome,
+        user: int,
+        described: int,
+        read: Callable[[bytes], Plan],
+        sent: Broadcast,
     ) -> Broadcast | None:
         """The broadcast as one user has it, read from the bytes that reached that user."""
         data, lost = outcome.heard(user)
         if len(lost) and lost[0] * self._unit < described:
             return None
-        plan = read_description(bytes(data[:described]), sent.plan.layout)
+        plan = read(bytes(data[:described]))
         starts = (8 * (lost * self._unit - described)).tolist()
         holes = [(start, start + 8 * self._unit) for start in starts]
         payload = Bits.from_bytes(data[described:], plan.bits)

@@ -13,20 +13,21 @@ from emulator.support.errors import missing_extra
 HEADER_BYTES = 4  # A packet's number, or RaptorQ's payload ID.
 MOST_BLOCK_PACKETS = 20_000
 MOST_BLOCK_BYTES = 2**25
+REPAIR_BYTES = 2**23  # All the repair symbols of a block are in memory at once.
 
 
 class Link:
     """Counts what is sent, and draws who hears it."""
 
     def __init__(self, losses: Floats, generator: np.random.Generator) -> None:
-        self._losses, self._generator = losses, generator
+        self.losses, self._generator = losses, generator
         self.sends = self.bytes_sent = 0
 
     def send(self, sizes: Ints) -> Flags:
         """Sends packets of these sizes. Row k of the result marks those that user k hears."""
         self.sends += len(sizes)
         self.bytes_sent += int(sizes.sum())
-        return self._losses[:, None] <= self._generator.random((len(sizes), len(self._losses))).T
+        return self.losses[:, None] <= self._generator.random((len(sizes), len(self.losses))).T
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,9 @@ class _Fountain:
         users, packets = needs.shape
         copies = [bytearray(len(data)) for _ in range(users)]
         has = np.zeros_like(needs)
-        blocks = -(-packets // min(MOST_BLOCK_PACKETS, MOST_BLOCK_BYTES // unit))
+        worst = link.losses.max()
+        most_bytes = min(MOST_BLOCK_BYTES, int(REPAIR_BYTES * (1 - worst) / max(worst, 1e-3)))
+        blocks = -(-packets // min(MOST_BLOCK_PACKETS, max(1, most_bytes // unit)))
         for block in np.array_split(np.arange(packets), blocks):
             span = slice(block[0] * unit, (block[-1] + 1) * unit)
             audience = np.flatnonzero(needs[:, block].any(axis=1)).tolist()
@@ -103,7 +106,9 @@ def _pour(block: bytes, unit: int, audience: list[int], link: Link) -> dict[int,
     symbols, sent = encoder.get_encoded_packets(0), 0
     while sent < source_symbols or decoders:
         if sent == len(symbols):
-            symbols = encoder.get_encoded_packets(2 * (sent - source_symbols) + sent // 8 + 8)
+            del symbols
+            expected = int(1.05 * source_symbols / (1 - link.losses.max()))
+            symbols = encoder.get_encoded_packets(max(expected, 5 * sent // 4) - source_symbols + 8)
         hears = link.send(ints([len(symbols[sent])]))[:, 0]
         for user in [user for user in decoders if hears[user]]:
             if (result := decoders[user].decode(symbols[sent])) is not None:

@@ -11,17 +11,17 @@ import numpy as np
 
 from emulator.placement.subsets import WORD
 from emulator.support.arrays import Floats, Ints
-from emulator.support.jit import Kernel
+from emulator.support.jit import Search
 
 MOST_TRIES = 200  # Sets of receivers tried for one clique.
 NONE = -1
 
 
-@Kernel
+@Search
 def cover(
+    lengths: Ints,
     first_want: Ints,
     holders: Ints,
-    lengths: Ints,
     subfile: Ints,
     price: Floats,
     dearest: Ints,

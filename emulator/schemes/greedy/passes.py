@@ -7,20 +7,21 @@ holders would cost 1/(s+1) of an XOR, and that is its first *price*.
 One pass takes the dearest want left, sends it in the clique of the highest total price that a
 bounded search finds, and repeats. Wants that ended in poor cliques then get dearer, so the next
 pass serves them sooner. The best pass is improved by a local search. If the plan of `adaptive` is
-no longer than that pass, it is sent instead, so `greedy` never sends more than `coded`.
+no longer than that pass, it is sent instead, so `greedy` never sends more than `coded`. Nor is
+there a search where `balanced` meets the lower bound without a solver.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emulator.placement import subsets
 from emulator.placement.layout import Layout
 from emulator.plans.bound import lower_bound
-from emulator.plans.demand import Demand
+from emulator.plans.demand import Demand, as_array
 from emulator.plans.plan import Plan, Xors
-from emulator.plans.subfiles import lacked, up_to_size
-from emulator.schemes.adaptive import adaptive
+from emulator.plans.subfiles import up_to_size, wanted
+from emulator.schemes import adaptive, balanced
 from emulator.schemes.base import Look, Scheme
 from emulator.schemes.greedy.cliques import cover
 from emulator.schemes.greedy.rematch import rematched
@@ -30,6 +31,7 @@ MOST_PASSES = 12
 MOST_FRUITLESS_PASSES = 3
 WANTS_IN_ALL_PASSES = 100_000
 SEARCH_STEPS_IN_A_PASS = 2_000_000_000
+MOST_WORK = 20_000_000_000  # Wants, times pairs of users.
 PRICE_STEP = 0.07
 NEAR_ENOUGH = 1.01  # This near the bound, the local search is not worth its time.
 
@@ -45,12 +47,10 @@ class _Wants:
 
     @classmethod
     def of(cls, layout: Layout, demand: Demand) -> "_Wants":
-        rows = [lacked(layout, file, [user]) for user, file in enumerate(demand)]
-        rows = [group[layout.sizes[group] > 0] for group in rows]
-        user = np.arange(layout.users).repeat([len(group) for group in rows])
-        row = np.concatenate(rows)
+        user, row = wanted(layout, demand)
+        user, row = user[layout.sizes[row] > 0], row[layout.sizes[row] > 0]
         order = subsets.order(layout.holders[row] | subsets.singletons(user, layout.users))
-        return cls(layout, user[order], ints(demand)[user[order]], row[order])
+        return cls(layout, user[order], as_array(demand)[user[order]], row[order])
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,15 @@ class _Cover:
 
 
 def greedy(layout: Layout, demand: Demand) -> Plan:
-    fallback, bound = adaptive(layout, demand), lower_bound(layout, demand)
+    fallback, bound = adaptive.SCHEME.planned(layout, demand), lower_bound(layout, demand)
     if fallback.bits == bound:
         return fallback
+    if layout.even and (optimal := balanced.SCHEME.planned(layout, demand)).bits == bound:
+        return replace(optimal, notes=("Greedy sent the plan of balanced, which meets the bound.",))
     wants, unheld = _Wants.of(layout, demand), up_to_size(layout, demand, 0)
+    if len(wants.row) * layout.users**2 > MOST_WORK:
+        note = "Greedy left its search out, for too many users, and sent the plan of adaptive."
+        return replace(fallback, notes=(note,))
     prices = 1 / (layout.sizes[wants.row] + 1)
     best = latest = _one_pass(wants, prices)
     for passes in range(1, min(MOST_PASSES, WANTS_IN_ALL_PASSES // len(prices))):
@@ -94,11 +99,10 @@ def _one_pass(wants: _Wants, prices: Floats) -> _Cover:
     order = dearest[wants.user[dearest].argsort(kind="stable")]
     row = wants.row[order]
     _, subfile = np.unique(wants.file[order] * len(layout.lengths) + row, return_inverse=True)
-    search = cover.sized(int((20 << layout.sizes[row].clip(max=7)).sum()))
-    first, want, start, length = search(
+    first, want, start, length = cover(
+        layout.lengths[row],
         wants.user[order].searchsorted(np.arange(layout.users + 1)),
         layout.holders[row],
-        layout.lengths[row],
         ints(subfile),
         prices[order],
         order.argsort()[dearest],

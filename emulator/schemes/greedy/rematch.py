@@ -12,10 +12,10 @@ import numpy as np
 
 from emulator.placement.layout import Layout
 from emulator.placement.subsets import WORD
-from emulator.plans.demand import Demand
+from emulator.plans.demand import Demand, asking
 from emulator.plans.plan import Xors
 from emulator.support.arrays import Floats, Ints, firsts, owners, spans
-from emulator.support.jit import Kernel
+from emulator.support.jit import Search
 
 FEWEST_ROUNDS, MOST_ROUNDS = 10, 30
 MOST_FRUITLESS_ROUNDS = 6
@@ -64,7 +64,7 @@ def rematched(layout: Layout, demand: Demand, xors: Xors, user: Ints) -> tuple[X
 def _receivers(demand: Demand, xors: Xors, holders: Ints) -> Ints:
     """For each piece, the users who want its file, and lack nothing else in its XOR."""
     receivers, xor = np.zeros_like(holders), owners(xors.first)
-    for user, file in enumerate(demand):
+    for user, file in asking(demand):
         lacks = ~holders >> user & 1
         alone = np.add.reduceat(lacks, xors.first[:-1])[xor] == 1
         receivers |= (lacks & alone & (xors.file == file)) << user
@@ -96,8 +96,7 @@ def _deal(packets: _Packets, clique: Ints, user: int, chance: np.random.Generato
     places = places[(-worth[places]).argsort()]
     own = chance.permutation(own)
     own = own[(-packets.price[own]).argsort(kind="stable")]
-    match = _match.sized(len(places) * len(own))
-    place = match(receivers[places], holders[places], packets.receivers[own], packets.holders[own])
+    place = _match(receivers[places], holders[places], packets.receivers[own], packets.holders[own])
 
     clique = clique.copy()
     clique[own] = count + np.arange(len(own))
@@ -105,7 +104,7 @@ def _deal(packets: _Packets, clique: Ints, user: int, chance: np.random.Generato
     return firsts(np.bincount(clique) > 0)[clique]
 
 
-@Kernel
+@Search
 def _match(receivers: Ints, holders: Ints, own_receivers: Ints, own_holders: Ints) -> Ints:
     """The place of each packet. Places are filled in order, each by an augmenting path.
 

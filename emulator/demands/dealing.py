@@ -1,0 +1,30 @@
+"""Makes rounds of a sequence of requests."""
+
+import numpy as np
+
+from emulator.plans.demand import IDLE
+from emulator.support.arrays import Ints, firsts, owners, runs
+from emulator.support.machine import require_memory
+
+
+def windows(times: Ints, width: int) -> Ints:
+    """The window of each request. The first request that finds none open opens one."""
+    closing, opens, at = times.searchsorted(times + min(width, 2**61)).tolist(), [], 0
+    while at < len(closing):
+        opens.append(at)
+        at = closing[at]
+    return owners(np.array([*opens, at]))
+
+
+def rounds_of(wanted: Ints, who: Ints, users: int, window: Ints | None = None) -> Ints:
+    """Round i of a window has each user's i-th request in it. A user with no more is idle."""
+    window = np.zeros_like(who) if window is None else window
+    order = (queue := window * users + who).argsort(kind="stable")
+    first, turn = runs(queue[order]), np.empty_like(who)
+    turn[order] = np.arange(len(who)) - first[owners(first)]
+    before = firsts(np.maximum.reduceat(turn, runs(window)[:-1]) + 1)
+    cure = "lower -K, with --spread to keep every request"
+    require_memory(24 * int(before[-1]) * users, f"{before[-1]:,} rounds of {users:,} users", cure)
+    rounds = np.full((before[-1], users), IDLE)
+    rounds[before[owners(runs(window))] + turn, who] = wanted
+    return rounds

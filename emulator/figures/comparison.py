@@ -1,0 +1,60 @@
+"""The figure of `compare`: each strategy against the cache size, or against the window."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from emulator.figures.canvas import Axes, Canvas, literal, styled
+from emulator.figures.curves import along
+from emulator.runs.options import CACHE_FILES, CACHE_FRACTION, COLUMNS, WINDOW
+from emulator.schemes.base import Look
+from emulator.support.errors import InputError
+from emulator.sweeps.compare import Case
+from emulator.sweeps.strategies import CENTRALIZED, LRU, NONE, POPULAR, TOP
+
+_LOOKS = {
+    NONE: Look("#666666", "v", 4, (1, 1.5)),
+    LRU: Look("#E69F00", "", 0, (4, 2)),
+    TOP: Look("#CC79A7", "D", 4, (6, 1.5, 1, 1.5)),
+    CENTRALIZED: Look("#009E73", "s", 5, (1, 0)),
+    POPULAR: Look("#0072B2", "o", 6, (1, 0)),
+}
+
+
+def check_ranges(varied: Sequence[str]) -> None:
+    if len(varied) != 1:
+        raise InputError(
+            "--out draws one range; give it for -q, -M or --window, like -q 0:0.2:0.02"
+        )
+
+
+def figure_of(cases: Sequence[Case], varied: str, title: str) -> Canvas:
+    with styled():
+        figure = Canvas((6.6, 3.8), layout="constrained")
+        draw(figure.subplots(), cases, varied)
+        figure.suptitle(literal(title, 75), fontsize=10)
+        key = "markers: decoded bits\nbars: 95% interval"
+        figure.legend(
+            loc="outside right center", frameon=False, title=key, title_fontsize=8, alignment="left"
+        )
+    return figure
+
+
+def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
+    """Longer windows make fuller rounds, so against them it shows the traffic for a request."""
+    option = {o.name: o for o in (CACHE_FRACTION, CACHE_FILES, WINDOW)}[varied]
+    rows = along(axes, [{"x": float(case.given[option] or 0), "case": case} for case in cases], "x")
+    for strategy, look in _LOOKS.items():
+        points = []
+        for row in rows:
+            case, result = row["case"], row["case"].results[strategy]
+            unit = case.requests / case.rounds if option is WINDOW else 1
+            if result.rate is not None:
+                points.append((row["x"], result.rate / unit, (result.margin or 0) / unit))
+        label = f"{strategy} (counted)" if strategy == LRU else strategy
+        if points:
+            x, y, error = zip(*points, strict=True)
+            style: dict[str, Any] = look._asdict() | {"markerfacecolor": "none", "linewidth": 1.2}
+            axes.errorbar(x, y, error, label=label, elinewidth=0.8, **style)
+    axes.set_xlabel(COLUMNS[varied].label)
+    axes.set_ylabel("Files sent for a request" if option is WINDOW else "Rate (files a round)")
+    axes.set_ylim(bottom=0)

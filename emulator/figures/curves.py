@@ -1,0 +1,130 @@
+"""One panel of a plot: closed forms as lines, measurements as markers, and bounds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+from emulator.figures.canvas import Axes, Line2D, literal, ticker
+from emulator.schemes.base import Look
+from emulator.schemes.catalog import BUILT_IN
+from emulator.sweeps.rows import Row, floor_of, is_number
+
+EDITED = "edited"  # A key that marks a row.
+
+_SPARE_LOOKS = [
+    Look("#0072B2", "o", 6.0, (1, 0)),
+    Look("#D55E00", "s", 5.5, (5, 2)),
+    Look("#009E73", "^", 6.0, (1.5, 1.5)),
+    Look("#CC79A7", "D", 4.5, (6, 1.5, 1, 1.5)),
+    Look("#E69F00", "v", 6.0, (3, 1)),
+    Look("#666666", "x", 5.5, (8, 2)),
+]
+_OWN_LOOKS = [Look("#882255", "*", 7.0), Look("#117733", "<", 5.5), Look("#88CCEE", ">", 5.5)]
+_OF_CACHES = "bound for these caches"
+_BOUNDS: dict[str, tuple[Callable[[Row], Any], dict[str, Any]]] = {
+    _OF_CACHES: (lambda row: row.get("mean_lower_bound"), {"color": "0.8", "linewidth": 4}),
+    "converse": (lambda row: row.get("converse"), {"color": "0.35", "linewidth": 1.6}),
+    "cut-set bound": (floor_of, {"color": "black", "linewidth": 0.6}),
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    label: str
+    measured: str
+    interval: str  # The start of its columns' names.
+    closed_form: str | None = None
+
+    def margin(self, row: Row, end: str) -> float:
+        """How far the `low` or `high` end of a row's interval is from its mean."""
+        edge = row.get(f"{self.interval}_{end}")
+        return 0.0 if edge is None else float(abs(edge - row[self.measured]))
+
+
+class Curves:
+    """A curve for each scheme, or for each scheme and placement if they have `shared` panels."""
+
+    def __init__(self, rows: Sequence[Row], x: str, quantity: Quantity, shared: bool) -> None:
+        self._x, self._quantity, self._shared = x, quantity, shared
+        self.legend: dict[str, Line2D] = {}
+        known = {} if shared else {name: scheme.look for name, scheme in BUILT_IN.items()}
+        spare = cycle(_SPARE_LOOKS if shared else _OWN_LOOKS)
+        names = dict.fromkeys(map(self._name, rows))
+        self.looks = {name: known.get(name) or next(spare) for name in names}
+        """A built-in scheme looks the same in every figure of one placement."""
+
+    def _name(self, row: Row) -> str:
+        return f"{row['placement']}, {row['scheme']}" if self._shared else str(row["scheme"])
+
+    def draw(self, axes: Axes, rows: list[Row], log: bool | None) -> None:
+        rows, x = along(axes, rows, self._x, log), self._x
+        for name, (value, look) in _BOUNDS.items():
+            bound = {row[x]: value(row) for row in rows if is_number(value(row))}
+            if bound and self._quantity.closed_form and not (self._shared and name == _OF_CACHES):
+                self.legend[name] = _line(axes, list(bound), list(bound.values()), look)
+        for name in self.looks:
+            self._curve(axes, name, [row for row in rows if self._name(row) == name])
+        if x in ("cache_files", "cache_fraction"):
+            _end_ticks(
+                axes, max(row.get("files") or 1 for row in rows) if x == "cache_files" else 1
+            )
+
+    def _curve(self, axes: Axes, name: str, rows: list[Row]) -> None:
+        x, quantity, look = self._x, self._quantity, self.looks[name]
+        formula = [row for row in rows if is_number(row.get(quantity.closed_form or ""))]
+        valued = [row for row in rows if is_number(row.get(quantity.measured))]
+        measured = [row for row in valued if not row.get(EDITED)]
+        line: dict[str, Any] = {"color": look.color, "dashes": look.dashes, "linewidth": 1.2}
+        marker: dict[str, Any] = {**look._asdict(), "markerfacecolor": "none"}
+        del marker["dashes"]
+        if formula:
+            _line(axes, [row[x] for row in formula], [row["mean_theory"] for row in formula], line)
+        if measured:
+            where, means = ([row[name] for row in measured] for name in (x, quantity.measured))
+            errors = [[quantity.margin(row, end) for row in measured] for end in ("low", "high")]
+            axes.errorbar(where, means, errors, linestyle="none", elinewidth=0.8, **marker)
+        if formula or valued:
+            stroke: dict[str, Any] = line if formula else {"linestyle": "none"}
+            self.legend[name] = Line2D([], [], **stroke | (marker if measured else {}))
+        if edited := [(row[x], row[quantity.measured]) for row in valued if row.get(EDITED)]:
+            dots = axes.plot(*zip(*edited, strict=True), ".", color="0.6")
+            self.legend["edited, not as measured"] = dots[0]
+
+
+def along(axes: Axes, rows: list[Row], x: str, log: bool | None = None) -> list[Row]:
+    """Sets up the axis, and gives the rows in order along it, with a number for each `x`."""
+    axes.grid(color="0.92", linewidth=0.6)
+    axes.set_axisbelow(True)
+    values = list(dict.fromkeys(row[x] for row in rows))
+    if not all(map(is_number, values)):
+        labels = [literal(str(value), 16) for value in values]
+        axes.set_xticks(range(len(values)), labels, rotation=90 if len(values) > 6 else 0)
+        return [row | {x: values.index(row[x])} for row in rows]
+    if log or (log is None and spans_decades(values, 50)):
+        axes.set_xscale("log", nonpositive="mask")
+    elif len(values) > 1 and all(value % 1 == 0 for value in values):
+        axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    return sorted(rows, key=lambda row: row[x])
+
+
+def spans_decades(values: Sequence[Any], ratio: int) -> bool:
+    numbers = [value for value in values if is_number(value)]
+    return bool(numbers) and min(numbers) >= 1 and max(numbers) >= ratio * min(numbers)
+
+
+def _end_ticks(axes: Axes, full: float) -> None:
+    """No cache is larger than the library."""
+    low, high = axes.get_xlim()
+    if high > full:
+        for minor in (False, True):
+            ticks = axes.get_xticks(minor=minor).round(12)
+            axes.set_xticks([t for t in ticks if max(low, 0) <= t <= full], minor=minor)
+        axes.set_xlim(low, high)
+
+
+def _line(axes: Axes, xs: list[float], ys: list[float], look: dict[str, Any]) -> Line2D:
+    """A line, or a short dash where there is only one point."""
+    if len(set(xs)) == 1:
+        axes.plot(xs, ys, color=look["color"], marker="_", markersize=24)
+    return axes.plot(xs, ys, **look)[0]

@@ -1,0 +1,211 @@
+"""The picture of a run: the library's subfiles, the caches and the messages, all to scale."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from emulator.figures.canvas import Canvas
+from emulator.figures.sheet import KINDS, LETTER, Bar, Block, Sheet
+from emulator.network.cache import CacheIndex
+from emulator.placement.layout import Layout, Piece
+from emulator.plans import notation
+from emulator.plans.demand import Demand, requesters
+from emulator.plans.plan import Plan
+from emulator.support.quantities import counted, short
+from emulator.support.text import abridged
+
+MOST_FILES = KINDS
+MOST_CACHES = 8
+MOST_MESSAGES = 40
+MOST_PIECES = 8  # In an XOR.
+MOST_SUBFILES = 80  # In a file, to be drawn one by one.
+_LONGEST_LABEL = 24
+
+# In inches.
+_NAMES = 1.25
+_FILE = 2.4, 10.0  # The least and the most.
+_TWO_COLUMNS = 3.4
+_LEAST_MESSAGE = 0.7
+_GAP = 0.2
+
+
+def picture(layout: Layout, demand: Demand, plans: Mapping[str, Plan]) -> Canvas:
+    """`plans` has the messages to draw, by the name of their scheme."""
+    return _Picture(layout, demand).drawn(plans)
+
+
+class _Picture:
+    def __init__(self, layout: Layout, demand: Demand) -> None:
+        self._layout, self._demand, self._left_out = layout, demand, list[str]()
+        wanted = requesters(demand)
+        others = range(min(layout.files, MOST_FILES))
+        self._files = sorted(list(dict.fromkeys([*wanted, *others]))[:MOST_FILES])
+        subfiles = max(layout.most_subfiles, layout.placement.numbered_packets)
+        self._fine = (
+            subfiles > MOST_SUBFILES or (layout.parts or layout).most_subfiles > MOST_SUBFILES
+        )
+        longest = max(layout.file_lengths[file] for file in (*wanted, *self._files)) or 1
+        self._airy = 2.5 if layout.placement.cache_fraction * layout.files > 1 else 1
+        self._scale = 1.0
+        needed = (
+            longest * LETTER * (len(b.label) + 1) / b.width
+            for n in self._files
+            for b in self._whole(n)
+        )
+        self._file_width = min(max([_FILE[0], *needed]), max(_FILE[0], 0.7 * subfiles), _FILE[1])
+        self._scale = self._file_width / longest
+
+    def drawn(self, plans: Mapping[str, Plan]) -> Canvas:
+        layout, column = self._layout, _NAMES + self._file_width
+        beside = self._file_width <= _TWO_COLUMNS
+        sheet = Sheet(2 * column + 2 * _GAP if beside else column)
+        top = sheet.write(0, 0, self._title(), fontsize=9.5) + 0.1
+        below = self._library(sheet, top)
+        left, top = (column + 2 * _GAP, top) if beside else (0, below + _GAP)
+        y = max(below, self._caches(sheet, left, top))
+        for scheme, plan in plans.items():
+            y = self._messages(sheet, y + _GAP, scheme, plan)
+        self._leave_out(layout.files - len(self._files), "file")
+        self._leave_out(layout.placement.caches - MOST_CACHES, "cache")
+        if self._fine:
+            self._left_out.append("the cuts between subfiles, which are too many")
+        if self._left_out:
+            left_out = "; ".join(dict.fromkeys(self._left_out))
+            y = sheet.write(0, y + _GAP, f"Left out: {left_out}.", color="0.3")
+        return sheet.figure(y)
+
+    def _title(self) -> str:
+        layout, placement = self._layout, self._layout.placement
+        files = ("-" if n is None else notation.file_label(n, layout.files) for n in self._demand)
+        return (
+            f"{counted(layout.users, 'user')}, {counted(layout.files, 'file')}, {placement.name} "
+            f"placement, M = {short(placement.cache_fraction * layout.files)}. "
+            f"Demand: {abridged(files, layout.users, 12)}"
+        )
+
+    def _library(self, sheet: Sheet, y: float) -> float:
+        layout = self._layout
+        y = sheet.write(0, y, "Library", fontweight="bold") + 0.03
+        for file in self._files:
+            name, letter = (
+                layout.placement.files.name(file),
+                notation.file_label(file, layout.files),
+            )
+            sheet.flow(0, 1, y, [Block([[Bar(0.14, "", self._kind(file))]])], 0)
+            named = (
+                letter
+                if name == str(file + 1)
+                else f"{letter}: {name if len(name) < 13 else name[:11] + '…'}"
+            )
+            sheet.write(0.2, y + 0.06, named, 20)
+            y = sheet.flow(_NAMES, sheet.width, y, [Block([self._whole(file)])], 0) + 0.06
+        return y
+
+    def _caches(self, sheet: Sheet, left: float, y: float) -> float:
+        layout = self._layout
+        y = sheet.write(left, y, "Caches", fontweight="bold") + 0.03
+        for cache in range(min(layout.placement.caches, MOST_CACHES)):
+            name, _, users = notation.cache_name(layout, cache).partition(" (")
+            below = sheet.write(left, y + 0.06 * (not users), name, 20)
+            if users:
+                below = sheet.write(left, below - 0.04, users.removesuffix(")"), 22, fontsize=7)
+            blocks = list(self._held(cache))
+            if not blocks:
+                sheet.write(left + _NAMES, y + 0.06, "nothing of these files", color="0.3")
+            right = left + _NAMES + self._file_width
+            y = max(below, sheet.flow(left + _NAMES, right, y, blocks, 0)) + 0.06 * self._airy
+        return y
+
+    def _held(self, cache: int) -> Iterator[Block]:
+        layout = self._layout
+        entries = notation.cache_entries(layout, cache, [] if self._fine else self._files)
+        if self._fine:
+            index = CacheIndex(layout.parts or layout, cache)
+            held = ((file, index.held_bits(file)) for file in self._files)
+            yield from (Block([[self._plain(file, bits)]]) for file, bits in held if bits)
+        for pieces in islice(entries, MOST_FILES * MOST_SUBFILES):
+            if len(pieces) > 1:
+                yield Block(self._stacked([pieces]))
+            else:
+                yield from (Block([[bar]]) for bar in self._bars(pieces[0]))
+
+    def _messages(self, sheet: Sheet, y: float, scheme: str, plan: Plan) -> float:
+        rate = short(plan.layout.in_files(plan.bits))
+        heading = f"{counted(plan.messages, 'message')} of {scheme}, rate {rate}"
+        if implied := len(plan.xors) - plan.sent:
+            heading += f". Users rebuild {counted(implied, 'more XOR')} from these"
+        most = MOST_MESSAGES // 4 if self._fine else MOST_MESSAGES
+        self._leave_out(plan.messages - most, "message", f" of {scheme}")
+        blocks = [self._message(plan, message) for message in range(min(plan.messages, most))]
+        widest = max((sum(bar.width for bar in block.rows[0]) for block in blocks), default=1)
+        if (zoom := int(_LEAST_MESSAGE / widest)) > 1:
+            heading += f". They are drawn {zoom:,} times as long"
+        y = sheet.write(0, y, heading, fontweight="bold") + 0.05
+        blocks = [_named_beside(block, max(zoom, 1)) for block in blocks]
+        return sheet.flow(0, sheet.width, y, blocks, _GAP) if blocks else y
+
+    def _message(self, plan: Plan, message: int) -> Block:
+        route = notation.few_users(notation.receivers_of(plan, message))
+        sender = "" if plan.senders is None else f" {notation.sender_of(plan, message)}"
+        caption = [f"{message + 1}.{sender} → {route}"]
+        xors = range(*plan.first_xor[message : message + 2])
+        if len(xors) <= MOST_SUBFILES:
+            return Block(self._stacked([plan.xors.pieces(plan.layout, x) for x in xors]), caption)
+        start, end = plan.message_span(message)
+        file = int(plan.xors.file[plan.xors.first[xors.start]])
+        return Block([[self._plain(file, end - start)]], caption)
+
+    def _stacked(self, xors: Sequence[Sequence[Piece]]) -> list[list[Bar]]:
+        """XORs end to end, with a row for each piece, padded to its XOR's longest."""
+        if (depth := max(map(len, xors))) > MOST_PIECES:
+            self._left_out.append(f"all but {MOST_PIECES} pieces of an XOR")
+        rows: list[list[Bar]] = [[] for _ in range(min(depth, MOST_PIECES))]
+        for pieces in xors:
+            for number, row in enumerate(rows):
+                own = pieces[number : number + 1]
+                row += (bar for piece in own for bar in self._bars(piece))
+                if padding := max(map(len, pieces)) - sum(map(len, own)):
+                    row.append(Bar(padding * self._scale, "0", None))
+        return rows
+
+    def _whole(self, file: int) -> list[Bar]:
+        if self._fine:
+            return [self._plain(file, self._layout.file_lengths[file])] * bool(
+                self._layout.file_lengths[file]
+            )
+        parts = (
+            p for s in self._layout.subfiles(file) for p in notation.named_parts(self._layout, s)
+        )
+        if self._layout.placement.numbered_packets:
+            return [
+                self._bar(file, p) for p in sorted(parts, key=lambda p: (len(p.label), p.label))
+            ]
+        return [self._bar(file, part) for part in parts]
+
+    def _bars(self, piece: Piece) -> list[Bar]:
+        parts = list(islice(notation.named_parts(self._layout, piece), MOST_SUBFILES + 1))
+        if len(parts) > MOST_SUBFILES or len(parts[0].label) > _LONGEST_LABEL:
+            return [self._plain(piece.file, len(piece))]
+        return [self._bar(piece.file, part) for part in parts]
+
+    def _bar(self, file: int, part: notation.Named) -> Bar:
+        return Bar(part.length * self._scale, part.label, self._kind(file))
+
+    def _plain(self, file: int, bits: int) -> Bar:
+        return Bar(
+            bits * self._scale, notation.file_label(file, self._layout.files), self._kind(file)
+        )
+
+    def _kind(self, file: int) -> int:
+        return self._files.index(file) if file in self._files else file % KINDS
+
+    def _leave_out(self, count: int, noun: str, of: str = "") -> None:
+        if count > 0:
+            self._left_out.append(counted(count, f"more {noun}") + of)
+
+
+def _named_beside(block: Block, zoom: int) -> Block:
+    """A message, with the name of each piece that is too short for it to the right."""
+    rows = [[bar._replace(width=zoom * bar.width) for bar in row] for row in block.rows]
+    pieces = ([bar for bar in row if bar.kind is not None] for row in rows)
+    beside = [own[0].label if len(own) == 1 and not own[0].font_size else "" for own in pieces]
+    return Block(rows, block.caption, beside)

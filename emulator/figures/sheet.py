@@ -1,0 +1,122 @@
+"""A sheet on which labelled bars are stacked into blocks, and blocks flow like words."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from emulator.figures.canvas import Canvas, Rectangle, literal, styled
+
+# In inches.
+ROW = 0.25
+LINE = 0.17
+LETTER = 0.062
+JOINT = 0.11  # Between the rows of a block, for the ⊕.
+MARGIN = 0.15
+
+# From light to dark, so that they differ in grey. A bar too narrow for its label is hatched.
+_COLORS = ["#FFF1B8", "#8EC3EB", "#E58F65", "#BFE6C4", "#B39DDB", "#F8C8DC", "#5FAF9F", "#C9B27C"]
+_HATCHES = ["", "////", "....", r"\\\\", "xxxx", "----", "++++", "oo"]
+KINDS = len(_COLORS)
+
+
+class Bar(NamedTuple):
+    """`kind` picks its colour, and padding has none."""
+
+    width: float
+    label: str
+    kind: int | None
+
+    @property
+    def font_size(self) -> float | None:
+        """None if its label does not fit."""
+        size = min(7.5, 7.5 * self.width / (LETTER * len(self.label) + 0.02))
+        return size if size >= 5 and self.label else None
+
+
+class Block(NamedTuple):
+    """Rows of bars, with a ⊕ between each two, under some lines of caption."""
+
+    rows: Sequence[Sequence[Bar]]
+    caption: Sequence[str] = ()
+    beside: Sequence[str] = ()
+    """Some text to the right of each row."""
+
+    @property
+    def width(self) -> float:
+        bars = max(sum(bar.width for bar in row) for row in self.rows)
+        bars += LETTER * max(map(len, self.beside), default=0)
+        return max([bars, *(LETTER * len(line) for line in self.caption)])
+
+    @property
+    def height(self) -> float:
+        return LINE * len(self.caption) + (ROW + JOINT) * len(self.rows) - JOINT
+
+
+class Sheet:
+    """Coordinates are inches from the top left."""
+
+    def __init__(self, width: float) -> None:
+        self.width = width
+        self._texts: list[tuple[float, float, str, dict[str, Any]]] = []
+        self._bars: list[tuple[float, float, Bar]] = []
+
+    def write(
+        self, x: float, y: float, text: str, letters: int | None = None, **look: Any
+    ) -> float:
+        """Writes text from (x, y) down, wrapped at the sheet's edge, and gives the y below it."""
+        most = letters or int((self.width - x) / (LETTER * look.get("fontsize", 8) / 7.5))
+        lines = literal(text, max(most, 8), 1 if letters else 4)
+        self._texts.append((x, y, lines, {"va": "top", "fontsize": 8} | look))
+        return y + LINE * (1 + lines.count("\n"))
+
+    def flow(
+        self, left: float, right: float, y: float, blocks: Iterable[Block], gap: float
+    ) -> float:
+        """Sets blocks from left to right and on down, and gives the y below them."""
+        x, tallest = left, ROW
+        for block in blocks:
+            if x > left and x + block.width > right + 1e-6:
+                x, y, tallest = left, y + tallest + max(gap, 0.03), ROW
+            self._block(x, y, block)
+            x, tallest = x + block.width + gap, max(tallest, block.height)
+        return y + tallest
+
+    def _block(self, left: float, y: float, block: Block) -> None:
+        for line in block.caption:
+            y = self.write(left, y, line, len(line), fontsize=7.5)
+        for number, row in enumerate(block.rows):
+            x = left
+            for bar in row:
+                self._bars.append((x, y, bar))
+                x += bar.width
+            for text in filter(None, block.beside[number : number + 1]):
+                self.write(x + 0.04, y + 0.06, text, len(text), fontsize=7)
+            if number:
+                self._centred((left + x) / 2, y - JOINT / 2, "⊕")
+            y += ROW + JOINT
+
+    def _centred(self, x: float, y: float, text: str, size: float = 7.5) -> None:
+        self._texts.append(
+            (x, y, text, {"ha": "center", "va": "center_baseline", "fontsize": size})
+        )
+
+    def figure(self, height: float) -> Canvas:
+        with styled():
+            figure = Canvas((self.width + 2 * MARGIN, height + 2 * MARGIN), facecolor="white")
+            axes = figure.add_axes((0, 0, 1, 1), xlim=(-MARGIN, self.width + MARGIN))
+            axes.set(ylim=(height + MARGIN, -MARGIN))
+            axes.set_axis_off()
+            for x, y, bar in self._bars:
+                if labelled := bar.font_size:
+                    self._centred(x + bar.width / 2, y + ROW / 2, bar.label, labelled)
+                look: dict[str, Any] = {"facecolor": "white", "linestyle": ":"}
+                if bar.kind is not None:
+                    look = {
+                        "facecolor": _COLORS[bar.kind],
+                        "hatch": "" if labelled else _HATCHES[bar.kind],
+                    }
+                axes.add_artist(
+                    Rectangle((x, y), bar.width, ROW, edgecolor="0.25", linewidth=0.5, **look)
+                )
+            for x, y, text, font in self._texts:
+                axes.text(x, y, text, **font)
+        return figure

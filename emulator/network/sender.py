@@ -1,0 +1,47 @@
+"""Turns XORs of pieces into bits, for a sender that holds them: the server, or a user."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.bits.strings import Source, Step
+from emulator.plans.plan import Xors
+from emulator.support.arrays import Ints
+from emulator.support.jit import Kernel
+
+XORS_PER_STEP = 2048  # Keeps each table in the CPU's cache.
+
+
+class Holdings(NamedTuple):
+    """Row r of file n starts at `file_start[n] + offset[r]` in `source`."""
+
+    source: Source
+    file_start: Ints
+    offset: Ints
+
+    def encoding_steps(self, xors: Xors, places: Ints, count: int) -> Iterator[Step]:
+        """The steps that put each of the first `count` XORs at its place."""
+        for low in range(0, count, XORS_PER_STEP):
+            first = xors.first[low : min(low + XORS_PER_STEP, count) + 1]
+            table = _tabulate(first, places[low:], xors.columns, self.file_start, self.offset)
+            yield self.source, table
+
+
+@Kernel
+def _tabulate(
+    first: Ints,
+    in_payload: Ints,
+    pieces: tuple[Ints, Ints, Ints, Ints],
+    file_start: Ints,
+    in_file: Ints,
+) -> Ints:
+    """A table row for each piece of some XORs."""
+    file, row, start, length = pieces
+    table = np.empty((first[-1] - first[0], 3), np.int64)
+    for xor in range(len(first) - 1):
+        for p in range(first[xor], first[xor + 1]):
+            line = p - first[0]
+            table[line, 0], table[line, 2] = in_payload[xor], length[p]
+            table[line, 1] = file_start[file[p]] + in_file[row[p]] + start[p]
+    return table

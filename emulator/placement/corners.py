@@ -1,0 +1,172 @@
+"""Chooses how many of the most popular files to cache, and how finely to cut them.
+
+The *corner* (m, t) places the top m files as `centralized` does with a whole t, and caches no
+other. If a_i is the length of the i-th longest of the m that a round asks for, `balanced` sends
+Σ_i a_i C(K−i, t)/C(K, t), and every other requested file whole. The best use of a cache shares each
+file between the two corners next to its size on the lower convex envelope of the mean cost.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from math import comb, lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.placement.listing import Listing
+from emulator.placement.popularity import Popularity
+from emulator.support.arrays import Floats, Ints, firsts, ints
+from emulator.theory import occupancy
+
+SAMPLED_REQUESTS = 400_000  # For independent requests, where the exact mean takes too long.
+CLEARLY_CHEAPER = 0.01
+
+
+class Corner(NamedTuple):
+    files: int
+    holders: int
+    share: Fraction = Fraction(1)
+    """Of each of those files."""
+
+
+Mix = tuple[Corner, ...]
+
+
+class Corners:
+    """The corners of one library. `ranking` lists its files from the most popular."""
+
+    def __init__(
+        self, users: int, q: Fraction, files: Listing, popularity: Popularity, ranking: Ints
+    ) -> None:
+        self._users, self._files, self._popularity = users, files, popularity
+        self._ranking, self._lengths = ranking, files.lengths[ranking]
+        self._before, self._memory = firsts(self._lengths), q * files.total
+
+    def top(self) -> Mix:
+        """Whole popular files, and part of the next."""
+        whole_files = min(self._fitting(self._users), self._files.count - 1)
+        return self._mix(Corner(whole_files, self._users), Corner(whole_files + 1, self._users))
+
+    def best(self, sizes: Sequence[int]) -> tuple[Mix, int]:
+        """The mix of the least mean cost whose t are among `sizes`, allowing for rounding.
+
+        With it come the subfiles that a clearly cheaper mix would need, or else 0.
+        """
+        counts = self._counts(sizes)
+        longest, others = self._requested(counts)
+        every = {t: others + longest @ self._unheld(t) for t in range(self._users + 1)}
+        costs = {t: every[t] for t in {0, *sizes}}
+        place = {m: index for index, m in enumerate(counts.tolist())}
+        length = 0 if self._files.ideal else self._files.mean
+
+        def cost(mix: Mix, length: Fraction | int = length) -> float:
+            total = uncached = float(costs[0][0])
+            for files, t, share in mix:
+                subfiles = comb(self._users, t)
+                kept = share * length // subfiles * subfiles / length if length else share
+                total += float(kept) * (every[t][place[files]] - uncached)
+            return round(total / (uncached or 1), 12)
+
+        chosen = min(self._candidates(counts, costs), key=cost)
+        free = self._mix(*self._neighbours(counts, {t: c for t, c in every.items() if t}))
+        if cost(free, 0) >= (1 - CLEARLY_CHEAPER) * cost(chosen):
+            return chosen, 0
+        return chosen, max(comb(self._users, corner.holders) for corner in free if corner.share)
+
+    def _candidates(self, counts: Ints, costs: dict[int, Floats]) -> Iterator[Mix]:
+        """The simplest come first, and so win ties. Finer ones may lose more to rounding."""
+        yield self.top()
+        for most in sorted({comb(self._users, t) for t in costs}):
+            sizes = [t for t in costs if t and comb(self._users, t) <= most]
+            mix = self._mix(*self._neighbours(counts, {t: costs[t] for t in sizes}))
+            yield mix
+            yield self._in_whole_subfiles(mix)
+        low = int(self._memory * self._users / (self._files.total or 1))
+        if {low, low + 1} <= costs.keys():  # Centralized placement.
+            yield self._mix(*(Corner(self._files.count, t) for t in (low, low + 1)))
+
+    def _bits(self, corner: Corner) -> Fraction:
+        return Fraction(int(self._before[corner.files]) * corner.holders, self._users)
+
+    def _fitting(self, holders: int) -> int:
+        """The most files that fit at this t."""
+        bits = min(self._memory * self._users // holders, self._files.total)
+        return int(self._before.searchsorted(bits, "right")) - 1
+
+    def _mix(self, low: Corner, high: Corner) -> Mix:
+        below, above = self._bits(low), self._bits(high)
+        share = min(Fraction(1), (self._memory - below) / (above - below)) if above > below else 0
+        return low._replace(share=Fraction(1 - share)), high._replace(share=Fraction(share))
+
+    def _in_whole_subfiles(self, mix: Mix) -> Mix:
+        """With a little less of the larger corner, if the files then divide evenly."""
+        low, high = mix
+        steps, rest = divmod(self._files.mean, lcm(*(comb(self._users, c.holders) for c in mix)))
+        if rest or not steps or self._files.ideal:
+            return mix
+        share = Fraction(int(high.share * steps), steps)
+        return low._replace(share=1 - share), high._replace(share=share)
+
+    def _neighbours(self, counts: Ints, costs: dict[int, Floats]) -> tuple[Corner, Corner]:
+        """The two corners of the lower convex envelope on either side of the cache's size."""
+        corners = ints([np.tile(counts, len(costs)), np.repeat(list(costs), len(counts))]).T
+        bits = self._before[corners[:, 0]] * corners[:, 1].astype(float) / self._users
+        cost = np.concatenate(list(costs.values()))
+        fits = corners[:, 0] <= np.repeat([self._fitting(t) for t in costs], len(counts))
+        below, above = fits.nonzero()[0], (~fits).nonzero()[0]
+        low = high = below[np.lexsort((-bits[below], cost[below]))[0]]
+        for _ in range(len(above)):  # Each end in turn lowers the line between them.
+            high = above[((cost[above] - cost[low]) / (bits[above] - bits[low])).argmin()]
+            slopes = (cost[high] - cost[below]) / (bits[high] - bits[below])
+            if slopes.max() <= slopes[below.searchsorted(low)] + 1e-12 * abs(slopes.max()):
+                break
+            low = below[slopes.argmax()]
+        return Corner(*corners[low].tolist()), Corner(*corners[high].tolist())
+
+    def _counts(self, sizes: Sequence[int]) -> Ints:
+        """The m to try: all of a few, and then a ladder, with those that just fill the cache."""
+        files, (first, rungs) = self._files.count, (1000, 1000) if self._files.equal else (24, 24)
+        filling = [self._fitting(t) + more for t in sizes if t for more in (0, 1)]
+        ladder = np.geomspace(first, max(first, files), rungs).round()
+        return np.unique(ints([*range(first), *ladder, *filling, files]).clip(max=files))
+
+    def _unheld(self, t: int) -> Floats:
+        """C(K−i, t)/C(K, t) for i = 1…K: the share of a file that i given users all lack."""
+        before = np.arange(self._users)
+        return np.cumprod((self._users - before - t).clip(min=0) / (self._users - before))
+
+    def _requested(self, counts: Ints) -> tuple[Floats, Floats]:
+        """For each m, the mean a_1…a_K, and the mean length of the other files asked for."""
+        users, lengths, rounds = self._users, self._lengths, self._popularity.sample
+        chances = self._popularity.chances[self._ranking]
+        passes = [len(chances)] if self._files.equal else counts.tolist()
+        exact = sum(occupancy.steps(users, files) for files in passes) <= occupancy.MOST_STEPS
+        if rounds is not None:
+            return self._sampled(np.append(self._ranking.argsort(), len(chances))[rounds], counts)
+        if not exact:
+            draws = np.random.default_rng(0).random((-(-SAMPLED_REQUESTS // users), users))
+            return self._sampled(chances.cumsum()[:-1].searchsorted(draws, "right"), counts)
+        asked = lengths * (1 - (1 - chances) ** users)
+        others = np.append(asked[::-1].cumsum()[::-1], 0)[counts]
+        if self._files.equal:
+            at_least = occupancy.distinct_counts(chances, users)[:0:-1, counts].cumsum(axis=0)
+            return lengths[0] * at_least[::-1].T, others
+        longest = [occupancy.longest_requested(chances[:m], lengths[:m], users) for m in counts[1:]]
+        return np.array([np.zeros(users), *longest]), others
+
+    def _sampled(self, ranks: Ints, counts: Ints) -> tuple[Floats, Floats]:
+        """The same from rounds of the files' ranks, in which N stands for no request."""
+        files, ranks = self._files.count, np.sort(ranks)
+        ranks[:, 1:][ranks[:, 1:] == ranks[:, :-1]] = files
+        ranks = np.sort(ranks)
+        lengths = np.append(self._lengths, 0)[ranks]
+        asked = np.bincount(ranks.ravel(), lengths.ravel(), files + 1)
+        longest = np.zeros((len(counts), max(self._users, ranks.shape[1])))
+        if self._files.equal:
+            for i, column in enumerate(ranks.T):
+                longest[:, i] = np.sort(column).searchsorted(counts) * self._files.length(0)
+        else:
+            for index, m in enumerate(counts):
+                longest[index, : ranks.shape[1]] = np.sort(lengths * (ranks < m)).sum(axis=0)[::-1]
+        others = asked[::-1].cumsum()[::-1][counts]
+        return longest[:, : self._users] / len(ranks), others / len(ranks)

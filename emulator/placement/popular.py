@@ -1,0 +1,253 @@
+"""`popular` and `top`: placements that give the cache to the files that are asked for most."""
+
+from abc import abstractmethod
+from collections import defaultdict
+from fractions import Fraction
+from functools import lru_cache
+from math import comb, inf, lcm
+from typing import Any, Self
+
+import numpy as np
+
+from emulator.placement.base import Demand, requests, sized, stored_size
+from emulator.placement.corners import Corner, Corners, Mix
+from emulator.placement.popularity import POPULARITY, Popularity
+from emulator.placement.symmetric import Symmetric
+from emulator.support.arrays import Ints, ints
+from emulator.support.errors import InputError
+from emulator.support.fields import number_rows, numbers
+from emulator.support.machine import memory_limit
+from emulator.support.options import Given
+from emulator.support.quantities import Number, counted, whole
+from emulator.theory.means import Layers
+from emulator.theory.rates import layered
+
+MOST_USERS = 1024
+MOST_DEFAULT_BITS = 2**18
+_BYTES_FOR_A_PIECE = 200
+
+
+class Ranked(Symmetric):
+    """Caches the top of a ranking of the files, in a mix of `corners`."""
+
+    options = (POPULARITY,)
+    uniform = files_alike = False
+    format_version = 2
+
+    corners: Mix
+    most_subfiles: int | None = None
+    """A limit on C(K,t) beyond those of the files and the memory."""
+
+    def __init__(
+        self,
+        users: int,
+        cache_fraction: Number | None = None,
+        popularity: Any = None,
+        *,
+        cache_files: Number | None = None,
+    ) -> None:
+        super().__init__(users, cache_fraction, cache_files=cache_files)
+        whole(self.users, f"the number of users under placement {self.name}", 1, MOST_USERS)
+        self.popularity = Popularity.of(popularity)
+        self._stored: tuple[Mix, list[int]] | None = None
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"popularity": self.popularity.label}
+
+    @abstractmethod
+    def _choose(self, corners: Corners) -> tuple[Mix, str]:
+        """The mix, and a clause on what held it back."""
+
+    def _fit(self) -> None:
+        files, notes, limited = self.files, [], ""
+        if self._stored:
+            mix, ranking = self._stored[0], ints(self._stored[1])
+            whole(int(ranking.max(initial=0)), "a file in 'ranking'", 0, files.count - 1)
+        else:
+            self.weighed = popularity = self.popularity.over(files)
+            ranking, notes = (-popularity.chances).argsort(kind="stable"), list(popularity.notes)
+            corners = Corners(self.users, self.cache_fraction, files, popularity, ranking)
+            mix, limited = self._choose(corners)
+        self.corners = tuple(sorted(c for c in mix if c.files and c.holders and c.share))
+        self.ranking = ranking[: max((corner.files for corner in self.corners), default=0)]
+        # A file's tier is the first corner that it is in. It is in all the later ones too.
+        self._tiers = np.full(files.count, len(self.corners))
+        for tier, corner in reversed(list(enumerate(self.corners))):
+            self._tiers[ranking[: corner.files]] = tier
+        self.notes = [*notes, f"Placement {self.name} caches {self.choice}{limited}."]
+
+    def shares(self, file: int | None) -> dict[int, Fraction]:
+        return _shares(self.users, self.corners[0 if file is None else self._tiers[file] :])
+
+    def kinds(self) -> Ints:
+        return ints(self.files.lengths * (len(self.corners) + 1) + self._tiers)
+
+    def row_count(self) -> int:
+        cached = np.unique(self.kinds()[self.ranking]) // (len(self.corners) + 1)
+        return sum(map(self.subfile_count, cached.tolist())) + len(self.files.histogram)
+
+    def touched_bits(self) -> int:
+        if self.files.equal:
+            return len(self.ranking) * self.files.length(0)
+        return int(self.files.lengths[self.ranking].sum())
+
+    def even_length(self) -> int:
+        if not hasattr(self, "files"):
+            raise InputError(f"{self!r} has an even length only in a network's layout.placement")
+        tiers = (_shares(self.users, self.corners[tier:]) for tier in range(len(self.corners)))
+        return lcm(*(x.denominator for shares in tiers for x in shares.values()))
+
+    def default_length(self) -> int:
+        """Where an even length is long, one at which a slightly different mix divides evenly."""
+        if (even := self.even_length()) <= MOST_DEFAULT_BITS:
+            return super().default_length() if 8 * even <= MOST_DEFAULT_BITS else even
+        step = lcm(*(comb(self.users, corner.holders) for corner in self.corners))
+        return min(even, step * max(16, MOST_DEFAULT_BITS // step))
+
+    def filled_share(self) -> Fraction:
+        lengths = self.files.lengths[self.ranking]
+        bits = sum(int(lengths[:m].sum()) * t * share for m, t, share in self.corners)
+        return Fraction(bits) / (self.users * self.files.total or 1)
+
+    def ideal_layers(self) -> list[Layers]:
+        tiers = [_shares(self.users, self.corners[tier:]) for tier in range(len(self.corners) + 1)]
+        return [
+            (
+                np.array([x.get(size, 0) for x in tiers], object)[self._tiers] * self.files.lengths,
+                {size: Fraction(comb(self.users, size))},
+            )
+            for size in tiers[0]
+        ]
+
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        if scheme not in self.formulas:
+            return None
+        wanted = requests(demand).items()
+        shape = sorted((k, self.files.length(n), int(self._tiers[n])) for n, k in wanted)
+        return _closed_form(scheme, self.users, self.corners, tuple(shape))
+
+    @property
+    def choice(self) -> str:
+        """What it caches, in words."""
+
+        def top(files: int) -> str:
+            return "the top file" if files == 1 else f"the top {files:,} files"
+
+        def cut(holders: int) -> str:
+            return "whole" if holders == self.users else f"at t = {holders}"
+
+        def part(share: Fraction) -> str:
+            return str(share) if share.denominator <= 20 else f"{float(share):.1%}"
+
+        if not self.corners:
+            return "nothing"
+        first, last = self.corners[0], self.corners[-1]
+        if first.share == 1:
+            return f"{top(first.files)} {cut(first.holders)}"
+        if first.holders == last.holders and first.files < last.files:
+            more = last.files - first.files
+            rest = "the next" if more == 1 else f"each of the next {counted(more, 'file')}"
+            return f"{top(first.files)} {cut(first.holders)}, and {part(last.share)} of {rest}"
+        parts = (
+            f"{part(share)} of {'each of ' * (m > 1)}{top(m)} "
+            + ("in every cache" if t == self.users else cut(t))
+            for m, t, share in self.corners
+        )
+        return ", and ".join(parts)
+
+    @classmethod
+    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> Self:
+        if POPULARITY not in given:
+            raise InputError(
+                f"placement {cls.name} needs --popularity, like zipf:0.8; in a sweep, a model or "
+                "a log will do"
+            )
+        return cls(users, sized(cache_fraction), given[POPULARITY])
+
+    def columns(self) -> dict[str, Any]:
+        return {POPULARITY.name: self.popularity.label, "choice": self.choice}
+
+    def identity(self) -> dict[str, Any]:
+        return {"popularity_content": self.weighed.digest}
+
+    def to_json(self) -> dict[str, Any]:
+        corners = [[m, t, *share.as_integer_ratio()] for m, t, share in self.corners]
+        return super().to_json() | {"corners": corners, "ranking": self.ranking.tolist()}
+
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> Self:
+        placement = cls(*stored_size(fields), Popularity("stored"))
+        ranking = numbers(fields.get("ranking"), "ranking")
+        mix = tuple(
+            Corner(
+                whole(m, "a corner's files", 0, len(ranking)),
+                whole(t, "a corner's t", 0, placement.users),
+                Fraction(part, whole(total, "a corner's denominator", 1)),
+            )
+            for m, t, part, total in number_rows(fields, "corners", width=4)
+        )
+        if len(mix) > 2 or sum(corner.share for corner in mix) > 1:
+            raise InputError("its corners do not make up a file")
+        placement._stored = mix, ranking
+        return placement
+
+
+class Popular(Ranked):
+    """The mix of two corners with the least mean rate under `balanced`; see `corners.py`.
+
+    `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or a
+    demand model. On the demands that it is made for, it is never above `Top` or `Centralized`.
+
+    >>> import emulator as em
+    >>> placement = Popular(users=8, cache_fraction="0.1", popularity="zipf:0.8")
+    >>> em.Network(em.Library.random(100, 5600), placement).layout.placement.choice
+    'the top 80 files at t = 1'
+    """
+
+    name = "popular"
+
+    def _choose(self, corners: Corners) -> tuple[Mix, str]:
+        limits = {
+            "the memory": memory_limit() // (2 * _BYTES_FOR_A_PIECE * self.users),
+            "a quick run": self.most_subfiles or inf,
+            "files this short": inf if self.files.ideal else max(self.files.histogram),
+        }
+        most = max(1, min(limits.values()))
+        mix, wished = corners.best(
+            [t for t in range(self.users + 1) if comb(self.users, t) <= most]
+        )
+        if not wished:
+            return mix, ""
+        limit = next((what for what, most in limits.items() if wished > most), "files this short")
+        return mix, f"; {counted(wished, 'subfile')} would do better, but are too many for {limit}"
+
+
+class Top(Ranked):
+    """Conventional caching: each cache holds the top files whole, and part of the next."""
+
+    name = "top"
+
+    def _choose(self, corners: Corners) -> tuple[Mix, str]:
+        return corners.top(), ""
+
+
+@lru_cache(maxsize=256)
+def _shares(users: int, corners: Mix) -> dict[int, Fraction]:
+    shares: dict[int, Fraction] = defaultdict(Fraction)
+    for _, holders, share in corners:
+        shares[holders] += share / comb(users, holders)
+    return {**shares, 0: Fraction(1 - sum(corner.share for corner in corners))}
+
+
+@lru_cache(maxsize=4096)
+def _closed_form(
+    scheme: str, users: int, corners: Mix, wanted: tuple[tuple[int, int, int], ...]
+) -> Fraction:
+    """Each subset size is a network of its own, whose files are as long as those subfiles."""
+    pattern, total = [count for count, _, _ in wanted], Fraction(0)
+    for size in _shares(users, corners):
+        lengths = [
+            bits * _shares(users, corners[tier:]).get(size, Fraction(0)) for _, bits, tier in wanted
+        ]
+        total += layered(scheme, users, pattern, lengths, {size: 1})
+    return total

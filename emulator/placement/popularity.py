@@ -1,0 +1,155 @@
+"""How likely each file is to be asked for."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from emulator.placement.listing import Listing
+from emulator.readers.pairs import read_weights
+from emulator.support.arrays import Floats, Ints
+from emulator.support.errors import InputError, expect
+from emulator.support.files import as_path
+from emulator.support.options import Column, Option
+from emulator.support.quantities import counted, fraction, several, spaced, whole
+from emulator.support.text import abridged, composed
+
+MOST_FILES = 10_000_000
+MOST_EXACT_FILES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Popularity:
+    """A Zipf exponent, or weights, in the files' order or by name.
+
+    Requests are independent, unless a `sample` of rounds shows how they come together.
+    """
+
+    label: str
+    zipf: Fraction | None = None
+    weights: Sequence[Fraction] | Floats = field(default=(), repr=False)
+    names: Sequence[str] = field(default=(), repr=False)
+    sample: Ints | None = field(default=None, repr=False)
+    """A row for each round, with −1 for an idle user."""
+    notes: Sequence[str] = field(default=(), repr=False)
+
+    @classmethod
+    def of(cls, value: Any) -> "Popularity":
+        """From weights, a mapping of names to weights, `zipf:0.8`, a file, or a demand model."""
+        if isinstance(value, Popularity):
+            return value
+        if hasattr(value, "popularity"):
+            return cls.of(value.popularity())
+        if isinstance(value, Mapping):
+            return cls("weights", None, _weights(value.values()), list(map(str, value)))
+        if isinstance(value, str) and value.lower().startswith("zipf"):
+            return cls.zipf_law(value.partition(":")[2])
+        listed = isinstance(value, str) and not value.strip("0123456789.,/%eE+- ")
+        if isinstance(value, str | os.PathLike) and not listed:
+            path = as_path(value, "the popularity")
+            names, weights, understood = read_weights(path)
+            return cls(str(path), None, _weights(weights), names, notes=[understood])
+        expect(value, Iterable, "the popularity", "a weight for each file, or 'zipf:0.8'")
+        read = _weights(several(value))
+        return cls(spaced(read) if len(read) <= 8 else counted(len(read), "weight"), None, read)
+
+    @classmethod
+    def zipf_law(cls, exponent: Any) -> "Popularity":
+        zipf = fraction(exponent, "the Zipf exponent")
+        if zipf < 0:
+            raise InputError(f"the Zipf exponent is {exponent}; it must be 0 or more, like 0.75")
+        return cls(f"zipf:{spaced(zipf)}", zipf)
+
+    @classmethod
+    def learnt(cls, label: str, rounds: Ints, files: int) -> "Popularity":
+        counts = np.bincount(rounds[rounds >= 0], minlength=files).astype(float)
+        return cls(label, weights=counts, sample=rounds)
+
+    @property
+    def file_count(self) -> int | None:
+        return len(self.weights) or None
+
+    def over(self, files: Listing) -> "Popularity":
+        """With a weight for each of these files, in their order."""
+        whole(files.count, "the number of files with a popularity", most=MOST_FILES)
+        weights, notes = self.weights, list(self.notes)
+        if self.zipf is not None:
+            weights = np.arange(1.0, files.count + 1) ** -float(self.zipf)
+            if self.zipf.denominator == 1 and self.zipf < 9 and files.count <= MOST_EXACT_FILES:
+                weights = [Fraction(1, n ** int(self.zipf)) for n in range(1, files.count + 1)]
+        elif self.names:
+            weights = self._by_name(files, notes)
+        if len(weights) != files.count:
+            raise InputError(
+                f"the popularity has {counted(len(weights), 'weight')} for "
+                f"{counted(files.count, 'file')}; give one for each"
+            )
+        return Popularity(self.label, None, weights, sample=self.sample, notes=notes)
+
+    def _by_name(self, files: Listing, notes: list[str]) -> Sequence[Fraction] | Floats:
+        number = {composed(files.name(file)): file for file in range(files.count)}
+        strangers = [name for name in self.names if composed(name) not in number]
+        if strangers and (not files.names or files.names[-1] == str(files.count)):
+            return self.weights  # Random files have no names, and stand for these in order.
+        weights = [Fraction(0)] * files.count
+        for name, weight in zip(self.names, self.weights, strict=True):
+            if composed(name) in number:
+                weights[number[composed(name)]] += Fraction(weight)
+        if not any(weights):
+            raise InputError(
+                f"the popularity gives no weight to a file of the library, such as {files.name(0)}"
+            )
+        if strangers:
+            listed = abridged(strangers, len(strangers), 3)
+            notes.append(f"Popularity: left out, as the library lacks them: {listed}")
+        if unnamed := files.count - len(self.names) + len(strangers):
+            notes.append(
+                f"Popularity: weight 0 for {counted(unnamed, 'file')} that it does not name"
+            )
+        return weights
+
+    @cached_property
+    def chances(self) -> Floats:
+        weights = np.array(self.weights, float)
+        chances: Floats = weights / (weights.sum() or 1)
+        return chances
+
+    @cached_property
+    def exact_chances(self) -> Any:
+        """As fractions where the weights are few and exact, and otherwise as floats."""
+        if isinstance(self.weights, np.ndarray) or len(self.weights) > MOST_EXACT_FILES:
+            return self.chances
+        return np.array(self.weights, object) / sum(self.weights)
+
+    @cached_property
+    def digest(self) -> str:
+        sample = b"" if self.sample is None else self.sample.astype("<i8").tobytes()
+        return hashlib.sha256(self.chances.astype("<f4").tobytes() + sample).hexdigest()
+
+
+def _weights(values: Iterable[Any]) -> Sequence[Fraction] | Floats:
+    listed = list(values)
+    weights: Any
+    try:
+        weights = np.array(listed, float).reshape(len(listed))
+    except (TypeError, ValueError):
+        weights = ()
+    if len(weights) <= MOST_EXACT_FILES:
+        weights = tuple(fraction(value, "a weight in the popularity") for value in listed)
+    if not listed or not 0 <= min(weights) <= sum(weights) < float("inf") or not sum(weights):
+        raise InputError("the popularity needs weights of 0 or more, and one above 0")
+    return cast(Sequence[Fraction], weights)
+
+
+POPULARITY = Option(
+    "popularity",
+    "WEIGHTS",
+    "A weight for each file (0.5,0.3,0.2), zipf:0.8, or a file of names and weights.",
+    lambda value, flag: Popularity.of(value),
+    column=Column("Popularity", "popularity", 63, text=True),
+)

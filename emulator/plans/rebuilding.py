@@ -1,0 +1,103 @@
+"""Sends only what leaders need of the XORs of Algorithm 1, and says how users rebuild the rest.
+
+Take a set A with no leader. Swap, for any choice of files, one member of A who wants that file for
+its leader. Over all those sets and A itself, every subfile appears twice, so their XORs add up to
+zero; and all but A's were sent. Where XORs are cut short, the same holds at each bit, among the
+files whose subfiles reach that far.
+"""
+
+import numpy as np
+
+from emulator.placement import subsets
+from emulator.placement.layout import Layout
+from emulator.plans.demand import Demand, requesters
+from emulator.plans.plan import Plan, Rule, Sent
+from emulator.plans.sets import subset_xors
+from emulator.plans.subfiles import up_to_size
+from emulator.support.arrays import Ints, ints
+
+# In a sparse layout of many users nearly all the swapped sets have no message. Past this many
+# sets for each piece, users find the few that matter sooner by elimination.
+MOST_SWAPS_PER_PIECE = 16
+_ENDLESS = 2**62
+
+
+def for_leaders(layout: Layout, demand: Demand, sent: Sent) -> Plan:
+    """The plan that sends the XORs with a leader: whole, or as far as a leader wants them."""
+    groups = list(requesters(demand).values())
+    xors, sets = subset_xors(layout, demand)
+    uncoded = up_to_size(layout, demand, 0)
+    reach = _reach(layout, demand, sent)
+    kept = np.minimum(xors.longest, _wanted_by_leaders(sets, groups, reach, layout.users))
+    short = (kept < xors.longest).nonzero()[0]
+    if not len(short):
+        return Plan.of(layout, demand, xors, uncoded, Rule(sent))
+
+    some, skip = kept.nonzero()[0], kept[short]
+    heard, unheard = xors.take(some), xors.take(short)
+    if skip.any():
+        heard, unheard = heard.between(0, kept[some]), unheard.between(skip, unheard.longest)
+    plan = Plan.of(layout, demand, heard, uncoded, Rule(sent))
+    most = MOST_SWAPS_PER_PIECE * len(xors.row)
+    if _swap_count(sets[short], groups, layout.users) > most and not layout.even:
+        return plan
+    implied, swapped, ends = _swaps(sets[short], skip, groups, reach, layout.users)
+    source = subsets.find(swapped, among=sets[some])
+    implied, source, ends = (column[source >= 0] for column in (implied, source, ends))
+    lengths = np.minimum(ends, heard.longest[source]) - skip[implied]
+    runs = ints([plan.offsets[source] + skip[implied], lengths]).T
+    return plan.implying(unheard, implied[lengths > 0], runs[lengths > 0])
+
+
+def _reach(layout: Layout, demand: Demand, sent: Sent) -> Ints:
+    """How far each requested file counts in the XOR for a set of each size."""
+    files = requesters(demand)
+    if sent is Sent.WITH_A_LEADER:
+        return np.full((len(files), layout.users + 2), _ENDLESS)
+    reach = np.zeros((len(files), layout.users + 2), np.int64)
+    for place, file in enumerate(files):
+        for size, length in layout.lengths_by_size(file).items():
+            reach[place, size + 1] = length
+    return reach
+
+
+def _wanted_by_leaders(sets: Ints, groups: list[list[int]], reach: Ints, users: int) -> Ints:
+    alike: dict[bytes, tuple[Ints, list[int]]] = {}  # Files that reach equally far go together.
+    for group, by_size in zip(groups, reach, strict=True):
+        alike.setdefault(by_size.tobytes(), (by_size, []))[1].append(group[0])
+    sizes, wanted = subsets.sizes(sets), np.zeros(len(sets), np.int64)
+    for by_size, leaders in alike.values():
+        served = (sets & subsets.of(leaders, users)).any(axis=1)
+        np.maximum(wanted, by_size[sizes] * served, out=wanted)
+    return wanted
+
+
+def _swap_count(sets: Ints, groups: list[list[int]], users: int) -> float:
+    swaps = np.ones(len(sets))
+    for group in groups:
+        swaps *= 1 + subsets.sizes(sets & subsets.of(group[1:], users))
+    return float(swaps.sum())
+
+
+def _swaps(
+    sets: Ints, skip: Ints, groups: list[list[int]], reach: Ints, users: int
+) -> tuple[Ints, Ints, Ints]:
+    """Every set that swaps can make, with the set that it came from, and how far it counts."""
+    origin, sizes, ends = np.arange(len(sets)), subsets.sizes(sets), np.full(len(sets), _ENDLESS)
+    for (leader, *followers), by_size in zip(groups, reach, strict=True):
+        if not followers:
+            continue
+        far = by_size[sizes][origin]
+        active = far > skip[origin]
+        found = [(subsets.contain(sets, user) & active).nonzero()[0] for user in followers]
+        swapped = [
+            sets[where] ^ subsets.of([leader, user], users)
+            for user, where in zip(followers, found, strict=True)
+        ]
+        where = np.concatenate(found)
+        sets = np.concatenate([sets, *swapped])
+        origin, ends = (
+            np.append(origin, origin[where]),
+            np.append(ends, np.minimum(ends, far)[where]),
+        )
+    return origin, sets, ends

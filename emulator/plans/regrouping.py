@@ -1,0 +1,60 @@
+"""Plans on one layout for the bits of another."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emulator.placement.layout import Layout
+from emulator.plans.plan import Plan, Xors
+from emulator.support.arrays import Ints, cut_at, firsts, owners, spans
+
+
+@dataclass(frozen=True)
+class Regrouped:
+    """A `layout` whose rows, end to end, are slices of the `real` one's subfiles, end to end.
+
+    Slice i is `lengths[i]` bits of real row `rows[i]`, from `starts[i]` on.
+    """
+
+    real: Layout
+    layout: Layout
+    rows: Ints
+    starts: Ints
+    lengths: Ints
+
+    @classmethod
+    def by_caches(cls, real: Layout) -> "Regrouped":
+        """The layout in which the holders are caches, and not the users who reach them."""
+        assert real.parts is not None
+        return cls(real, real.parts, *real.part_places, real.parts.lengths)
+
+    def real_plan(self, plan: Plan) -> Plan:
+        """The same payload, in real pieces. An XOR is cut wherever one of its slices starts."""
+        xors, edges = plan.xors, firsts(self.lengths)
+        at = self.layout.edges[xors.row] + xors.start
+        piece, part, low, length = cut_at(edges, at, xors.length)
+        file, row, start = xors.file[piece], self.rows[part], self.starts[part] + low - edges[part]
+        plan = replace(plan, layout=self.real, rule=None)
+        if len(piece) == len(at):
+            return replace(plan, xors=Xors(xors.first, file, row, start, length))
+
+        before = firsts(xors.longest)  # Were the implied XORs sent too.
+        place = before[owners(xors.first)[piece]] + low - at[piece]
+        cuts = np.union1d(place, before[-1:])
+        origin, xor, begin, length = cut_at(cuts, place, length)
+        order = xor.argsort(kind="stable")
+        columns = file[origin], row[origin], (start - place)[origin] + begin, length
+        cut = Xors(firsts(np.bincount(xor)), *(column[order] for column in columns))
+        first_xor = cuts.searchsorted(before[plan.first_xor])
+
+        unsent = cuts[first_xor[-1] : -1]
+        whole = before.searchsorted(unsent, "right") - 1
+        counts = np.diff(plan.first_source)[whole - plan.sent]
+        skip = (unsent - before[whole]).repeat(counts)
+        sources = plan.sources[spans(plan.first_source[whole - plan.sent], counts)]
+        sources += skip[:, None] * [1, -1]
+        left = sources[:, 1] > 0
+        first_source = firsts(left)[firsts(counts)]
+        return replace(
+            plan, xors=cut, first_xor=first_xor, first_source=first_source, sources=sources[left]
+        )

@@ -1,0 +1,104 @@
+"""The times in a log, as whole microseconds."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+
+from emulator.support.errors import InputError
+
+SECOND = 1_000_000
+
+_EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_NUMBER = re.compile(r"\d{1,19}([.,]\d+)?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(\d{6})?")
+_CLOCK = r"(?:[ T:,]+(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|[-+][\d:]+)?)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_CLOCK}")
+_NAMED_MONTH = re.compile(rf"(?:\w{{3}}, )?(\d\d?)[-/ ]([A-Za-z]{{3}})[a-z]*[-/ ](\d{{4}}){_CLOCK}")
+_YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_CLOCK}")
+
+
+class TimeError(InputError):
+    def __init__(self, cell: str, cause: str) -> None:
+        super().__init__(f"the time '{cell[:40]}' {cause}")
+        self.cell = cell
+
+
+def read_times(cells: Sequence[str]) -> tuple[list[int], str]:
+    """The times of a column's distinct cells, and what they were taken for.
+
+    All must be in one form. A time with no zone is in UTC.
+    """
+    texts = [cell.strip("[] ") for cell in cells]
+    if all(map(_NUMBER.fullmatch, texts)) and not all(map(_COMPACT.fullmatch, texts)):
+        return _numbers(texts)
+    readings: dict[str, list[int]] = {}
+    farthest = 0
+    for form, read in _FORMS.items():
+        times: list[int] = []
+        with suppress(ValueError, OverflowError):
+            times += ((_aware(read(text)) - _EPOCH) // _TICK for text in texts)
+            readings[form] = times
+        farthest = max(farthest, len(times))
+    if len({tuple(times) for times in readings.values()}) > 1:
+        one, other = list(readings.values())[:2]
+        cell = next(cell for cell, a, b in zip(cells, one, other, strict=True) if a != b)
+        raise TimeError(cell, "could have its day or its month first; write dates like 2024-03-01")
+    if not readings:
+        odd = next((n for n, text in enumerate(texts) if not _NUMBER.fullmatch(text)), 0)
+        raise TimeError(
+            cells[max(farthest, odd)],
+            "is not like the others, or in no known form; use Unix time, or 2024-03-01 10:00:00",
+        )
+    return next((times, form) for form, times in readings.items())
+
+
+def _numbers(texts: list[str]) -> tuple[list[int], str]:
+    """As seconds, 10^11 is in the year 5138, so larger numbers are in a smaller unit."""
+    numbers = [int(text) if text.isdecimal() else Decimal(text.replace(",", ".")) for text in texts]
+    steps = sum(max(numbers) >= 10**digits for digits in (11, 14, 17))
+    if steps and 10**9 <= min(numbers) < max(numbers) / 100:
+        raise TimeError(
+            texts[numbers.index(min(numbers))], "is in another unit than the later ones"
+        )
+    unit = ("", "milli", "micro", "nano")[steps]
+    return [int(number * SECOND // 1000**steps) for number in numbers], f"{unit}seconds"
+
+
+def _aware(time: datetime) -> datetime:
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _by_pattern(pattern: re.Pattern[str], order: str) -> Callable[[str], datetime]:
+    def read(text: str) -> datetime:
+        if not (found := pattern.fullmatch(text)):
+            raise ValueError(text)
+        year, month, day = (found[1 + order.index(part)] for part in "ymd")
+        hour, minute, second, half, zone = found.groups("")[3:]
+        number = int(month) if month.isdecimal() else _MONTHS.index(month.lower()) + 1
+        hours = int(hour or 0) % (12 if half else 99) + 12 * (half.lower() == "pm")
+        clock = f"{hours:02}:{minute or '00'}{second}{'' if zone.isalpha() else zone}"
+        return datetime.fromisoformat(f"{year}-{number:02}-{int(day):02}T{clock}")
+
+    return read
+
+
+def _iso(text: str) -> datetime:
+    if text.isdecimal():
+        if not _COMPACT.fullmatch(text):
+            raise ValueError(text)
+        return datetime.fromisoformat(f"{text[:8]}T{text[8:] or '00'}")
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        return _by_pattern(_YEAR_FIRST, "ymd")(text)
+
+
+_FORMS: dict[str, Callable[[str], datetime]] = {
+    "ISO dates": _iso,
+    "dates with the month's name": _by_pattern(_NAMED_MONTH, "dmy"),
+    "dates with the day first": _by_pattern(_YEAR_LAST, "dmy"),
+    "dates with the month first": _by_pattern(_YEAR_LAST, "mdy"),
+}

@@ -1,0 +1,61 @@
+"""What the formulas say of one network: for its demand, or as means over a popularity."""
+
+from fractions import Fraction
+
+from emulator import theory
+from emulator.network.report import closed_rate
+from emulator.placement.popularity import POPULARITY
+from emulator.plans.demand import requesters
+from emulator.runs import differences
+from emulator.runs.means import Means
+from emulator.runs.options import DEMAND, PATTERN
+from emulator.runs.setup import Setup
+from emulator.schemes import coded
+from emulator.schemes.base import Scheme
+from emulator.support.errors import TooLargeError
+from emulator.support.progress import activity
+from emulator.support.quantities import counted
+
+
+class ClosedForms:
+    def __init__(self, setup: Setup) -> None:
+        given, placement = setup.given, setup.placement
+        self._setup, self.notes = setup, setup.notes
+        self.popularity = None if DEMAND in given or PATTERN in given else given[POPULARITY]
+        self._means = self.popularity and Means(setup, self.popularity)
+        self._refusals: dict[str, TooLargeError] = {}
+        self.rates = {
+            scheme.name: self._rate(scheme) for scheme in setup.schemes(with_formula=True)
+        }
+        if len(self._refusals) > 1:
+            raise next(iter(self._refusals.values()))
+        self.notes += map(str, self._refusals.values())
+        if lacking := [
+            n for n, rate in self.rates.items() if rate is None and n not in self._refusals
+        ]:
+            command = "sweep" if self.popularity else "run"
+            self.notes.append(
+                f"No closed form here for {', '.join(lacking)}; measure with `ccemu {command}`."
+            )
+        self.cutset = None if self.popularity else setup.cutset(len(requesters(setup.demand)))
+        self.converse = setup.converse()
+        self.peak = None
+        if placement.uniform:
+            self.peak = theory.peak_rate(placement.name, placement.users, placement.cache_fraction)
+        self._coded = self.rates.get("coded") or closed_rate(coded.SCHEME, placement, setup.demand)
+
+    def _rate(self, scheme: Scheme) -> Fraction | float | None:
+        setup = self._setup
+        with activity(f"working out {scheme.name} for {counted(setup.placement.users, 'user')}"):
+            if self._means:
+                return self._means.rate(scheme)
+            try:
+                bits = scheme.closed_form(setup.placement, setup.demand)
+            except TooLargeError as error:
+                self._refusals[scheme.name] = error
+                return None
+        return None if bits is None else setup.files.in_files(bits)
+
+    def gap_closed(self, scheme: str) -> float | None:
+        floor = self.cutset if self._setup.files.equal else None
+        return differences.gap_closed(self.rates[scheme], self._coded, floor)

@@ -1,0 +1,50 @@
+"""`auto`: the cheapest of the other schemes' plans."""
+
+from dataclasses import dataclass, replace
+
+from emulator.placement.layout import Layout
+from emulator.plans.bound import lower_bound
+from emulator.plans.demand import Demand
+from emulator.plans.description import describe
+from emulator.plans.memo import sharing
+from emulator.plans.plan import Plan
+from emulator.schemes.base import Look, Scheme
+
+
+@dataclass(frozen=True)
+class Cheapest:
+    """A tie goes to the scheme that is tried first."""
+
+    among: tuple[Scheme, ...]
+    described: bool = False
+    """Whether the list of messages is sent too, and so counts."""
+
+    def __call__(self, layout: Layout, demand: Demand) -> Plan:
+        best, least, notes = None, 0, list[str]()
+        with sharing():
+            for scheme in (s for s in self.among if s.applies_to(layout.placement)):
+                plan = scheme.planned(layout, demand)
+                notes += plan.notes
+                if best is not None and plan.bits >= least:
+                    continue
+                cost = plan.bits + (8 * len(describe(plan)) if self.described else 0)
+                if best is None or cost < least:
+                    best, least = replace(plan, chosen=scheme.name), cost
+                if best.bits == lower_bound(layout, demand) and (best.rule or not self.described):
+                    break
+        assert best is not None
+        return replace(best, notes=tuple(notes))
+
+
+def among(schemes: tuple[Scheme, ...]) -> Scheme:
+    tried = sorted((s for s in schemes if s.in_all), key=lambda scheme: not scheme.tailored)
+    return Scheme(
+        "auto", Cheapest(tuple(tried)), Look("#000000", "o", 9.0, (1, 3)), coded_caches=True
+    )
+
+
+def counting_headers(scheme: Scheme) -> Scheme:
+    """The scheme for a channel that carries the list of messages as well."""
+    if not isinstance(scheme.plan, Cheapest):
+        return scheme
+    return replace(scheme, plan=replace(scheme.plan, described=True))

@@ -1,0 +1,104 @@
+"""`d2d`: the server is silent, and users send to each other (Ji et al.; Yapar et al.).
+
+A subfile with t holders is cut into t parts, one for each to send. Each user is then the server of
+`leaders` for the others, on its own parts. With distinct requests the rate is (K − t)/t.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from math import gcd, lcm
+
+import numpy as np
+
+from emulator.placement import subsets
+from emulator.placement.base import Placement, Split
+from emulator.placement.layout import Layout
+from emulator.plans.demand import Demand, requesters
+from emulator.plans.plan import NO_XORS, SERVER, Plan, Sent
+from emulator.plans.rebuilding import for_leaders
+from emulator.plans.regrouping import Regrouped
+from emulator.plans.subfiles import up_to_size
+from emulator.schemes.base import Look, Scheme
+from emulator.support.arrays import Ints, ints
+from emulator.support.errors import InputError
+from emulator.support.quantities import counted
+from emulator.theory.networks import device_to_device
+
+
+def d2d(layout: Layout, demand: Demand) -> Plan:
+    plans, senders = [], []
+    for sender in range(layout.users):
+        others = (*demand[:sender], None, *demand[sender + 1 :])
+        for parts, sent in _parts(layout, list(requesters(others)), sender):
+            plans.append(parts.real_plan(for_leaders(parts.layout, others, sent)))
+            senders.append(sender)
+    plans.append(leftovers := _leftovers(layout, demand))
+    each_sender = ints([*senders, SERVER]).repeat([plan.messages for plan in plans])
+    return replace(Plan.joined(layout, demand, plans), senders=each_sender, notes=leftovers.notes)
+
+
+def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regrouped, Sent]]:
+    """The sender's equal parts, and then the odd bits of the subfiles that it is first to hold."""
+    _, examples = np.unique(layout.split_of[files], return_index=True)
+    spans = [layout.rows(files[example]) for example in examples]
+    held = [
+        span.start + subsets.contain(layout.holders[span], sender).nonzero()[0] for span in spans
+    ]
+    if not held:
+        return
+    rows = np.concatenate(held)
+    place = subsets.sizes(layout.holders[rows] & subsets.of(range(sender), layout.users))
+    part, odd = np.divmod(layout.lengths[rows], layout.sizes[rows])
+    split_of = np.full(len(layout.splits), 0)
+    split_of[layout.split_of[files][examples]] = np.arange(len(held))
+
+    def regrouped(starts: Ints, lengths: Ints) -> Regrouped:
+        each = zip(held, np.split(lengths, np.cumsum(list(map(len, held)))[:-1]), strict=True)
+        splits = [Split(layout.holders[own[bits > 0]], bits[bits > 0]) for own, bits in each]
+        parts, some = Layout(layout.placement, splits, split_of[layout.split_of]), lengths > 0
+        return Regrouped(layout, parts, rows[some], starts[some], lengths[some])
+
+    cut_short = Sent.AS_FAR_AS_A_LEADER_WANTS if layout.even else Sent.WITH_A_LEADER
+    yield regrouped(place * part, part), cut_short
+    if (odd := odd * (place == 0)).any():
+        yield regrouped(layout.lengths[rows] - odd, odd), Sent.WITH_A_LEADER
+
+
+def _leftovers(layout: Layout, demand: Demand) -> Plan:
+    """Only the server can send what rounding leaves in no cache. More than that is refused."""
+    unheld, placement = up_to_size(layout, demand, 0), layout.placement
+    plan = Plan.of(layout, demand, NO_XORS, unheld)
+    if not unheld:
+        return plan
+    if not placement.of_caches.ideal_shares() and unheld.length.max() >= placement.even_length():
+        raise InputError(f"scheme d2d cannot serve this demand; {_UNCACHED}")
+    note = f"D2d: the server sent the {counted(plan.bits, 'bit')} that rounding left in no cache."
+    return replace(plan, notes=(note,))
+
+
+def _formula(placement: Placement, demand: Demand) -> Fraction | None:
+    if (shares := placement.ideal_shares()) is None:
+        return None
+    wanted, length = requesters(demand).items(), placement.files.length
+    others = [[length(n) for n, users in wanted if users != [k]] for k in range(placement.users)]
+    return device_to_device(placement.users, shares, others)
+
+
+def _cuts(placement: Placement) -> int:
+    even, shares = placement.even_length(), placement.ideal_shares() or {}
+    return lcm(*(t // gcd(t, int(x * even)) for t, x in shares.items() if t))
+
+
+_UNCACHED = "some bits are in no cache, and the server is silent, so it needs t = Kq of 1 or more"
+
+
+def _needs(placement: Placement) -> str | None:
+    if placement.random and placement.cache_fraction < 1:
+        return "random caches leave some bits in none, and the server is silent"
+    return _UNCACHED if 0 in (placement.of_caches.ideal_shares() or ()) else None
+
+
+SCHEME = Scheme(
+    "d2d", d2d, Look("#CC6677", "H", 6.0, (2, 2)), _needs, _formula, _cuts, in_all=False
+)

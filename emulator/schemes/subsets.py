@@ -1,0 +1,57 @@
+"""`subsets`, where there is a user for each set of r caches (Muralidhar, Katyal and Rajan).
+
+For each set Q of t + r caches, send the XOR over the users U within Q of their subfiles at Q∖U.
+Each user reaches every piece but its own. The rate is C(Λ, t+r)/C(Λ, t). When requests repeat,
+XORs that follow from the others are not sent.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from emulator.placement import subsets as sets
+from emulator.placement.base import Placement
+from emulator.placement.layout import Layout
+from emulator.placement.reached import Reached
+from emulator.plans.demand import Demand, asking, requesters
+from emulator.plans.independent import only_independent
+from emulator.plans.plan import Plan, Xors
+from emulator.plans.regrouping import Regrouped
+from emulator.schemes.base import Look, Scheme
+from emulator.support.arrays import ints, runs
+from emulator.theory.networks import multi_access
+
+
+def subsets(layout: Layout, demand: Demand) -> Plan:
+    assert layout.placement.access is not None
+    caches = Regrouped.by_caches(layout)
+    parts, reach = caches.layout, layout.placement.access.reach
+    files, rows, unions = [ints([])], [ints([])], [sets.empty(0, parts.users)]
+    for user, file in asking(demand):
+        own, span = sets.of(reach[user], parts.users), parts.rows(file)
+        rows.append(span.start + np.flatnonzero(~(parts.holders[span] & own).any(axis=1)))
+        unions.append(parts.holders[rows[-1]] | own)
+        files.append(np.full(len(rows[-1]), file))
+    file_of, row_of, union = map(np.concatenate, (files, rows, unions))
+    order = sets.order(union)
+    xors = Xors.of_subfiles(parts, file_of[order], row_of[order], runs(union[order]))
+    repeats = len(requesters(demand)) < len(asking(demand))
+    return caches.real_plan((only_independent if repeats else Plan.of)(parts, demand, xors))
+
+
+def _formula(placement: Placement, demand: Demand) -> Fraction | None:
+    assert isinstance(placement, Reached)
+    shares, reached = placement.inner.ideal_shares(), len(placement.access.reach[0])
+    if shares is None or not placement.files.equal or len(requesters(demand)) < placement.users:
+        return None
+    return multi_access(placement.caches, reached, shares) * placement.files.mean
+
+
+def _needs(placement: Placement) -> str | None:
+    complete = placement.access and placement.access.subset_size
+    return None if complete else "it needs a user for each set of caches, like --access subsets:4,2"
+
+
+SCHEME = Scheme(
+    "subsets", subsets, Look("#44AA99", "d", 5.5, (3, 1)), _needs, _formula, tailored=True
+)

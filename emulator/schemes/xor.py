@@ -1,0 +1,51 @@
+"""`xor`, for the placement of that name (Chen, Fan and Letaief).
+
+User k gets packet k of every file that it does not want, and so finds packet k of its own in its
+cache. A chain of XORs then passes those packets among a file's requesters. The rate is N(1 − M)
+when all files are asked for.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+
+from emulator.placement.base import Placement
+from emulator.placement.layout import Layout, Piece
+from emulator.placement.xor import Xor
+from emulator.plans.demand import Demand, requesters
+from emulator.schemes.base import Look, Scheme
+from emulator.schemes.custom import plan_by
+
+
+def xor(layout: Layout, demand: Demand) -> Iterator[list[Piece]]:
+    wanted = requesters(demand)
+    if len(wanted) < layout.files:
+        yield from (list(layout.subfiles(file)) for file in wanted)
+        return
+    for file, users in wanted.items():
+        yield from ([layout.packet(file, k)] for k in range(layout.users) if demand[k] != file)
+        for one, other in pairwise(users):
+            yield [layout.packet(file, one), layout.packet(file, other)]
+
+
+def _formula(placement: Placement, demand: Demand) -> Fraction | None:
+    files, wanted = placement.files, requesters(demand)
+    if len(wanted) < files.count:
+        return Fraction(sum(map(files.length, wanted)))
+    return files.total * (1 - placement.cache_fraction * files.count) if files.equal else None
+
+
+def _needs(placement: Placement) -> str | None:
+    return None if isinstance(placement, Xor) else "give --placement xor, and no --access"
+
+
+SCHEME = Scheme(
+    "xor",
+    partial(plan_by, xor),
+    Look("#999933", "X", 6.0, (5, 1)),
+    _needs,
+    _formula,
+    tailored=True,
+    coded_caches=True,
+)

@@ -1,0 +1,111 @@
+"""Users' own functions: the files that hold them, and their errors at their own lines."""
+
+import importlib
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from emulator.support.errors import InputError, unknown
+
+PLUGIN_PREFIX = "ccemu_plugin_"
+_PACKAGE = str(Path(__file__).parent.parent)
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A function named as `file.py:function` or `module:function`.
+
+    It carries its file's source, so workers on other machines need no copy of the file.
+    """
+
+    origin: str
+    function: str
+    source: str | None
+
+    @staticmethod
+    def is_named_by(name: str) -> bool:
+        return ":" in name or name.endswith(".py")
+
+    @classmethod
+    def named(cls, name: str, kind: str) -> "Plugin":
+        origin, _, function = name.rpartition(":")
+        if not origin or not function.isidentifier():
+            raise InputError(f"{kind} '{name}' names no function; write it as file.py:function")
+        is_file = origin.lower().endswith(".py") or Path(origin).name != origin
+        path = Path(origin if is_file else origin.replace(".", "/") + ".py")
+        source = None
+        if is_file or path.is_file():
+            origin, source = str(path), _read_source(path, kind)
+        plugin = cls(origin, function, source)
+        plugin.load()
+        return plugin
+
+    def load(self) -> Callable[..., Any]:
+        module = _module(self.origin, self.source)
+        functions = {name: value for name, value in vars(module).items() if callable(value)}
+        if not functions:
+            raise InputError(f"{self.origin} has no functions; define {self.function} there")
+        if self.function not in functions:
+            raise unknown(f"function in {self.origin}", self.function, functions)
+        author: Callable[..., Any] = functions[self.function]
+        return author
+
+
+def _read_source(path: Path, kind: str) -> str:
+    try:
+        return decode_source(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {kind} {path}: {error.strerror}; check the path") from None
+    except (SyntaxError, UnicodeError):
+        raise InputError(f"{kind} {path} is not in UTF-8; save it as UTF-8") from None
+
+
+@cache
+def _module(origin: str, source: str | None) -> ModuleType:
+    with authors_code():
+        if source is None:
+            return importlib.import_module(origin)
+        module = ModuleType(PLUGIN_PREFIX + Path(origin).stem)
+        module.__file__ = origin
+        sys.modules[module.__name__] = module
+        sys.path.append(str(Path(origin).resolve().parent))  # For the modules beside it.
+        exec(compile(source, origin, "exec"), vars(module))
+        return module
+
+
+@contextmanager
+def authors_code() -> Iterator[None]:
+    """Reports an error at the author's own line, and keeps their prints out of our output."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except SyntaxError as error:
+        line = (error.text or "").strip()
+        raise InputError(
+            f"{error.filename}, line {error.lineno}: {line} -> SyntaxError: {error.msg}"
+        ) from error
+    except (Exception, SystemExit) as error:
+        theirs = (_PACKAGE, sys.prefix, sys.base_prefix, "<frozen")
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if not frame.filename.startswith(theirs)]
+        if not own and isinstance(error, InputError):
+            raise
+        where = f"{own[-1].filename}, line {own[-1].lineno}: {own[-1].line}" if own else "your code"
+        kind = InputError if isinstance(error, InputError) else type(error)
+        raise InputError(f"{where} -> {kind.__name__}: {error}") from error
+
+
+def where(author: object, messages: object = None) -> str:
+    """The line at which a generator is paused, or else where the function starts."""
+    if frame := getattr(messages, "gi_frame", None):
+        return f"{frame.f_code.co_filename}, line {frame.f_lineno}:"
+    name = getattr(author, "__name__", author)
+    code = getattr(author, "__code__", None)
+    return f"{code.co_filename}, line {code.co_firstlineno}: {name}" if code else str(name)

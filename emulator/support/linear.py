@@ -1,0 +1,55 @@
+"""Linear programs, solved by HiGHS."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from emulator.support.arrays import Floats, Ints
+
+_MOST_NODES = 200  # Limits count steps and never seconds, so that results repeat.
+_MOST_FIRST_ORDER_STEPS = 20_000
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimizes `cost · x` for x ≥ 0 with A x ≥ `least`. A has `values` at (`rows`, `columns`)."""
+
+    cost: Floats
+    rows: Ints
+    columns: Ints
+    values: Floats
+    least: Floats
+
+    def vertex(self, solver: str = "simplex") -> Floats:
+        """An optimal corner."""
+        return self._solve({"solver": solver})
+
+    def near_optimum(self) -> Floats:
+        """Within about 0.01%, by a first-order method, which is several times faster."""
+        limits = {"kkt_tolerance": 1e-4, "pdlp_iteration_limit": _MOST_FIRST_ORDER_STEPS}
+        return self._solve({"solver": "pdlp", "presolve": "off"} | limits)
+
+    def whole(self, columns: int) -> Floats:
+        """The best solution that a short search finds whose first `columns` are whole."""
+        return self._solve({"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 0.0}, columns)
+
+    def _solve(self, settings: dict[str, Any], whole_columns: int = 0) -> Floats:
+        import highspy
+
+        order, count = self.columns.argsort(kind="stable"), len(self.cost)
+        model: Any = highspy.HighsLp()
+        model.num_col_, model.num_row_, model.col_cost_ = count, len(self.least), self.cost
+        model.col_lower_, model.col_upper_ = np.zeros(count), np.full(count, np.inf)
+        model.row_lower_, model.row_upper_ = self.least, np.full(len(self.least), np.inf)
+        model.a_matrix_.start_ = self.columns[order].searchsorted(np.arange(count + 1))
+        model.a_matrix_.index_, model.a_matrix_.value_ = self.rows[order], self.values[order]
+        if whole_columns:
+            kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+            model.integrality_ = [kinds[column < whole_columns] for column in range(count)]
+        solver = highspy.Highs()
+        for name, value in ({"output_flag": False} | settings).items():
+            solver.setOptionValue(name, value)
+        solver.passModel(model)
+        solver.run()
+        return np.array(solver.getSolution().col_value, float).clip(min=0)

@@ -1,0 +1,146 @@
+"""Cuts points into tasks of about a second, hands them to workers, and gathers the results."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from emulator.demands.model import Model
+from emulator.support.arrays import Ints
+from emulator.support.machine import cores, memory_limit
+from emulator.support.progress import Progress
+from emulator.support.quantities import in_seconds, whole
+from emulator.sweeps.cluster import Cluster
+from emulator.sweeps.measure import Job, Sums
+from emulator.sweeps.tasks import Parcel, Task
+from emulator.sweeps.workers import Processes, Workers
+
+MOST_WORKERS = 1024
+TASK_SECONDS = 1.5
+MOST_ROUNDS_IN_A_TASK = 5000
+GROWTH = 6  # How much larger a task may be than any that has finished.
+LONG_SECONDS = 60
+SECONDS_BEFORE_A_FORECAST = 5
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination of the options. `columns` are its parameters, as the results show them."""
+
+    label: str
+    job: Job
+    model: Model
+    rounds: int
+    columns: dict[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+
+@dataclass
+class Measured:
+    point: Point
+    rounds_left: int
+    sums: Sums = field(default_factory=Sums)
+    error: str | None = None
+
+
+def workers_for(
+    points: Sequence[Point], count: int | None, scheduler: str | None, progress: Progress
+) -> Workers:
+    """With no `count`, all cores are used once the work proves long enough."""
+    wanted = cores() if count is None else whole(count, "--workers", 1, MOST_WORKERS)
+    if scheduler is not None and points:
+        return Cluster(scheduler, progress)
+    largest = max([1, *(p.job.setup.run_bytes() for p in points if not p.job.theory_only)])
+    wanted = min(wanted, memory_limit() // largest, sum(point.rounds for point in points))
+    ours = all(scheme.built_in for point in points for scheme in point.job.schemes)
+    return Processes(wanted, lazy=count is None and ours) if wanted > 1 else Workers()
+
+
+class Run:
+    """Yields each point as it finishes. Rounds are drawn here, and only a few tasks ahead."""
+
+    def __init__(self, points: Sequence[Point], workers: Workers, progress: Progress) -> None:
+        self._points, self._workers, self._progress = points, workers, progress
+        self._pending: dict[Future[Sums], tuple[Measured, int]] = {}
+        self._left = sum(point.rounds for point in points)
+        self._step, self._began, self._told = 1, monotonic(), False
+        self._seconds: Counter[str] = Counter()
+        self._recent: list[tuple[int, float]] = []  # The rounds and seconds of finished tasks.
+
+    def __iter__(self) -> Iterator[Measured]:
+        self._progress.expect(self._left)
+        for point in self._points:
+            measured, parcel, first = Measured(point, point.rounds), Parcel(point.job), 0
+            for demands in self._blocks(point):
+                if measured.error:
+                    future: Future[Sums] = Future()
+                    future.set_result(Sums())
+                else:
+                    future = self._workers.submit(Task(parcel, first, point.rounds, demands))
+                self._pending[future] = measured, len(demands)
+                first += len(demands)
+                yield from self._collect(self._workers.queued - 1)
+        yield from self._collect(0)
+
+    def _blocks(self, point: Point) -> Iterator[Ints]:
+        held: list[Ints] = []
+        for block in point.model.blocks(point.rounds):
+            held.append(block)
+            while sum(map(len, held)) >= (step := self._step):
+                rounds = np.concatenate(held) if len(held) > 1 else held[0]
+                held = [rounds[step:]]
+                yield rounds[:step]
+        if sum(map(len, held)):
+            yield np.concatenate(held)
+
+    def _collect(self, most_pending: int) -> Iterator[Measured]:
+        while True:
+            crowded = len(self._pending) > most_pending
+            for future in wait(self._pending, 0.5 * crowded, FIRST_COMPLETED).done:
+                measured, rounds = self._pending.pop(future)
+                self._take(future, measured, rounds)
+                if not measured.rounds_left:
+                    yield measured
+            self._workers.watch()
+            if not crowded or len(self._pending) <= most_pending:
+                return
+
+    def _take(self, future: Future[Sums], measured: Measured, rounds: int) -> None:
+        measured.rounds_left -= rounds
+        self._left -= rounds
+        self._progress.advance(rounds)
+        if error := ConnectionError("cancelled") if future.cancelled() else future.exception():
+            label = measured.point.label
+            measured.error = f"{label}: " * bool(label) + self._workers.cause(error)
+        elif not measured.error:
+            measured.sums.merge(sums := future.result())
+            self._pace(rounds, sums)
+
+    def _pace(self, rounds: int, sums: Sums) -> None:
+        """Sizes the next tasks, and forecasts the rest from the later half of those so far."""
+        seconds, slots = sum(sums.seconds.values()) + 1e-4, self._workers.slots
+        self._seconds.update(sums.seconds)
+        fitting = max(1, int(TASK_SECONDS * rounds / seconds))
+        shared = (
+            -(-self._left // slots) if seconds * self._left > rounds * TASK_SECONDS else fitting
+        )
+        self._step = max(
+            1, min(fitting, shared, GROWTH * max(rounds, self._step // 2), MOST_ROUNDS_IN_A_TASK)
+        )
+        self._recent = [*self._recent[-20:], (rounds, seconds)]
+        done, taken = map(sum, zip(*self._recent[len(self._recent) // 2 :], strict=True))
+        left, spent = self._left * taken / done, monotonic() - self._began
+        if spent > TASK_SECONDS:
+            self._workers.foresee(left)
+        left /= self._workers.slots
+        if spent > SECONDS_BEFORE_A_FORECAST and spent + left > LONG_SECONDS and not self._told:
+            self._told, total = True, self._seconds.total()
+            shares = (f"{name} {part / total:.0%}" for name, part in self._seconds.most_common(3))
+            self._progress.note(
+                f"this will take about {in_seconds(left)} more; so far the time went to "
+                + ", ".join(shares)
+            )

@@ -1,0 +1,62 @@
+"""The networks that `compare` measures, each sized so that the whole command stays quick."""
+
+from fractions import Fraction
+
+from emulator.demands.patterns import most_distinct
+from emulator.network import rounds
+from emulator.placement.base import Placement
+from emulator.placement.listing import Listing
+from emulator.placement.popular import Popular, Top
+from emulator.placement.popularity import Popularity
+from emulator.placement.symmetric import Centralized
+from emulator.runs.options import FILE_SIZE, LIBRARY
+from emulator.runs.setup import LEAST_DEFAULT_MEAN, Setup, in_proportion
+from emulator.support.arrays import Floats
+from emulator.support.options import Given
+
+NONE, LRU, TOP, CENTRALIZED, POPULAR = STRATEGIES = "none", "lru", "top", "centralized", "popular"
+PLAIN, CODED = (LRU, TOP), (CENTRALIZED, POPULAR)
+
+MOST_PIECES = 80_000  # In a round under `popular`.
+MOST_CACHED_BITS = (
+    2**30
+)  # In the files that a placement cuts, where their length is ours to choose.
+
+
+def placement_of(strategy: str, users: int, q: Fraction, popularity: Popularity) -> Placement:
+    if strategy == POPULAR:
+        placement = Popular(users, q, popularity)
+        placement.most_subfiles = MOST_PIECES // users
+        return placement
+    if strategy == TOP:
+        return Top(users, q, popularity)
+    return Centralized(users, q if strategy == CENTRALIZED else 0)
+
+
+def files_for(given: Given, files: int, sizes: Floats | None) -> Listing:
+    """Ideal files, unless the options or the log say how long they are."""
+    if library := given[LIBRARY]:
+        return library.listing
+    if sizes is None:
+        return Listing(files, given[FILE_SIZE])
+    mean = max(1024, min(LEAST_DEFAULT_MEAN, MOST_CACHED_BITS // files))
+    return in_proportion(sizes, given.get(FILE_SIZE, mean))
+
+
+def setup_of(given: Given, placement: Placement, files: Listing) -> Setup:
+    """Ideal files get a length that divides evenly, if a short one does."""
+    placement = placement.fitted(files)
+    if files.ideal:
+        even, subfiles = placement.even_length(), placement.subfile_count(2**200)
+        most = max(16 * subfiles, min(2**16, MOST_CACHED_BITS // (placement.touched_bits() or 1)))
+        length = even * -(-256 // even) if even <= most else most
+        placement = placement.fitted(Listing(files.count, length))
+    return Setup(given, placement, most_distinct(placement.users, files.count))
+
+
+def round_cost(setup: Setup) -> float:
+    """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
+    users, files = setup.placement.users, setup.files
+    subfiles = setup.placement.subfile_count(max(files.histogram))
+    each_user = 2 if rounds.are_scripted(setup.placement, subfiles) else 250
+    return users * (each_user + subfiles * (0.5 + users / 40) + float(files.mean) / 2000)

@@ -1,0 +1,89 @@
+"""Some rounds of one point, on their way to a worker, which keeps the network for the next."""
+
+import gc
+import pickle
+import sys
+import threading
+from dataclasses import dataclass
+from functools import cached_property
+from uuid import uuid4
+
+from emulator.support.arrays import Ints
+from emulator.support.authors import PLUGIN_PREFIX
+from emulator.support.errors import InputError
+from emulator.sweeps.measure import Bench, Job, Sums
+
+LARGE_BYTES = 300_000_000
+
+
+class Parcel:
+    """A job, which is pickled once however many tasks carry it, and opened only when needed."""
+
+    def __init__(self, job: Job) -> None:
+        self.key, self._job = uuid4(), job
+        self.run_bytes = 0 if job.theory_only else job.setup.run_bytes()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"key": self.key, "run_bytes": self.run_bytes, "pickled": self.pickled}
+
+    @cached_property
+    def pickled(self) -> bytes:
+        """By value, since workers cannot import what a notebook or a user's file defines."""
+        import cloudpickle
+
+        for name, module in list(sys.modules.items()):
+            if name.startswith(PLUGIN_PREFIX):
+                cloudpickle.register_pickle_by_value(module)
+        try:
+            pickled: bytes = cloudpickle.dumps(self._job)
+        except Exception as error:
+            raise InputError(
+                f"your scheme or placement cannot be sent to a worker ({error}); use one worker"
+            ) from error
+        return pickled
+
+    def opened(self) -> Job:
+        job: Job = vars(self).get("_job") or pickle.loads(self.pickled)
+        return job
+
+
+@dataclass(frozen=True)
+class Task:
+    """These demands start at number `first` of the point's `rounds`."""
+
+    parcel: Parcel
+    first: int
+    rounds: int
+    demands: Ints
+
+    def run(self) -> Sums:
+        bench = take(self.parcel)
+        sums = bench.measure(self.first, self.rounds, self.demands)
+        keep(self.parcel, bench)
+        return sums
+
+
+_idle: list[tuple[Parcel, Bench]] = []
+_lock = threading.Lock()
+
+
+def take(parcel: Parcel) -> Bench:
+    """A kept network serves one thread at a time. Those of other points go first."""
+    with _lock:
+        large = any(kept.run_bytes > LARGE_BYTES for kept, _ in _idle)
+        _idle[:] = [entry for entry in _idle if entry[0].key == parcel.key]
+        if _idle:
+            return _idle.pop()[1]
+    if large:
+        gc.collect()
+    return Bench(parcel.opened())
+
+
+def keep(parcel: Parcel, bench: Bench) -> None:
+    with _lock:
+        _idle.append((parcel, bench))
+
+
+def release() -> None:
+    with _lock:
+        _idle.clear()
