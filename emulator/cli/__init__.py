@@ -5,52 +5,32 @@ import errno
 import gc
 import os
 import sys
-from collections.abc import Callable, Sequence
-from typing import Annotated
+from collections.abc import Sequence
 
-import typer
+import click
 
 from emulator.cli import compare, decode, demands, place, plot, rates, run, serve, sweep, verify
-from emulator.cli.options import Paneled, declared
 from emulator.cli.output import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, complain, prepare_streams
 from emulator.cli.waiting import heartbeat
 from emulator.support.errors import InputError
 
-_COMMANDS: tuple[Callable[..., int | None], ...] = (
-    *(run.run, rates.rates, verify.verify),
-    *(compare.compare, demands.demands, sweep.sweep, plot.plot),
-    *(place.place, serve.serve, decode.decode),
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_InOrder,
+    commands=[
+        *(run.run, rates.rates, verify.verify),
+        *(compare.compare, demands.demands, sweep.sweep, plot.plot),
+        *(place.place, serve.serve, decode.decode),
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-
-
-def _app(words: Sequence[str]) -> typer.Typer:
-    """The commands, of which only the one that is called needs all its options."""
-    app = typer.Typer(
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,  # Rich would add 0.1 s to the help.
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    )
-    app.callback()(_ccemu)
-    called = [command for command in _COMMANDS if command.__name__ == words[0]]
-    for command in called or _COMMANDS:
-        app.command(cls=Paneled)(declared(command, in_full=command.__name__ in words))
-    return app
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"ccemu {version('coded-caching-emulator')}")
-        raise typer.Exit
-
-
-def _ccemu(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
-) -> None:
+@click.version_option(package_name="coded-caching-emulator", message="ccemu %(version)s")
+def _ccemu() -> None:
     """Run coded caching on real bits, and check the count against the formulas.
 
     Try: ccemu run -K 3 -q 1/3 --show
@@ -66,27 +46,37 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
         with heartbeat():
-            status = _app(words)(words, prog_name="ccemu", standalone_mode=False)
+            status = _invoke(words)
         sys.stdout.flush()
-        return int(status or 0)
+        return status
     except InputError as error:
         complain(str(error))
-    except typer.TyperException as error:
+    except click.ClickException as error:
         command = getattr(getattr(error, "ctx", None), "command_path", "ccemu")
-        complain(f"{error.format_message().rstrip('.')}; see {command} --help")
+        cause = error.format_message().rstrip(".")
+        complain(f"{cause}{' See' if cause.endswith(('?', '?)')) else '; see'} {command} --help")
     except MemoryError:
         complain("the machine ran out of memory; try fewer users or smaller files")
-    except (KeyboardInterrupt, typer.Abort):
+    except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
         return _reader_left()
     except OSError as error:
         complain(_cause(error))
-    except SystemExit as stop:  # On a closed pipe, typer and rich exit as a failed check would.
+    except SystemExit as stop:  # On a closed pipe, rich exits as a failed check would.
         if not isinstance(stop.__context__, BrokenPipeError):
             raise
         return _reader_left()
     return BAD_INPUT
+
+
+def _invoke(words: list[str]) -> int:
+    """Click's own `main` would turn a closed pipe into status 1, which means a failed check."""
+    try:
+        with _ccemu.make_context("ccemu", words) as context:
+            return int(_ccemu.invoke(context) or 0)
+    except click.exceptions.Exit as done:  # After --help or --version.
+        return done.exit_code
 
 
 def _reader_left() -> int:

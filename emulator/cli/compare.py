@@ -1,7 +1,7 @@
 """`ccemu compare`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 from emulator.cli import options, output, waiting
 from emulator.support.quantities import counted, plain, short
@@ -10,19 +10,15 @@ if TYPE_CHECKING:
     from emulator.sweeps.compare import Case, Comparison
 
 
-@options.takes(
+@options.command(
     *("users", "files", "file_size", "library", "cache_fraction", "cache_files", "popularity"),
     *("seed", "Many rounds", "Request logs"),
 )
-def compare(
-    out: Annotated[
-        Path | None, options.out_option("FILE", "Draw a range of -q, -M or --window.")
-    ] = None,
-    workers: options.Workers = None,
-    force: options.Force = False,
-    json: options.Json = False,
-    **typed: Any,
-) -> int:
+@options.out("FILE", "Draw a range of -q, -M or --window.")
+@options.workers
+@options.force
+@options.json
+def compare(out: Path | None, workers: int | None, force: bool, json: bool, **typed: Any) -> int:
     """Say whether coding beats a plain cache on a model or a log.
 
     The cache size and the window may be lists (0.05,0.1) or ranges (0:0.2:0.02). A log's users

@@ -3,23 +3,25 @@
 import sys
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from emulator.cli import options, output, waiting
 from emulator.support.errors import InputError
 from emulator.support.quantities import in_bytes
 
 
-def decode(
-    cache: Annotated[Path, typer.Argument(help="One user's cache file.")],
-    broadcast: Annotated[str, typer.Argument(help="The broadcast, or - for standard input.")],
-    out: Annotated[Path, options.out_option("DIR", "Write DIR/<file name>.")],
-    force: options.Force = False,
-    json: options.Json = False,
-) -> int:
-    """Rebuild a user's file from its cache and a broadcast alone."""
+@options.command()
+@click.argument("cache", type=options.PATH)
+@click.argument("broadcast")
+@options.out("DIR", "Write DIR/<file name>.", required=True)
+@options.force
+@options.json
+def decode(cache: Path, broadcast: str, out: Path, force: bool, json: bool) -> int:
+    """Rebuild a user's file from its cache and a broadcast alone.
+
+    CACHE is one user's cache file. BROADCAST is a file, or - for standard input.
+    """
     from emulator.network.user import DecodingError
     from emulator.storage import decode as storage
 

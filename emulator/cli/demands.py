@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from emulator.cli import options, output
 from emulator.support.files import check_target, staged
@@ -11,15 +11,11 @@ from emulator.support.options import SEED
 from emulator.support.quantities import counted
 
 
-@options.takes("users", "files", "popularity", "seed", "Many rounds", "Request logs")
-def demands(
-    out: Annotated[
-        Path | None, options.out_option("FILE", "Write them as CSV, which --trace reads back.")
-    ] = None,
-    force: options.Force = False,
-    json: options.Json = False,
-    **typed: Any,
-) -> None:
+@options.command("users", "files", "popularity", "seed", "Many rounds", "Request logs")
+@options.out("FILE", "Write them as CSV, which --trace reads back.")
+@options.force
+@options.json
+def demands(out: Path | None, force: bool, json: bool, **typed: Any) -> None:
     """Draw demands from a model or a log, and describe them."""
     from emulator.demands.diagnostics import summarize
     from emulator.demands.gibbs import Gibbs

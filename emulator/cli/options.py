@@ -1,90 +1,72 @@
-"""Offers the shared options to typer. They stay text until they are used."""
+"""Offers the shared options to click. They stay text until they are used."""
 
-import inspect
-from collections.abc import Callable
-from functools import wraps
-from typing import Annotated, Any, TypeVar, cast
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
 
-import typer
-from typer.core import TyperCommand, TyperOption
+import click
 
 from emulator.support.options import Option
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+PATH = click.Path(readable=False, path_type=Path)
 
-_TAKES: dict[Callable[..., Any], tuple[tuple[str, ...], bool]] = {}
+json = click.option("--json", is_flag=True, help="Print one JSON object, and nothing else.")
+force = click.option("--force", is_flag=True, help="Replace files that are in the way.")
+workers = click.option(
+    "--workers",
+    type=int,
+    metavar="COUNT",
+    help="Processes. Default: all cores, once the work proves long.",
+)
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
-Force = Annotated[bool, typer.Option("--force", help="Replace files that are in the way.")]
-Workers = Annotated[
-    int | None,
-    typer.Option(metavar="COUNT", help="Processes. Default: all cores, once the work proves long."),
-]
+
+def out(metavar: str, text: str, required: bool = False) -> Callable[[Any], Any]:
+    return click.option("--out", type=PATH, metavar=metavar, help=text, required=required)
 
 
-class Paneled(TyperCommand):
-    """A command whose plain help lists each panel's options under its own heading."""
+def command(*takes: str, sweeps: bool = False) -> Callable[[Callable[..., Any]], "Command"]:
+    """Makes a command with these shared options, or panels of them, which reach it in `**typed`."""
+    return click.command(cls=Command, takes=takes, sweeps=sweeps)
 
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        panels: dict[str, list[tuple[str, str]]] = {}
+
+class Command(click.Command):
+    """It finds the shared options only when it is called, since that loads much of the package."""
+
+    def __init__(self, *arguments: Any, takes: Sequence[str], sweeps: bool, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        self._takes, self._sweeps = takes, sweeps
+
+    @cached_property
+    def _panels(self) -> dict[click.Parameter, str]:
+        """Each shared option, with the heading that the help lists it under."""
+        if not self._takes:
+            return {}
+        from emulator.runs.options import PANELS
+
+        return {
+            self._offered(option): panel
+            for panel, options in PANELS.items()
+            for option in options
+            if panel in self._takes or option.name in self._takes
+        }
+
+    def _offered(self, option: Option[Any]) -> click.Option:
+        if not option.metavar:
+            both = f"{option.long}/--no-{option.long.removeprefix('--')}"
+            return click.Option([both], default=None, help=option.help)
+        flags = list(filter(None, (option.long, option.short)))
+        repeated = bool(self._sweeps and option.axis and option.axis.repeated)
+        return click.Option(flags, metavar=option.metavar, help=option.help, multiple=repeated)
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*self._panels, *super().get_params(ctx)]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        panels: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
-            panel = parameter.rich_help_panel if isinstance(parameter, TyperOption) else "Arguments"
-            if record := parameter.get_help_record(ctx):
-                panels.setdefault(panel or "Options", []).append(record)
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                panels.setdefault(self._panels.get(parameter, "Options"), []).append(record)
         for panel, records in panels.items():
             with formatter.section(panel):
                 formatter.write_dl(records)
-
-
-def takes(*names: str, sweeps: bool = False) -> Callable[[Command], Command]:
-    """Gives a command these shared options, or panels of them, which reach it in `**typed`."""
-
-    def mark(command: Command) -> Command:
-        _TAKES[command] = names, sweeps
-        return command
-
-    return mark
-
-
-def declared(command: Command, in_full: bool) -> Command:
-    """The command with a signature that typer can read.
-
-    The shared options come only `in_full`, since finding them loads the placements and schemes.
-    """
-    shown = wraps(command)(lambda **typed: command(**typed))
-    own = inspect.signature(command).parameters.values()
-    parameters = [parameter for parameter in own if parameter.kind != parameter.VAR_KEYWORD]
-    if in_full and command in _TAKES:
-        from emulator.runs.options import PANELS
-
-        names, sweeps = _TAKES[command]
-        parameters += [
-            _parameter(panel, option, sweeps)
-            for panel, options in PANELS.items()
-            for option in options
-            if panel in names or option.name in names
-        ]
-    shown.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    shown.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return cast(Command, shown)
-
-
-def out_option(metavar: str, text: str) -> Any:
-    return typer.Option("--out", metavar=metavar, help=text)
-
-
-def _parameter(panel: str, option: Option[Any], sweeps: bool) -> inspect.Parameter:
-    flag = option.long
-    kind: Any = str
-    if sweeps and option.axis and option.axis.repeated:
-        kind = list[str]
-    if not option.metavar:
-        kind, flag = bool, f"{flag}/--no-{flag.removeprefix('--')}"
-    flags = filter(None, (flag, option.short))
-    shown = typer.Option(
-        *flags, metavar=option.metavar or None, help=option.help, rich_help_panel=panel
-    )
-    annotation = Annotated[kind | None, shown]
-    return inspect.Parameter(
-        option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-    )

@@ -20,7 +20,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # As a shell reports those signals.
 NONE = "-"  # In a cell of a table.
 
 _WIDEST_PARAGRAPH = 100
-_IN_ASCII = {"⊕": "+", "→": "->", "×": "x", "…": "...", "±": "+-", "·": ".", "−": "-"}
+_IN_ASCII = {"⊕": "+", "→": "->", "×": "x", "…": "...", "±": "+-", "·": ".", "−": "-", "─": "-"}
 
 
 def say(text: str = "") -> None:
@@ -50,17 +50,15 @@ def emit(fields: Mapping[str, Any]) -> None:
 
 def table(rows: Sequence[Mapping[str, str]]) -> None:
     """Prints rows that share their headings. The first column is text, and the others figures."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    from rich.cells import cell_len  # Its tables would add 30 ms to every command.
 
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for number, name in enumerate(rows[0]):
-        grid.add_column(name, justify="right" if number else "left")
-    for row in rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row.values()))
-    Console(width=10_000).print(grid)  # A narrow terminal may wrap a row, but never cuts a figure.
+    lines = [list(rows[0]), *(list(map(printable, row.values())) for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for number, cells in enumerate(lines):
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True)]
+        print(cells[0] + gaps[0], *map(str.__add__, gaps[1:], cells[1:]), sep="  ")
+        if number == 0:
+            print("─" * (sum(widths) + 2 * len(widths) - 2))
 
 
 def decimal(number: Fraction | float | None) -> str:

@@ -1,20 +1,21 @@
 """`ccemu place`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from emulator.cli import headings, options, output, waiting
 from emulator.support.quantities import counted, in_bytes, plain
 
 
-@options.takes("Network")
-def place(
-    out: Annotated[Path, options.out_option("DIR", "The folder for the caches and server.json.")],
-    force: options.Force = False,
-    json: options.Json = False,
-    **typed: Any,
-) -> None:
-    """Fill a cache file for each user. Random files are written to DIR/library."""
+@options.command("Network")
+@options.out("DIR", "The folder for the caches and server.json.", required=True)
+@options.force
+@options.json
+def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
+    """Fill a cache file for each user.
+
+    Random files are written to DIR/library.
+    """
     from emulator.runs.differences import fill, underfill
     from emulator.runs.options import FILE_SIZE, read
     from emulator.runs.setup import Setup

@@ -1,74 +1,48 @@
 """`ccemu plot`."""
 
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from emulator.cli import options, output
 from emulator.support.errors import InputError
 
 
-def plot(
-    results: Annotated[Path, typer.Argument(help="The CSV of a sweep.")],
-    out: Annotated[Path, options.out_option("FILE", "The figure: .png, .svg or .pdf.")],
-    x: Annotated[
-        str | None,
-        typer.Option("--x", metavar="COLUMN", help="Or M, q, K, N, F. Default: what varies most."),
-    ] = None,
-    y: Annotated[
-        str | None,
-        typer.Option(
-            "--y", metavar="NAME", help="rate, request (the rate for each), messages, or channel."
-        ),
-    ] = None,
-    scheme: Annotated[
-        str | None, typer.Option(metavar="NAMES", help="Draw only these schemes.")
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUES", help="Draw only these rows: users=4,8."),
-    ] = None,
-    title: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Default: the fixed parameters.")
-    ] = None,
-    log: Annotated[
-        str | None, typer.Option(metavar="AXES", help="Logarithmic: x, y, xy or none.")
-    ] = None,
-    size: Annotated[
-        str | None, typer.Option(metavar="INCHES", help="Width and height: 3.5x3.")
-    ] = None,
-    share_panel: Annotated[
-        bool | None,
-        typer.Option(help="Put the placements in one panel. Default: if each has one scheme."),
-    ] = None,
-    force: options.Force = False,
-    json: options.Json = False,
-) -> None:
-    """Draw a sweep, with its closed forms and bounds."""
+@options.command()
+@click.argument("results", type=options.PATH)
+@options.out("FILE", "The figure: .png, .svg or .pdf.", required=True)
+@click.option("--x", metavar="COLUMN", help="Or M, q, K, N, F. Default: what varies most.")
+@click.option("--y", metavar="NAME", help="rate, request (the rate for each), messages or channel.")
+@click.option("--scheme", metavar="NAMES", help="Draw only these schemes.")
+@click.option("--where", metavar="COLUMN=VALUES", multiple=True, help="Only these rows: users=4,8.")
+@click.option("--title", metavar="TEXT", help="Default: the fixed parameters.")
+@click.option("--log", metavar="AXES", help="Logarithmic: x, y, xy or none.")
+@click.option("--size", metavar="INCHES", help="Width and height: 3.5x3.")
+@click.option(
+    "--share-panel/--no-share-panel",
+    default=None,
+    help="Put the placements in one panel. Default: if each has one scheme.",
+)
+@options.force
+@options.json
+def plot(results: Path, out: Path, where: Sequence[str], json: bool, **settings: Any) -> None:
+    """Draw a sweep, with its closed forms and bounds.
+
+    RESULTS is the CSV that the sweep wrote.
+    """
     from emulator.figures import plots
 
     conditions = {}
-    for condition in where or []:
+    for condition in where:
         name, equals, conditions[name] = condition.partition("=")
         if not equals:
             raise InputError(f"--where '{condition}' has no value; write it like users=8")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        plots.plot(
-            results,
-            out,
-            x=x,
-            y=y,
-            scheme=scheme,
-            where=conditions,
-            title=title,
-            log=log,
-            size=size,
-            share_panel=share_panel,
-            force=force,
-        )
+        plots.plot(results, out, where=conditions, **settings)
     notes = list(dict.fromkeys(str(warning.message) for warning in caught))
     for note in notes:
         output.complain(note)

@@ -9,8 +9,9 @@ from emulator.support.quantities import plain
 _LONGEST_FRACTION = 10**15
 
 
-@options.takes("scheme", "Network", "Demand")
-def rates(json: options.Json = False, **typed: Any) -> None:
+@options.command("scheme", "Network", "Demand")
+@options.json
+def rates(json: bool, **typed: Any) -> None:
     """Give the closed forms, for networks too large to emulate.
 
     With --popularity and no demand, each is the mean over independent requests.

@@ -3,33 +3,30 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from emulator.cli import headings, options, output
 from emulator.support.progress import activity
 
 
-@options.takes("scheme", "Network", "Demand", "Lost packets")
+@options.command("scheme", "Network", "Demand", "Lost packets")
+@options.out("DIR", "Write DIR/<scheme>/user-<k>/<file name>.")
+@click.option("--show", is_flag=True, help="List the caches and messages.")
+@click.option("--draw", type=options.PATH, metavar="FILE", help="Draw them: .svg, .png or .pdf.")
+@click.option("--explain", metavar="USER", help="List how this user decodes.")
+@click.option("--fault", metavar="KIND", help="See verification fail: flip, drop or cache.")
+@options.force
+@options.json
 def run(
-    out: Annotated[
-        Path | None, options.out_option("DIR", "Write DIR/<scheme>/user-<k>/<file name>.")
-    ] = None,
-    show: Annotated[bool, typer.Option("--show", help="List the caches and messages.")] = False,
-    draw: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw the caches and messages: .svg, .png or .pdf."),
-    ] = None,
-    explain: Annotated[
-        str | None, typer.Option(metavar="USER", help="List how this user decodes.")
-    ] = None,
-    fault: Annotated[
-        str | None,
-        typer.Option(metavar="KIND", help="See verification fail: flip, drop or cache."),
-    ] = None,
-    force: options.Force = False,
-    json: options.Json = False,
+    out: Path | None,
+    show: bool,
+    draw: Path | None,
+    explain: str | None,
+    fault: str | None,
+    force: bool,
+    json: bool,
     **typed: Any,
 ) -> int:
     """Deliver one demand under each scheme, and count the bits.

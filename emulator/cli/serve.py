@@ -4,9 +4,9 @@ import sys
 from contextlib import nullcontext, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from emulator.cli import options, output, waiting
 from emulator.support.errors import InputError
@@ -14,21 +14,26 @@ from emulator.support.files import check_target, staged
 from emulator.support.quantities import count, counted
 
 
-@options.takes("Demand")
+@options.command("Demand")
+@click.argument("network", type=options.PATH)
+@click.option("--out", metavar="FILE", required=True, help="The broadcast; - is standard output.")
+@click.option("--scheme", metavar="NAME", default="auto", help="auto (default), or any one scheme.")
+@click.option("--library", type=options.PATH, metavar="DIR", help="The library, if it has moved.")
+@options.force
+@options.json
 def serve(
-    network: Annotated[Path, typer.Argument(help="The folder that `ccemu place` wrote.")],
-    out: Annotated[str, options.out_option("FILE", "The broadcast, or - for standard output.")],
-    scheme: Annotated[
-        str, typer.Option(metavar="NAME", help="One scheme, or file.py:function.")
-    ] = "auto",
-    library: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where the library is, if it has moved.")
-    ] = None,
-    force: options.Force = False,
-    json: options.Json = False,
+    network: Path,
+    out: str,
+    scheme: str,
+    library: Path | None,
+    force: bool,
+    json: bool,
     **typed: Any,
 ) -> int:
-    """Encode one demand into a broadcast for all the users."""
+    """Encode one demand into a broadcast for all the users.
+
+    NETWORK is the folder that `ccemu place` wrote.
+    """
     from emulator.demands.patterns import most_distinct
     from emulator.runs.checks import failure_text
     from emulator.runs.options import read

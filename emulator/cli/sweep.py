@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from emulator.cli import options, output, waiting
 from emulator.support.quantities import counted
@@ -12,21 +12,20 @@ from emulator.support.quantities import counted
 MOST_ROWS_SHOWN = 60
 
 
-@options.takes(
+@options.command(
     "scheme", "Network", "Demand", "Many rounds", "Request logs", "Lost packets", sweeps=True
 )
+@options.out("FILE", "The CSV to write, or to carry on with.")
+@click.option("--theory-only", is_flag=True, help="Give the closed forms, and move no bits.")
+@options.workers
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+@options.json
 def sweep(
-    out: Annotated[
-        Path | None, options.out_option("FILE", "The CSV to write, or to carry on with.")
-    ] = None,
-    theory_only: Annotated[
-        bool, typer.Option("--theory-only", help="Give the closed forms, and move no bits.")
-    ] = False,
-    workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
-    ] = None,
-    json: options.Json = False,
+    out: Path | None,
+    theory_only: bool,
+    workers: int | None,
+    scheduler: str | None,
+    json: bool,
     **typed: Any,
 ) -> int:
     """Run every combination of some parameters, into a CSV file.
@@ -37,7 +36,7 @@ def sweep(
     from emulator.sweeps.grid import Grid
     from emulator.sweeps.sweep import run_sweep
 
-    grid = Grid({name: None if v == [] else v for name, v in typed.items()}, theory_only)
+    grid = Grid({name: None if v == () else v for name, v in typed.items()}, theory_only)
     with waiting.progress("sweep") as progress:
         outcome = run_sweep(grid, out, workers, scheduler, progress)
     rows = outcome.rows

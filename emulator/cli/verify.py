@@ -1,9 +1,9 @@
 """`ccemu verify`."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 from emulator.cli import headings, options, output, waiting
 from emulator.support.quantities import count, counted, plain, short, whole
@@ -12,15 +12,15 @@ if TYPE_CHECKING:
     from emulator.runs.verification import Verdict
 
 
-@options.takes("scheme", "Network")
-def verify(
-    max_demands: Annotated[
-        str,
-        typer.Option(metavar="COUNT", help="Past this many demands, try patterns or a sample."),
-    ] = "5000",
-    json: options.Json = False,
-    **typed: Any,
-) -> int:
+@options.command("scheme", "Network")
+@click.option(
+    "--max-demands",
+    metavar="COUNT",
+    default="5000",
+    help="Past this many demands, try patterns or a sample. Default: 5000.",
+)
+@options.json
+def verify(max_demands: str, json: bool, **typed: Any) -> int:
     """Deliver all N^K demands, for the worst and the mean rate."""
     from emulator.runs.options import read
     from emulator.runs.setup import Setup

@@ -33,7 +33,7 @@ import pytest
         ("run -K 3 -q 0.5 --loss 0.1,0.2", "one for each user"),
         ("run -K 3 -q 0.5 --mtu 8", "like 1500B"),
         ("run -K 3 -q 0.5 --loss 0.1 --repair fountian", "did you mean 'fountain'"),
-        ("run -K 3 -q 0.5 --colour", "see ccemu run --help"),
+        ("run -K 3 -q 0.5 --colour", "ccemu run --help"),
         ("run -q 0.5 --library library --demand cafe.pdf", "did you mean 'café.pdf'"),
         ("run -q 0.5 --library library --pattern 1,1,1,1,1", "the library has 4"),
         ("run -K 3 -q 0.5 --library nowhere", "does not exist"),

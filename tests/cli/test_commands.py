@@ -137,7 +137,7 @@ def test_help_is_whole_and_in_panels(ccemu):
     assert len(commands) == 10
     assert not any(line.endswith("...") for line in commands)
     assert "--loss" in ccemu("run --help").out.partition("Lost packets:")[2]
-    assert "Arguments:" in ccemu("decode --help").out
+    assert "CACHE is one user's cache file" in ccemu("decode --help").out
 
 
 @pytest.mark.parametrize("unbuffered", ["", "1"])
