@@ -92,10 +92,28 @@ def _spawning() -> Iterator[None]:
     script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
     _mask_interrupts(True)
     try:
-        yield
+        with _interrupts_put_off():
+            yield
     finally:
         sys.modules["__main__"] = script
         _mask_interrupts(False)
+
+
+@contextmanager
+def _interrupts_put_off() -> Iterator[None]:
+    """A mask is for one thread. Ctrl-C could reach another, and leave a worker half started."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if heard:
+        handler(signal.SIGINT, None)
 
 
 def _mask_interrupts(masked: bool) -> None:
