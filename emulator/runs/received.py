@@ -10,6 +10,7 @@ from emulator.network.report import Report
 from emulator.plans.demand import asking
 from emulator.runs.setup import Setup
 from emulator.support.files import check_target, staged
+from emulator.support.machine import each
 
 
 class ReceivedFiles:
@@ -31,9 +32,12 @@ class ReceivedFiles:
 
     def write(self, report: Report) -> Report:
         """Writes the files that a report holds, and gives the report without them."""
-        for user, bits in report.files.items():
+
+        def write(user: int) -> None:
             with staged(self._paths[report.scheme][user], durable=False) as file:
-                file.write(memoryview(bits))
+                file.write(memoryview(report.files[user]))
+
+        each(write, list(report.files), threaded=True)
         return replace(report, files={})
 
     @staticmethod

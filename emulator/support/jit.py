@@ -75,7 +75,7 @@ class Kernel(Generic[P, R]):
             return result
         began = perf_counter()
         result = self.plain(*arguments, **named)
-        taken = perf_counter() - began
+        taken = self._avoidable(arguments[0], perf_counter() - began)
         self._spent, self._items = self._spent + taken, self._items + items
         Kernel._spent_by_all += taken
         return result
@@ -91,6 +91,10 @@ class Kernel(Generic[P, R]):
                     path.unlink()
             self._compiled = compiled(self._loop, on_disk=False)
             return self._compiled(*arguments, **named)
+
+    def _avoidable(self, first_argument: Any, seconds: float) -> float:
+        """How much of a plain call's time compiling would spare."""
+        return seconds
 
     def _pays(self, coming: float) -> bool:
         if (forced := _forced_seconds()) is not None:
