@@ -5,7 +5,8 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,6 +62,14 @@ def typical(run: Callable[[], Process], repeats: int = 3) -> Process:
     """The run with the median time, after one that fills Python's, numba's and disk caches."""
     run()
     return sorted((run() for _ in range(repeats)), key=lambda done: done.seconds)[repeats // 2]
+
+
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[:count])
+    yield
+    os.sched_setaffinity(0, allowed)
 
 
 def write_random_files(folder: Path, files: int, size: int) -> None:
