@@ -83,7 +83,7 @@ def subfiles() -> Iterator[Row]:
 def many_users() -> Iterator[Row]:
     for t, subfile in ((6, 8), (12, 1)):
         words = f"run --scheme coded -K 24 -q {t}/24 -F {subfile * math.comb(24, t)}B"
-        yield command(f"K = 24, t = {t}", words, repeats=3)
+        yield command(f"K = 24, t = {t}", words, repeats=9 if t == 6 else 3)
 
 
 CASES = {case.__name__: case for case in (first_use, rounds, files, subfiles, many_users)}

@@ -40,7 +40,7 @@ def _ccemu() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    atexit.register(gc.freeze)  # Spares the last collection, which takes 0.15 s after numba.
+    _start_and_end_quickly()
     sys.set_int_max_str_digits(0)  # Exact rates can have many thousands of digits.
     prepare_streams()
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
@@ -68,6 +68,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         return _reader_left()
     return BAD_INPUT
+
+
+def _start_and_end_quickly() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin while NumPy loads.
+    gc.set_threshold(50_000)  # Imports make many objects and little garbage.
+    atexit.register(gc.freeze)  # Spares the last collection, which takes 0.15 s after numba.
 
 
 def _invoke(words: list[str]) -> int:

@@ -1,7 +1,7 @@
 """Runs a loop as plain Python until compiling it pays.
 
 There is one rule. A loop is compiled when the time that it has spent as plain Python, with what the
-next call will take, passes the price of compiling it. A call's work is the size of its first
+next calls will take, passes the price of compiling it. A call's work is the size of its first
 argument. The price is low if numba has the loop on disk, and a small run never meets numba at all.
 
 `CCEMU_ENGINE=plain` never compiles, and `CCEMU_ENGINE=fast` always does.
@@ -28,6 +28,8 @@ R = TypeVar("R")
 IMPORTING = 0.4  # Numba itself, which all the loops pay for together.
 LOADING = 0.02
 COMPILING = 1.5
+
+CALLS_FORESEEN = 2  # A call seldom comes alone: the next user makes one like it.
 
 _ENGINES = {"auto": None, "plain": -inf, "fast": inf}
 _one_at_a_time = threading.Lock()
@@ -68,7 +70,7 @@ class Kernel(Generic[P, R]):
         if self._paid_off:
             return self.fast(*arguments, **named)
         items: int = arguments[0].size  # type: ignore[attr-defined]
-        if self._pays(items * self._spent / self._items):
+        if self._pays(CALLS_FORESEEN * items * self._spent / self._items):
             with _one_at_a_time, activity("compiling a loop, which is kept for later runs", 1):
                 result = self.fast(*arguments, **named)
             self._paid_off = True
