@@ -21,7 +21,7 @@ bench: .venv/runtime
 	$(BIN)/python benchmarks/message_counts.py --out out/bench
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/scaling.py
-	$(BIN)/python benchmarks/greedy_gap.py
+	$(BIN)/python benchmarks/gap.py
 
 .venv/runtime: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -26,6 +26,7 @@ MARKERS = {
     "adaptive": "o",
     "leaders": "x",
     "greedy": "+",
+    "balanced": "1",
 }
 QUANTITIES = {
     "subfiles": "Subfiles in a file",
@@ -71,6 +72,7 @@ def formulas(scheme: str, t: int, pattern: tuple[int, ...]) -> dict[str, int]:
         else (every, (t + 1) * every),
         "leaders": (served, (t + 1) * served),
     }
+    messages_and_terms["balanced"] = messages_and_terms["leaders"]  # As the files are equal.
     counts = dict(zip(("messages", "terms"), messages_and_terms.get(scheme, ()), strict=False))
     return counts | {"subfiles": subfiles, "padding_bits": 0}
 
@@ -126,7 +128,7 @@ def draw(results: dict[str, list[Row]], path: Path) -> None:
         column[-1].set_xlabel(series)
         column[-1].set_xticks(at, map(str, at), fontsize=8, rotation=30 * isinstance(at[0], str))
     figure.suptitle(f"Files of {FILE_BITS:,} bits. Markers are measured, and lines are formulas.")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=8)
     figure.savefig(path, dpi=110)
 
 

@@ -26,7 +26,7 @@ GROWING = {
         300,
     ),
     "Library, 5,000 to 50,000 files": ("run -K 8 -q 1/4 --scheme coded -F 7kB -N {}", 5000),
-    "Rounds, 2,000 to 20,000": (GIBBS + " --rounds {}", 2000),
+    "Rounds, 20,000 to 200,000": (GIBBS + " --rounds {}", 20_000),
 }
 
 NETWORKS = [
@@ -74,7 +74,7 @@ def estimate() -> Iterator[Row]:
     """The estimate behind the refusal, against the measured peak"""
     for options in NETWORKS:
         flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in options.items())
-        estimated = Setup.of(read(options)).memory()
+        estimated = Setup.of(read(options)).run_bytes()
         coded, several = (
             ccemu(f"run {flags} --scheme {schemes}").peak_bytes
             for schemes in ("coded", "unicast,adaptive,leaders")
@@ -109,24 +109,25 @@ def streaming() -> Iterator[Row]:
                 yield {
                     "command": f"`{command.split()[0]}`, {placement}",
                     "time": f"{done.seconds:.1f} s",
-                    "peak (limit 512 MB)": megabytes(done.peak_bytes),
+                    "peak": megabytes(done.peak_bytes),
                 }
 
 
 def overhead() -> Iterator[Row]:
-    """7 files of 8 MB on disk, at K = 7 and q = 2/7, decentralized with 7000-byte packets"""
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        write_random_files(folder / "library", 7, 8_000_000)
-        network = "-K 7 -q 2/7 --placement decentralized --packet-size 7000B"
-        ccemu(f"place --library library {network} --out net", folder)
-        for scheme in ("coded", "auto"):
-            done = ccemu(f"serve net --scheme {scheme} --out {scheme}.bcast --json", folder)
-            served = json.loads(done.output)
-            share = served["overhead_bits"] / served["bits"]
-            yield {"figure": f"Overhead of a stream, `{scheme}`", "measured": f"{share:.3%}"}
-        excess = (folder / "net/user-1.cache").stat().st_size / (2 * 8_000_000) - 1
-        yield {"figure": "A cache file, against M·F", "measured": f"{excess:+.3%}"}
+    """What a stored broadcast adds to its payload, under decentralized placement"""
+    for network in ("-K 7 -q 2/7 -F 8MB --packet-size 7000B", "-K 10 -q 0.3 -F 10kB"):
+        with TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            ccemu(f"place {network} --placement decentralized --out net", folder)
+            for scheme in ("coded", "greedy", "auto"):
+                done = ccemu(f"serve net --scheme {scheme} --out {scheme}.bcast --json", folder)
+                served = json.loads(done.output)
+                yield {
+                    "network": f"`{network}`",
+                    "scheme": f"`{scheme}`" + f" ({served['chosen']})" * (scheme == "auto"),
+                    "payload": f"{served['bits'] // 8:,} B",
+                    "overhead": f"{served['overhead_bits'] // 8:,} B",
+                }
 
 
 PARTS = {part.__name__: part for part in (growth, alignment, estimate, streaming, overhead)}
