@@ -18,7 +18,7 @@ from emulator.support.quantities import count, counted
 MOST_USERS = 1024
 
 PROCESS_BYTES = 200_000_000
-_PER_PIECE = 170  # For the costliest schemes. `coded` takes about a quarter of it.
+_PER_PIECE = 190  # For the costliest schemes. `coded` takes about a quarter of it.
 _PER_SHARED_PIECE = 150  # For the plans that schemes keep for each other.
 _PER_ROW = 64
 _PER_FILE = 250

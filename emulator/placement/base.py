@@ -99,6 +99,8 @@ class Placement(ABC):
     """The first version of the stored formats that has it."""
     notes: Sequence[str] = ()
     """What the user should know of the choices that it made."""
+    as_expected: Sequence[str] = ()
+    """Those of the notes that are no cause for a warning."""
 
     files: Listing
 

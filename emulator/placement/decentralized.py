@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from math import lcm, prod
+from math import lcm, log2, prod, sqrt
 from typing import Any, Self
 
 import numpy as np
@@ -25,7 +25,7 @@ from emulator.theory.networks import unequal_decentralized
 USUAL_MOST_PACKETS = 2**16
 DEFAULT_PACKETS = 5_000
 PACKETS_FOR_A_SUBSET = 4096  # Padding then costs about 1%.
-MOST_USERS_FOR_THE_LIMIT = 12  # More would need files that are too long to emulate.
+MOST_PACKETS_TO_ADVISE = 2**24  # More take too long to emulate.
 
 _BYTES_FOR_A_PACKET = 8
 _BYTES_FOR_A_PACKET_IN_WORK = 60
@@ -138,9 +138,7 @@ class Decentralized(Placement):
         alike = ("coded",) if repeats else ("coded", "adaptive", "leaders", "balanced")
         if scheme not in alike or not self.files.equal:
             return None
-        unheld = prod(
-            1 - q for q in self.cache_shares()
-        )  # Sent once for a file, however many want it.
+        unheld = prod(1 - q for q in self.cache_shares())  # It goes once for each file.
         return (unequal_decentralized([q for q, _ in asking]) - repeats * unheld) * self.files.mean
 
     def ideal_shares(self) -> dict[int, Fraction] | None:
@@ -151,10 +149,12 @@ class Decentralized(Placement):
         return f"Finite random placement: subfiles stray from their ideal lengths with {packets}"
 
     def cure(self) -> str:
-        enough = count(PACKETS_FOR_A_SUBSET << self.users)
-        if self.users > MOST_USERS_FOR_THE_LIMIT:
-            return f"the closed forms need about {enough} packets in a file, so try greedy"
-        return f"about {enough} packets in a file bring them close (-F, --packet-size)"
+        # Padding grows as Σ_S √x_S, whose square is the number of subsets that matter.
+        doublings = sum(2 * log2(sqrt(q) + sqrt(1 - q)) for q in self.cache_shares())
+        enough = PACKETS_FOR_A_SUBSET << round(doublings)
+        if enough > MOST_PACKETS_TO_ADVISE:
+            return f"the closed forms need about {count(enough)} packets in a file, so try greedy"
+        return f"about {count(enough)} packets in a file bring them close (-F, --packet-size)"
 
     @classmethod
     def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> Self:

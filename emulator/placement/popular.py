@@ -75,6 +75,7 @@ class Ranked(Symmetric):
         for tier, corner in reversed(list(enumerate(self.corners))):
             self._tiers[ranking[: corner.files]] = tier
         self.notes = [*notes, f"Placement {self.name} caches {self.choice}{limited}."]
+        self.as_expected = () if limited else self.notes[-1:]
 
     def shares(self, file: int | None) -> dict[int, Fraction]:
         return _shares(self.users, self.corners[0 if file is None else self._tiers[file] :])

@@ -13,6 +13,11 @@ from emulator.support.arrays import Ints, firsts, runs, spans
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
 
+_AS_INNER = (
+    *("name", "random", "files_alike", "reorders", "numbered_packets", "sums"),
+    *("notes", "as_expected"),
+)
+
 
 class Reached(Placement):
     """`inner` places the caches as if they were the users. A bit's holders are those who reach it.
@@ -37,15 +42,7 @@ class Reached(Placement):
 
     def _wrap(self, inner: Placement) -> None:
         self.inner, self._share = inner, inner._share
-        for name in (
-            "name",
-            "random",
-            "files_alike",
-            "reorders",
-            "numbered_packets",
-            "sums",
-            "notes",
-        ):
+        for name in _AS_INNER:
             setattr(self, name, getattr(inner, name))
 
     def _fit(self) -> None:

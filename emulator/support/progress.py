@@ -26,6 +26,8 @@ def activity(what: str, quiet_seconds: float = 3) -> Iterator[None]:
 class Progress:
     """Ignores all reports. The command line has one that shows them."""
 
+    only_surprises = False
+
     def expect(self, total: int) -> None:
         """Says how much work there is."""
 
@@ -38,6 +40,8 @@ class Progress:
 
 class Warnings(Progress):
     """Gives notes to a Python caller as warnings, at its own line."""
+
+    only_surprises = True
 
     def note(self, text: str) -> None:
         stack = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))

@@ -135,9 +135,8 @@ class Grid:
         columns["point"] = identity = self._identity(setup, model, columns)
         columns["sized_by"] = "M" if options.CACHE_FILES in given else "q"
         job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
-        said = (f"{label}: {note}" if label else note for note in setup.placement.notes)
         notes = [*load.notes(model, given), *(setup.folder.notes if setup.folder else ())]
-        return Point(label, job, model, rounds, columns, [*notes, *said])
+        return Point(label, job, model, rounds, columns, notes)
 
     def _without_others_options(self, given: Given) -> Given:
         """Where placements vary, each has its own options. Unequal caches are never dropped."""

@@ -76,7 +76,7 @@ def run_sweep(
     outcome.resumed = len(points) - len(todo)
 
     with closing(workers_for(todo, workers, scheduler, progress)) as pool:
-        notes = list(dict.fromkeys(note for point in points for note in point.notes))
+        notes = list(dict.fromkeys(note for point in points for note in _notes(point, progress)))
         more = [f"and {len(notes) - MOST_NOTES:,} more such notes"] * (len(notes) > MOST_NOTES)
         skipped = (f"skipped {reason}" for reason in outcome.skipped)
         for note in (*notes[:MOST_NOTES], *more, *skipped, *file.begin()):
@@ -92,6 +92,14 @@ def run_sweep(
     outcome.rows = file.finish()
     outcome.notes = [*_causes(outcome.rows, points), *outcome.notes[:MOST_NOTES]]
     return outcome
+
+
+def _notes(point: Point, progress: Progress) -> Iterator[str]:
+    yield from point.notes
+    placement = point.job.setup.placement
+    for note in placement.notes:
+        if not (progress.only_surprises and note in placement.as_expected):
+            yield f"{point.label}: {note}" if point.label else note
 
 
 def _keys(point: Point) -> list[Key]:

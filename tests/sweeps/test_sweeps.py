@@ -188,3 +188,11 @@ def test_failures_are_counted(ccemu):
 def test_a_missing_extra_is_named(refusal, monkeypatch, package, options, extra):
     monkeypatch.setitem(sys.modules, package, None)
     assert f"'.[{extra}]'" in refusal(f"sweep -K 3 -q 1/3 {options}")
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_popular_chose_is_a_column_and_no_warning():
+    rows = em.sweep(
+        users=2, files=4, cache_files=1, zipf=1, rounds=5, placement="top", scheme="uncoded"
+    )
+    assert rows[0]["choice"] == "the top file whole"
