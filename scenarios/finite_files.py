@@ -1,6 +1,10 @@
-"""What finite files cost under decentralized placement, and how much of it `greedy` wins back."""
+"""What finite files cost under decentralized placement, and how much of it can be won back."""
+
+import warnings
 
 import emulator as em
+
+warnings.filterwarnings("ignore", "Rates are off their closed forms")  # That is the subject here.
 
 rows = em.sweep(
     users=10,

@@ -13,7 +13,7 @@ demand = [user % len(library) for user in range(USERS)]
 print("Asked for:", [library.names[file] for file in demand])
 
 print("scheme        bytes  padding  decoded")
-for scheme in ("unicast", "uncoded", "coded", "adaptive", "greedy"):
+for scheme in ("unicast", "uncoded", "coded", "adaptive", "balanced"):
     report = network.deliver(demand, scheme)
     sent, padding = report.bits // 8, report.padding_bits // 8
     print(f"{scheme:8} {sent:10,} {padding:8,} {report.decoded:6}/{USERS}")

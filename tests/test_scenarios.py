@@ -15,6 +15,13 @@ SCENARIOS = {
     "two_users.py": ("A{2} ⊕ B{1} → users 1,2", []),
     "redundant_demands.py": ("(7, 1, 1)  adaptive    2.50         2.50      9/9", []),
     "real_folder.py": ("6/6\nNo scheme can send less", []),
+    "coded_caches.py": ("3  4  1/4           2.500  2.250     2.250", []),
+    "unequal_caches.py": ("0.4,0.5,0.6         0.7333   0.7333", []),
+    "shared_caches.py": ("(6, 3, 2, 1)                6     6.00   3.50     3.50", []),
+    "multi_access.py": ("subsets:6,2     15  subsets    3.33         3.33", []),
+    "device_to_device.py": ("2    1.33  2.00     2.00  (200, 200, 200, 200, 200, 200)", []),
+    "rate_and_memory.py": ("centralized    M = 2     9.333   9.333", ["rate_and_memory.png"]),
+    "where_coding_pays.py": ("K = 16", ["where_coding_pays.png"]),
     "gap_to_optimal.py": ("L =  3  leaders        0.0% above", ["gap_to_optimal.png"]),
     "finite_files.py": ("100,000 packets  greedy", ["finite_files.png"]),
     "own_scheme.py": ("star: 700 bits, and 5 of 5 users decoded", []),
@@ -46,7 +53,8 @@ def run(tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("scenarios/**/[a-z]*.py")), ids=lambda p: p.stem)
 def test_scenario(run, path):
     printed, written = SCENARIOS[path.relative_to(ROOT / "scenarios").as_posix()]
-    assert printed in run(path, *(["--small"] if path.parent.name == "paper" else []))
+    has_small = path.parent.name == "paper" or "--small" in path.read_text(encoding="utf-8")
+    assert printed in run(path, *(["--small"] if has_small else []))
     assert sorted(file.name for file in Path().rglob("*.*")) == written
 
 
