@@ -31,13 +31,10 @@ def rates(json: bool, **typed: Any) -> None:
             }
             for name, rate in forms.rates.items()
         ]
+        bits = setup.given[FILE_SIZE] if setup.files.ideal else plain(setup.files.mean)
         output.emit(
             setup.to_json()
-            | {
-                "file_bits": setup.given[FILE_SIZE]
-                if setup.files.ideal
-                else plain(setup.files.mean)
-            }
+            | {"file_bits": bits}
             | setup.placement.columns()
             | {"demand": None if forms.popularity else setup.names(setup.demand)}
             | output.exact_fields("cutset", forms.cutset)
@@ -65,13 +62,11 @@ def rates(json: bool, **typed: Any) -> None:
     output.say()
     output.table(output.without_empty(rows, "exactly", "gap closed"))
     output.say()
-    for what, rate in {
-        "Cut-set bound": forms.cutset if setup.files.equal else None,
-        "Peak rate of coded, with all files distinct": None if forms.popularity else forms.peak,
-        "Converse, below which no placement's peak rate lies": None
-        if forms.popularity
-        else forms.converse,
-    }.items():
+    landmarks = {"Cut-set bound": forms.cutset if setup.files.equal else None}
+    if not forms.popularity:
+        landmarks["Peak rate of coded, with all files distinct"] = forms.peak
+        landmarks["Converse, below which no placement's peak rate lies"] = forms.converse
+    for what, rate in landmarks.items():
         if rate is not None:
             output.say(f"{what}: {output.decimal(rate)}")
     output.notes(forms.notes)

@@ -56,11 +56,10 @@ class Result:
         output.table(rows)
         output.say()
         optimal = any(row["over bound"] == "optimal" for row in rows)
+        caveat = " 'optimal' is for these caches." if optimal else ""
         output.paragraph(
             f"Lower bound for these caches and this demand: {counted(self._bound, 'bit')}, "
-            f"rate {decimal(self._setup.files.in_files(self._bound))}."
-            + " 'optimal' is for these caches."
-            * optimal
+            f"rate {decimal(self._setup.files.in_files(self._bound))}.{caveat}"
         )
         if self._floor is not None:
             gap = " 'gap closed' is the share of the way from coded down to it."

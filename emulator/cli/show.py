@@ -57,9 +57,7 @@ class Views:
     def _featured(self) -> list[_Seen]:
         if not self._of_all:
             return self._seen
-        return sorted(self._seen, key=lambda seen: (bool(seen.report.failures), seen.report.bits))[
-            :1
-        ]
+        return [min(self._seen, key=lambda seen: (bool(seen.report.failures), seen.report.bits))]
 
     def draw(self, network: Network) -> None:
         if self._picture:

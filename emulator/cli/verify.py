@@ -9,7 +9,7 @@ from emulator.cli import headings, options, output, waiting
 from emulator.support.quantities import count, counted, plain, short, whole
 
 if TYPE_CHECKING:
-    from emulator.runs.verification import Verdict
+    from emulator.runs.verification import Tally, Verdict
 
 
 @options.command("scheme", "Network")
@@ -85,21 +85,7 @@ def _print(verdict: "Verdict") -> None:
     headings.network(setup)
     output.paragraph(_tried(verdict))
     output.say()
-    output.table(
-        [
-            {
-                "scheme": tally.scheme,
-                "deliveries": count(tally.deliveries),
-                "failures": count(tally.failures),
-                "worst rate": output.decimal(None if tally.failures else tally.worst_rate),
-                "mean rate": output.decimal(None if tally.failures else tally.mean_rate),
-                "worst demand": output.NONE
-                if tally.failures
-                else headings.typed_demand(setup, tally.worst_demand, 10),
-            }
-            for tally in verdict.tallies
-        ]
-    )
+    output.table([_row(verdict, tally) for tally in verdict.tallies])
     output.say()
     for tally in verdict.tallies:
         for demand, problems in tally.examples:
@@ -110,6 +96,17 @@ def _print(verdict: "Verdict") -> None:
     if best := verdict.best:
         output.paragraph(_point(verdict, best.scheme, best.worst_rate))
     output.notes(verdict.notes)
+
+
+def _row(verdict: "Verdict", tally: "Tally") -> dict[str, str]:
+    counts = {"deliveries": count(tally.deliveries), "failures": count(tally.failures)}
+    rates = {
+        "worst rate": output.decimal(tally.worst_rate),
+        "mean rate": output.decimal(tally.mean_rate),
+        "worst demand": headings.typed_demand(verdict.setup, tally.worst_demand, 10),
+    }
+    shown = dict.fromkeys(rates, output.NONE) if tally.failures else rates
+    return {"scheme": tally.scheme} | counts | shown
 
 
 def _point(verdict: "Verdict", scheme: str, rate: Fraction) -> str:

@@ -111,10 +111,8 @@ class Trace(Recorded):
         log = self._log
         if log.sizes is None:
             return None
-        files, sizes = (
-            np.append(self._file_of, [BLANK] * 2)[log.objects[:, 0]],
-            np.zeros(self.files + 1),
-        )
+        files = np.append(self._file_of, [BLANK] * 2)[log.objects[:, 0]]
+        sizes = np.zeros(self.files + 1)
         for rows in (self._known, slice(None)):
             found = np.zeros_like(sizes)
             np.maximum.at(found, files[rows], log.sizes[rows])
@@ -166,10 +164,8 @@ class Trace(Recorded):
                 f"requested object stands for {library[0]}, and so on"
             )
         objects = self._log.objects[self._known]
-        requests, ties = (
-            np.bincount(objects[objects >= 0], minlength=len(names)),
-            np.arange(len(names)),
-        )
+        requests = np.bincount(objects[objects >= 0], minlength=len(names))
+        ties = np.arange(len(names))
         if self._dealing.train:  # By name, since the order in which they appear tells of the rest.
             ties = ints(sorted(ties.tolist(), key=lambda n: (len(names[n]), names[n])))
         file_of = ties[(-requests[ties]).argsort(kind="stable")].argsort()

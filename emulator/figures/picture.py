@@ -76,20 +76,20 @@ class _Picture:
     def _title(self) -> str:
         layout, placement = self._layout, self._layout.placement
         files = ("-" if n is None else notation.file_label(n, layout.files) for n in self._demand)
+        size = f"M = {short(placement.cache_fraction * layout.files)}"
+        if len(set(placement.of_caches.cache_shares())) > 1:
+            size = "unequal caches"
         return (
             f"{counted(layout.users, 'user')}, {counted(layout.files, 'file')}, {placement.name} "
-            f"placement, M = {short(placement.cache_fraction * layout.files)}. "
-            f"Demand: {abridged(files, layout.users, 12)}"
+            f"placement, {size}. Demand: {abridged(files, layout.users, 12)}"
         )
 
     def _library(self, sheet: Sheet, y: float) -> float:
         layout = self._layout
         y = sheet.write(0, y, "Library", fontweight="bold") + 0.03
         for file in self._files:
-            name, letter = (
-                layout.placement.files.name(file),
-                notation.file_label(file, layout.files),
-            )
+            name = layout.placement.files.name(file)
+            letter = notation.file_label(file, layout.files)
             sheet.flow(0, 1, y, [Block([[Bar(0.14, "", self._kind(file))]])], 0)
             named = (
                 letter
@@ -138,7 +138,7 @@ class _Picture:
         blocks = [self._message(plan, message) for message in range(min(plan.messages, most))]
         widest = max((sum(bar.width for bar in block.rows[0]) for block in blocks), default=1)
         if (zoom := int(_LEAST_MESSAGE / widest)) > 1:
-            heading += f". They are drawn {zoom:,} times as long"
+            heading += f". Drawn at {zoom:,} times the scale"
         y = sheet.write(0, y, heading, fontweight="bold") + 0.05
         blocks = [_named_beside(block, max(zoom, 1)) for block in blocks]
         return sheet.flow(0, sheet.width, y, blocks, _GAP) if blocks else y

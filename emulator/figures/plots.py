@@ -150,11 +150,9 @@ def _figure(
         axes.set_ylabel(quantity.label if number % across == 0 else "")
     for axes in grid[len(panels.rows) :]:
         axes.remove()
-    if (
-        "y" in log
-        if log
-        else spans_decades([row.get(quantity.measured) for row in everything], 200)
-    ):
+    measured = [row.get(quantity.measured) for row in everything]
+    logarithmic = "y" in log if log else spans_decades(measured, 200)
+    if logarithmic:
         grid[0].set_yscale("log", nonpositive="mask")
     else:
         grid[0].set_ylim(bottom=0)

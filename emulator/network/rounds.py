@@ -114,10 +114,8 @@ class Rounds:
         places = plan.offsets[owners(xors.first[: plan.sent + 1])]
         wanting = (as_array(demand) == xors.file[sent, None]).argmax(axis=1)
         encode = ints([places, wanting, xors.row[sent], xors.start[sent], xors.length[sent]]).T
-        hear, cancel = (
-            [np.empty((0, 4), np.int64)] * layout.users,
-            [np.empty((0, 6), np.int64)] * layout.users,
-        )
+        hear = [np.empty((0, 4), np.int64)] * layout.users
+        cancel = [np.empty((0, 6), np.int64)] * layout.users
         for user, _ in asking(demand):
             index = self._network.users[user].cache.index
             recipe = Recipe(plan, user, index)

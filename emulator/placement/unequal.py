@@ -172,10 +172,8 @@ def _solve(sizes: Sizes) -> _Solution:
     total = lcm(*(x.denominator for x in exact))
     held = (sum(exact[s] for s in subset[holder == user]) for user in range(users))
     if total <= MOST_DENOMINATOR and all(x <= q for x, q in zip(held, sizes, strict=True)):
-        parts, rate = (
-            [int(x * total) for x in exact[: len(sets)]],
-            Fraction(sum(exact[len(sets) :])),
-        )
+        parts = [int(x * total) for x in exact[: len(sets)]]
+        rate = Fraction(sum(exact[len(sets) :]))
     else:  # No small file divides evenly, so round down.
         total, rate = MOST_DENOMINATOR, None
         parts = [int(x * total * (1 - 1e-6)) for x in shares]

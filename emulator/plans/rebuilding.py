@@ -96,8 +96,6 @@ def _swaps(
         ]
         where = np.concatenate(found)
         sets = np.concatenate([sets, *swapped])
-        origin, ends = (
-            np.append(origin, origin[where]),
-            np.append(ends, np.minimum(ends, far)[where]),
-        )
+        origin = np.append(origin, origin[where])
+        ends = np.append(ends, np.minimum(ends, far)[where])
     return origin, sets, ends

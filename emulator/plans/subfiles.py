@@ -40,9 +40,8 @@ def needed(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
     """The file and the row of every subfile that some user wants and lacks, file by file."""
     wanted = requesters(demand)
     rows = [lacked(layout, file, users) for file, users in wanted.items()]
-    return ints(list(wanted)).repeat([len(group) for group in rows]), np.concatenate(
-        [ints([]), *rows]
-    )
+    files = ints(list(wanted)).repeat([len(group) for group in rows])
+    return files, np.concatenate([ints([]), *rows])
 
 
 def positions(xors: Xors, among: Xors) -> Ints:

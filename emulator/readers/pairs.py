@@ -18,10 +18,8 @@ MOST_BYTES = 200_000_000
 _WEIGHT = re.compile(r"-?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?( ?%|/\d+)?")
 _WEIGHT_HEADINGS = re.compile(r"weight|count|popularity|requests|views|hits|prob\w*|share|freq\w*")
 _NAME_HEADINGS = re.compile(r"(file|object|item|title)?_?(name|id)?|url|path")
-_USER_HEADINGS, _CACHE_HEADINGS = (
-    re.compile(r"(user|client)s?_?(id)?"),
-    re.compile(r"caches?_?(id)?"),
-)
+_USER_HEADINGS = re.compile(r"(user|client)s?_?(id)?")
+_CACHE_HEADINGS = re.compile(r"caches?_?(id)?")
 
 
 def read_weights(path: Path) -> tuple[list[str], list[str], str]:

@@ -86,10 +86,8 @@ class Workload:
             )
         if self.kind == "zipf":
             return fresh
-        correlation, burn_in = (
-            given.get(options.CORRELATION, DEFAULT_CORRELATION),
-            given[options.BURN_IN],
-        )
+        correlation = given.get(options.CORRELATION, DEFAULT_CORRELATION)
+        burn_in = given[options.BURN_IN]
         model = Gibbs(users, files, correlation, 0, self.graph, burn_in, seed)
         model.fresh = fresh
         return model

@@ -171,10 +171,8 @@ def _run_on_worker(task: Task, expected: str) -> Sums:
     if version(_PACKAGE) != expected:
         raise RuntimeError(f"it has version {version(_PACKAGE)}, not {expected}")
     own: Any = get_worker().memory_manager.memory_limit
-    limit, needs = (
-        int(USABLE * own) if own else memory_limit(),
-        task.parcel.run_bytes - PROCESS_BYTES,
-    )
+    limit = int(USABLE * own) if own else memory_limit()
+    needs = task.parcel.run_bytes - PROCESS_BYTES
     large, token = 4 * needs > limit - PROCESS_BYTES, allowance.set(limit)
     with _room:  # Threads take turns when their networks would not fit together.
         _room.wait_for(lambda: not _in_use or PROCESS_BYTES + sum(_in_use) + needs <= limit)

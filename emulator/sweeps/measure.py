@@ -107,11 +107,9 @@ class Bench:
 
     def measure(self, first: int, rounds: int, demands: Ints) -> Sums:
         """Gives every scheme each of these demands, which start at number `first` of `rounds`."""
-        sums, batches, distinct = (
-            Sums(),
-            batches_of(first, len(demands), rounds),
-            distinct_files(demands),
-        )
+        sums = Sums()
+        batches = batches_of(first, len(demands), rounds)
+        distinct = distinct_files(demands)
         requests = (demands != IDLE).sum(axis=1)
         sums.add_each("", batches, rounds=1 + 0 * batches, distinct=distinct, requests=requests)
         for files, count in Counter(distinct.tolist()).items():

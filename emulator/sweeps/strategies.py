@@ -18,9 +18,7 @@ NONE, LRU, TOP, CENTRALIZED, POPULAR = STRATEGIES = "none", "lru", "top", "centr
 PLAIN, CODED = (LRU, TOP), (CENTRALIZED, POPULAR)
 
 MOST_PIECES = 80_000  # In a round under `popular`.
-MOST_CACHED_BITS = (
-    2**30
-)  # In the files that a placement cuts, where their length is ours to choose.
+MOST_CACHED_BITS = 2**30  # In the files that a placement cuts, where we choose their length.
 
 
 def placement_of(strategy: str, users: int, q: Fraction, popularity: Popularity) -> Placement:
