@@ -97,10 +97,12 @@ def _title(comparison: "Comparison") -> str:
 
 
 def _print(comparison: "Comparison", out: Path | None) -> None:
+    from emulator.sweeps.rows import shown
+
     output.paragraph(_title(comparison))
     rows = [
         {"strategy": result.strategy}
-        | {name.replace("_", " "): f"{_setting(case)[name]:.6g}" for name in comparison.varied}
+        | {name.replace("_", " "): shown(_setting(case)[name]) for name in comparison.varied}
         | {
             "scheme": result.scheme or output.NONE,
             "rate": output.decimal(result.rate),

@@ -44,8 +44,12 @@ class Corners:
 
     def top(self) -> Mix:
         """Whole popular files, and part of the next."""
-        whole_files = min(self._fitting(self._users), self._files.count - 1)
-        return self._mix(Corner(whole_files, self._users), Corner(whole_files + 1, self._users))
+        return self._filled_at(self._users)
+
+    def _filled_at(self, holders: int) -> Mix:
+        """As many files as fit at this t, and part of the next."""
+        files = min(self._fitting(holders), self._files.count - 1)
+        return self._mix(Corner(files, holders), Corner(files + 1, holders))
 
     def best(self, sizes: Sequence[int]) -> tuple[Mix, int]:
         """The mix of the least mean cost whose t are among `sizes`, allowing for rounding.
@@ -61,10 +65,8 @@ class Corners:
 
         def cost(mix: Mix, length: Fraction | int = length) -> float:
             total = uncached = float(costs[0][0])
-            for files, t, share in mix:
-                subfiles = comb(self._users, t)
-                kept = share * length // subfiles * subfiles / length if length else share
-                total += float(kept) * (every[t][place[files]] - uncached)
+            for (files, t, _), kept in zip(mix, self._kept(mix, length), strict=True):
+                total += kept * (every[t][place[files]] - uncached)
             return round(total / (uncached or 1), 12)
 
         chosen = min(self._candidates(counts, costs), key=cost)
@@ -73,14 +75,28 @@ class Corners:
             return chosen, 0
         return chosen, max(comb(self._users, corner.holders) for corner in free if corner.share)
 
+    def _kept(self, mix: Mix, length: Fraction | int) -> tuple[float, float]:
+        """Each corner's share in whole bits. Corners of one t are rounded together."""
+
+        def rounded(share: Fraction, holders: int) -> float:
+            subfiles = comb(self._users, holders)
+            return float(share * length // subfiles * subfiles / length if length else share)
+
+        low, high = mix
+        larger = rounded(high.share, high.holders)
+        if low.holders == high.holders:
+            return rounded(low.share + high.share, low.holders) - larger, larger
+        return rounded(low.share, low.holders), larger
+
     def _candidates(self, counts: Ints, costs: dict[int, Floats]) -> Iterator[Mix]:
         """The simplest come first, and so win ties. Finer ones may lose more to rounding."""
         yield self.top()
         for most in sorted({comb(self._users, t) for t in costs}):
             sizes = [t for t in costs if t and comb(self._users, t) <= most]
             mix = self._mix(*self._neighbours(counts, {t: costs[t] for t in sizes}))
-            yield mix
             yield self._in_whole_subfiles(mix)
+            yield mix
+        yield from (self._in_whole_subfiles(self._filled_at(t)) for t in costs if t)
         low = int(self._memory * self._users / (self._files.total or 1))
         if {low, low + 1} <= costs.keys():  # Centralized placement.
             yield self._mix(*(Corner(self._files.count, t) for t in (low, low + 1)))
@@ -128,7 +144,7 @@ class Corners:
         files, (first, rungs) = self._files.count, (1000, 1000) if self._files.equal else (24, 24)
         filling = [self._fitting(t) + more for t in sizes if t for more in (0, 1)]
         ladder = np.geomspace(first, max(first, files), rungs).round()
-        return np.unique(ints([*range(first), *ladder, *filling, files]).clip(max=files))
+        return np.unique(ints([*range(first), *ladder, *filling, files - 1, files]).clip(max=files))
 
     def _unheld(self, t: int) -> Floats:
         """C(K−i, t)/C(K, t) for i = 1…K: the share of a file that i given users all lack."""

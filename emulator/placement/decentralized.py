@@ -144,14 +144,18 @@ class Decentralized(Placement):
     def ideal_shares(self) -> dict[int, Fraction] | None:
         return subfile_shares(self.name, self.users, self.cache_fraction) if self.uniform else None
 
+    @property
+    def _packets(self) -> int:
+        return round(self.files.mean / self._unit)
+
     def cause(self) -> str:
-        packets = counted(round(self.files.mean / self._unit), "packet")
+        packets = counted(self._packets, "packet")
         return f"Finite random placement: subfiles stray from their ideal lengths with {packets}"
 
     def cure(self) -> str:
         # Padding grows as Σ_S √x_S, whose square is the number of subsets that matter.
         doublings = sum(2 * log2(sqrt(q) + sqrt(1 - q)) for q in self.cache_shares())
-        enough = PACKETS_FOR_A_SUBSET << round(doublings)
+        enough = max(PACKETS_FOR_A_SUBSET << round(doublings), 4 * self._packets)
         if enough > MOST_PACKETS_TO_ADVISE:
             return f"the closed forms need about {count(enough)} packets in a file, so try greedy"
         return f"about {count(enough)} packets in a file bring them close (-F, --packet-size)"

@@ -102,8 +102,12 @@ class Ranked(Symmetric):
         """Where an even length is long, one at which a slightly different mix divides evenly."""
         if (even := self.even_length()) <= MOST_DEFAULT_BITS:
             return super().default_length() if 8 * even <= MOST_DEFAULT_BITS else even
-        step = lcm(*(comb(self.users, corner.holders) for corner in self.corners))
-        return min(even, step * max(16, MOST_DEFAULT_BITS // step))
+        return min(even, self.step * max(16, MOST_DEFAULT_BITS // self.step))
+
+    @property
+    def step(self) -> int:
+        """The shortest file that each of its corners divides evenly by itself."""
+        return lcm(*(comb(self.users, corner.holders) for corner in self.corners))
 
     def filled_share(self) -> Fraction:
         lengths = self.files.lengths[self.ranking]

@@ -47,7 +47,8 @@ def setup_of(given: Given, placement: Placement, files: Listing) -> Setup:
     if files.ideal:
         even, subfiles = placement.even_length(), placement.subfile_count(2**200)
         most = max(16 * subfiles, min(2**16, MOST_CACHED_BITS // (placement.touched_bits() or 1)))
-        length = even * -(-256 // even) if even <= most else most
+        step = placement.step if isinstance(placement, Popular) else 1
+        length = even * -(-256 // even) if even <= most else (most // step * step or most)
         placement = placement.fitted(Listing(files.count, length))
     return Setup(given, placement, most_distinct(placement.users, files.count))
 

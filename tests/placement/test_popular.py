@@ -103,3 +103,14 @@ def test_files_that_nobody_caches_take_no_memory(ccemu, monkeypatch):
 def test_popularity_must_be_given_and_must_fit(refusal):
     assert "needs --popularity" in refusal("run -K 2 -M 1 --placement top")
     assert "2 weights for 3 files" in refusal("run -K 2 -N 3 -M 1 --placement top --popularity 1,2")
+
+
+@pytest.mark.parametrize(("q", "rate"), [("1", 0), ("1/2", 0.25)])
+def test_large_caches_of_a_large_library(ccemu, q, rate):
+    options = f"-K 2 -N 5000 -q {q} --popularity zipf:0"
+    assert exact(ccemu, options, "popular")["theory"] == pytest.approx(2 * rate)
+
+
+def test_short_files_get_one_t_where_a_mix_of_two_would_not_divide():
+    network = em.Network(em.Library.random(100, 56), em.Popular(8, "0.203", "zipf:0.6"))
+    assert network.layout.placement.choice == "the top 81 files at t = 2"
