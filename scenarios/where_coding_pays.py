@@ -2,7 +2,7 @@
 
 Each cache holds 10 of 100 files. Under independent requests `top` is the plain cache to beat. For
 placement by popularity, compare Ji, Tulino, Llorca and Caire; Daniel and Yu; and Deng and Dong.
-It takes two minutes on two cores, or seconds with `--small`.
+It takes over a minute on two cores, or seconds with `--small`.
 """
 
 import sys

@@ -94,8 +94,9 @@ class Corners:
         for most in sorted({comb(self._users, t) for t in costs}):
             sizes = [t for t in costs if t and comb(self._users, t) <= most]
             mix = self._mix(*self._neighbours(counts, {t: costs[t] for t in sizes}))
-            yield self._in_whole_subfiles(mix)
-            yield mix
+            if any(corner.holders < self._users for corner in mix):  # Or else it is `top`.
+                yield self._in_whole_subfiles(mix)
+                yield mix
         yield from (self._in_whole_subfiles(self._filled_at(t)) for t in costs if t)
         low = int(self._memory * self._users / (self._files.total or 1))
         if {low, low + 1} <= costs.keys():  # Centralized placement.

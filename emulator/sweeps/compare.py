@@ -26,7 +26,7 @@ from emulator.sweeps import strategies
 from emulator.sweeps.averages import Averages, batch_means, margin
 from emulator.sweeps.grid import Grid
 from emulator.sweeps.lru import Lru
-from emulator.sweeps.measure import BATCHES, Job, batches_of
+from emulator.sweeps.measure import BATCHES, Job, batches_of, round_cost
 from emulator.sweeps.running import Point, Run, workers_for
 from emulator.sweeps.strategies import CODED, LRU, NONE, PLAIN, STRATEGIES
 
@@ -201,7 +201,7 @@ class Comparison:
             except TooLargeError as error:
                 self.notes[f"Not measured: {named}: {str(error).partition('; use `')[0]}"] = None
                 continue
-            rounds = int(BUDGET / len(self._settings) ** 0.5 / strategies.round_cost(setup))
+            rounds = int(BUDGET / len(self._settings) ** 0.5 / round_cost(setup))
             rounds = given.get(options.ROUNDS, max(rounds, BATCHES))
             sample = _sample(demands, rounds, setup.placement.kinds())
             if len(sample) < len(demands):

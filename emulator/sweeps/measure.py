@@ -13,7 +13,7 @@ import numpy as np
 from emulator.demands.diagnostics import distinct_files
 from emulator.network.network import Network
 from emulator.network.report import closed_rate
-from emulator.network.rounds import Rounds, Script
+from emulator.network.rounds import Rounds, Script, are_scripted
 from emulator.plans.demand import IDLE, from_array, pattern
 from emulator.plans.memo import sharing
 from emulator.runs.differences import fill
@@ -187,3 +187,11 @@ class Bench:
                 sums.add("", 0, lower_bound=count * script.lower_bound * (index == 0))
         rounds_left: Flags = left[shape_of]
         return rounds_left
+
+
+def round_cost(setup: Setup) -> float:
+    """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
+    users, files = setup.placement.users, setup.files
+    subfiles = min(setup.placement.subfile_count(max(files.histogram)), 2**60)
+    each_user = 2 if are_scripted(setup.placement, subfiles) else 250
+    return users * (each_user + subfiles * (0.5 + users / 40) + min(int(files.mean), 2**60) / 2000)

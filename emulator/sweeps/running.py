@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
+from functools import cached_property
 from time import monotonic
 from typing import Any
 
@@ -15,7 +16,7 @@ from emulator.support.machine import cores, memory_limit
 from emulator.support.progress import Progress
 from emulator.support.quantities import in_seconds, whole
 from emulator.sweeps.cluster import Cluster
-from emulator.sweeps.measure import Job, Sums
+from emulator.sweeps.measure import Job, Sums, round_cost
 from emulator.sweeps.tasks import Parcel, Task
 from emulator.sweeps.workers import Processes, Workers
 
@@ -37,6 +38,11 @@ class Point:
     rounds: int
     columns: dict[str, Any] = field(default_factory=dict)
     notes: Sequence[str] = ()
+
+    @cached_property
+    def cost(self) -> float:
+        """Of a round, against those of other points."""
+        return 1 if self.job.theory_only else round_cost(self.job.setup)
 
 
 @dataclass
@@ -67,9 +73,10 @@ class Run:
         self._points, self._workers, self._progress = points, workers, progress
         self._pending: dict[Future[Sums], tuple[Measured, int]] = {}
         self._left = sum(point.rounds for point in points)
+        self._work_left = sum(point.rounds * point.cost for point in points)
         self._step, self._began, self._told = 1, monotonic(), False
         self._seconds: Counter[str] = Counter()
-        self._recent: list[tuple[int, float]] = []  # The rounds and seconds of finished tasks.
+        self._recent: list[tuple[float, float]] = []  # The work and seconds of finished tasks.
 
     def __iter__(self) -> Iterator[Measured]:
         self._progress.expect(self._left)
@@ -112,32 +119,36 @@ class Run:
     def _take(self, future: Future[Sums], measured: Measured, rounds: int) -> None:
         measured.rounds_left -= rounds
         self._left -= rounds
+        self._work_left -= (work := rounds * measured.point.cost)
         self._progress.advance(rounds)
         if error := ConnectionError("cancelled") if future.cancelled() else future.exception():
             label = measured.point.label
             measured.error = f"{label}: " * bool(label) + self._workers.cause(error)
         elif not measured.error:
             measured.sums.merge(sums := future.result())
-            self._pace(rounds, sums)
+            seconds = sum(sums.seconds.values()) + 1e-4
+            self._seconds.update(sums.seconds)
+            self._pace(rounds, seconds)
+            self._forecast(work, seconds)
 
-    def _pace(self, rounds: int, sums: Sums) -> None:
-        """Sizes the next tasks, and forecasts the rest from the later half of those so far."""
-        seconds, slots = sum(sums.seconds.values()) + 1e-4, self._workers.slots
-        self._seconds.update(sums.seconds)
+    def _pace(self, rounds: int, seconds: float) -> None:
+        """Sizes the next tasks by the last one."""
         fitting = max(1, int(TASK_SECONDS * rounds / seconds))
-        shared = (
-            -(-self._left // slots) if seconds * self._left > rounds * TASK_SECONDS else fitting
-        )
-        self._step = max(
-            1, min(fitting, shared, GROWTH * max(rounds, self._step // 2), MOST_ROUNDS_IN_A_TASK)
-        )
-        self._recent = [*self._recent[-20:], (rounds, seconds)]
+        if seconds * self._left > rounds * TASK_SECONDS:  # Enough is left for every worker.
+            fitting = min(fitting, -(-self._left // self._workers.slots))
+        grown = GROWTH * max(rounds, self._step // 2)
+        self._step = max(1, min(fitting, grown, MOST_ROUNDS_IN_A_TASK))
+
+    def _forecast(self, work: float, seconds: float) -> None:
+        """Judges the rest by the later half of the recent tasks."""
+        self._recent = [*self._recent[-20:], (work, seconds)]
         done, taken = map(sum, zip(*self._recent[len(self._recent) // 2 :], strict=True))
-        left, spent = self._left * taken / done, monotonic() - self._began
+        left, spent = self._work_left * taken / done, monotonic() - self._began
         if spent > TASK_SECONDS:
             self._workers.foresee(left)
         left /= self._workers.slots
-        if spent > SECONDS_BEFORE_A_FORECAST and spent + left > LONG_SECONDS and not self._told:
+        long = spent + left > LONG_SECONDS and left > LONG_SECONDS / 3
+        if long and spent > SECONDS_BEFORE_A_FORECAST and not self._told:
             self._told, total = True, self._seconds.total()
             shares = (f"{name} {part / total:.0%}" for name, part in self._seconds.most_common(3))
             self._progress.note(

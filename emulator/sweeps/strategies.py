@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 from emulator.demands.patterns import most_distinct
-from emulator.network import rounds
 from emulator.placement.base import Placement
 from emulator.placement.listing import Listing
 from emulator.placement.popular import Popular, Top
@@ -51,11 +50,3 @@ def setup_of(given: Given, placement: Placement, files: Listing) -> Setup:
         length = even * -(-256 // even) if even <= most else (most // step * step or most)
         placement = placement.fitted(Listing(files.count, length))
     return Setup(given, placement, most_distinct(placement.users, files.count))
-
-
-def round_cost(setup: Setup) -> float:
-    """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
-    users, files = setup.placement.users, setup.files
-    subfiles = setup.placement.subfile_count(max(files.histogram))
-    each_user = 2 if rounds.are_scripted(setup.placement, subfiles) else 250
-    return users * (each_user + subfiles * (0.5 + users / 40) + float(files.mean) / 2000)

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,8 @@ from typing import Any
 import emulator as em
 
 Row = dict[str, Any]
+
+warnings.filterwarnings("ignore", "Rates are off their closed forms")  # The figures say so.
 
 ALGORITHMS = "coded,adaptive,simplified"
 FILES = 1000
@@ -26,7 +29,8 @@ def measured(**sweep: Any) -> list[Row]:
     rows = em.sweep(scheme=ALGORITHMS, **sweep)
     if any(row["failures"] for row in rows):
         sys.exit("a user did not decode its file")
-    return [row | {"mean_lower_bound": None} for row in rows]  # The paper has only the cut-set.
+    other_bounds = {"mean_lower_bound": None, "converse": None}  # The paper has only the cut-set.
+    return [row | other_bounds for row in rows]
 
 
 def under_both_placements(small: bool, **sweep: Any) -> list[Row]:
