@@ -33,6 +33,8 @@ def test_commands(ccemu, page):
     Path("requests.csv").write_text(
         "time,url\n" + "".join(f"{n},/{n * n % 7}\n" for n in range(40))
     )
+    ratings = (f"{n % 5},{n * n % 23},4,{1_500_000_000 + n}\n" for n in range(200))
+    Path("ratings.csv").write_text("userId,movieId,rating,timestamp\n" + "".join(ratings))
     Path("array.txt").write_text(ARRAY)
     printed = "".join(
         ccemu("", *shlex.split(line, comments=True)[1:]).out for line in commands(page)
