@@ -11,6 +11,7 @@ from emulator.support.errors import InputError
 SECOND = 1_000_000
 
 _EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_SPREADSHEET_DAYS = range(32_874, 54_789)  # From 1990 to 2049.
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _NUMBER = re.compile(r"\d{1,19}([.,]\d+)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(\d{6})?")
@@ -63,8 +64,10 @@ def _numbers(texts: list[str]) -> tuple[list[int], str]:
         raise TimeError(
             texts[numbers.index(min(numbers))], "is in another unit than the later ones"
         )
-    unit = ("", "milli", "micro", "nano")[steps]
-    return [int(number * SECOND // 1000**steps) for number in numbers], f"{unit}seconds"
+    unit = ("", "milli", "micro", "nano")[steps] + "seconds"
+    if int(min(numbers)) in _SPREADSHEET_DAYS and int(max(numbers)) in _SPREADSHEET_DAYS:
+        unit += " (if they are a spreadsheet's days, save them like 2024-03-01 10:00:00)"
+    return [int(number * SECOND // 1000**steps) for number in numbers], unit
 
 
 def _aware(time: datetime) -> datetime:

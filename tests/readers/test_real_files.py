@@ -130,3 +130,18 @@ def test_names_match_in_any_unicode_form_and_a_partial_match_is_said(ccemu):
     finished = ccemu("sweep --trace log.csv --library library -K 1 -q 0 --scheme coded --json")
     assert finished.json["rows"][0]["mean_rate"] == 0.02
     assert "only 1 of the log's 2 names match" in finished.err
+
+
+@pytest.mark.parametrize("header", ["", "file;weight\n", "Film;Aufrufe\n"])
+@pytest.mark.parametrize("weight", ["1,200.5", "1 200", "NaN", "#DIV/0!", "12k"])
+def test_a_badly_written_first_weight_is_no_title(refusal, header, weight):
+    Path("weights.csv").write_text(f"{header}1;{weight}\n2;300\n3;80\n")
+    said = refusal("rates -K 3 -N 3 -M 1 --placement top --popularity weights.csv")
+    assert f"line {1 + bool(header)}: this is not a name and a weight" in said
+
+
+def test_times_that_could_be_a_spreadsheets_days_are_pointed_out(tmp_path):
+    (tmp_path / "log").write_text("when,url\n45364.42,/a\n45365.5,/b\n")
+    assert (
+        "spreadsheet's days" in logs.read_log(tmp_path / "log", "url", time_column="when").notes[0]
+    )
