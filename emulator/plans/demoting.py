@@ -53,7 +53,8 @@ class Wanted:
             for sets, rows in zip((lattice.sets for lattice in lattices), self._rows, strict=True)
         ]
         with activity("solving the program of balanced"):
-            flows = _whole_flows(Demotions(lattices, self._groups), np.concatenate(lengths))
+            demotions, search = Demotions(lattices, self._groups), not self._layout.placement.random
+            flows = _whole_flows(demotions, np.concatenate(lengths), search)
         return self._regrouped(map(_moves, lattices, flows))
 
     def by_levels(self) -> Regrouped | None:
@@ -103,10 +104,11 @@ class Wanted:
         return Regrouped(layout, demoted, *ints(every_slice).reshape(-1, 3).T)
 
 
-def _whole_flows(demotions: Demotions, lengths: Floats) -> list[Ints]:
+def _whole_flows(demotions: Demotions, lengths: Floats, search: bool) -> list[Ints]:
     """Rounds the XORs' lengths, and then finds flows for those, which come out whole.
 
-    Rounding each flow by itself would pad nearly every XOR.
+    Rounding each flow by itself would pad nearly every XOR. The `search` for the best whole lengths
+    may take a second to save a few bits, which matters only where a formula could be met exactly.
     """
     messages = len(demotions.messages)
     if demotions.first_flow[-1] > MOST_FLOWS_FOR_A_CORNER:
@@ -114,7 +116,7 @@ def _whole_flows(demotions: Demotions, lengths: Floats) -> list[Ints]:
         xors = demotions.program(lengths / scale).near_optimum()[:messages] * scale
     else:
         xors = demotions.program(lengths).vertex()[:messages]
-        if abs(xors - xors.round()).max() > 1e-6 and lengths.max() < 2**24:
+        if search and abs(xors - xors.round()).max() > 1e-6 and lengths.max() < 2**24:
             searched = demotions.program(lengths).whole(messages)[:messages]
             xors = searched if searched.any() else xors
     flows = demotions.program(lengths, fixed=xors.round()).vertex()[messages:]

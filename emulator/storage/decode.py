@@ -43,14 +43,16 @@ def decode(
             pipe, source = source, scratch()
             container.spool(pipe, source, container.BROADCAST, name)
         stream = Stream.read(source, name, stored.placement_id)
+        if stream.is_idle(stored.user):
+            for envelope in (stored.envelope, stream.envelope):
+                envelope.body(8 * envelope.body_bytes, progress.advance)  # Checks its digest.
+            return Received(stored.user)
         stored.check_lengths(stream.envelope.body_bytes)
         inputs = stored.envelope.body_bytes + stream.envelope.body_bytes
         progress.expect(inputs + max(file.size for file in stored.manifest.files))
 
         user = User(stored.user, stored.cache(progress.advance))
         user.received = stream.broadcast(user.layout, progress.advance)
-        if user.received.plan.demand[stored.user] is None:
-            return Received(stored.user)
         recipe = user.recipe()
         wanted = stored.manifest.files[recipe.file]
         path = _target(out, wanted, overwrite)

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from emulator.network.broadcast import Broadcast
 from emulator.placement.layout import Layout
-from emulator.plans.description import describe, read_description
+from emulator.plans.description import describe, is_idle, read_description
 from emulator.plans.plan import Plan
 from emulator.storage import container
 from emulator.storage.disk import Advance
@@ -39,7 +39,13 @@ class Stream:
             )
         return cls(envelope)
 
+    @property
+    def _description(self) -> bytes:
+        return self.envelope.header[container.DIGEST_BYTES :]
+
+    def is_idle(self, user: int) -> bool:
+        return is_idle(user, self._description, self.envelope.version)
+
     def broadcast(self, layout: Layout, advance: Advance) -> Broadcast:
-        description = self.envelope.header[container.DIGEST_BYTES :]
-        plan = read_description(description, layout, self.envelope.version)
+        plan = read_description(self._description, layout, self.envelope.version)
         return Broadcast(plan, self.envelope.body(plan.bits, advance))

@@ -213,3 +213,11 @@ def test_a_kill_leaves_nothing_that_looks_finished(ccemu):
         assert all(name.startswith(".") for name in tree("net"))
         ccemu(command)
     assert Path("net/user-8.cache").read_bytes() == Path("first/user-8.cache").read_bytes()
+
+
+@pytest.mark.parametrize("scheme", ["coded", "unicast"])
+def test_an_idle_user_may_have_less_than_a_file_in_its_cache_and_the_broadcast(ccemu, scheme):
+    ccemu("place --cache-sizes 0,0.9 --placement decentralized -F 1kB --out net")
+    ccemu(f"serve net --demand -,1 --scheme {scheme} --out round")
+    assert "asked for nothing" in ccemu("decode net/user-1.cache round --out got").out
+    assert "its digest matches" in ccemu("decode net/user-2.cache round --out got").out
