@@ -66,7 +66,7 @@ def read_description(data: bytes, layout: Layout, version: int = 2) -> Plan:
     return replace(plan, sources=ints(ints([starts, lengths]).T))
 
 
-def is_idle(user: int, data: bytes, version: int) -> bool:
+def is_idle(user: int, users: int, data: bytes, version: int) -> bool:
     """Needs no layout, since the demand is in the first column."""
     if version == 1:
         return False
@@ -74,7 +74,8 @@ def is_idle(user: int, data: bytes, version: int) -> bool:
     *_, size = _COLUMN.unpack_from(data, 1)
     (head,) = _unpack(data[1 : 1 + _COLUMN.size + size], 1)
     demand = head[2:] if data[:1] == _BY_RULE else head
-    return user < len(demand) and not demand[user]
+    _require(len(demand) == users, "the demand")
+    return not demand[user]
 
 
 def _read_version_1(data: bytes, layout: Layout) -> Plan:

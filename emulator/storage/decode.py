@@ -43,7 +43,7 @@ def decode(
             pipe, source = source, scratch()
             container.spool(pipe, source, container.BROADCAST, name)
         stream = Stream.read(source, name, stored.placement_id)
-        if stream.is_idle(stored.user):
+        if stream.is_idle(stored.user, stored.manifest.placement.users):
             for envelope in (stored.envelope, stream.envelope):
                 envelope.body(8 * envelope.body_bytes, progress.advance)  # Checks its digest.
             return Received(stored.user)

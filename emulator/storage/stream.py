@@ -43,8 +43,8 @@ class Stream:
     def _description(self) -> bytes:
         return self.envelope.header[container.DIGEST_BYTES :]
 
-    def is_idle(self, user: int) -> bool:
-        return is_idle(user, self._description, self.envelope.version)
+    def is_idle(self, user: int, users: int) -> bool:
+        return is_idle(user, users, self._description, self.envelope.version)
 
     def broadcast(self, layout: Layout, advance: Advance) -> Broadcast:
         plan = read_description(self._description, layout, self.envelope.version)

@@ -68,6 +68,8 @@ def assert_right_file_or_none(ccemu, monkeypatch):
         written = [path for path in Path("out").rglob("*") if path.is_file()]
         if finished.status:
             assert (written, len(finished.err.splitlines())) == ([], 1)
+        elif "asked for nothing" in finished.out:
+            assert written == []
         else:
             (path,) = written
             assert path.is_relative_to("out/in")
