@@ -21,7 +21,8 @@ from emulator.support.arrays import Floats, Ints, ints
 from emulator.support.progress import activity
 
 MOST_FLOWS = 30_000  # Ten users who want ten files have 23,040.
-MOST_FLOWS_FOR_A_CORNER = 400
+MOST_FLOWS_FOR_A_CORNER = 2000
+FEW_FLOWS = 400
 MOST_STEPS_BY_LEVELS = 600_000
 
 Move = tuple[int, int, int]  # From a set, to a subset, so many bits.
@@ -53,8 +54,8 @@ class Wanted:
             for sets, rows in zip((lattice.sets for lattice in lattices), self._rows, strict=True)
         ]
         with activity("solving the program of balanced"):
-            demotions, search = Demotions(lattices, self._groups), not self._layout.placement.random
-            flows = _whole_flows(demotions, np.concatenate(lengths), search)
+            demotions, exact = Demotions(lattices, self._groups), not self._layout.placement.random
+            flows = _whole_flows(demotions, np.concatenate(lengths), exact)
         return self._regrouped(map(_moves, lattices, flows))
 
     def by_levels(self) -> Regrouped | None:
@@ -104,19 +105,20 @@ class Wanted:
         return Regrouped(layout, demoted, *ints(every_slice).reshape(-1, 3).T)
 
 
-def _whole_flows(demotions: Demotions, lengths: Floats, search: bool) -> list[Ints]:
+def _whole_flows(demotions: Demotions, lengths: Floats, exact: bool) -> list[Ints]:
     """Rounds the XORs' lengths, and then finds flows for those, which come out whole.
 
-    Rounding each flow by itself would pad nearly every XOR. The `search` for the best whole lengths
-    may take a second to save a few bits, which matters only where a formula could be met exactly.
+    Rounding each flow by itself would pad nearly every XOR. An `exact` corner, and a search for the
+    best whole lengths, take longer to save a few bits. That matters where a formula could be met.
     """
-    messages = len(demotions.messages)
-    if demotions.first_flow[-1] > MOST_FLOWS_FOR_A_CORNER:
+    messages, size = len(demotions.messages), demotions.first_flow[-1]
+    if size > (MOST_FLOWS_FOR_A_CORNER if exact else FEW_FLOWS):
         scale = lengths.mean()
         xors = demotions.program(lengths / scale).near_optimum()[:messages] * scale
     else:
         xors = demotions.program(lengths).vertex()[:messages]
-        if search and abs(xors - xors.round()).max() > 1e-6 and lengths.max() < 2**24:
+        searchable = exact and size <= FEW_FLOWS and lengths.max() < 2**24
+        if searchable and abs(xors - xors.round()).max() > 1e-6:
             searched = demotions.program(lengths).whole(messages)[:messages]
             xors = searched if searched.any() else xors
     flows = demotions.program(lengths, fixed=xors.round()).vertex()[messages:]

@@ -31,8 +31,10 @@ class Program:
         return self._solve({"solver": "pdlp", "presolve": "off"} | limits)
 
     def whole(self, columns: int) -> Floats:
-        """The best solution that a short search finds whose first `columns` are whole."""
-        return self._solve({"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 0.0}, columns)
+        """A short search for the best with its first `columns` whole, to within a unit of cost."""
+        return self._solve(
+            {"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 0.0, "mip_abs_gap": 0.9}, columns
+        )
 
     def _solve(self, settings: dict[str, Any], whole_columns: int = 0) -> Floats:
         import highspy

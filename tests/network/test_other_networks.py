@@ -256,3 +256,9 @@ def test_refusals(refusal, command, cause):
     Path("own.py").write_text(OWN)
     assert cause in refusal(command)
     assert not Path("net").exists()
+
+
+def test_eight_unequal_caches_get_the_programs_optimum(ccemu):
+    sizes = "0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8"
+    result = ccemu(f"run --cache-sizes {sizes} --scheme balanced --json").results["balanced"]
+    assert (result["theory_exact"], result["rate"]) == ("57/28", 57 / 28)
