@@ -8,6 +8,7 @@ from emulator.placement import subsets
 from emulator.placement.layout import Layout
 from emulator.plans.plan import NO_XORS, Xors
 from emulator.support.arrays import Ints, firsts, groups, ints
+from emulator.support.echelon import Echelon
 
 
 def held_xors(layout: Layout, caches: Iterable[int]) -> Xors:
@@ -39,13 +40,9 @@ def _rank(xors: Xors, lengths: Ints) -> int:
     _, packet = np.unique(ints([xors.file, xors.row, xors.start]), axis=1, return_inverse=True)
     total = low = 0
     for high in np.unique(lengths[lengths > 0]).tolist():
-        pivots: dict[int, int] = {}
+        rows = Echelon()
         for xor in range(len(xors)):
             span = slice(*xors.first[xor : xor + 2])
-            row = sum(1 << n for n in packet.ravel()[span][lengths[span] >= high].tolist())
-            while row.bit_length() in pivots:
-                row ^= pivots[row.bit_length()]
-            if row:
-                pivots[row.bit_length()] = row
-        total, low = total + (high - low) * len(pivots), high
+            rows.add(sum(1 << n for n in packet.ravel()[span][lengths[span] >= high].tolist()))
+        total, low = total + (high - low) * len(rows), high
     return total

@@ -4,6 +4,7 @@ from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan, Xors
 from emulator.support.arrays import ints, set_bits
+from emulator.support.echelon import Echelon
 
 MOST_XORS = 20_000  # The elimination is in plain Python.
 
@@ -14,18 +15,15 @@ def only_independent(layout: Layout, demand: Demand, xors: Xors) -> Plan:
         return Plan.of(layout, demand, xors)
     numbers: dict[int, int] = {}
     pieces, first = (xors.file * len(layout.lengths) + xors.row).tolist(), xors.first.tolist()
-    pivots: dict[int, tuple[int, int]] = {}  # Sets of subfiles and of messages, as integers' bits.
+    rows = Echelon()  # Each is a sent XOR, as its set of subfiles.
     sent: list[int] = []
     unsent: list[int] = []
     links: list[tuple[int, int]] = []
     for xor in range(len(xors)):
-        row = made_of = 0
+        row = 0
         for piece in pieces[first[xor] : first[xor + 1]]:
             row ^= 1 << numbers.setdefault(piece, len(numbers))
-        while pivot := pivots.get(row.bit_length()):
-            row, made_of = row ^ pivot[0], made_of ^ pivot[1]
-        if row:
-            pivots[row.bit_length()] = row, made_of | 1 << len(sent)
+        if (made_of := rows.add(row)) is None:
             sent.append(xor)
         else:
             links += ((len(unsent), message) for message in set_bits(made_of))

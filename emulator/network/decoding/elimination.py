@@ -18,6 +18,7 @@ from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.placement.layout import Piece
 from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, ints, owners, set_bits
+from emulator.support.echelon import Echelon
 from emulator.support.errors import TooLargeError
 
 MOST_CUTS = 5_000_000
@@ -157,28 +158,21 @@ class Elimination:
 
 
 class _System:
-    """Equations in echelon form. Sets of atoms and of equations are bits of integers."""
+    """Independent equations, each a row with a bit for every atom."""
 
     def __init__(self, atom: Atom) -> None:
         self.atoms = {atom: 0}
         self._equations: list[Equation] = []
-        self._pivots: dict[int, tuple[int, int]] = {}
+        self._rows = Echelon()
 
     def add(self, equation: Equation, atoms: list[Atom]) -> None:
         row = 0
         for atom in atoms:
             row ^= 1 << self.atoms.setdefault(atom, len(self.atoms))
-        row, made_of = self._reduce(row, 1 << len(self._equations))
-        if row:
-            self._pivots[row.bit_length()] = row, made_of
+        if self._rows.add(row) is None:
             self._equations.append(equation)
 
     def solve(self, atom: Atom) -> list[Equation] | None:
         """The equations that add up to this atom alone, if there are any."""
-        rest, made_of = self._reduce(1 << self.atoms[atom], 0)
-        return None if rest else [self._equations[index] for index in set_bits(made_of)]
-
-    def _reduce(self, row: int, made_of: int) -> tuple[int, int]:
-        while pivot := self._pivots.get(row.bit_length()):
-            row, made_of = row ^ pivot[0], made_of ^ pivot[1]
-        return row, made_of
+        made_of = self._rows.solve(1 << self.atoms[atom])
+        return None if made_of is None else [self._equations[n] for n in set_bits(made_of)]
