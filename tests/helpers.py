@@ -101,3 +101,13 @@ def runs(draw, most_users=6):
     )
     demand = draw(st.lists(st.integers(0, files - 1), min_size=users, max_size=users))
     return em.Network(library, placement), demand
+
+
+def rank(rows):
+    """Over GF(2), and written apart from the package's own."""
+    basis = []
+    for row in rows:
+        for pivot in basis:
+            row = min(row, row ^ pivot)
+        basis += [row] * bool(row)
+    return len(basis)

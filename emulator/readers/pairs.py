@@ -34,9 +34,8 @@ def read_weights(path: Path) -> tuple[list[str], list[str], str]:
     while not headed and rows[1:] and rows[0][0] < table.head[0][0] + 5 and _is_title(rows[0][1]):
         skipped = f", below line {rows.pop(0)[0]}"
     for line, cells in rows:
-        if len(cells) != (2 if headed else min(2, len(rows[0][1]))) or not _WEIGHT.fullmatch(
-            cells[-1]
-        ):
+        columns = 2 if headed else min(2, len(rows[0][1]))
+        if len(cells) != columns or not _WEIGHT.fullmatch(cells[-1]):
             raise table.error("this is not a name and a weight; write it like: a.mp4,0.3", line)
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cells[-1]):
             raise table.error(

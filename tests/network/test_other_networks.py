@@ -7,20 +7,11 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import OWN, SCHEMES, random_library
+from helpers import OWN, SCHEMES, random_library, rank
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emulator as em
-
-
-def rank(rows):
-    basis = []
-    for row in rows:
-        for pivot in basis:
-            row = min(row, row ^ pivot)
-        basis += [row] * bool(row)
-    return len(basis)
 
 
 @st.composite

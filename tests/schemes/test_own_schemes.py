@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import PAIRS, even_network, runs, subsets_of
+from helpers import PAIRS, even_network, rank, runs, subsets_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -35,15 +35,6 @@ def test_elimination_with_pieces_that_do_not_line_up():
     network = em.Network(em.Library.random(1, 100), em.Prefix(1, 0))
     report = network.deliver([0], staircase)
     assert (report.decoded, report.bits) == (1, 100)
-
-
-def rank(rows):
-    basis = []
-    for row in rows:
-        for known in basis:
-            row = min(row, row ^ known)
-        basis += [row] * bool(row)
-    return len(basis)
 
 
 SLICES = st.tuples(st.integers(0, 1), st.integers(0, 5), st.integers(1, 6))
