@@ -38,6 +38,7 @@ class Script:
     messages: int
     theory: Fraction | None
     lower_bound: int
+    notes: tuple[str, ...]
     encode: Ints
     """Rows of (place in the payload, piece, length)."""
     hear: list[Ints]
@@ -123,7 +124,7 @@ class Rounds:
                 return None
             hear[user], cancel[user] = _in_pieces(plan, recipe, index)
         theory = closed_rate(resolve(plan.chosen or scheme), layout.placement, demand)
-        return Script(plan.bits, plan.messages, theory, bound, encode, hear, cancel)
+        return Script(plan.bits, plan.messages, theory, bound, plan.notes, encode, hear, cancel)
 
     def deliver(self, demands: Ints, seats: Ints, scripts: list[Script], script_of: Ints) -> Ints:
         """Gives, for each round, the bits that the channel carried and the users who failed."""

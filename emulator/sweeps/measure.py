@@ -184,6 +184,7 @@ class Bench:
             sums.add_each(scheme.name, batches[at], messages=messages, **measured)
             for script, count in zip(scripts, np.bincount(script_of).tolist(), strict=True):
                 sums.add_formula(scheme.name, "theory", script.theory, count)
+                sums.notes |= dict.fromkeys(script.notes)
                 sums.add("", 0, lower_bound=count * script.lower_bound * (index == 0))
         rounds_left: Flags = left[shape_of]
         return rounds_left

@@ -196,3 +196,9 @@ def test_what_popular_chose_is_a_column_and_no_warning():
         users=2, files=4, cache_files=1, zipf=1, rounds=5, placement="top", scheme="uncoded"
     )
     assert rows[0]["choice"] == "the top file whole"
+
+
+@pytest.mark.parametrize("rounds", [5, 20])
+def test_a_schemes_notes_are_given_however_the_rounds_are_delivered(ccemu, rounds):
+    said = ccemu(f"sweep --pattern 5,2,2 -q 0.1 --scheme greedy --rounds {rounds}").out
+    assert "Greedy sent the plan of balanced" in said
