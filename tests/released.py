@@ -12,7 +12,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from helpers import ARRAY, DATA, PAIRS
+from helpers import ARRAY, DATA, OWN, PAIRS
 
 import emulator as em
 from emulator.cli import main
@@ -66,6 +66,38 @@ COMMANDS = {
         "decode net/user-3.cache round.bcast --out received",
         "place -K 3 -q 0.4 --placement decentralized -F 100B --out random",
     ],
+    "networks": [
+        "run -K 4 -N 3 -M 1/4 --placement xor",
+        "run --cache-sizes 0.4,0.5,0.6 --scheme unicast,balanced",
+        "run --cache-sizes 0.2,0.5,0.6 --placement decentralized -F 300 --scheme coded,leaders",
+        "run --access shared:3,2,2,1 -q 1/2 --demand 1,2,1,3,-,2,4,4 --scheme coded,turns",
+        "run --access subsets:4,2 -q 1/4 --demand 1,2,3,1,2,4 --scheme uncoded,subsets",
+        "run --access ring:5,2 -q 1/5 --scheme leaders",
+        "run --demand 1,2,1,1 -q 1/2 --scheme d2d",
+        "run -K 4 -q 0.6 -F 101 --scheme d2d",
+        "run -K 2 -N 2 --placement own.py:halves --scheme own.py:swap",
+        "rates --access shared:3,2,1 -q 1/3",
+        "rates --pattern 5,3,1 -q 1/3 --scheme d2d",
+        "verify -K 3 -N 2 --placement own.py:scattered --scheme uncoded,leaders",
+        "sweep --access shared:2,2,1 -N 6 -q 1/3 --zipf 1 --rounds 30 --scheme turns --workers 1",
+        "sweep -K 4 -N 5 -q 1/2 --zipf 1 --rounds 30 --scheme d2d --workers 1",
+        "place --access shared:2,1 -q 1/2 -F 10B --out shared",
+        "serve shared --demand 1,-,2 --scheme turns --out round.bcast",
+        "decode shared/user-2.cache round.bcast --out received",
+    ],
+    "popularity": [
+        "run -K 4 -N 12 -q 0.2 --placement popular --popularity zipf:0.8",
+        "run -K 3 -q 0.4 --placement top --popularity 0.5,0.3,0.2 --scheme uncoded",
+        "rates -K 8 -N 100 -M 10 --placement popular --popularity zipf:0.8 --scheme balanced",
+        "verify -K 3 -q 1/3 --popularity 3,2,1 --scheme balanced",
+        "demands --trace requests.csv --file-column url --user-column user --time-column time"
+        " --window 4s --spread --separator , --header",
+        "sweep -K 4 -N 9 -M 2 --zipf 1 --rounds 30 --placement top,popular --scheme balanced"
+        " --workers 1",
+        "sweep --trace requests.csv --file-column url --size-column time -K 3 -q 1/3 --train 0.4"
+        " --placement popular --scheme balanced --workers 1",
+        "compare -K 4 -N 20 -M 4 --zipf 0.8 --rounds 100 --workers 1",
+    ],
 }
 
 
@@ -74,6 +106,7 @@ def commands(case):
     shutil.copytree(DATA / "version-1/library", "library")
     Path("array.txt").write_text(ARRAY)
     Path("mine.py").write_text(PAIRS)
+    Path("own.py").write_text(OWN)
     requests = (f"{n},u{n % 3},/{n * n % 7}\n" for n in range(30))
     Path("requests.csv").write_text("time,user,url\n" + "".join(requests))
     answers = {}
@@ -117,6 +150,25 @@ def network(placement):
     return answers | {"tampered": report(net.deliver(demand))}
 
 
+def other_network(placement, demand, scheme, **more):
+    net = em.Network(em.Library.random(files=3, bits=360, seed=3), placement, **more)
+    done, placed = net.deliver(demand, scheme), net.layout.placement
+    return report(done) | {
+        "placement": [placed.name, placed.users, placed.cache_fraction, placed.even_length()],
+        "caches": list(map(len, net.caches)),
+        "access": sorted(net.access.edges),
+        "asked": done.asked,
+        "sent_bits": done.sent_bits,
+        "explained": list(net.users[0].explain()),
+        "encoded": net.encode(net.server.plan(demand, scheme))[0].to01(),
+    }
+
+
+def swap(layout, demand):
+    for k in range(2):
+        yield em.Message([layout.packet(demand[1 - k], k)], sender=k)
+
+
 def python():
     gibbs = em.Gibbs(users=4, files=9, correlation=0.6, zipf=1, graph="star", burn_in=None, seed=1)
     answers = {
@@ -134,6 +186,19 @@ def python():
         "cutset": em.theory.cutset(files=10, cache_fraction="0.1", distinct=4),
         "shares": em.theory.subfile_shares(placement="centralized", users=5, cache_fraction=0.3),
         "sweep": em.sweep(users=[2, 4], cache_fraction="1/4", demand=None, scheme=["coded"]),
+        "converse": em.theory.converse(users=4, files=4, cache_fraction="3/32"),
+        "idle": em.theory.rate("balanced", "centralized", "0.4", pattern=(2, 1), idle=2),
+        "popular": other_network(em.Popular(3, "1/3", [5, 3, 2]), [0, 1, None], "balanced"),
+        "top": other_network(em.Top(2, cache_files=1.5, popularity="zipf:1"), ["2", 2], "uncoded"),
+        "unequal": other_network(em.Unequal(["1/3", "2/3"]), [0, 1], "balanced"),
+        "sizes": other_network(em.Decentralized(2, cache_sizes=[0.2, 0.6]), [0, 1], "coded"),
+        "xor": other_network(em.Xor(users=3), [0, 1, 2], "xor"),
+        "packets": other_network(
+            em.Packets(2, [[(n, k) for n in range(3)] for k in range(2)]), [0, 1], swap
+        ),
+        "access": other_network(
+            em.Centralized(2, "1/2"), [0, 1, 2], "turns", access=[[0], [1], [0]]
+        ),
     }
     return json.loads(json.dumps(answers, default=str))
 

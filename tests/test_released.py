@@ -8,7 +8,7 @@ import released
 STORED = json.loads(released.ANSWERS.read_text())
 
 # Words for people, and clocks. They must be there, and may say anything.
-FREE = {"notes", "seconds"}
+FREE = {"notes", "seconds", "verdict"}
 # These may improve, which changes how they send as well as how much.
 IMPROVING = {"auto", "greedy"}
 AMOUNTS = {"bits", "rate", "mean_rate", "channel_bits", "mean_channel_rate"}
@@ -42,9 +42,9 @@ def differences(old, new, path):
                     yield f"{path}.{key} grew from {value} to {new[key]}"
             elif key not in FREE:
                 yield from differences(value, new[key], f"{path}.{key}")
-    elif isinstance(old, list) and old and isinstance(old[0], dict) and "scheme" in old[0]:
-        schemes = {row["scheme"] for row in old}
-        rows = [row for row in new if row["scheme"] in schemes]
+    elif isinstance(old, list) and old and isinstance(old[0], dict):
+        name = "strategy" if "strategy" in old[0] else "scheme"
+        rows = [row for row in new if row.get(name) in {row.get(name) for row in old}]
         yield from differences(dict(enumerate(old)), dict(enumerate(rows)), path)
     elif new != (pytest.approx(old, rel=1e-12) if isinstance(old, float) else old):
         yield f"{path} was {old}, and is {new}"
