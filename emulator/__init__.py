@@ -14,18 +14,18 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from emulator import theory
     from emulator.demands.gibbs import Gibbs
-    from emulator.demands.independent import Zipf
+    from emulator.demands.independent_requests import Zipf
     from emulator.figures.plots import plot
+    from emulator.layout.layout import Layout, Piece
     from emulator.network.library import Library
     from emulator.network.loss.channel import LossyChannel
     from emulator.network.network import Network
     from emulator.network.report import Report
+    from emulator.placement.arrays.parity import Parity
+    from emulator.placement.arrays.pda import PDA
     from emulator.placement.decentralized import Decentralized
-    from emulator.placement.layout import Layout, Piece
     from emulator.placement.packets import Packets
-    from emulator.placement.parity import Parity
-    from emulator.placement.pda import PDA
-    from emulator.placement.popular import Popular, Top
+    from emulator.placement.popular.ranked import Popular, Top
     from emulator.placement.symmetric import Centralized, Prefix
     from emulator.placement.unequal import Unequal
     from emulator.placement.xor import Xor
@@ -65,22 +65,22 @@ _HOMES = {
     "Decentralized": "placement.decentralized",
     "Gibbs": "demands.gibbs",
     "InputError": "support.errors",
-    "Layout": "placement.layout",
+    "Layout": "layout.layout",
     "Library": "network.library",
     "LossyChannel": "network.loss.channel",
     "Message": "schemes.custom",
     "Network": "network.network",
-    "PDA": "placement.pda",
+    "PDA": "placement.arrays.pda",
     "Packets": "placement.packets",
-    "Parity": "placement.parity",
-    "Piece": "placement.layout",
-    "Popular": "placement.popular",
+    "Parity": "placement.arrays.parity",
+    "Piece": "layout.layout",
+    "Popular": "placement.popular.ranked",
     "Prefix": "placement.symmetric",
     "Report": "network.report",
-    "Top": "placement.popular",
+    "Top": "placement.popular.ranked",
     "Unequal": "placement.unequal",
     "Xor": "placement.xor",
-    "Zipf": "demands.independent",
+    "Zipf": "demands.independent_requests",
     "plot": "figures.plots",
     "sweep": "sweeps.sweep",
 }

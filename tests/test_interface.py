@@ -9,8 +9,8 @@ import pytest
 
 import emulator as em
 
-LAYERS = ["support", "bits", "readers", "theory", "placement", "plans", "schemes", "network"]
-LAYERS += ["demands", "storage", "runs", "sweeps", "figures", "cli"]
+LAYERS = ["support", "bits", "readers", "theory", "layout", "placement", "plans", "schemes"]
+LAYERS += ["network", "demands", "storage", "runs", "sweeps", "compare", "figures", "cli"]
 
 
 def test_every_released_name_is_exported():

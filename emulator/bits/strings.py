@@ -14,7 +14,7 @@ from bitarray import bitarray
 
 from emulator.bits import fast_engine, plain_engine
 from emulator.bits.fast_engine import Words
-from emulator.support.arrays import Ints, firsts, groups, ints
+from emulator.support.arrays import Ints, group_starts, groups, ints
 from emulator.support.jit import Kernel
 
 WORD_BITS = 64
@@ -97,7 +97,7 @@ def table_of(destination: Ints | int, source: Ints | int, length: Ints) -> Ints:
 
 def file_starts(lengths: Sequence[int]) -> Ints:
     """Where each file starts when they lie end to end on word boundaries, and where all end."""
-    return firsts(-(-ints(lengths) // WORD_BITS) * WORD_BITS)
+    return group_starts(-(-ints(lengths) // WORD_BITS) * WORD_BITS)
 
 
 def assemble(length: int, steps: Iterable[Step]) -> Bits:

@@ -7,7 +7,7 @@ from emulator.cli import options, output, waiting
 from emulator.support.quantities import counted, plain, short
 
 if TYPE_CHECKING:
-    from emulator.sweeps.compare import Case, Comparison
+    from emulator.compare.comparison import Case, Comparison
 
 
 @options.command(
@@ -24,8 +24,8 @@ def compare(out: Path | None, workers: int | None, force: bool, json: bool, **ty
     The cache size and the window may be lists (0.05,0.1) or ranges (0:0.2:0.02). A log's users
     are spread over the caches, and its first half is only learnt from.
     """
+    from emulator.compare.comparison import Comparison
     from emulator.runs.options import LIBRARY
-    from emulator.sweeps.compare import Comparison
 
     comparison = Comparison(typed)
     if out:

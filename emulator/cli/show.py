@@ -12,7 +12,7 @@ from emulator.plans.notation import file_legend, message_lines
 from emulator.plans.plan import Plan
 from emulator.runs.setup import Setup
 from emulator.schemes.catalog import ALL, SCHEMES
-from emulator.support.quantities import counted, whole
+from emulator.support.quantities import counted, read_integer
 
 MOST_LINES = 200
 
@@ -32,7 +32,9 @@ class Views:
     ) -> None:
         self._listed, self._picture = listed, picture
         users = setup.placement.users
-        self._user = None if user is None else whole(user, "the user to explain", 1, users) - 1
+        self._user = (
+            None if user is None else read_integer(user, "the user to explain", 1, users) - 1
+        )
         self._of_all = ALL in setup.given.get(SCHEMES, [ALL])
         self._seen: list[_Seen] = []
         if picture:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from emulator.cli import headings, options, output, waiting
-from emulator.support.quantities import count, counted, plain, short, whole
+from emulator.support.quantities import count, counted, plain, read_integer, short
 
 if TYPE_CHECKING:
-    from emulator.runs.verification import Tally, Verdict
+    from emulator.runs.verification import Tally, Verification
 
 
 @options.command("scheme", "Network")
@@ -24,34 +24,34 @@ def verify(max_demands: str, json: bool, **typed: Any) -> int:
     """Deliver all N^K demands, for the worst and the mean rate."""
     from emulator.runs.options import read
     from emulator.runs.setup import Setup
-    from emulator.runs.verification import Verdict
+    from emulator.runs.verification import Verification
 
     setup = Setup.of(read(typed))
-    verdict = Verdict(setup, whole(max_demands, "--max-demands", 1, 10**7))
+    verification = Verification(setup, read_integer(max_demands, "--max-demands", 1, 10**7))
     with waiting.progress("verify") as progress:
-        if verdict.trials.kind != "all" and json:
-            progress.note(_tried(verdict))
-        verdict.run(progress)
+        if verification.trials.kind != "all" and json:
+            progress.note(_tried(verification))
+        verification.run(progress)
     if json:
-        output.emit(_to_json(verdict))
+        output.emit(_to_json(verification))
     else:
-        _print(verdict)
-    return output.FAILED if verdict.failures else 0
+        _print(verification)
+    return output.FAILED if verification.failures else 0
 
 
-def _tried(verdict: "Verdict") -> str:
-    tried, placement = len(verdict.trials.weights), verdict.setup.placement
+def _tried(verification: "Verification") -> str:
+    tried, placement = len(verification.trials.weights), verification.setup.placement
     too_many = f"{placement.files.count}^{placement.users} demands are too many"
     return {
         "all": f"All {counted(tried, 'demand')}",
         "patterns": f"{too_many}; one for each of the {counted(tried, 'pattern')} stands for them",
         "sample": f"{too_many}, and patterns cannot stand for them here; this is a sample of "
         f"{tried:,}, so a worse demand may exist",
-    }[verdict.trials.kind]
+    }[verification.trials.kind]
 
 
-def _to_json(verdict: "Verdict") -> dict[str, Any]:
-    setup, tallies = verdict.setup, verdict.tallies
+def _to_json(verification: "Verification") -> dict[str, Any]:
+    setup, tallies = verification.setup, verification.tallies
     results = [
         {"scheme": tally.scheme, "failures": tally.failures}
         | output.exact_fields("worst_rate", None if tally.failures else tally.worst_rate)
@@ -67,56 +67,57 @@ def _to_json(verdict: "Verdict") -> dict[str, Any]:
     return setup.to_json() | {
         "file_bits": plain(setup.files.mean),
         "schemes": [tally.scheme for tally in tallies],
-        "exhaustive": verdict.trials.kind == "all",
-        "sampled": verdict.trials.kind == "sample",
-        "demands": len(verdict.trials.weights),
+        "exhaustive": verification.trials.kind == "all",
+        "sampled": verification.trials.kind == "sample",
+        "demands": len(verification.trials.weights),
         "deliveries": sum(tally.deliveries for tally in tallies),
-        "failures": verdict.failures,
+        "failures": verification.failures,
         "failed": failed,
         "results": results,
-        **output.exact_fields("best_uncoded", verdict.best_uncoded),
-        **output.exact_fields("converse", verdict.converse),
-        "notes": verdict.notes,
+        **output.exact_fields("best_uncoded", verification.best_uncoded),
+        **output.exact_fields("converse", verification.converse),
+        "notes": verification.notes,
     }
 
 
-def _print(verdict: "Verdict") -> None:
-    setup = verdict.setup
+def _print(verification: "Verification") -> None:
+    setup = verification.setup
     headings.network(setup)
-    output.paragraph(_tried(verdict))
+    output.paragraph(_tried(verification))
     output.say()
-    output.table([_row(verdict, tally) for tally in verdict.tallies])
+    output.table([_row(verification, tally) for tally in verification.tallies])
     output.say()
-    for tally in verdict.tallies:
+    for tally in verification.tallies:
         for demand, problems in tally.examples:
             output.say(f"{tally.scheme} FAILED on demand {headings.typed_demand(setup, demand)}")
             output.some_lines(problems, len(problems), 3)
-    failures = verdict.failures
+    failures = verification.failures
     output.say(f"{failures:,} failed." if failures else "Every user decoded its file every time.")
-    if best := verdict.best:
-        output.paragraph(_point(verdict, best.scheme, best.worst_rate))
-    output.notes(verdict.notes)
+    if best := verification.best:
+        output.paragraph(_point(verification, best.scheme, best.worst_rate))
+    output.notes(verification.notes)
 
 
-def _row(verdict: "Verdict", tally: "Tally") -> dict[str, str]:
+def _row(verification: "Verification", tally: "Tally") -> dict[str, str]:
     counts = {"deliveries": count(tally.deliveries), "failures": count(tally.failures)}
     rates = {
         "worst rate": output.decimal(tally.worst_rate),
         "mean rate": output.decimal(tally.mean_rate),
-        "worst demand": headings.typed_demand(verdict.setup, tally.worst_demand, 10),
+        "worst demand": headings.typed_demand(verification.setup, tally.worst_demand, 10),
     }
     shown = dict.fromkeys(rates, output.NONE) if tally.failures else rates
     return {"scheme": tally.scheme} | counts | shown
 
 
-def _point(verdict: "Verdict", scheme: str, rate: Fraction) -> str:
-    memory = verdict.setup.placement.cache_fraction * verdict.setup.files.count
-    sampled = verdict.trials.kind == "sample"
-    point = f"(M, R) = ({short(memory)}, {short(rate)}) with {scheme}{' on this sample' * sampled}."
-    if verdict.converse is None or verdict.best_uncoded is None:
+def _point(verification: "Verification", scheme: str, rate: Fraction) -> str:
+    memory = verification.setup.placement.cache_fraction * verification.setup.files.count
+    sampled = verification.trials.kind == "sample"
+    point = f"(M, R) = ({short(memory)}, {short(rate)}) with {scheme}"
+    point += " on this sample." if sampled else "."
+    if verification.converse is None or verification.best_uncoded is None:
         return f"{point} No converse is shown: it needs equal files, and equal caches of one's own."
-    met = ", so this is optimal" if rate == verdict.converse and not sampled else ""
+    met = ", so this is optimal" if rate == verification.converse and not sampled else ""
     return (
-        f"{point} The best uncoded caches give {short(verdict.best_uncoded)}, and no placement "
-        f"goes below the converse, {short(verdict.converse)}{met}."
+        f"{point} The best uncoded caches give {short(verification.best_uncoded)}, and no placement "
+        f"goes below the converse, {short(verification.converse)}{met}."
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emulator.plans.demand import IDLE
-from emulator.support.arrays import Ints, firsts, owners, runs
+from emulator.support.arrays import Ints, group_starts, owners, runs
 from emulator.support.machine import require_memory
 
 
@@ -22,7 +22,7 @@ def rounds_of(wanted: Ints, who: Ints, users: int, window: Ints | None = None) -
     order = (queue := window * users + who).argsort(kind="stable")
     first, turn = runs(queue[order]), np.empty_like(who)
     turn[order] = np.arange(len(who)) - first[owners(first)]
-    before = firsts(np.maximum.reduceat(turn, runs(window)[:-1]) + 1)
+    before = group_starts(np.maximum.reduceat(turn, runs(window)[:-1]) + 1)
     cure = "lower -K, with --spread to keep every request"
     require_memory(24 * int(before[-1]) * users, f"{before[-1]:,} rounds of {users:,} users", cure)
     rounds = np.full((before[-1], users), IDLE)

@@ -12,11 +12,11 @@ import numpy as np
 
 from emulator.demands.diagnostics import distinct_files, scale_reduction
 from emulator.demands.graphs import neighbours
-from emulator.demands.independent import Independent, Zipf
+from emulator.demands.independent_requests import Independent, Zipf
 from emulator.demands.model import Model
 from emulator.placement.popularity import Popularity
 from emulator.support.arrays import Ints, ints
-from emulator.support.quantities import Number, counted, share, whole
+from emulator.support.quantities import Number, counted, read_integer, share
 
 CHAINS = 5
 TOLERANCE = 0.01
@@ -53,12 +53,12 @@ class Gibbs(Model):
         burn_in: int | None = None,
         seed: int = 0,
     ) -> None:
-        self.neighbours = neighbours(graph, users, whole(seed, "the seed"))
+        self.neighbours = neighbours(graph, users, read_integer(seed, "the seed"))
         self.fresh: Independent = Zipf(len(self.neighbours), files, zipf, seed)
         """Where the requests come from that copy nobody."""
         self.users, self.files = self.fresh.users, self.fresh.files
         self.correlation = share(correlation, "the correlation")
-        self._given = None if burn_in is None else whole(burn_in, "the burn-in", 0, 10**7)
+        self._given = None if burn_in is None else read_integer(burn_in, "the burn-in", 0, 10**7)
 
     def __repr__(self) -> str:
         return (

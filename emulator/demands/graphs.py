@@ -8,7 +8,7 @@ from typing import Any
 from emulator.readers.graphs import MOST_NODES, Graph, read_graph
 from emulator.support.errors import InputError, unknown
 from emulator.support.files import as_path
-from emulator.support.quantities import counted, whole
+from emulator.support.quantities import counted, read_integer
 from emulator.support.text import abridged
 
 
@@ -61,8 +61,10 @@ def neighbours(graph: Graph, users: int | None, seed: int) -> list[list[int]]:
     if isinstance(graph, str):
         if users is None:
             raise InputError(f"the {graph} graph does not say how many users; give -K")
-        graph = _FAMILIES[graph](nx, whole(users, "the number of users", 1, MOST_NODES), seed)
-    whole(len(graph), "the number of nodes in the graph", 1, MOST_NODES)
+        graph = _FAMILIES[graph](
+            nx, read_integer(users, "the number of users", 1, MOST_NODES), seed
+        )
+    read_integer(len(graph), "the number of nodes in the graph", 1, MOST_NODES)
     if users not in (None, len(graph)):
         raise InputError(f"the graph has {counted(len(graph), 'node')}, not {users}; leave out -K")
     number = {node: user for user, node in enumerate(graph)}

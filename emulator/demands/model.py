@@ -9,7 +9,7 @@ import numpy as np
 from emulator.placement.popularity import Popularity
 from emulator.plans.demand import Demand, as_array
 from emulator.support.arrays import Ints
-from emulator.support.quantities import whole
+from emulator.support.quantities import read_integer
 
 BLOCK_ROUNDS = 1000
 MOST_ROUNDS = 100_000_000
@@ -27,7 +27,7 @@ class Model(ABC):
 
     def blocks(self, rounds: int, size: int = BLOCK_ROUNDS) -> Iterator[Ints]:
         """The first `rounds` demands, up to `size` at a time."""
-        rounds = whole(rounds, "the number of rounds", 1, MOST_ROUNDS)
+        rounds = read_integer(rounds, "the number of rounds", 1, MOST_ROUNDS)
         for block in self._blocks():
             for low in range(0, min(len(block), rounds), size):
                 yield block[low : min(low + size, rounds)]

@@ -8,7 +8,7 @@ from math import factorial, perm, prod
 
 from emulator.plans.demand import Demand
 from emulator.support.errors import InputError, unknown
-from emulator.support.quantities import several, whole
+from emulator.support.quantities import read_integer, several
 from emulator.support.text import composed
 from emulator.theory.shares import MOST_USERS
 
@@ -26,8 +26,8 @@ def read_pattern(pattern: str | Sequence[int]) -> Pattern:
         if isinstance(pattern, str)
         else several(pattern)
     )
-    read = tuple(whole(count, "a count in the pattern", 1) for count in counts)
-    whole(sum(read), "the number of users in the pattern", 1, max(MOST_USERS.values()))
+    read = tuple(read_integer(count, "a count in the pattern", 1) for count in counts)
+    read_integer(sum(read), "the number of users in the pattern", 1, max(MOST_USERS.values()))
     return read
 
 

@@ -17,7 +17,7 @@ from emulator.placement.popularity import Popularity
 from emulator.plans.demand import IDLE
 from emulator.readers.logs import BLANK, NO_REQUEST, Log
 from emulator.readers.times import SECOND
-from emulator.support.arrays import Flags, Floats, Ints, firsts, ints, spans
+from emulator.support.arrays import Flags, Floats, Ints, group_starts, ints, spans
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
 from emulator.support.text import abridged, composed, csv_lines, to_cell
@@ -225,7 +225,7 @@ class Trace(Recorded):
             counts = np.bincount(caches, minlength=users)
             self._leave_out("after the last round in which every user asks", counts - counts.min())
             kept = caches.argsort(kind="stable")[
-                spans(firsts(counts)[:-1], 0 * counts + counts.min())
+                spans(group_starts(counts)[:-1], 0 * counts + counts.min())
             ]
             return ints(wanted[rows][kept].reshape(users, -1).T)
         return rounds_of(wanted[rows], caches, users)

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from emulator.compare.comparison import Case
+from emulator.compare.strategies import CENTRALIZED, LRU, NONE, POPULAR, TOP
 from emulator.figures.canvas import Axes, Canvas, literal, styled
 from emulator.figures.curves import along
 from emulator.runs.options import CACHE_FILES, CACHE_FRACTION, COLUMNS, WINDOW
 from emulator.schemes.base import Look
 from emulator.support.errors import InputError
-from emulator.sweeps.compare import Case
-from emulator.sweeps.strategies import CENTRALIZED, LRU, NONE, POPULAR, TOP
 
 _LOOKS = {
     NONE: Look("#666666", "v", 4, (1, 1.5)),

@@ -5,8 +5,8 @@ from itertools import islice
 
 from emulator.figures.canvas import Canvas
 from emulator.figures.sheet import KINDS, LETTER, Bar, Block, Sheet
+from emulator.layout.layout import Layout, Piece
 from emulator.network.cache import CacheIndex
-from emulator.placement.layout import Layout, Piece
 from emulator.plans import notation
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
@@ -49,7 +49,7 @@ class _Picture:
         needed = (
             longest * LETTER * (len(b.label) + 1) / b.width
             for n in self._files
-            for b in self._whole(n)
+            for b in self._file_bars(n)
         )
         self._file_width = min(max([_FILE[0], *needed]), max(_FILE[0], 0.7 * subfiles), _FILE[1])
         self._scale = self._file_width / longest
@@ -97,7 +97,7 @@ class _Picture:
                 else f"{letter}: {name if len(name) < 13 else name[:11] + '…'}"
             )
             sheet.write(0.2, y + 0.06, named, 20)
-            y = sheet.flow(_NAMES, sheet.width, y, [Block([self._whole(file)])], 0) + 0.06
+            y = sheet.flow(_NAMES, sheet.width, y, [Block([self._file_bars(file)])], 0) + 0.06
         return y
 
     def _caches(self, sheet: Sheet, left: float, y: float) -> float:
@@ -167,7 +167,7 @@ class _Picture:
                     row.append(Bar(padding * self._scale, "0", None))
         return rows
 
-    def _whole(self, file: int) -> list[Bar]:
+    def _file_bars(self, file: int) -> list[Bar]:
         if self._fine:
             return [self._plain(file, self._layout.file_lengths[file])] * bool(
                 self._layout.file_lengths[file]
@@ -187,7 +187,7 @@ class _Picture:
             return [self._plain(piece.file, len(piece))]
         return [self._bar(piece.file, part) for part in parts]
 
-    def _bar(self, file: int, part: notation.Named) -> Bar:
+    def _bar(self, file: int, part: notation.NamedPart) -> Bar:
         return Bar(part.length * self._scale, part.label, self._kind(file))
 
     def _plain(self, file: int, bits: int) -> Bar:

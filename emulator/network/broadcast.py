@@ -11,7 +11,7 @@ from emulator.network.sender import Holdings
 from emulator.plans.notation import message_lines
 from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, groups, ints
-from emulator.support.quantities import counted, whole
+from emulator.support.quantities import counted, read_integer
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +46,7 @@ class Broadcast:
     def flipped(self, message: int, bit: int = 0) -> "Broadcast":
         """A copy with one bit of one message inverted."""
         start, end = self._span(message)
-        at = start + whole(bit, "the bit", 0, end - start - 1)
+        at = start + read_integer(bit, "the bit", 0, end - start - 1)
         payload = self.bits.copy()
         payload.invert(at, at + 1)
         return replace(self, payload=payload)
@@ -71,7 +71,7 @@ class Broadcast:
         return arrived
 
     def _span(self, message: int) -> tuple[int, int]:
-        return self.plan.message_span(whole(message, "the message", 0, len(self) - 1))
+        return self.plan.message_span(read_integer(message, "the message", 0, len(self) - 1))
 
 
 def sent_by(plan: Plan, holdings: Mapping[int, Holdings]) -> Broadcast:

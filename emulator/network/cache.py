@@ -6,11 +6,11 @@ import numpy as np
 from bitarray import bitarray
 
 from emulator.bits.strings import Bits, Source, Step, assemble, table_of
+from emulator.layout import subsets
+from emulator.layout.layout import Layout, Piece
 from emulator.network.sender import Holdings
-from emulator.placement import subsets
-from emulator.placement.layout import Layout, Piece
 from emulator.plans.plan import NO_XORS, Xors
-from emulator.support.arrays import Ints, firsts, groups, ints
+from emulator.support.arrays import Ints, group_starts, groups, ints
 from emulator.support.errors import InputError, expect
 from emulator.support.jit import Kernel
 from emulator.support.quantities import counted
@@ -29,14 +29,14 @@ class CacheIndex:
     def __init__(self, layout: Layout, holder: int, coded: Xors = NO_XORS) -> None:
         self.layout, self.holder, self.coded = layout, holder, coded
         held = subsets.contain(layout.holders, holder)
-        before = firsts(layout.lengths * held)
+        before = group_starts(layout.lengths * held)
         # Offsets run on through all the layout's rows, and each file's start makes up for that.
-        self.first: Ints = firsts(before[layout.end_row] - before[layout.first_row])
+        self.first: Ints = group_starts(before[layout.end_row] - before[layout.first_row])
         self.file_start: Ints = self.first[:-1] - before[layout.first_row]
         self.offset: Ints = before[:-1]
         self.offset[~held] = NOT_HELD
         self.plain = int(self.first[-1])
-        self.coded_starts: Ints = self.plain + firsts(coded.longest)
+        self.coded_starts: Ints = self.plain + group_starts(coded.longest)
         self.length = int(self.coded_starts[-1])
 
     def held_bits(self, file: int) -> int:
@@ -85,7 +85,7 @@ class Cache:
         return Holdings(self.content, self.index.file_start, self.index.offset)
 
     def subfile_count(self) -> int:
-        layout, before = self.index.layout, firsts(self.index.offset != NOT_HELD)
+        layout, before = self.index.layout, group_starts(self.index.offset != NOT_HELD)
         return int((before[layout.end_row] - before[layout.first_row]).sum())
 
     def subfiles(self) -> Iterator[Piece]:

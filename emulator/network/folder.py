@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from emulator.placement.listing import Listing
+from emulator.layout.file_sizes import FileSizes
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
@@ -35,8 +35,8 @@ class Folder:
         return [entry.name for entry in self.entries]
 
     @cached_property
-    def listing(self) -> Listing:
-        return Listing.of([8 * entry.size for entry in self.entries], self.names)
+    def file_sizes(self) -> FileSizes:
+        return FileSizes.of([8 * entry.size for entry in self.entries], self.names)
 
     @property
     def notes(self) -> list[str]:

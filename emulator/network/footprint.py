@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from emulator.layout import subsets
 from emulator.network.library import resident
-from emulator.placement import subsets
 from emulator.placement.base import Placement
 from emulator.plans import memo
 from emulator.support.errors import TooLargeError

@@ -11,13 +11,13 @@ from bitarray import bitarray
 
 from emulator.bits.fast_engine import Words
 from emulator.bits.strings import WORD_BITS, Bits, FileByFile, Source, file_starts
+from emulator.layout.file_sizes import FileSizes
 from emulator.network import folder
-from emulator.placement.listing import Listing
 from emulator.support.arrays import Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.machine import require_memory
-from emulator.support.quantities import Number, counted, in_bytes, size, whole
+from emulator.support.quantities import Number, counted, in_bytes, read_integer, size
 from emulator.support.text import abridged, printable
 
 MOST_FILES = 10_000_000
@@ -60,16 +60,16 @@ class Library:
     @classmethod
     def random(cls, files: int, bits: Number, seed: int = 0) -> "Library":
         """`files` files of `bits` seeded random bits each, named 1, 2, 3…"""
-        files = whole(files, "the number of files", 1, MOST_FILES)
-        return cls.drawn(Listing(files, size(bits, "the file size")), seed)
+        files = read_integer(files, "the number of files", 1, MOST_FILES)
+        return cls.drawn(FileSizes(files, size(bits, "the file size")), seed)
 
     @classmethod
-    def drawn(cls, files: Listing, seed: int) -> "Library":
+    def drawn(cls, files: FileSizes, seed: int) -> "Library":
         """Seeded random files of these lengths."""
-        whole(files.count, "the number of files", 1, MOST_FILES)
+        read_integer(files.count, "the number of files", 1, MOST_FILES)
         require_memory(max(files.histogram) // 8, "a file", _CURE)
-        whole(files.total, "the library's size in bits", most=2**62)
-        lengths, seed = files.lengths, whole(seed, "the seed")
+        read_integer(files.total, "the library's size in bits", most=2**62)
+        lengths, seed = files.lengths, read_integer(seed, "the seed")
         starts = file_starts(lengths.tolist())
         fill = partial(_draw, starts, lengths, seed)
         return cls(list(map(files.name, range(files.count))), lengths.tolist(), fill)
@@ -103,7 +103,7 @@ class Library:
         return cls(found.names, lengths, partial(_read, found.entries, file_starts(lengths)))
 
     def __repr__(self) -> str:
-        total = in_bytes(-(-self.listing.total // 8))
+        total = in_bytes(-(-self.file_sizes.total // 8))
         listed = printable(abridged(self.names, len(self), 3))
         return f"<Library: {counted(len(self), 'file')}, {total} in all: {listed}>"
 
@@ -112,15 +112,15 @@ class Library:
 
     def __getitem__(self, file: int | str) -> bitarray:
         if isinstance(file, str):
-            file = self.listing.number(file)
+            file = self.file_sizes.number(file)
         expect(file, SupportsIndex, "the file", "its number or its name")
         file = range(len(self))[file]
         bits, start = self._whereabouts(file)
         return bits.view()[start : start + self.lengths[file]]
 
     @cached_property
-    def listing(self) -> Listing:
-        return Listing.of(self.lengths, self.names)
+    def file_sizes(self) -> FileSizes:
+        return FileSizes.of(self.lengths, self.names)
 
     @cached_property
     def bits(self) -> Bits:
@@ -130,7 +130,7 @@ class Library:
 
     def source(self, touched: int) -> Source:
         """The same as `bits`, for caches that hold parts of `touched` bits."""
-        total = self.listing.total
+        total = self.file_sizes.total
         if "bits" in vars(self) or resident(total, touched) == total:
             return self.bits
         kept = max(1, resident(total, touched) * len(self) // total)

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 from bitarray import bitarray
 
+from emulator.layout.layout import Layout
 from emulator.network.broadcast import Broadcast, sent_by
 from emulator.network.cache import Cache, CacheIndex
 from emulator.network.channel import Channel
+from emulator.network.combined_caches import CombinedCaches
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
-from emulator.network.reach import Reach
 from emulator.network.report import Failure, Report
 from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
 from emulator.placement.access import Access
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout
 from emulator.placement.reached import Reached
 from emulator.plans.coded_caches import held_xors
 from emulator.plans.demand import asking
@@ -59,7 +59,7 @@ class Network:
         expect(channel, Channel | None, "the channel", "an em.LossyChannel, or None")
         if access is not None:
             placement = Reached(placement, Access.of(access, placement.users))
-        size = footprint(placement := placement.fitted(library.listing))
+        size = footprint(placement := placement.fitted(library.file_sizes))
         size.require(size.run_bytes())
         self.library = library
         self.layout = Layout.of(placement)
@@ -81,11 +81,11 @@ class Network:
         if access is None:
             yield from starmap(User, enumerate(self.caches))
             return
-        views: dict[tuple[int, ...], Reach] = {}
+        views: dict[tuple[int, ...], CombinedCaches] = {}
         for user, reached in enumerate(access.reach):
             caches = [self.caches[cache] for cache in reached]
             if reached not in views:
-                views[reached] = Reach(self.layout, user, caches)
+                views[reached] = CombinedCaches(self.layout, user, caches)
             yield User(user, views[reached], caches)
 
     @property

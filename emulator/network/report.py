@@ -7,8 +7,8 @@ from functools import cached_property
 
 from bitarray import bitarray
 
+from emulator.layout.layout import Layout, Piece
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout, Piece
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan

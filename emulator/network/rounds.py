@@ -21,7 +21,7 @@ from emulator.plans.demand import IDLE, Demand, as_array, asking, from_array
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
-from emulator.support.arrays import Ints, cut_at, firsts, ints, owners, spans
+from emulator.support.arrays import Ints, cut_at, group_starts, ints, owners, spans
 
 MOST_USERS = 16  # There is a table with an entry for each set of users.
 MOST_PIECES = 40_000
@@ -155,7 +155,7 @@ class Rounds:
         cancel: "_Ragged",
     ) -> Ints:
         network, layout, rounds = self._network, self._network.layout, len(demands)
-        files, starts = np.take_along_axis(demands, seats, 1), firsts(lengths)
+        files, starts = np.take_along_axis(demands, seats, 1), group_starts(lengths)
         rows = self._row_of[self._split, ints((1 << seats) @ self._members.T)]  # Renumbered.
 
         at, (place, seat, row, start, length) = encode.take(script_of)
@@ -189,7 +189,7 @@ class Rounds:
 class _Ragged:
     def __init__(self, tables: list[Ints]) -> None:
         self._counts = ints([len(table) for table in tables])
-        self._first, self._columns = firsts(self._counts), ints(np.concatenate(tables).T)
+        self._first, self._columns = group_starts(self._counts), ints(np.concatenate(tables).T)
 
     def take(self, which: Ints) -> tuple[Ints, Ints]:
         """These tables end to end, as columns, and the place in `which` of each of their rows."""

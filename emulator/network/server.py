@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 
 from emulator.bits import windows
 from emulator.bits.strings import Source, Step, assemble, file_starts
+from emulator.layout.layout import Layout
 from emulator.network.broadcast import Broadcast
 from emulator.network.library import Library
 from emulator.network.sender import Holdings
-from emulator.placement.layout import Layout
 from emulator.plans.demand import checked
 from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan

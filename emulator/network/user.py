@@ -6,11 +6,11 @@ from bitarray import bitarray
 
 from emulator.bits import windows
 from emulator.bits.strings import Bits, Source, Step, assemble
+from emulator.layout.layout import Layout, Piece
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache
 from emulator.network.decoding.explanation import explanation
 from emulator.network.decoding.recipe import Recipe
-from emulator.placement.layout import Layout, Piece
 from emulator.plans.notation import piece_label
 from emulator.support.arrays import ints
 from emulator.support.quantities import counted

@@ -7,13 +7,13 @@ from itertools import combinations
 from math import comb
 from typing import Any, SupportsIndex
 
-from emulator.placement import subsets
+from emulator.layout import subsets
 from emulator.readers.pairs import in_order, read_access
 from emulator.support.arrays import Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Axis, Column, Option
-from emulator.support.quantities import counted, several, whole
+from emulator.support.quantities import counted, read_integer, several
 
 MOST_USERS = 100_000
 USER, CACHE = "user", "cache"
@@ -25,16 +25,16 @@ class Access:
     def __init__(self, reach: Iterable[Any], caches: int, label: str = "") -> None:
         import networkx as nx
 
-        self.caches, self.label = whole(caches, "the number of caches", 1), label
+        self.caches, self.label = read_integer(caches, "the number of caches", 1), label
         self.graph = nx.Graph()
         self.graph.add_nodes_from(((CACHE, cache) for cache in range(caches)), bipartite=1)
         for user, reached in enumerate(reach):
             expect(reached, Iterable, f"access[{user}]", "a list of that user's caches, like [0]")
             self.graph.add_node((USER, user), bipartite=0)
             for cache in reached:
-                number = whole(cache, f"a cache in access[{user}]", 0, caches - 1)
+                number = read_integer(cache, f"a cache in access[{user}]", 0, caches - 1)
                 self.graph.add_edge((USER, user), (CACHE, number))
-        self.users = whole(len(self.graph) - caches, "the number of users", 1, MOST_USERS)
+        self.users = read_integer(len(self.graph) - caches, "the number of users", 1, MOST_USERS)
 
     @classmethod
     def of(cls, access: Any, caches: int | None = None) -> "Access":
@@ -43,7 +43,9 @@ class Access:
             return access
         if isinstance(access, str) and access.partition(":")[0] in _FAMILIES:
             name, _, numbers = access.partition(":")
-            counts = [whole(n, f"a number in {name}:…", 0, MOST_USERS) for n in several(numbers)]
+            counts = [
+                read_integer(n, f"a number in {name}:…", 0, MOST_USERS) for n in several(numbers)
+            ]
             return cls(*_FAMILIES[name](counts), access)
         if isinstance(access, str | os.PathLike):
             path = as_path(access, "the access file")
@@ -56,7 +58,9 @@ class Access:
             return cls(*_from_graph(access))
         expect(access, Iterable, "access", "a list of each user's caches, or a networkx graph")
         reach = [list(r) if isinstance(r, Iterable) else r for r in access]
-        named = (whole(c, "a cache in access") for r in reach if isinstance(r, list) for c in r)
+        named = (
+            read_integer(c, "a cache in access") for r in reach if isinstance(r, list) for c in r
+        )
         return cls(reach, caches or max(named, default=0) + 1)
 
     def __repr__(self) -> str:
@@ -99,19 +103,21 @@ Reach = tuple[Iterable[Iterable[int]], int]
 
 
 def _shared(users: Sequence[int]) -> Reach:
-    whole(sum(users), "the number of users", 1, MOST_USERS)
+    read_integer(sum(users), "the number of users", 1, MOST_USERS)
     return ([cache] for cache, count in enumerate(users) for _ in range(count)), len(users)
 
 
 def _ring(numbers: Sequence[int]) -> Reach:
     caches, reached = _caches_and_reach(numbers)
-    whole(caches * reached, "the number of links in the ring", most=10 * MOST_USERS)
+    read_integer(caches * reached, "the number of links in the ring", most=10 * MOST_USERS)
     return ([(user + step) % caches for step in range(reached)] for user in range(caches)), caches
 
 
 def _subsets(numbers: Sequence[int]) -> Reach:
     caches, reached = _caches_and_reach(numbers)
-    whole(comb(caches, reached), "the number of users", 1, 10 * MOST_USERS // max(reached, 10))
+    read_integer(
+        comb(caches, reached), "the number of users", 1, 10 * MOST_USERS // max(reached, 10)
+    )
     return combinations(range(caches), reached), caches
 
 

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from emulator.placement import subsets
-from emulator.placement.listing import Listing
+from emulator.layout import subsets
+from emulator.layout.file_sizes import FileSizes
 from emulator.support.arrays import Ints, ints, runs
 from emulator.support.errors import InputError
-from emulator.support.fields import field, ratio
+from emulator.support.json_fields import field, ratio
 from emulator.support.options import Given, Option
-from emulator.support.quantities import Number, fraction, plain, share, whole
+from emulator.support.quantities import Number, fraction, plain, read_integer, share
 from emulator.theory import rates, shares
 from emulator.theory.means import Layers
 
@@ -102,12 +102,12 @@ class Placement(ABC):
     as_expected: Sequence[str] = ()
     """Those of the notes that are no cause for a warning."""
 
-    files: Listing
+    files: FileSizes
 
     def __init__(
         self, users: int, cache_fraction: Number | None = None, *, cache_files: Number | None = None
     ) -> None:
-        self.users = whole(users, "the number of users", 1, shares.MOST_USERS["prefix"])
+        self.users = read_integer(users, "the number of users", 1, shares.MOST_USERS["prefix"])
         if (cache_fraction is None) == (cache_files is None):
             raise InputError("give the size of a cache once: as cache_fraction, or as cache_files")
         self._cache_files = None if cache_files is None else fraction(cache_files, "cache_files")
@@ -139,7 +139,7 @@ class Placement(ABC):
             return {"users": self.users, "cache_files": plain(self._cache_files)}
         return {"users": self.users, "cache_fraction": str(self._share)}
 
-    def fitted(self, files: Listing) -> Self:
+    def fitted(self, files: FileSizes) -> Self:
         """This placement, with all that depends on the library filled in."""
         placement = copy(self)
         placement.files = files

@@ -3,16 +3,16 @@
 from fractions import Fraction
 from typing import Any
 
-from emulator.support.fields import field, ratio
+from emulator.support.json_fields import field, ratio
 from emulator.support.options import Axis, Column, Option
-from emulator.support.quantities import several, share, spaced, whole
+from emulator.support.quantities import read_integer, several, share, spaced
 
 Sizes = tuple[Fraction, ...]
 
 
 def read_sizes(sizes: object, what: str = "cache_sizes") -> Sizes:
     read = tuple(share(size, f"a share in {what}") for size in several(sizes))
-    whole(len(read), f"the number of shares in {what}", 1)
+    read_integer(len(read), f"the number of shares in {what}", 1)
     return read
 
 

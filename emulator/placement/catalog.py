@@ -4,13 +4,13 @@ from fractions import Fraction
 from typing import Any
 
 from emulator.placement.access import ACCESS, Access
+from emulator.placement.arrays.parity import Parity
+from emulator.placement.arrays.pda import PDA
 from emulator.placement.base import Placement
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
 from emulator.placement.packets import Packets
-from emulator.placement.parity import Parity
-from emulator.placement.pda import PDA
-from emulator.placement.popular import Popular, Top
+from emulator.placement.popular.ranked import Popular, Top
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.reached import Reached
 from emulator.placement.symmetric import Centralized, Prefix
@@ -18,7 +18,7 @@ from emulator.placement.unequal import Unequal
 from emulator.placement.xor import Xor
 from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown
-from emulator.support.fields import field, numbers
+from emulator.support.json_fields import field, numbers
 from emulator.support.options import Axis, Column, Given, Option
 
 # Of two with one name, the first that the options mean is taken.

@@ -6,8 +6,8 @@ from fractions import Fraction
 from inspect import signature
 from typing import Any, ClassVar
 
+from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
-from emulator.placement.listing import Listing
 from emulator.support.authors import Plugin, authors_code, where
 from emulator.support.errors import InputError
 from emulator.support.options import Option
@@ -48,7 +48,7 @@ class PlacementAuthor:
                 f"{where(author)} filled {counted(placement.users, 'cache')}, and there are {users}"
             )
         try:
-            placement.fitted(Listing(files))
+            placement.fitted(FileSizes(files))
         except InputError as error:
             raise InputError(f"{where(author)} gave a placement in which {error}") from None
         return placement

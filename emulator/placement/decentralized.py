@@ -10,15 +10,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.layout import subsets
 from emulator.placement import cache_sizes as unequal
-from emulator.placement import subsets
 from emulator.placement.base import Demand, Placement, Split, requests, sized, stored_size
 from emulator.placement.cache_sizes import CACHE_SIZES
 from emulator.support.errors import InputError
-from emulator.support.fields import field
+from emulator.support.json_fields import field
 from emulator.support.machine import threads
 from emulator.support.options import SEED, Axis, Column, Given, Option
-from emulator.support.quantities import Number, count, counted, size, whole
+from emulator.support.quantities import Number, count, counted, read_integer, size
 from emulator.theory import subfile_shares
 from emulator.theory.networks import unequal_decentralized
 
@@ -74,8 +74,8 @@ class Decentralized(Placement):
             self.uniform = self.equal_caches = len(set(self._sizes)) == 1
         super().__init__(users, cache_fraction, cache_files=cache_files)
         self.packet_size = None if packet_size is None else size(packet_size, "the packet size", 1)
-        self.seed = whole(seed, "the seed")
-        whole(self._unit, "the packet size", most=2**48)
+        self.seed = read_integer(seed, "the seed")
+        read_integer(self._unit, "the packet size", most=2**48)
 
     def _arguments(self) -> dict[str, Any]:
         sizes = self._sizes and {"users": self.users, "cache_sizes": list(map(str, self._sizes))}

@@ -5,13 +5,13 @@ from fractions import Fraction
 from operator import index
 from typing import Any, Self
 
-from emulator.placement import subsets
+from emulator.layout import subsets
 from emulator.placement.base import Demand, Placement, Split
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, expect
-from emulator.support.fields import field, numbers
+from emulator.support.json_fields import field, numbers
 from emulator.support.options import Given
-from emulator.support.quantities import counted, whole
+from emulator.support.quantities import counted, read_integer
 
 Packet = tuple[int, int]
 Entry = tuple[Packet, ...]
@@ -36,7 +36,7 @@ class Packets(Placement):
     format_version = 2
 
     def __init__(self, packets: int, caches: Iterable[Iterable[Packet | Iterable[Packet]]]) -> None:
-        self.numbered_packets = whole(packets, "the number of packets", 1, MOST_PACKETS)
+        self.numbered_packets = read_integer(packets, "the number of packets", 1, MOST_PACKETS)
         expect(caches, Iterable, "the caches", "a list of entries for each cache")
         self.entries = [self._read(cache, number) for number, cache in enumerate(caches)]
         super().__init__(len(self.entries), 0)

@@ -10,13 +10,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from emulator.placement.listing import Listing
+from emulator.layout.file_sizes import FileSizes
 from emulator.readers.pairs import read_weights
 from emulator.support.arrays import Floats, Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Column, Option
-from emulator.support.quantities import counted, fraction, several, spaced, whole
+from emulator.support.quantities import counted, fraction, read_integer, several, spaced
 from emulator.support.text import abridged, composed
 
 MOST_FILES = 10_000_000
@@ -74,9 +74,9 @@ class Popularity:
     def file_count(self) -> int | None:
         return len(self.weights) or None
 
-    def over(self, files: Listing) -> "Popularity":
+    def over(self, files: FileSizes) -> "Popularity":
         """With a weight for each of these files, in their order."""
-        whole(files.count, "the number of files with a popularity", most=MOST_FILES)
+        read_integer(files.count, "the number of files with a popularity", most=MOST_FILES)
         weights, notes = self.weights, list(self.notes)
         if self.zipf is not None:
             weights = np.arange(1.0, files.count + 1) ** -float(self.zipf)
@@ -91,7 +91,7 @@ class Popularity:
             )
         return Popularity(self.label, None, weights, sample=self.sample, notes=notes)
 
-    def _by_name(self, files: Listing, notes: list[str]) -> Sequence[Fraction] | Floats:
+    def _by_name(self, files: FileSizes, notes: list[str]) -> Sequence[Fraction] | Floats:
         number = {composed(files.name(file)): file for file in range(files.count)}
         strangers = [name for name in self.names if composed(name) not in number]
         if strangers and (not files.names or files.names[-1] == str(files.count)):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from emulator.placement import subsets
+from emulator.layout import subsets
 from emulator.placement.access import ACCESS, Access
 from emulator.placement.base import Demand, Placement, Split
-from emulator.support.arrays import Ints, firsts, runs, spans
+from emulator.support.arrays import Ints, group_starts, runs, spans
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
 
@@ -60,11 +60,11 @@ class Reached(Placement):
         holders = self.access.users_of(parts.holders)
         order = subsets.order(holders)
         offsets = np.empty_like(order)
-        offsets[order] = firsts(parts.lengths[order])[:-1]
+        offsets[order] = group_starts(parts.lengths[order])[:-1]
         packets = parts.packets
         if packets is not None:
             counts = -(-parts.lengths // parts.unit)
-            packets = packets[spans(firsts(counts)[order], counts[order])]
+            packets = packets[spans(group_starts(counts)[order], counts[order])]
         first = runs(holders[order])[:-1]
         lengths = np.add.reduceat(parts.lengths[order], first)
         parts = replace(parts, offsets=offsets, packets=None)

@@ -8,7 +8,7 @@ from math import comb, lcm
 
 import numpy as np
 
-from emulator.placement import subsets
+from emulator.layout import subsets
 from emulator.placement.base import Placement, Split
 from emulator.support.arrays import ints
 from emulator.support.errors import TooLargeError

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from emulator.layout import subsets
 from emulator.placement import cache_sizes as unequal
-from emulator.placement import subsets
+from emulator.placement.balancing_program import BalancingProgram, Lattice
 from emulator.placement.base import Demand, Placement, Split, requests
 from emulator.placement.cache_sizes import CACHE_SIZES, Sizes
-from emulator.placement.demotion import Demotions, Lattice
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, TooLargeError
-from emulator.support.fields import field, number_rows
+from emulator.support.json_fields import field, number_rows
 from emulator.support.linear import Program
 from emulator.support.options import Given
 from emulator.support.progress import activity
-from emulator.support.quantities import Number, whole
+from emulator.support.quantities import Number, read_integer
 from emulator.theory.networks import three_unequal_caches
 
 MOST_USERS = 10
@@ -138,9 +138,9 @@ class Unequal(Placement):
             return None
         placement, total = cls(unequal.from_json(fields)), field(fields, "whole", int)
         parts = {row[0]: row[1] for row in number_rows(fields, "parts", width=2)}
-        if sum(parts.values()) > whole(total, "'whole'", 1) or 0 in parts:
+        if sum(parts.values()) > read_integer(total, "'whole'", 1) or 0 in parts:
             raise InputError("its parts do not make up a file")
-        whole(max(parts, default=0), "a set of users", 0, 2**placement.users - 1)
+        read_integer(max(parts, default=0), "a set of users", 0, 2**placement.users - 1)
         placement._solution = _Solution(parts, total)
         return placement
 
@@ -150,13 +150,13 @@ def _solve(sizes: Sizes) -> _Solution:
     users, sets = len(sizes), np.arange(2 ** len(sizes))
     lattice = Lattice.under(sets, users, users << users)
     assert lattice is not None
-    demotions = Demotions([lattice] * users, [[user] for user in range(users)])
-    given = demotions.program(np.zeros(users * len(sets)))
+    balancing = BalancingProgram([lattice] * users, [[user] for user in range(users)])
+    given = balancing.program(np.zeros(users * len(sets)))
     first, row = len(given.cost), len(given.least)  # The shares' columns, and their own rows.
     subset, holder = (sets[:, None] >> np.arange(users) & 1).nonzero()
     entries = (
         (given.rows, given.columns, given.values),
-        (np.arange(row), first + demotions.subfile % len(sets), -1),
+        (np.arange(row), first + balancing.subfile % len(sets), -1),
         (row + holder, first + subset, -1),  # No cache is over its size,
         (row + users, first + sets, 1),  # and the subfiles make up a file.
         (row + users + 1, first + sets, -1),
@@ -167,7 +167,7 @@ def _solve(sizes: Sizes) -> _Solution:
     with activity("solving the program for these cache sizes"):
         solution = Program(cost, ints(rows), ints(columns), values, least).vertex("ipm")
 
-    shares, xors = solution[first:], solution[: len(demotions.messages)]
+    shares, xors = solution[first:], solution[: len(balancing.messages)]
     exact = [Fraction(x).limit_denominator(MOST_DENOMINATOR) for x in (*shares, *xors)]
     total = lcm(*(x.denominator for x in exact))
     held = (sum(exact[s] for s in subset[holder == user]) for user in range(users))

@@ -7,7 +7,7 @@ from emulator.placement.base import Demand, Placement, Split
 from emulator.placement.packets import CODED_IS_NOT_STORED
 from emulator.support.errors import InputError
 from emulator.support.options import Given
-from emulator.support.quantities import Number, plain, whole
+from emulator.support.quantities import Number, plain, read_integer
 
 MOST_PACKETS = 10_000  # Users decode by elimination, in plain Python.
 
@@ -31,7 +31,7 @@ class Xor(Placement):
         self, users: int, cache_fraction: Number | None = None, *, cache_files: Number | None = None
     ) -> None:
         if cache_fraction is None and cache_files is None:
-            cache_files = Fraction(1, whole(users, "the number of users", 1))
+            cache_files = Fraction(1, read_integer(users, "the number of users", 1))
         super().__init__(users, cache_fraction, cache_files=cache_files)
         self.numbered_packets = self.users
 
@@ -47,7 +47,7 @@ class Xor(Placement):
                 f"placement xor needs N ≤ K and M ≤ 1/K, not N = {files}, K = {users} and "
                 f"M = {plain(self.memory):.4g}; try -N {min(files, users)} -M 1/{users}"
             )
-        whole(users * files, "K·N under placement xor", most=MOST_PACKETS)
+        read_integer(users * files, "K·N under placement xor", most=MOST_PACKETS)
         self.sums = [[[(file, k) for file in range(files)]] for k in range(users)]
 
     def split(self, file: int, length: int) -> Split:

@@ -13,8 +13,8 @@ from math import comb
 
 import numpy as np
 
-from emulator.placement import subsets
-from emulator.placement.layout import Layout
+from emulator.layout import subsets
+from emulator.layout.layout import Layout
 from emulator.plans.coded_caches import told_by_xors
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.memo import shared

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from emulator.placement import subsets
-from emulator.placement.layout import Layout
+from emulator.layout import subsets
+from emulator.layout.layout import Layout
 from emulator.plans.plan import NO_XORS, Xors
-from emulator.support.arrays import Ints, firsts, groups, ints
+from emulator.support.arrays import Ints, group_starts, groups, ints
 from emulator.support.echelon import Echelon
 
 
@@ -20,7 +20,9 @@ def held_xors(layout: Layout, caches: Iterable[int]) -> Xors:
     places = np.empty((len(files), 3), np.int64)
     for file, where in groups(files):
         places[where] = layout.packet_places(file)[packets[where]]
-    return Xors(firsts(ints(list(map(len, sums)))), ints(files), *map(ints, places.T)).trimmed()
+    return Xors(
+        group_starts(ints(list(map(len, sums)))), ints(files), *map(ints, places.T)
+    ).trimmed()
 
 
 def told_by_xors(layout: Layout, users: Sequence[int], known: Sequence[int], file: int) -> int:

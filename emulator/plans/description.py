@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, as_array, from_array
-from emulator.plans.plan import Plan, Sent, Xors
-from emulator.plans.rebuilding import for_leaders
-from emulator.plans.sets import subset_xors
+from emulator.plans.leader_messages import for_leaders
+from emulator.plans.multicast_groups import subset_xors
+from emulator.plans.plan import Plan, WhichXors, Xors
 from emulator.plans.subfiles import up_to_size
-from emulator.support.arrays import Ints, firsts, ints
+from emulator.support.arrays import Ints, group_starts, ints
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
@@ -92,12 +92,15 @@ def _demand(files: Ints, layout: Layout) -> Demand:
 
 
 def _by_rule(layout: Layout, demand: Demand, sent: int, uncoded_size: int) -> Plan:
-    _require(sent in list(Sent) and uncoded_size <= layout.users * (sent == Sent.ALL), "its rule")
-    _require(sent != Sent.AS_FAR_AS_A_LEADER_WANTS or layout.even, "its rule")
+    _require(
+        sent in list(WhichXors) and uncoded_size <= layout.users * (sent == WhichXors.ALL),
+        "its rule",
+    )
+    _require(sent != WhichXors.AS_FAR_AS_A_LEADER_WANTS or layout.even, "its rule")
     pieces = layout.users * layout.most_subfiles
     require_memory(pieces * _BYTES_PER_VALUE, "the list of messages", "use a larger machine")
-    if sent != Sent.ALL:
-        return for_leaders(layout, demand, Sent(sent))
+    if sent != WhichXors.ALL:
+        return for_leaders(layout, demand, WhichXors(sent))
     xors, _ = subset_xors(layout, demand, smallest=uncoded_size + 1)
     return Plan.of(layout, demand, xors, up_to_size(layout, demand, uncoded_size))
 
@@ -114,9 +117,9 @@ def _listed(layout: Layout, demand: Demand, columns: list[Ints], fans: Ints, sou
     _require(sizes.all() and _adds_up(sizes, len(counts) - len(fans)), "the size of a message")
     _require(_adds_up(fans, sources), "an implied XOR")
     _require(len(addressees) in (0, len(sizes)) and (addressees < layout.users).all(), "addressees")
-    xors = Xors(firsts(counts), file, row, start, layout.lengths[row] - start - rest)
+    xors = Xors(group_starts(counts), file, row, start, layout.lengths[row] - start - rest)
     _require(xors.longest.sum(dtype=float) < 2**62, "the payload's length")
-    plan = Plan(layout, demand, xors, firsts(sizes), firsts(fans))
+    plan = Plan(layout, demand, xors, group_starts(sizes), group_starts(fans))
     return replace(plan, addressees=addressees) if len(addressees) else plan
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
 
 T = TypeVar("T")

@@ -8,15 +8,15 @@ from collections.abc import Collection, Iterable, Iterator
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from emulator.placement import subsets
-from emulator.placement.layout import Layout, Piece
+from emulator.layout import subsets
+from emulator.layout.layout import Layout, Piece
 from emulator.plans.coded_caches import held_xors
 from emulator.plans.plan import SERVER, Plan
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 
 
-class Named(NamedTuple):
+class NamedPart(NamedTuple):
     """The part of a piece that goes by one name. `at` is its place in the file's split form."""
 
     label: str
@@ -37,14 +37,14 @@ def file_legend(layout: Layout) -> str:
     return abridged(pairs, layout.files)
 
 
-def named_parts(layout: Layout, piece: Piece) -> Iterator[Named]:
+def named_parts(layout: Layout, piece: Piece) -> Iterator[NamedPart]:
     """A piece may span several packets, or the subfiles of several sets of caches."""
     letter, end = file_label(piece.file, layout.files), piece.start + piece.length
     for start, length, name in sorted(_names_in_row(layout, piece)):
         low, high = max(start, piece.start), min(start + length, end)
         if low < high:
             bits = "" if high - low == length else f"[{low - start}:{high - start}]"
-            yield Named(letter + name, int(layout.offsets[piece.row]) + low, high - low, bits)
+            yield NamedPart(letter + name, int(layout.offsets[piece.row]) + low, high - low, bits)
 
 
 def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]]:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.placement.layout import Layout, Piece
+from emulator.layout.layout import Layout, Piece
 from emulator.plans.demand import Demand
-from emulator.support.arrays import Ints, firsts, ints, runs, spans
+from emulator.support.arrays import Ints, group_starts, ints, runs, spans
 from emulator.support.quantities import counted
 
 SERVER = -1  # As a message's sender.
@@ -49,7 +49,7 @@ class Xors:
             return lists[0]
         columns = zip(*((xors.counts, *xors.columns) for xors in lists), strict=True)
         counts, *pieces = map(np.concatenate, columns)
-        return cls(firsts(counts), *pieces)
+        return cls(group_starts(counts), *pieces)
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -78,7 +78,7 @@ class Xors:
         """These XORs, in this order."""
         counts = self.counts[which]
         pieces = spans(self.first[which], counts)
-        return Xors(firsts(counts), *(column[pieces] for column in self.columns))
+        return Xors(group_starts(counts), *(column[pieces] for column in self.columns))
 
     def between(self, low: Ints | int, high: Ints) -> "Xors":
         """Bits `low:high` of each XOR. Those with no bits there are left out."""
@@ -99,13 +99,13 @@ class Xors:
         if pieces.all():
             return self
         counts = np.add.reduceat(pieces, self.first[:-1], dtype=np.int64)
-        return Xors(firsts(counts[counts > 0]), *(column[pieces] for column in self.columns))
+        return Xors(group_starts(counts[counts > 0]), *(column[pieces] for column in self.columns))
 
 
 NO_XORS = Xors(ints([0]), *(ints([]),) * 4)
 
 
-class Sent(IntEnum):
+class WhichXors(IntEnum):
     """Which of the XORs of Algorithm 1 are sent. Stored broadcasts use these numbers."""
 
     ALL = 0
@@ -116,7 +116,7 @@ class Sent(IntEnum):
 class Rule(NamedTuple):
     """Two numbers from which a user can work out a whole plan."""
 
-    sent: Sent
+    sent: WhichXors
     uncoded_size: int = 0
 
 
@@ -164,14 +164,16 @@ class Plan:
         """The messages of some plans, one plan after another."""
         sent = [plan.xors.take(np.arange(plan.sent)) for plan in plans]
         implied = [plan.xors.take(np.arange(plan.sent, len(plan.xors))) for plan in plans]
-        starts = firsts(ints([plan.bits for plan in plans]))
+        starts = group_starts(ints([plan.bits for plan in plans]))
         runs = [plan.sources + ints([at, 0]) for plan, at in zip(plans, starts, strict=False)]
         return cls(
             layout,
             demand,
             Xors.joined(sent + implied),
-            firsts(np.concatenate([ints([]), *(np.diff(plan.first_xor) for plan in plans)])),
-            firsts(np.concatenate([ints([]), *(np.diff(plan.first_source) for plan in plans)])),
+            group_starts(np.concatenate([ints([]), *(np.diff(plan.first_xor) for plan in plans)])),
+            group_starts(
+                np.concatenate([ints([]), *(np.diff(plan.first_source) for plan in plans)])
+            ),
             np.concatenate([ints([]).reshape(0, 2), *runs]),
         )
 
@@ -180,7 +182,7 @@ class Plan:
         return replace(
             self,
             xors=self.xors + xors,
-            first_source=firsts(np.bincount(implied, minlength=len(xors))),
+            first_source=group_starts(np.bincount(implied, minlength=len(xors))),
             sources=ints(sources[implied.argsort(kind="stable")]),
         )
 
@@ -199,7 +201,7 @@ class Plan:
     @cached_property
     def offsets(self) -> Ints:
         """Where each sent XOR starts in the payload, and the payload's length."""
-        return firsts(self.xors.longest[: self.sent])
+        return group_starts(self.xors.longest[: self.sent])
 
     @property
     def bits(self) -> int:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.plan import Plan, Xors
-from emulator.support.arrays import Ints, cut_at, firsts, owners, spans
+from emulator.support.arrays import Ints, cut_at, group_starts, owners, spans
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Regrouped:
 
     def real_plan(self, plan: Plan) -> Plan:
         """The same payload, in real pieces. An XOR is cut wherever one of its slices starts."""
-        xors, edges = plan.xors, firsts(self.lengths)
+        xors, edges = plan.xors, group_starts(self.lengths)
         at = self.layout.edges[xors.row] + xors.start
         piece, part, low, length = cut_at(edges, at, xors.length)
         file, row, start = xors.file[piece], self.rows[part], self.starts[part] + low - edges[part]
@@ -38,13 +38,13 @@ class Regrouped:
         if len(piece) == len(at):
             return replace(plan, xors=Xors(xors.first, file, row, start, length))
 
-        before = firsts(xors.longest)  # Were the implied XORs sent too.
+        before = group_starts(xors.longest)  # Were the implied XORs sent too.
         place = before[owners(xors.first)[piece]] + low - at[piece]
         cuts = np.union1d(place, before[-1:])
         origin, xor, begin, length = cut_at(cuts, place, length)
         order = xor.argsort(kind="stable")
         columns = file[origin], row[origin], (start - place)[origin] + begin, length
-        cut = Xors(firsts(np.bincount(xor)), *(column[order] for column in columns))
+        cut = Xors(group_starts(np.bincount(xor)), *(column[order] for column in columns))
         first_xor = cuts.searchsorted(before[plan.first_xor])
 
         unsent = cuts[first_xor[-1] : -1]
@@ -54,7 +54,7 @@ class Regrouped:
         sources = plan.sources[spans(plan.first_source[whole - plan.sent], counts)]
         sources += skip[:, None] * [1, -1]
         left = sources[:, 1] > 0
-        first_source = firsts(left)[firsts(counts)]
+        first_source = group_starts(left)[group_starts(counts)]
         return replace(
             plan, xors=cut, first_xor=first_xor, first_source=first_source, sources=sources[left]
         )

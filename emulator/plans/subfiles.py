@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from emulator.placement import subsets
-from emulator.placement.layout import Layout
+from emulator.layout import subsets
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.plan import Xors
 from emulator.support.arrays import Ints, ints, runs, spans

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from emulator.readers.edge_list import read_edges
 from emulator.readers.text import read_text
 from emulator.support.errors import InputError
-from emulator.support.quantities import whole
+from emulator.support.quantities import read_integer
 
 MOST_NODES = 1024
 MOST_BYTES = 50_000_000
@@ -77,7 +77,7 @@ def _counted_edges(nx: Any, text: str) -> Graph:
     """Matrix Market and DIMACS: a line that starts with the number of nodes, and then the edges."""
     lines = (re.sub(r"^(p\s+\w+|[ea])\s", "", line).split() for line in text.split("\n"))
     (nodes, *_), *edges = (words for words in lines if words and words[0].isdecimal())
-    graph = nx.empty_graph(range(1, 1 + whole(nodes, "the number of nodes", 1, MOST_NODES)))
+    graph = nx.empty_graph(range(1, 1 + read_integer(nodes, "the number of nodes", 1, MOST_NODES)))
     graph.add_edges_from((int(one), int(other)) for one, other, *_ in edges)
     return graph
 

@@ -18,7 +18,7 @@ _WEB_LINE = re.compile(
 _FIELDS = re.compile(r"^#\s*Fields:(.*)", re.IGNORECASE | re.MULTILINE)
 
 
-class Known(NamedTuple):
+class KnownFormat(NamedTuple):
     name: str
     text: str
     header: list[str] | None
@@ -26,18 +26,18 @@ class Known(NamedTuple):
     """The lines that are not in the format, and were blanked."""
 
 
-def recognized(text: str) -> Known | None:
+def recognized(text: str) -> KnownFormat | None:
     lines = [line for line in text[:_SAMPLE].split("\n", 200)[:200] if line.strip()]
     if any(map(_FIELDS.match, lines)):
         return _w3c(text)
     if 2 * sum(bool(_WEB_LINE.match(line.strip())) for line in lines) >= len(lines) > 0:
         return _web(text)
     if 2 * sum(bool(re.match(r"\w+::\w+::", line.strip())) for line in lines) > len(lines):
-        return Known("cells with :: between them", text.replace("::", APART), None)
+        return KnownFormat("cells with :: between them", text.replace("::", APART), None)
     return None
 
 
-def _web(text: str) -> Known:
+def _web(text: str) -> KnownFormat:
     lines, unread = text.split("\n"), []
     for index, line in enumerate(lines):
         if found := _WEB_LINE.match(line.strip()):
@@ -47,10 +47,10 @@ def _web(text: str) -> Known:
         elif line.strip():
             lines[index] = ""
             unread.append(index + 1)
-    return Known("a web server's log", "\n".join(lines), WEB_COLUMNS, tuple(unread))
+    return KnownFormat("a web server's log", "\n".join(lines), WEB_COLUMNS, tuple(unread))
 
 
-def _w3c(text: str) -> Known:
+def _w3c(text: str) -> KnownFormat:
     """A server that restarts may list other fields, so cells go by name."""
     header = list(dict.fromkeys(name for found in _FIELDS.findall(text) for name in found.split()))
     lines, unread = text.split("\n"), []
@@ -70,4 +70,4 @@ def _w3c(text: str) -> Known:
             if "date" in row and "time" in row:
                 row["date"] = row["time"] = f"{row['date']} {row['time']}"
             lines[index] = APART.join(row.get(name, "") for name in header)
-    return Known("a W3C log", "\n".join(lines), header, tuple(unread))
+    return KnownFormat("a W3C log", "\n".join(lines), header, tuple(unread))

@@ -15,7 +15,7 @@ from emulator.schemes.catalog import SCHEMES
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
-from emulator.support.quantities import duration, fraction, several, share, size, whole
+from emulator.support.quantities import duration, fraction, read_integer, several, share, size
 from emulator.support.text import csv_lines
 from emulator.theory.shares import MOST_USERS
 
@@ -23,7 +23,7 @@ USERS = Option(
     "users",
     "K",
     "Users, unless the demand, pattern, graph or array says.",
-    partial(whole, least=1, most=max(MOST_USERS.values())),
+    partial(read_integer, least=1, most=max(MOST_USERS.values())),
     "-K",
     Axis(20),
     Column("Users, K", "K", 2, titled=True),
@@ -32,7 +32,7 @@ FILES = Option(
     "files",
     "N",
     "Random files, named 1…N. Default: K, or the highest asked for.",
-    partial(whole, least=1),
+    partial(read_integer, least=1),
     "-N",
     Axis(25),
     Column("Files, N", "N", 40, titled=True),
@@ -78,7 +78,7 @@ def _demand_text(files: Any, flag: str) -> str:
     if isinstance(files, str):
         return files
     words = (
-        "-" if file is None else file if isinstance(file, str) else whole(file, flag) + 1
+        "-" if file is None else file if isinstance(file, str) else read_integer(file, flag) + 1
         for file in several(files)
     )
     return csv_lines([words]).decode().rstrip("\n")
@@ -111,7 +111,7 @@ ROUNDS = Option(
     "rounds",
     "COUNT",
     "Default: 1000 of a model, all of a trace, 1 of a fixed demand.",
-    partial(whole, least=1, most=MOST_ROUNDS),
+    partial(read_integer, least=1, most=MOST_ROUNDS),
     column=Column("Rounds", "rounds", 80),
 )
 ZIPF = Option(
@@ -141,7 +141,7 @@ BURN_IN = Option(
     "burn_in",
     "COUNT",
     "Rounds to drop first. Default: until 5 chains agree.",
-    whole,
+    read_integer,
     column=Column(),
 )
 TRACE = Option(

@@ -11,6 +11,7 @@ import numpy as np
 
 from emulator import theory
 from emulator.demands import patterns
+from emulator.layout.file_sizes import FileSizes
 from emulator.network.folder import Folder
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
@@ -20,7 +21,6 @@ from emulator.placement import catalog
 from emulator.placement.access import ACCESS
 from emulator.placement.base import Placement, share_of
 from emulator.placement.custom import PlacementAuthor
-from emulator.placement.listing import Listing
 from emulator.placement.popularity import POPULARITY
 from emulator.plans.demand import Demand, requesters
 from emulator.runs.options import (
@@ -38,7 +38,7 @@ from emulator.schemes.catalog import ALL, SCHEMES, select
 from emulator.support.arrays import Floats
 from emulator.support.errors import InputError
 from emulator.support.options import SEED, Given
-from emulator.support.quantities import counted, plain, whole
+from emulator.support.quantities import counted, plain, read_integer
 
 LEAST_DEFAULT_MEAN = 2**15  # Unequal files never divide evenly, so they must be long.
 
@@ -91,12 +91,14 @@ def cache_fraction(given: Given, files: int) -> Fraction | None:
     return given[CACHE_FRACTION] if memory is None else share_of(memory, files, "-M")
 
 
-def in_proportion(sizes: Floats, mean: int) -> Listing:
+def in_proportion(sizes: Floats, mean: int) -> FileSizes:
     """Files of whole bytes, none empty, with as near this mean as whole bytes allow."""
-    spare = whole(max(0, mean * len(sizes) // 8 - len(sizes)), "the library's bytes", most=2**52)
+    spare = read_integer(
+        max(0, mean * len(sizes) // 8 - len(sizes)), "the library's bytes", most=2**52
+    )
     wanted = np.maximum(sizes * (mean / 8 / sizes.mean()) - 1, 1e-9)
     ends = (wanted.cumsum() * (spare / wanted.sum())).round().astype(np.int64)
-    return Listing.of((8 * (1 + np.diff(ends, prepend=0))).tolist())
+    return FileSizes.of((8 * (1 + np.diff(ends, prepend=0))).tolist())
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ class Setup:
         q, author = cache_fraction(given, files), catalog.kind_of(given)
         caches = catalog.caches_in(given) or (access.caches if access else users)
         placement = catalog.from_options(caches, files, q, given)
-        placement = placement.fitted(_listing(given, placement, files, ideal, sizes))
+        placement = placement.fitted(_file_sizes(given, placement, files, ideal, sizes))
         if isinstance(author, PlacementAuthor) and q is not None:
             author.check_size(placement.of_caches, q)
         setup = cls(given, placement, demand or patterns.most_distinct(users, files))
@@ -135,7 +137,7 @@ class Setup:
         return setup
 
     @property
-    def files(self) -> Listing:
+    def files(self) -> FileSizes:
         return self.placement.files
 
     @property
@@ -211,19 +213,19 @@ class Setup:
         }
 
 
-def _listing(
+def _file_sizes(
     given: Given, placement: Placement, files: int, ideal: bool, sizes: Floats | None
-) -> Listing:
+) -> FileSizes:
     if library := given[LIBRARY]:
-        return library.listing
+        return library.file_sizes
     length = given[FILE_SIZE]
     if ideal and not length and sizes is None:
-        return Listing(files)
+        return FileSizes(files)
     if length is None:
-        placement = placement.fitted(Listing(files))
+        placement = placement.fitted(FileSizes(files))
         length = placement.default_length()
         for scheme in given.get(SCHEMES, ()):
             if not isinstance(scheme, str) and scheme.cuts and scheme.applies_to(placement):
                 length = lcm(length, scheme.even_length(placement))
         length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)
-    return Listing(files, length) if sizes is None else in_proportion(sizes, length)
+    return FileSizes(files, length) if sizes is None else in_proportion(sizes, length)

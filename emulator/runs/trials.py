@@ -6,7 +6,7 @@ from itertools import islice, product
 from math import prod
 from typing import Any, Literal
 
-from emulator.demands.independent import Independent
+from emulator.demands.independent_requests import Independent
 from emulator.demands.patterns import all_patterns, demand_count, demand_of, most_distinct
 from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.plans.demand import Demand, from_array

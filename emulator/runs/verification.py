@@ -43,7 +43,7 @@ class Tally:
             self.examples.append((report.demand, found))
 
 
-class Verdict:
+class Verification:
     """Tries all N^K demands if they are at most `most`, or else patterns, or else a sample."""
 
     def __init__(self, setup: Setup, most: int) -> None:

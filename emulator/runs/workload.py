@@ -9,10 +9,10 @@ from typing import Any
 
 from emulator.demands import graphs
 from emulator.demands.gibbs import Gibbs
-from emulator.demands.independent import Independent, Zipf
+from emulator.demands.independent_requests import Independent, Zipf
 from emulator.demands.model import Model
 from emulator.demands.traces import Dealing, Trace
-from emulator.placement.listing import Listing
+from emulator.layout.file_sizes import FileSizes
 from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.readers.graphs import Graph
 from emulator.readers.logs import Log, read_log
@@ -82,7 +82,7 @@ class Workload:
         fresh: Independent = Zipf(users, files, given.get(options.ZIPF, Fraction(0)), seed)
         if popularity := _drawn_by(given):
             fresh = Independent(
-                users, library.listing if library else Listing(files), popularity, seed
+                users, library.file_sizes if library else FileSizes(files), popularity, seed
             )
         if self.kind == "zipf":
             return fresh
@@ -99,7 +99,7 @@ class Workload:
             return model.popularity() or popularity
         if self.log is None or not popularity.names or options.LIBRARY in given:
             return popularity
-        objects = Listing(model.files, names=list(map(model.label, range(model.files))))
+        objects = FileSizes(model.files, names=list(map(model.label, range(model.files))))
         return replace(popularity.over(objects), label=popularity.label)
 
     def rounds_of(self, model: Model, given: Given) -> int:

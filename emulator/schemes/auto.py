@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand
 from emulator.plans.description import describe

@@ -5,23 +5,23 @@ from functools import partial
 
 from emulator.placement.base import Placement
 from emulator.schemes import (
-    adaptive,
     auto,
-    balanced,
     coded,
     d2d,
     leaders,
     pda,
     simplified,
-    subsets,
     turns,
     uncoded,
     unicast,
     xor,
 )
+from emulator.schemes.adaptive import scheme as adaptive
+from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import Author, FromPlugin, plan_by
-from emulator.schemes.greedy import passes
+from emulator.schemes.greedy import scheme as greedy
+from emulator.schemes.subsets import scheme as subsets
 from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown
 from emulator.support.options import Option
@@ -39,7 +39,7 @@ _LISTED = (
     subsets.SCHEME,
     xor.SCHEME,
     d2d.SCHEME,
-    passes.SCHEME,
+    greedy.SCHEME,
 )
 BUILT_IN = {scheme.name: scheme for scheme in (*_LISTED, auto.among(_LISTED))}
 ALL = "all"  # Stands for the others until the placement is known.

@@ -6,10 +6,10 @@
 User k holds every piece of that XOR but its own. The rate is L x_0 + Σ_{s≥1} C(K,s+1) x_s.
 """
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
-from emulator.plans.plan import Plan, Rule, Sent
-from emulator.plans.sets import subset_xors
+from emulator.plans.multicast_groups import subset_xors
+from emulator.plans.plan import Plan, Rule, WhichXors
 from emulator.plans.subfiles import up_to_size
 from emulator.schemes.base import Look, Scheme
 
@@ -18,7 +18,7 @@ def coded(layout: Layout, demand: Demand, uncoded_size: int = 0) -> Plan:
     """Algorithm 1, with the subsets up to `uncoded_size` treated as V_∅."""
     unheld = up_to_size(layout, demand, uncoded_size)
     xors, _ = subset_xors(layout, demand, smallest=uncoded_size + 1)
-    return Plan.of(layout, demand, xors, unheld, Rule(Sent.ALL, uncoded_size))
+    return Plan.of(layout, demand, xors, unheld, Rule(WhichXors.ALL, uncoded_size))
 
 
 SCHEME = Scheme("coded", coded, Look("#0072B2", "s", 6.5, (1, 0)), by_pattern=True)

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from emulator.placement.layout import Layout, Piece
+from emulator.layout.layout import Layout, Piece
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.notation import piece_label
 from emulator.plans.plan import SERVER, Plan, Xors
-from emulator.support.arrays import firsts, ints
+from emulator.support.arrays import group_starts, ints
 from emulator.support.authors import Plugin, authors_code, where
 from emulator.support.errors import InputError, TooLargeError
-from emulator.support.quantities import whole
+from emulator.support.quantities import read_integer
 
 MOST_PIECES = 10_000_000
 
@@ -45,7 +45,7 @@ def plan_by(author: Author, layout: Layout, demand: Demand) -> Plan:
                 columns += piece.file, piece.row, piece.start, piece.length
             counts.append(len(pieces))
             senders.append(sender)
-    xors = Xors(firsts(ints(counts)), *(ints(columns[i::4]) for i in range(4)))
+    xors = Xors(group_starts(ints(counts)), *(ints(columns[i::4]) for i in range(4)))
     plan = Plan.of(layout, demand, xors, _leftovers(layout, demand, xors))
     if set(senders) <= {SERVER}:
         return plan
@@ -61,7 +61,10 @@ def _messages(author: Author, layout: Layout, demand: Demand) -> Iterator[tuple[
         sender = SERVER
         if isinstance(message, Message):
             what = f"{where(author, messages)} the sender"
-            sender, message = whole(message.sender, what, 0, layout.users - 1), message.pieces
+            sender, message = (
+                read_integer(message.sender, what, 0, layout.users - 1),
+                message.pieces,
+            )
         pieces = list(message) if isinstance(message, Iterable) else [message]
         for piece in pieces:
             if not isinstance(piece, Piece) or not layout.has(piece):

@@ -11,12 +11,12 @@ from math import gcd, lcm
 
 import numpy as np
 
-from emulator.placement import subsets
+from emulator.layout import subsets
+from emulator.layout.layout import Layout
 from emulator.placement.base import Placement, Split
-from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand, requesters
-from emulator.plans.plan import NO_XORS, SERVER, Plan, Sent
-from emulator.plans.rebuilding import for_leaders
+from emulator.plans.leader_messages import for_leaders
+from emulator.plans.plan import NO_XORS, SERVER, Plan, WhichXors
 from emulator.plans.regrouping import Regrouped
 from emulator.plans.subfiles import up_to_size
 from emulator.schemes.base import Look, Scheme
@@ -38,7 +38,7 @@ def d2d(layout: Layout, demand: Demand) -> Plan:
     return replace(Plan.joined(layout, demand, plans), senders=each_sender, notes=leftovers.notes)
 
 
-def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regrouped, Sent]]:
+def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regrouped, WhichXors]]:
     """The sender's equal parts, and then the odd bits of the subfiles that it is first to hold."""
     _, examples = np.unique(layout.split_of[files], return_index=True)
     spans = [layout.rows(files[example]) for example in examples]
@@ -59,10 +59,10 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
         parts, some = Layout(layout.placement, splits, split_of[layout.split_of]), lengths > 0
         return Regrouped(layout, parts, rows[some], starts[some], lengths[some])
 
-    cut_short = Sent.AS_FAR_AS_A_LEADER_WANTS if layout.even else Sent.WITH_A_LEADER
+    cut_short = WhichXors.AS_FAR_AS_A_LEADER_WANTS if layout.even else WhichXors.WITH_A_LEADER
     yield regrouped(place * part, part), cut_short
     if (odd := odd * (place == 0)).any():
-        yield regrouped(layout.lengths[rows] - odd, odd), Sent.WITH_A_LEADER
+        yield regrouped(layout.lengths[rows] - odd, odd), WhichXors.WITH_A_LEADER
 
 
 def _leftovers(layout: Layout, demand: Demand) -> Plan:

@@ -5,9 +5,9 @@ The bits left over when the rows do not divide a file are sent uncoded.
 
 import numpy as np
 
+from emulator.layout.layout import Layout
+from emulator.placement.arrays.pda import ArrayPlacement
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout
-from emulator.placement.pda import ArrayPlacement
 from emulator.plans.demand import IDLE, Demand, as_array, requesters
 from emulator.plans.plan import Plan, Xors
 from emulator.readers.arrays import STAR

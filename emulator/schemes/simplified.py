@@ -3,7 +3,7 @@
 The rate is L Σ_{s≤ŝ} C(K,s) x_s + Σ_{s>ŝ} C(K,s+1) x_s.
 """
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Look, Scheme

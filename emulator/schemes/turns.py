@@ -9,13 +9,14 @@ from collections import Counter
 from fractions import Fraction
 from itertools import zip_longest
 
+from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout
 from emulator.placement.reached import Reached
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan
 from emulator.plans.regrouping import Regrouped
-from emulator.schemes import balanced, leaders
+from emulator.schemes import leaders
+from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Look, Scheme
 
 

@@ -3,7 +3,7 @@
 The rate is Σ_i (1 − Σ_s C(K−k_i, s−k_i) x_s).
 """
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import needed

@@ -1,6 +1,6 @@
 """`unicast`: send each user what it lacks, in a message of its own. The rate is K(1−q)."""
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, as_array
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import wanted

@@ -10,8 +10,8 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
+from emulator.layout.layout import Layout, Piece
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout, Piece
 from emulator.placement.xor import Xor
 from emulator.plans.demand import Demand, requesters
 from emulator.schemes.base import Look, Scheme

@@ -10,8 +10,8 @@ from typing import BinaryIO
 import numpy as np
 
 from emulator.bits.strings import Bits, FileByFile, file_starts, table_of
-from emulator.placement.layout import Layout
-from emulator.support.arrays import Ints, cut_at, firsts, owners, runs
+from emulator.layout.layout import Layout
+from emulator.support.arrays import Ints, cut_at, group_starts, owners, runs
 from emulator.support.errors import InputError
 
 Advance = Callable[[int], None]
@@ -34,10 +34,10 @@ class DiskBits:
         table = table[table[:, 1].argsort(kind="stable")]
         low = table[:, 1] // 8
         reach = np.maximum.accumulate(-(-(table[:, 1] + table[:, 2]) // 8))
-        gaps = firsts(low[1:] > reach[:-1] + _GAP_BYTES)
+        gaps = group_starts(low[1:] > reach[:-1] + _GAP_BYTES)
         first = runs(gaps + low // BLOCK_BYTES)  # The rows of each read.
         starts = low[first[:-1]]
-        placed = firsts(reach[first[1:] - 1] - starts)
+        placed = group_starts(reach[first[1:] - 1] - starts)
         table[:, 1] += 8 * (placed[:-1] - starts)[owners(first)]
         for begin, end in pairwise(runs(placed[:-1] // BLOCK_BYTES).tolist()):
             edges = (placed[begin : end + 1] - placed[begin]).tolist()
@@ -86,7 +86,7 @@ class SplitFiles(FileByFile):
     def _in_file_order(self, file: int, table: Ints) -> Ints:
         """The rows cut at the edges of packets, with their sources moved to where those lie."""
         (to, source, length), packets = table.T, self._layout.packet_table(file)
-        row, packet, low, length = cut_at(firsts(packets[:, 2]), source, length)
+        row, packet, low, length = cut_at(group_starts(packets[:, 2]), source, length)
         return table_of(
             low + (to - source)[row], low + (packets[:, 1] - packets[:, 0])[packet], length
         )

@@ -10,14 +10,14 @@ import re
 from dataclasses import dataclass
 from typing import Any, cast
 
+from emulator.layout.file_sizes import FileSizes
+from emulator.layout.layout import Layout
 from emulator.network.footprint import footprint
 from emulator.placement import catalog
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout
-from emulator.placement.listing import Listing
 from emulator.support.errors import InputError
-from emulator.support.fields import field
-from emulator.support.quantities import whole
+from emulator.support.json_fields import field
+from emulator.support.quantities import read_integer
 
 MOST_LIBRARY_BYTES = 2**56
 
@@ -48,9 +48,9 @@ class Manifest:
     def from_json(cls, fields: object) -> "Manifest":
         """Raises `InputError` with the cause alone if the fields are not a manifest."""
         files = tuple(map(_stored_file, field(fields, "files", list)))
-        whole(len(files), "the number of files", 1)
-        whole(sum(file.size for file in files), "the library's size", 0, MOST_LIBRARY_BYTES)
-        listing = Listing.of([8 * file.size for file in files], [file.name for file in files])
+        read_integer(len(files), "the number of files", 1)
+        read_integer(sum(file.size for file in files), "the library's size", 0, MOST_LIBRARY_BYTES)
+        listing = FileSizes.of([8 * file.size for file in files], [file.name for file in files])
         placement = catalog.from_json(cast(dict[str, Any], fields))
         return cls(footprint(placement).placement.fitted(listing), files)
 
@@ -80,4 +80,4 @@ def _stored_file(fields: object) -> StoredFile:
         raise InputError(f"the file name '{name}' is hidden, or leads outside its folder")
     if not re.fullmatch("[0-9a-f]{64}", sha256):
         raise InputError(f"the digest of '{name}' is not a SHA-256")
-    return StoredFile(name, whole(field(fields, "bytes", int), "a file's size"), sha256)
+    return StoredFile(name, read_integer(field(fields, "bytes", int), "a file's size"), sha256)

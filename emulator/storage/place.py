@@ -49,7 +49,7 @@ def place(
     No file gets its name until all are written, and the record gets its name last.
     """
     found = folder.scan(library)
-    entries, size = found.entries, footprint(placement.fitted(found.listing))
+    entries, size = found.entries, footprint(placement.fitted(found.file_sizes))
     size.require(size.layout_bytes(caches=1))
     check_home(home, placement.users, library, overwrite)
     total = sum(entry.size for entry in entries)

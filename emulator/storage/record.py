@@ -12,8 +12,8 @@ from emulator.storage.container import VERSION, newer_version
 from emulator.storage.disk import Advance, digest_of
 from emulator.storage.manifest import Manifest, decoded, encoded, placement_id
 from emulator.support.errors import InputError
-from emulator.support.fields import field
 from emulator.support.files import as_path, on_disk
+from emulator.support.json_fields import field
 
 FILE_NAME = "server.json"
 _FORMAT = "ccemu-server"

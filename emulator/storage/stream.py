@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from emulator.layout.layout import Layout
 from emulator.network.broadcast import Broadcast
-from emulator.placement.layout import Layout
 from emulator.plans.description import describe, is_idle, read_description
 from emulator.plans.plan import Plan
 from emulator.storage import container

@@ -19,10 +19,10 @@ def ints(values: ArrayLike) -> Ints:
     return np.ascontiguousarray(values, dtype=np.int64)
 
 
-def firsts(counts: Ints | Flags) -> Ints:
+def group_starts(counts: Ints | Flags) -> Ints:
     """Where each group starts, and the total.
 
-    >>> firsts(ints([2, 0, 3])).tolist()
+    >>> group_starts(ints([2, 0, 3])).tolist()
     [0, 2, 2, 5]
     """
     first = np.zeros(len(counts) + 1, np.int64)
@@ -36,7 +36,7 @@ def spans(starts: Ints, counts: Ints) -> Ints:
     >>> spans(ints([10, 20]), ints([2, 3])).tolist()
     [10, 11, 20, 21, 22]
     """
-    first = firsts(counts)
+    first = group_starts(counts)
     items: Ints = (starts - first[:-1]).repeat(counts) + np.arange(first[-1])
     return items
 

@@ -30,13 +30,13 @@ class Program:
         limits = {"kkt_tolerance": 1e-4, "pdlp_iteration_limit": _MOST_FIRST_ORDER_STEPS}
         return self._solve({"solver": "pdlp", "presolve": "off"} | limits)
 
-    def whole(self, columns: int) -> Floats:
+    def integer_optimum(self, columns: int) -> Floats:
         """A short search for the best with its first `columns` whole, to within a unit of cost."""
         return self._solve(
             {"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 0.0, "mip_abs_gap": 0.9}, columns
         )
 
-    def _solve(self, settings: dict[str, Any], whole_columns: int = 0) -> Floats:
+    def _solve(self, settings: dict[str, Any], integer_columns: int = 0) -> Floats:
         import highspy
 
         order, count = self.columns.argsort(kind="stable"), len(self.cost)
@@ -46,9 +46,9 @@ class Program:
         model.row_lower_, model.row_upper_ = self.least, np.full(len(self.least), np.inf)
         model.a_matrix_.start_ = self.columns[order].searchsorted(np.arange(count + 1))
         model.a_matrix_.index_, model.a_matrix_.value_ = self.rows[order], self.values[order]
-        if whole_columns:
+        if integer_columns:
             kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-            model.integrality_ = [kinds[column < whole_columns] for column in range(count)]
+            model.integrality_ = [kinds[column < integer_columns] for column in range(count)]
         solver = highspy.Highs()
         for name, value in ({"output_flag": False} | settings).items():
             solver.setOptionValue(name, value)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
-from emulator.support.quantities import fraction, whole
+from emulator.support.quantities import fraction, read_integer
 
 T = TypeVar("T")
 
@@ -104,7 +104,7 @@ SEED = Option(
     "seed",
     "SEED",
     "The same seed gives the same bits and results. Default: 0.",
-    whole,
+    read_integer,
     axis=Axis(0),
     column=Column("Seed", "seed", 50),
 )

@@ -47,7 +47,9 @@ def share(value: Number, what: str) -> Fraction:
     return exact
 
 
-def whole(value: Number | SupportsIndex, what: str, least: int = 0, most: int = 2**63 - 1) -> int:
+def read_integer(
+    value: Number | SupportsIndex, what: str, least: int = 0, most: int = 2**63 - 1
+) -> int:
     """A whole number from `least` to `most`."""
     if isinstance(value, SupportsIndex):
         number = operator.index(value)
@@ -82,7 +84,7 @@ def size(value: Number, what: str, least: int = 0) -> int:
         bits *= 8
     if bits.denominator != 1:
         raise InputError(f"{what} '{value}' is not a whole number of bits; round it")
-    return whole(int(bits), f"{what} in bits", least, most=10**400)
+    return read_integer(int(bits), f"{what} in bits", least, most=10**400)
 
 
 def steps(first: Fraction, last: Fraction, step: Fraction, what: str) -> list[Fraction]:

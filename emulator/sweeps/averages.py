@@ -11,7 +11,7 @@ from emulator.demands.model import Fixed
 from emulator.plans.demand import requesters
 from emulator.runs import differences
 from emulator.support.quantities import plain
-from emulator.sweeps.measure import Amount, Sums
+from emulator.sweeps.measure import Amount, Totals
 from emulator.sweeps.running import Point
 
 # The 97.5% quantile of Student's t, for 1 to 19 degrees of freedom.
@@ -41,7 +41,7 @@ def margin(means: Sequence[float]) -> float | None:
 @dataclass(frozen=True)
 class Averages:
     point: Point
-    sums: Sums
+    sums: Totals
 
     def columns(self, scheme: str) -> dict[str, Any]:
         setup = self.point.job.setup

@@ -19,7 +19,7 @@ from emulator.support.machine import allowance, memory_limit
 from emulator.support.progress import Progress
 from emulator.support.quantities import duration
 from emulator.sweeps import tasks
-from emulator.sweeps.measure import Bench, Sums
+from emulator.sweeps.measure import PointRunner, Totals
 from emulator.sweeps.tasks import Task
 from emulator.sweeps.workers import Workers
 
@@ -52,10 +52,10 @@ class Cluster(Workers):
             self.watch()
             self._open = stack.pop_all()
 
-    def submit(self, task: Task) -> Future[Sums]:
-        _ = task.parcel.pickled
+    def submit(self, task: Task) -> Future[Totals]:
+        _ = task.packed.pickled
         with self._talking():
-            future: Future[Sums] = self._executor.submit(_run_on_worker, task, self._version)
+            future: Future[Totals] = self._executor.submit(_run_on_worker, task, self._version)
         return future
 
     def watch(self) -> None:
@@ -165,14 +165,14 @@ _room = threading.Condition()
 _in_use: list[int] = []
 
 
-def _run_on_worker(task: Task, expected: str) -> Sums:
+def _run_on_worker(task: Task, expected: str) -> Totals:
     from distributed import get_worker
 
     if version(_PACKAGE) != expected:
         raise RuntimeError(f"it has version {version(_PACKAGE)}, not {expected}")
     own: Any = get_worker().memory_manager.memory_limit
     limit = int(USABLE * own) if own else memory_limit()
-    needs = task.parcel.run_bytes - PROCESS_BYTES
+    needs = task.packed.run_bytes - PROCESS_BYTES
     large, token = 4 * needs > limit - PROCESS_BYTES, allowance.set(limit)
     with _room:  # Threads take turns when their networks would not fit together.
         _room.wait_for(lambda: not _in_use or PROCESS_BYTES + sum(_in_use) + needs <= limit)
@@ -188,20 +188,20 @@ def _run_on_worker(task: Task, expected: str) -> Sums:
             _room.notify_all()
 
 
-def _measure(task: Task, kept: bool) -> Sums:
-    bench = tasks.take(task.parcel)
-    if bench.job.digests and "network" not in vars(bench):
-        _check_library(bench)
-    sums = bench.measure(task.first, task.rounds, task.demands)
+def _measure(task: Task, kept: bool) -> Totals:
+    runner = tasks.take(task.packed)
+    if runner.job.digests and "network" not in vars(runner):
+        _check_library(runner)
+    sums = runner.measure(task.first, task.rounds, task.demands)
     if kept:
-        tasks.keep(task.parcel, bench)
+        tasks.keep(task.packed, runner)
     return sums
 
 
-def _check_library(bench: Bench) -> None:
-    folder = bench.job.setup.folder
-    assert folder is not None and bench.job.digests is not None
-    for entry, (_, digest) in zip(folder.entries, bench.job.digests, strict=True):
+def _check_library(runner: PointRunner) -> None:
+    folder = runner.job.setup.folder
+    assert folder is not None and runner.job.digests is not None
+    for entry, (_, digest) in zip(folder.entries, runner.job.digests, strict=True):
         with suppress(OSError):
             if digest_of(entry.path).hex() == digest:
                 continue

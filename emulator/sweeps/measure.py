@@ -40,7 +40,7 @@ class Job:
 
 
 @dataclass
-class Sums:
+class Totals:
     """Exact sums over rounds, so that the order in which they arrive cannot matter.
 
     A key is (scheme, quantity, batch), and a quantity that no scheme affects has the scheme "".
@@ -65,7 +65,7 @@ class Sums:
     def add_formula(self, scheme: str, name: str, rate: Fraction | None, rounds: int = 1) -> None:
         self.add(scheme, 0, **({f"no_{name}": rounds} if rate is None else {name: rounds * rate}))
 
-    def merge(self, other: "Sums") -> None:
+    def merge(self, other: "Totals") -> None:
         for (scheme, name, batch), amount in other.totals.items():
             self.add(scheme, batch, **{name: amount})
         for scheme, seconds in other.seconds.items():
@@ -91,7 +91,7 @@ def batches_of(first: int, count: int, rounds: int) -> Ints:
     return np.arange(first, first + count) * BATCHES // rounds
 
 
-class Bench:
+class PointRunner:
     """One point's network, which is built when it is first needed and then serves many tasks."""
 
     def __init__(self, job: Job) -> None:
@@ -105,9 +105,9 @@ class Bench:
     def _rounds(self) -> Rounds:
         return Rounds(self.network)
 
-    def measure(self, first: int, rounds: int, demands: Ints) -> Sums:
+    def measure(self, first: int, rounds: int, demands: Ints) -> Totals:
         """Gives every scheme each of these demands, which start at number `first` of `rounds`."""
-        sums = Sums()
+        sums = Totals()
         batches = batches_of(first, len(demands), rounds)
         distinct = distinct_files(demands)
         requests = (demands != IDLE).sum(axis=1)
@@ -125,7 +125,7 @@ class Bench:
             self._deliver(first + at, demands[at], left[at].nonzero()[0], int(batches[at]), sums)
         return sums
 
-    def _add_closed_forms(self, demands: Ints, sums: Sums) -> None:
+    def _add_closed_forms(self, demands: Ints, sums: Totals) -> None:
         placement = self.job.setup.placement
         alike, examples = placement.uniform and placement.files.equal, {}
         counts: Counter[object] = Counter()
@@ -138,7 +138,7 @@ class Bench:
                     rate = closed_rate(scheme, placement, demand)
                     sums.add_formula(scheme.name, "theory", rate, counts[key])
 
-    def _deliver(self, number: int, files: Ints, schemes: Ints, batch: int, sums: Sums) -> None:
+    def _deliver(self, number: int, files: Ints, schemes: Ints, batch: int, sums: Totals) -> None:
         demand = from_array(files.tolist())
         with sharing():
             for index in schemes:
@@ -160,7 +160,7 @@ class Bench:
                 if index == 0:
                     sums.add("", 0, lower_bound=report.lower_bound_bits)
 
-    def _deliver_together(self, demands: Ints, batches: Ints, sums: Sums) -> Flags:
+    def _deliver_together(self, demands: Ints, batches: Ints, sums: Totals) -> Flags:
         """Delivers the rounds that have scripts, and marks for each scheme those left."""
         shapes, shape_of, seats = self._rounds.shapes(demands)
         table: list[list[Script | None]] = []

@@ -14,10 +14,10 @@ from emulator.demands.model import Model
 from emulator.support.arrays import Ints
 from emulator.support.machine import cores, memory_limit
 from emulator.support.progress import Progress
-from emulator.support.quantities import in_seconds, whole
+from emulator.support.quantities import in_seconds, read_integer
 from emulator.sweeps.cluster import Cluster
-from emulator.sweeps.measure import Job, Sums, round_cost
-from emulator.sweeps.tasks import Parcel, Task
+from emulator.sweeps.measure import Job, Totals, round_cost
+from emulator.sweeps.tasks import PickledJob, Task
 from emulator.sweeps.workers import Processes, Workers
 
 MOST_WORKERS = 1024
@@ -49,7 +49,7 @@ class Point:
 class Measured:
     point: Point
     rounds_left: int
-    sums: Sums = field(default_factory=Sums)
+    sums: Totals = field(default_factory=Totals)
     error: str | None = None
 
 
@@ -57,7 +57,7 @@ def workers_for(
     points: Sequence[Point], count: int | None, scheduler: str | None, progress: Progress
 ) -> Workers:
     """With no `count`, all cores are used once the work proves long enough."""
-    wanted = cores() if count is None else whole(count, "--workers", 1, MOST_WORKERS)
+    wanted = cores() if count is None else read_integer(count, "--workers", 1, MOST_WORKERS)
     if scheduler is not None and points:
         return Cluster(scheduler, progress)
     largest = max([1, *(p.job.setup.run_bytes() for p in points if not p.job.theory_only)])
@@ -71,7 +71,7 @@ class Run:
 
     def __init__(self, points: Sequence[Point], workers: Workers, progress: Progress) -> None:
         self._points, self._workers, self._progress = points, workers, progress
-        self._pending: dict[Future[Sums], tuple[Measured, int]] = {}
+        self._pending: dict[Future[Totals], tuple[Measured, int]] = {}
         self._left = sum(point.rounds for point in points)
         self._work_left = sum(point.rounds * point.cost for point in points)
         self._step, self._began, self._told = 1, monotonic(), False
@@ -81,13 +81,13 @@ class Run:
     def __iter__(self) -> Iterator[Measured]:
         self._progress.expect(self._left)
         for point in self._points:
-            measured, parcel, first = Measured(point, point.rounds), Parcel(point.job), 0
+            measured, packed, first = Measured(point, point.rounds), PickledJob(point.job), 0
             for demands in self._blocks(point):
                 if measured.error:
-                    future: Future[Sums] = Future()
-                    future.set_result(Sums())
+                    future: Future[Totals] = Future()
+                    future.set_result(Totals())
                 else:
-                    future = self._workers.submit(Task(parcel, first, point.rounds, demands))
+                    future = self._workers.submit(Task(packed, first, point.rounds, demands))
                 self._pending[future] = measured, len(demands)
                 first += len(demands)
                 yield from self._collect(self._workers.queued - 1)
@@ -116,7 +116,7 @@ class Run:
             if not crowded or len(self._pending) <= most_pending:
                 return
 
-    def _take(self, future: Future[Sums], measured: Measured, rounds: int) -> None:
+    def _take(self, future: Future[Totals], measured: Measured, rounds: int) -> None:
         measured.rounds_left -= rounds
         self._left -= rounds
         self._work_left -= (work := rounds * measured.point.cost)

@@ -11,12 +11,12 @@ from uuid import uuid4
 from emulator.support.arrays import Ints
 from emulator.support.authors import PLUGIN_PREFIX
 from emulator.support.errors import InputError
-from emulator.sweeps.measure import Bench, Job, Sums
+from emulator.sweeps.measure import Job, PointRunner, Totals
 
 LARGE_BYTES = 300_000_000
 
 
-class Parcel:
+class PickledJob:
     """A job, which is pickled once however many tasks carry it, and opened only when needed."""
 
     def __init__(self, job: Job) -> None:
@@ -51,37 +51,37 @@ class Parcel:
 class Task:
     """These demands start at number `first` of the point's `rounds`."""
 
-    parcel: Parcel
+    packed: PickledJob
     first: int
     rounds: int
     demands: Ints
 
-    def run(self) -> Sums:
-        bench = take(self.parcel)
-        sums = bench.measure(self.first, self.rounds, self.demands)
-        keep(self.parcel, bench)
+    def run(self) -> Totals:
+        runner = take(self.packed)
+        sums = runner.measure(self.first, self.rounds, self.demands)
+        keep(self.packed, runner)
         return sums
 
 
-_idle: list[tuple[Parcel, Bench]] = []
+_idle: list[tuple[PickledJob, PointRunner]] = []
 _lock = threading.Lock()
 
 
-def take(parcel: Parcel) -> Bench:
+def take(packed: PickledJob) -> PointRunner:
     """A kept network serves one thread at a time. Those of other points go first."""
     with _lock:
         large = any(kept.run_bytes > LARGE_BYTES for kept, _ in _idle)
-        _idle[:] = [entry for entry in _idle if entry[0].key == parcel.key]
+        _idle[:] = [entry for entry in _idle if entry[0].key == packed.key]
         if _idle:
             return _idle.pop()[1]
     if large:
         gc.collect()
-    return Bench(parcel.opened())
+    return PointRunner(packed.opened())
 
 
-def keep(parcel: Parcel, bench: Bench) -> None:
+def keep(packed: PickledJob, runner: PointRunner) -> None:
     with _lock:
-        _idle.append((parcel, bench))
+        _idle.append((packed, runner))
 
 
 def release() -> None:

@@ -12,7 +12,7 @@ from types import ModuleType
 
 from emulator.support.errors import InputError
 from emulator.sweeps import tasks
-from emulator.sweeps.measure import Sums
+from emulator.sweeps.measure import Totals
 from emulator.sweeps.tasks import Task
 
 MOST_ON_WINDOWS = 61
@@ -27,8 +27,8 @@ class Workers:
     queued = 1
     """How many may be under way or waiting."""
 
-    def submit(self, task: Task) -> Future[Sums]:
-        future: Future[Sums] = Future()
+    def submit(self, task: Task) -> Future[Totals]:
+        future: Future[Totals] = Future()
         try:
             future.set_result(task.run())
         except Exception as error:
@@ -71,7 +71,7 @@ class Processes(Workers):
         if not self._pool and seconds > WORTH_PROCESSES:
             self._start()
 
-    def submit(self, task: Task) -> Future[Sums]:
+    def submit(self, task: Task) -> Future[Totals]:
         if not self._pool:
             return super().submit(task)
         with _spawning():

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from emulator.support.quantities import Number, share, whole
+from emulator.support.quantities import Number, read_integer, share
 from emulator.theory.rates import rate
 from emulator.theory.shares import MOST_USERS
 
@@ -16,8 +16,8 @@ def cutset(files: int, cache_fraction: Number, distinct: int) -> Fraction:
     >>> cutset(files=1000, cache_fraction="0.1", distinct=3)
     Fraction(233, 111)
     """
-    files = whole(files, "the number of files", 1)
-    distinct = whole(distinct, "the number of distinct files", 1, files)
+    files = read_integer(files, "the number of files", 1)
+    distinct = read_integer(distinct, "the number of distinct files", 1, files)
     memory = files * share(cache_fraction, "the cache fraction")
     return max(s - s * memory / (files // s) for s in range(1, distinct + 1))
 
@@ -31,8 +31,8 @@ def converse(users: int, files: int, cache_fraction: Number) -> Fraction:
     >>> converse(users=4, files=4, cache_fraction="3/32")
     Fraction(21, 8)
     """
-    files = whole(files, "the number of files", 1)
-    users = whole(users, "the number of users", 1, max(MOST_USERS.values()))
+    files = read_integer(files, "the number of files", 1)
+    users = read_integer(users, "the number of users", 1, max(MOST_USERS.values()))
     memory = files * share(cache_fraction, "the cache fraction")
     best, least = Fraction(0), 1
     for s in range(1, min(users, files) + 1):

@@ -14,9 +14,9 @@ from itertools import pairwise
 from math import comb
 
 from emulator.support.errors import InputError, unknown
-from emulator.support.quantities import Number, fraction, several, whole
+from emulator.support.quantities import Number, fraction, read_integer, several
 from emulator.theory.selection import messages_saved
-from emulator.theory.shares import whole_shares
+from emulator.theory.shares import integer_shares
 
 
 def largest_uncoded_size(users: int, distinct: int) -> int:
@@ -104,15 +104,15 @@ def rate(
     """
     if str(scheme) not in SCHEMES:
         raise unknown("scheme with a closed form", str(scheme), SCHEMES)
-    pattern = [whole(k, "a count in the pattern", 1) for k in several(pattern)]
+    pattern = [read_integer(k, "a count in the pattern", 1) for k in several(pattern)]
     ends = [
         fraction(n, "a length")
         for n in ([1] * len(pattern) if lengths is None else several(lengths))
     ]
     if len(ends) != len(pattern) or any(end < 0 for end in ends):
         raise InputError("give one length of 0 or more for each file of the pattern")
-    users = sum(pattern) + whole(idle, "the number of idle users")
-    shares, denominator = whole_shares(placement, users, cache_fraction)
+    users = sum(pattern) + read_integer(idle, "the number of idle users")
+    shares, denominator = integer_shares(placement, users, cache_fraction)
     return layered(scheme, users, pattern, ends, shares) / denominator
 
 
@@ -141,6 +141,6 @@ def peak_rate(placement: str, users: int, cache_fraction: Number) -> Fraction:
     >>> peak_rate("centralized", users=32, cache_fraction="1/4")
     Fraction(8, 3)
     """
-    shares, denominator = whole_shares(placement, users, cache_fraction)
-    users = whole(users, "the number of users")
+    shares, denominator = integer_shares(placement, users, cache_fraction)
+    users = read_integer(users, "the number of users")
     return Fraction(sum(x * comb(users, s + 1) for s, x in shares.items()), denominator)

@@ -5,7 +5,7 @@ from itertools import accumulate
 from math import comb, lcm
 
 from emulator.support.errors import unknown
-from emulator.support.quantities import Number, share, whole
+from emulator.support.quantities import Number, read_integer, share
 
 # Decentralized shares are K fractions of about K digits each, hence the lower limit.
 MOST_USERS = {"centralized": 100_000, "decentralized": 2_000, "prefix": 100_000}
@@ -20,15 +20,17 @@ def subfile_shares(placement: str, users: int, cache_fraction: Number) -> dict[i
     >>> subfile_shares("centralized", users=5, cache_fraction="0.3")
     {1: Fraction(1, 10), 2: Fraction(1, 20)}
     """
-    numerators, denominator = whole_shares(placement, users, cache_fraction)
+    numerators, denominator = integer_shares(placement, users, cache_fraction)
     return {s: Fraction(x, denominator) for s, x in numerators.items()}
 
 
-def whole_shares(placement: str, users: int, cache_fraction: Number) -> tuple[dict[int, int], int]:
+def integer_shares(
+    placement: str, users: int, cache_fraction: Number
+) -> tuple[dict[int, int], int]:
     """The same over one denominator. Sums of fractions with thousands of digits are slow."""
     if not isinstance(placement, str) or placement not in MOST_USERS:
         raise unknown("placement", str(placement), MOST_USERS)
-    users = whole(users, "the number of users", 1, MOST_USERS[placement])
+    users = read_integer(users, "the number of users", 1, MOST_USERS[placement])
     q = share(cache_fraction, "the cache fraction")
     if placement == "decentralized" and 0 < q < 1:
         held, lacked = q.numerator, q.denominator - q.numerator

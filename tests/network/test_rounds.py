@@ -19,7 +19,7 @@ DEMANDS = np.random.default_rng(0).integers(-1, 6, (24, 5))
 
 def bench(options):
     setup = Setup.of(read({"users": 5, "files": 6, "scheme": SCHEMES, **options}))
-    return measure.Bench(measure.Job("", setup, tuple(setup.schemes())))
+    return measure.PointRunner(measure.Job("", setup, tuple(setup.schemes())))
 
 
 @pytest.mark.parametrize("options", NETWORKS)

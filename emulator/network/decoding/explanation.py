@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from emulator.layout.layout import Piece
 from emulator.network.cache import NOT_HELD, Cache
 from emulator.network.decoding.elimination import Equation
 from emulator.network.decoding.recipe import Intact, Recipe
-from emulator.placement.layout import Piece
 from emulator.plans.notation import file_label, named_messages, piece_label, sum_label
 from emulator.plans.plan import Plan
 from emulator.support.text import abridged

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from emulator.layout.layout import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.network.decoding.elimination import Elimination, Equation
-from emulator.placement.layout import Piece
 from emulator.plans.plan import Plan
-from emulator.support.arrays import Flags, Ints, firsts, ints
+from emulator.support.arrays import Flags, Ints, group_starts, ints
 from emulator.support.jit import Kernel
 
 Intact = Callable[[Ints, Ints], Flags]
@@ -104,7 +104,7 @@ def _usable_xors(plan: Plan, user: int, intact: Intact | None) -> Flags:
         usable[plan.sent :] = False
     if intact is not None:
         usable[: plan.sent] &= intact(plan.offsets[:-1], np.diff(plan.offsets))
-        lost_sources = firsts(~intact(*plan.sources.T))
+        lost_sources = group_starts(~intact(*plan.sources.T))
         usable[plan.sent :] &= np.diff(lost_sources[plan.first_source]) == 0
     return usable
 

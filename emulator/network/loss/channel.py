@@ -19,7 +19,16 @@ from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags
 from emulator.support.errors import InputError, unknown
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
-from emulator.support.quantities import Number, counted, plain, several, share, size, spaced, whole
+from emulator.support.quantities import (
+    Number,
+    counted,
+    plain,
+    read_integer,
+    several,
+    share,
+    size,
+    spaced,
+)
 from emulator.theory.repair import expected_sends
 
 MOST_LOSS = "0.99"
@@ -94,7 +103,7 @@ class LossyChannel(Channel):
         if str(repair) not in REPAIRS:
             raise unknown("repair", str(repair), REPAIRS)
         self.repair = repair
-        self.seed = whole(seed, "the seed")
+        self.seed = read_integer(seed, "the seed")
         self._unit = REPAIRS[repair].data_bytes(self.mtu_bytes)
 
     @classmethod

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from emulator.placement.subsets import WORD
+from emulator.layout.subsets import WORD
 from emulator.support.arrays import Floats, Ints
 from emulator.support.jit import Search
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.placement.layout import Layout
-from emulator.placement.subsets import WORD
+from emulator.layout.layout import Layout
+from emulator.layout.subsets import WORD
 from emulator.plans.demand import Demand, asking
 from emulator.plans.plan import Xors
-from emulator.support.arrays import Floats, Ints, firsts, owners, spans
+from emulator.support.arrays import Floats, Ints, group_starts, owners, spans
 from emulator.support.jit import Search
 
 FEWEST_ROUNDS, MOST_ROUNDS = 10, 30
@@ -45,8 +45,8 @@ def rematched(layout: Layout, demand: Demand, xors: Xors, user: Ints) -> tuple[X
     rounds = min(MOST_ROUNDS, PAIRS_IN_ALL_ROUNDS // (cliques * int(copies.sum())))
     if rounds < FEWEST_ROUNDS or layout.users > WORD:
         return unchanged
-    piece, step = owners(firsts(copies)), spans(np.zeros_like(copies), copies)
-    clique = firsts(xors.longest // unit)[owners(xors.first)[piece]] + step
+    piece, step = owners(group_starts(copies)), spans(np.zeros_like(copies), copies)
+    clique = group_starts(xors.longest // unit)[owners(xors.first)[piece]] + step
     holders = layout.holders[xors.row, 0]
     receivers = _receivers(demand, xors, holders)
     price = 1 / (layout.sizes[xors.row] + 1)
@@ -58,7 +58,7 @@ def rematched(layout: Layout, demand: Demand, xors: Xors, user: Ints) -> tuple[X
     order = clique.argsort(kind="stable")
     piece, step = piece[order], step[order]
     columns = xors.file[piece], xors.row[piece], xors.start[piece] + step * unit
-    return Xors(firsts(np.bincount(clique)), *columns, np.full(len(piece), unit)), piece
+    return Xors(group_starts(np.bincount(clique)), *columns, np.full(len(piece), unit)), piece
 
 
 def _receivers(demand: Demand, xors: Xors, holders: Ints) -> Ints:
@@ -101,7 +101,7 @@ def _deal(packets: _Packets, clique: Ints, user: int, chance: np.random.Generato
     clique = clique.copy()
     clique[own] = count + np.arange(len(own))
     clique[own[place != NONE]] = places[place[place != NONE]]
-    return firsts(np.bincount(clique) > 0)[clique]
+    return group_starts(np.bincount(clique) > 0)[clique]
 
 
 @Search

@@ -15,13 +15,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emulator.placement import subsets
-from emulator.placement.layout import Layout
+from emulator.layout import subsets
+from emulator.layout.layout import Layout
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, as_array
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import up_to_size, wanted
-from emulator.schemes import adaptive, balanced
+from emulator.schemes.adaptive import scheme as adaptive
+from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Look, Scheme
 from emulator.schemes.greedy.cliques import cover
 from emulator.schemes.greedy.rematch import rematched

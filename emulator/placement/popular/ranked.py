@@ -10,15 +10,15 @@ from typing import Any, Self
 import numpy as np
 
 from emulator.placement.base import Demand, requests, sized, stored_size
-from emulator.placement.corners import Corner, Corners, Mix
+from emulator.placement.popular.corner_points import CornerPoint, CornerPoints, MemorySharing
 from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.placement.symmetric import Symmetric
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
-from emulator.support.fields import number_rows, numbers
+from emulator.support.json_fields import number_rows, numbers
 from emulator.support.machine import memory_limit
 from emulator.support.options import Given
-from emulator.support.quantities import Number, counted, whole
+from emulator.support.quantities import Number, counted, read_integer
 from emulator.theory.means import Layers
 from emulator.theory.rates import layered
 
@@ -34,7 +34,7 @@ class Ranked(Symmetric):
     uniform = files_alike = False
     format_version = 2
 
-    corners: Mix
+    corners: MemorySharing
     most_subfiles: int | None = None
     """A limit on C(K,t) beyond those of the files and the memory."""
 
@@ -47,26 +47,26 @@ class Ranked(Symmetric):
         cache_files: Number | None = None,
     ) -> None:
         super().__init__(users, cache_fraction, cache_files=cache_files)
-        whole(self.users, f"the number of users under placement {self.name}", 1, MOST_USERS)
+        read_integer(self.users, f"the number of users under placement {self.name}", 1, MOST_USERS)
         self.popularity = Popularity.of(popularity)
-        self._stored: tuple[Mix, list[int]] | None = None
+        self._stored: tuple[MemorySharing, list[int]] | None = None
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"popularity": self.popularity.label}
 
     @abstractmethod
-    def _choose(self, corners: Corners) -> tuple[Mix, str]:
+    def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
         """The mix, and a clause on what held it back."""
 
     def _fit(self) -> None:
         files, notes, limited = self.files, [], ""
         if self._stored:
             mix, ranking = self._stored[0], ints(self._stored[1])
-            whole(int(ranking.max(initial=0)), "a file in 'ranking'", 0, files.count - 1)
+            read_integer(int(ranking.max(initial=0)), "a file in 'ranking'", 0, files.count - 1)
         else:
             self.weighed = popularity = self.popularity.over(files)
             ranking, notes = (-popularity.chances).argsort(kind="stable"), list(popularity.notes)
-            corners = Corners(self.users, self.cache_fraction, files, popularity, ranking)
+            corners = CornerPoints(self.users, self.cache_fraction, files, popularity, ranking)
             mix, limited = self._choose(corners)
         self.corners = tuple(sorted(c for c in mix if c.files and c.holders and c.share))
         self.ranking = ranking[: max((corner.files for corner in self.corners), default=0)]
@@ -184,10 +184,10 @@ class Ranked(Symmetric):
         placement = cls(*stored_size(fields), Popularity("stored"))
         ranking = numbers(fields.get("ranking"), "ranking")
         mix = tuple(
-            Corner(
-                whole(m, "a corner's files", 0, len(ranking)),
-                whole(t, "a corner's t", 0, placement.users),
-                Fraction(part, whole(total, "a corner's denominator", 1)),
+            CornerPoint(
+                read_integer(m, "a corner's files", 0, len(ranking)),
+                read_integer(t, "a corner's t", 0, placement.users),
+                Fraction(part, read_integer(total, "a corner's denominator", 1)),
             )
             for m, t, part, total in number_rows(fields, "corners", width=4)
         )
@@ -211,7 +211,7 @@ class Popular(Ranked):
 
     name = "popular"
 
-    def _choose(self, corners: Corners) -> tuple[Mix, str]:
+    def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
         limits = {
             "the memory": memory_limit() // (2 * _BYTES_FOR_A_PIECE * self.users),
             "a quick run": self.most_subfiles or inf,
@@ -232,12 +232,12 @@ class Top(Ranked):
 
     name = "top"
 
-    def _choose(self, corners: Corners) -> tuple[Mix, str]:
+    def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
         return corners.top(), ""
 
 
 @lru_cache(maxsize=256)
-def _shares(users: int, corners: Mix) -> dict[int, Fraction]:
+def _shares(users: int, corners: MemorySharing) -> dict[int, Fraction]:
     shares: dict[int, Fraction] = defaultdict(Fraction)
     for _, holders, share in corners:
         shares[holders] += share / comb(users, holders)
@@ -246,7 +246,7 @@ def _shares(users: int, corners: Mix) -> dict[int, Fraction]:
 
 @lru_cache(maxsize=4096)
 def _closed_form(
-    scheme: str, users: int, corners: Mix, wanted: tuple[tuple[int, int, int], ...]
+    scheme: str, users: int, corners: MemorySharing, wanted: tuple[tuple[int, int, int], ...]
 ) -> Fraction:
     """Each subset size is a network of its own, whose files are as long as those subfiles."""
     pattern, total = [count for count, _, _ in wanted], Fraction(0)

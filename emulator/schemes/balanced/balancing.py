@@ -10,10 +10,10 @@ from math import comb
 
 import numpy as np
 
-from emulator.placement import subsets
+from emulator.layout import subsets
+from emulator.layout.layout import Layout
+from emulator.placement.balancing_program import BalancingProgram, Lattice
 from emulator.placement.base import Split
-from emulator.placement.demotion import Demotions, Lattice
-from emulator.placement.layout import Layout
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.regrouping import Regrouped
 from emulator.plans.subfiles import lacked
@@ -21,7 +21,7 @@ from emulator.support.arrays import Floats, Ints, ints
 from emulator.support.progress import activity
 
 MOST_FLOWS = 30_000  # Ten users who want ten files have 23,040.
-MOST_FLOWS_FOR_A_CORNER = 2000
+MOST_FLOWS_FOR_A_VERTEX = 2000
 FEW_FLOWS = 400
 MOST_STEPS_BY_LEVELS = 600_000
 
@@ -29,7 +29,7 @@ Move = tuple[int, int, int]  # From a set, to a subset, so many bits.
 Slice = tuple[int, int, int]  # Row, start, length.
 
 
-class Wanted:
+class RequestedSubfiles:
     """The subfiles that a demand needs, file by file."""
 
     def __init__(self, layout: Layout, demand: Demand) -> None:
@@ -54,8 +54,11 @@ class Wanted:
             for sets, rows in zip((lattice.sets for lattice in lattices), self._rows, strict=True)
         ]
         with activity("solving the program of balanced"):
-            demotions, exact = Demotions(lattices, self._groups), not self._layout.placement.random
-            flows = _whole_flows(demotions, np.concatenate(lengths), exact)
+            balancing, exact = (
+                BalancingProgram(lattices, self._groups),
+                not self._layout.placement.random,
+            )
+            flows = _integer_flows(balancing, np.concatenate(lengths), exact)
         return self._regrouped(map(_moves, lattices, flows))
 
     def by_levels(self) -> Regrouped | None:
@@ -101,28 +104,28 @@ class Wanted:
         split_of = np.full(layout.files, len(splits))
         split_of[self._files] = np.arange(len(splits))
         splits.append(Split(subsets.empty(0, layout.users), ints([])))
-        demoted = Layout(layout.placement, splits, split_of)
-        return Regrouped(layout, demoted, *ints(every_slice).reshape(-1, 3).T)
+        balanced_layout = Layout(layout.placement, splits, split_of)
+        return Regrouped(layout, balanced_layout, *ints(every_slice).reshape(-1, 3).T)
 
 
-def _whole_flows(demotions: Demotions, lengths: Floats, exact: bool) -> list[Ints]:
+def _integer_flows(balancing: BalancingProgram, lengths: Floats, exact: bool) -> list[Ints]:
     """Rounds the XORs' lengths, and then finds flows for those, which come out whole.
 
     Rounding each flow by itself would pad nearly every XOR. An `exact` corner, and a search for the
     best whole lengths, take longer to save a few bits. That matters where a formula could be met.
     """
-    messages, size = len(demotions.messages), demotions.first_flow[-1]
-    if size > (MOST_FLOWS_FOR_A_CORNER if exact else FEW_FLOWS):
+    messages, size = len(balancing.messages), balancing.first_flow[-1]
+    if size > (MOST_FLOWS_FOR_A_VERTEX if exact else FEW_FLOWS):
         scale = lengths.mean()
-        xors = demotions.program(lengths / scale).near_optimum()[:messages] * scale
+        xors = balancing.program(lengths / scale).near_optimum()[:messages] * scale
     else:
-        xors = demotions.program(lengths).vertex()[:messages]
+        xors = balancing.program(lengths).vertex()[:messages]
         searchable = exact and size <= FEW_FLOWS and lengths.max() < 2**24
         if searchable and abs(xors - xors.round()).max() > 1e-6:
-            searched = demotions.program(lengths).whole(messages)[:messages]
+            searched = balancing.program(lengths).integer_optimum(messages)[:messages]
             xors = searched if searched.any() else xors
-    flows = demotions.program(lengths, fixed=xors.round()).vertex()[messages:]
-    return np.split(ints(flows.round()), demotions.first_flow[1:-1])
+    flows = balancing.program(lengths, fixed=xors.round()).vertex()[messages:]
+    return np.split(ints(flows.round()), balancing.first_flow[1:-1])
 
 
 def _moves(lattice: Lattice, flows: Ints) -> Iterator[Move]:

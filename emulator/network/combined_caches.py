@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from emulator.bits.strings import Bits, table_of
+from emulator.layout.layout import Layout
 from emulator.network.cache import NOT_HELD, Cache, CacheIndex
-from emulator.placement.layout import Layout
 from emulator.plans.plan import Xors
-from emulator.support.arrays import Ints, cut_at, firsts, groups, ints
+from emulator.support.arrays import Ints, cut_at, group_starts, groups, ints
 
 
-class Reach(Cache):
+class CombinedCaches(Cache):
     """A view with no bits of its own. Its index covers all that the user reaches."""
 
     def __init__(self, layout: Layout, user: int, caches: Sequence[Cache]) -> None:
@@ -26,7 +26,9 @@ class Reach(Cache):
         at = index.offset[rows[parts]] + starts[parts]
         self._parts = parts[at.argsort()]
         self._owner, self._edges = owner[self._parts], np.append(np.sort(at), 2**62)
-        self._coded_edges = index.plain + firsts(ints([len(c) - c.index.plain for c in caches]))
+        self._coded_edges = index.plain + group_starts(
+            ints([len(c) - c.index.plain for c in caches])
+        )
 
     def xor_into(self, destination: Bits, table: Ints) -> None:
         for cache, rows in self._by_cache(table):

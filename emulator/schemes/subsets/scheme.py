@@ -9,15 +9,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from emulator.placement import subsets as sets
+from emulator.layout import subsets as sets
+from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
-from emulator.placement.layout import Layout
 from emulator.placement.reached import Reached
 from emulator.plans.demand import Demand, asking, requesters
-from emulator.plans.independent import only_independent
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.regrouping import Regrouped
 from emulator.schemes.base import Look, Scheme
+from emulator.schemes.subsets.redundancy import only_independent
 from emulator.support.arrays import ints, runs
 from emulator.theory.networks import multi_access
 

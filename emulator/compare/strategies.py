@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from emulator.demands.patterns import most_distinct
+from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
-from emulator.placement.listing import Listing
-from emulator.placement.popular import Popular, Top
+from emulator.placement.popular.ranked import Popular, Top
 from emulator.placement.popularity import Popularity
 from emulator.placement.symmetric import Centralized
 from emulator.runs.options import FILE_SIZE, LIBRARY
@@ -30,17 +30,17 @@ def placement_of(strategy: str, users: int, q: Fraction, popularity: Popularity)
     return Centralized(users, q if strategy == CENTRALIZED else 0)
 
 
-def files_for(given: Given, files: int, sizes: Floats | None) -> Listing:
+def files_for(given: Given, files: int, sizes: Floats | None) -> FileSizes:
     """Ideal files, unless the options or the log say how long they are."""
     if library := given[LIBRARY]:
-        return library.listing
+        return library.file_sizes
     if sizes is None:
-        return Listing(files, given[FILE_SIZE])
+        return FileSizes(files, given[FILE_SIZE])
     mean = max(1024, min(LEAST_DEFAULT_MEAN, MOST_CACHED_BITS // files))
     return in_proportion(sizes, given.get(FILE_SIZE, mean))
 
 
-def setup_of(given: Given, placement: Placement, files: Listing) -> Setup:
+def setup_of(given: Given, placement: Placement, files: FileSizes) -> Setup:
     """Ideal files get a length that divides evenly, if a short one does."""
     placement = placement.fitted(files)
     if files.ideal:
@@ -48,5 +48,5 @@ def setup_of(given: Given, placement: Placement, files: Listing) -> Setup:
         most = max(16 * subfiles, min(2**16, MOST_CACHED_BITS // (placement.touched_bits() or 1)))
         step = placement.step if isinstance(placement, Popular) else 1
         length = even * -(-256 // even) if even <= most else (most // step * step or most)
-        placement = placement.fitted(Listing(files.count, length))
+        placement = placement.fitted(FileSizes(files.count, length))
     return Setup(given, placement, most_distinct(placement.users, files.count))

@@ -10,12 +10,12 @@ from typing import cast
 
 import numpy as np
 
-from emulator.placement import subsets
+from emulator.layout import subsets
 from emulator.placement.base import Placement, Split
 from emulator.placement.reached import Reached
-from emulator.support.arrays import Ints, firsts, ints, owners, runs
+from emulator.support.arrays import Ints, group_starts, ints, owners, runs
 from emulator.support.errors import InputError, expect
-from emulator.support.quantities import counted, whole
+from emulator.support.quantities import counted, read_integer
 
 NO_ROW = -1
 
@@ -58,14 +58,14 @@ class Layout:
         self.files = len(split_of)
         self.splits, self.split_of = splits, split_of
         counts = ints([len(split.lengths) for split in splits])
-        self._first = first = firsts(counts)
+        self._first = first = group_starts(counts)
 
         self.first_row: Ints = first[split_of]
         self.end_row: Ints = first[split_of + 1]
         self.holders: Ints = _joined([split.holders for split in splits])
         self.sizes: Ints = subsets.sizes(self.holders)
         self.lengths: Ints = _joined([split.lengths for split in splits])
-        self.edges: Ints = firsts(self.lengths)
+        self.edges: Ints = group_starts(self.lengths)
         """Where each row starts, were all the rows laid end to end."""
         self.offsets: Ints = self.edges[:-1]
         if splits[0].offsets is not None:
@@ -145,7 +145,7 @@ class Layout:
         """The bits of `file` that exactly these users hold. There may be none."""
         rows = self.rows(self._checked(file))
         expect(holders, Iterable, "the holders", "a set of users, like {0, 2}")
-        members = frozenset(whole(user, "a user", 0, self.users - 1) for user in holders)
+        members = frozenset(read_integer(user, "a user", 0, self.users - 1) for user in holders)
         wanted = self._rank(len(members), subsets.of(members, self.users))
         row = rows.start + bisect_left(range(rows.start, rows.stop), wanted, key=self._rank_of)
         if row < rows.stop and self._rank_of(row) == wanted:
@@ -177,7 +177,10 @@ class Layout:
                 f"{self.placement.name} placement numbers no packets; use layout.subfile(), or "
                 "place them with em.Packets"
             )
-        file, number = self._checked(file), whole(number, "a packet's number", 0, packets - 1)
+        file, number = (
+            self._checked(file),
+            read_integer(number, "a packet's number", 0, packets - 1),
+        )
         row, start, length = self.packet_places(file)[number].tolist()
         if not length:
             return Piece(file, frozenset(), 0, 0, NO_ROW)
@@ -214,7 +217,7 @@ class Layout:
         return table
 
     def _checked(self, file: int) -> int:
-        return whole(file, "a file number", 0, self.files - 1)
+        return read_integer(file, "a file number", 0, self.files - 1)
 
     def _rank_of(self, row: int) -> list[int]:
         return self._rank(int(self.sizes[row]), self.holders[row])

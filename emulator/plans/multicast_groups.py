@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from emulator.placement.layout import Layout
-from emulator.placement.subsets import WORD
+from emulator.layout.layout import Layout
+from emulator.layout.subsets import WORD
 from emulator.plans.demand import IDLE, Demand, as_array
 from emulator.plans.memo import shared
 from emulator.plans.plan import Xors

@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from emulator.compare import strategies
+from emulator.compare.lru import Lru
+from emulator.compare.strategies import CODED, LRU, NONE, PLAIN, STRATEGIES
 from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
+from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import sized
-from emulator.placement.listing import Listing
 from emulator.plans.demand import IDLE
 from emulator.runs import options
 from emulator.runs.setup import cache_fraction
@@ -21,14 +24,11 @@ from emulator.support.arrays import Ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.options import Given
 from emulator.support.progress import Progress, activity
-from emulator.support.quantities import counted, whole
-from emulator.sweeps import strategies
+from emulator.support.quantities import counted, read_integer
 from emulator.sweeps.averages import Averages, batch_means, margin
 from emulator.sweeps.grid import Grid
-from emulator.sweeps.lru import Lru
 from emulator.sweeps.measure import BATCHES, Job, batches_of, round_cost
 from emulator.sweeps.running import Point, Run, workers_for
-from emulator.sweeps.strategies import CODED, LRU, NONE, PLAIN, STRATEGIES
 
 DEFAULT_ROUNDS = 5000
 MOST_REQUESTS = 20_000_000  # Of a model.
@@ -85,8 +85,8 @@ class Case:
 
     def saving(self, result: Result) -> float | None:
         """The share of the traffic of `none` that a strategy spares."""
-        whole_traffic = self.results[NONE].rate
-        return None if result.rate is None or not whole_traffic else 1 - result.rate / whole_traffic
+        uncached_rate = self.results[NONE].rate
+        return None if result.rate is None or not uncached_rate else 1 - result.rate / uncached_rate
 
     def best(self, among: Sequence[str]) -> Result | None:
         ran = (self.results[name] for name in among if self.results[name].rate is not None)
@@ -142,7 +142,7 @@ class Comparison:
             flag = options.OPTIONS[name].flag
             raise InputError(f"compare takes one value of {flag}; give one, or use `ccemu sweep`")
         self._settings = list(self.grid.settings())
-        whole(len(self._settings), "the number of cases to compare", most=MOST_CASES)
+        read_integer(len(self._settings), "the number of cases to compare", most=MOST_CASES)
         self.cases: list[Case] = []
         self.notes: dict[str, None] = {}
 
@@ -232,7 +232,7 @@ def _rounds(model: Model, given: Given, q: Fraction) -> tuple[Ints, Ints]:
     if isinstance(model, Trace):
         return model.earlier, model.demands
     most = MOST_REQUESTS // model.users
-    rounds = whole(given.get(options.ROUNDS, min(DEFAULT_ROUNDS, most)), "--rounds", 1, most)
+    rounds = read_integer(given.get(options.ROUNDS, min(DEFAULT_ROUNDS, most)), "--rounds", 1, most)
     warming = max(rounds, min(int(20 * q * model.files), most // 10))
     both = model.sample(warming + rounds)
     return both[:warming], both[warming:]
@@ -249,7 +249,7 @@ def _sample(demands: Ints, most: int, kinds: Ints) -> Ints:
     return demands[order[np.random.default_rng(0).integers(edges[:-1], edges[1:])]]
 
 
-def _lru(earlier: Ints, demands: Ints, files: Listing, q: Fraction) -> Result:
+def _lru(earlier: Ints, demands: Ints, files: FileSizes, q: Fraction) -> Result:
     caches = Lru(demands.shape[1], files.lengths, q)
     caches.serve(earlier)
     rates = caches.serve(demands) / float(files.mean or 1)

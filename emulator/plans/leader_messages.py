@@ -8,11 +8,11 @@ files whose subfiles reach that far.
 
 import numpy as np
 
-from emulator.placement import subsets
-from emulator.placement.layout import Layout
+from emulator.layout import subsets
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, requesters
-from emulator.plans.plan import Plan, Rule, Sent
-from emulator.plans.sets import subset_xors
+from emulator.plans.multicast_groups import subset_xors
+from emulator.plans.plan import Plan, Rule, WhichXors
 from emulator.plans.subfiles import up_to_size
 from emulator.support.arrays import Ints, ints
 
@@ -22,13 +22,13 @@ MOST_SWAPS_PER_PIECE = 16
 _ENDLESS = 2**62
 
 
-def for_leaders(layout: Layout, demand: Demand, sent: Sent) -> Plan:
+def for_leaders(layout: Layout, demand: Demand, sent: WhichXors) -> Plan:
     """The plan that sends the XORs with a leader: whole, or as far as a leader wants them."""
     groups = list(requesters(demand).values())
     xors, sets = subset_xors(layout, demand)
     uncoded = up_to_size(layout, demand, 0)
-    reach = _reach(layout, demand, sent)
-    kept = np.minimum(xors.longest, _wanted_by_leaders(sets, groups, reach, layout.users))
+    lengths = _lengths_in_xors(layout, demand, sent)
+    kept = np.minimum(xors.longest, _wanted_by_leaders(sets, groups, lengths, layout.users))
     short = (kept < xors.longest).nonzero()[0]
     if not len(short):
         return Plan.of(layout, demand, xors, uncoded, Rule(sent))
@@ -41,7 +41,7 @@ def for_leaders(layout: Layout, demand: Demand, sent: Sent) -> Plan:
     most = MOST_SWAPS_PER_PIECE * len(xors.row)
     if _swap_count(sets[short], groups, layout.users) > most and not layout.even:
         return plan
-    implied, swapped, ends = _swaps(sets[short], skip, groups, reach, layout.users)
+    implied, swapped, ends = _swaps(sets[short], skip, groups, lengths, layout.users)
     source = subsets.find(swapped, among=sets[some])
     implied, source, ends = (column[source >= 0] for column in (implied, source, ends))
     lengths = np.minimum(ends, heard.longest[source]) - skip[implied]
@@ -49,21 +49,21 @@ def for_leaders(layout: Layout, demand: Demand, sent: Sent) -> Plan:
     return plan.implying(unheard, implied[lengths > 0], runs[lengths > 0])
 
 
-def _reach(layout: Layout, demand: Demand, sent: Sent) -> Ints:
+def _lengths_in_xors(layout: Layout, demand: Demand, sent: WhichXors) -> Ints:
     """How far each requested file counts in the XOR for a set of each size."""
     files = requesters(demand)
-    if sent is Sent.WITH_A_LEADER:
+    if sent is WhichXors.WITH_A_LEADER:
         return np.full((len(files), layout.users + 2), _ENDLESS)
-    reach = np.zeros((len(files), layout.users + 2), np.int64)
+    lengths = np.zeros((len(files), layout.users + 2), np.int64)
     for place, file in enumerate(files):
         for size, length in layout.lengths_by_size(file).items():
-            reach[place, size + 1] = length
-    return reach
+            lengths[place, size + 1] = length
+    return lengths
 
 
-def _wanted_by_leaders(sets: Ints, groups: list[list[int]], reach: Ints, users: int) -> Ints:
+def _wanted_by_leaders(sets: Ints, groups: list[list[int]], lengths: Ints, users: int) -> Ints:
     alike: dict[bytes, tuple[Ints, list[int]]] = {}  # Files that reach equally far go together.
-    for group, by_size in zip(groups, reach, strict=True):
+    for group, by_size in zip(groups, lengths, strict=True):
         alike.setdefault(by_size.tobytes(), (by_size, []))[1].append(group[0])
     sizes, wanted = subsets.sizes(sets), np.zeros(len(sets), np.int64)
     for by_size, leaders in alike.values():
@@ -80,11 +80,11 @@ def _swap_count(sets: Ints, groups: list[list[int]], users: int) -> float:
 
 
 def _swaps(
-    sets: Ints, skip: Ints, groups: list[list[int]], reach: Ints, users: int
+    sets: Ints, skip: Ints, groups: list[list[int]], lengths: Ints, users: int
 ) -> tuple[Ints, Ints, Ints]:
     """Every set that swaps can make, with the set that it came from, and how far it counts."""
     origin, sizes, ends = np.arange(len(sets)), subsets.sizes(sets), np.full(len(sets), _ENDLESS)
-    for (leader, *followers), by_size in zip(groups, reach, strict=True):
+    for (leader, *followers), by_size in zip(groups, lengths, strict=True):
         if not followers:
             continue
         far = by_size[sizes][origin]

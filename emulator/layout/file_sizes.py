@@ -14,7 +14,7 @@ from emulator.support.text import composed
 
 
 @dataclass(frozen=True)
-class Listing:
+class FileSizes:
     """`bits` is one length for all, or each file's. Random files have no `names`.
 
     With no `bits`, the files are *ideal*: they have length 1, and can be cut without end.
@@ -25,7 +25,7 @@ class Listing:
     names: Sequence[str] = field(default=(), compare=False, repr=False)
 
     @classmethod
-    def of(cls, lengths: Sequence[int], names: Sequence[str] = ()) -> "Listing":
+    def of(cls, lengths: Sequence[int], names: Sequence[str] = ()) -> "FileSizes":
         return cls(len(lengths), lengths[0] if len(set(lengths)) == 1 else tuple(lengths), names)
 
     @property

@@ -4,17 +4,17 @@ The selection program keeps y_V bits of each subfile V coded, to minimize
 
     Σ_messages max_{V in the message} y_V  +  Σ_V (|V| − y_V).
 
-The rest of each subfile goes uncoded. `plans/matching.py` solves it exactly, in whole bits.
+The rest of each subfile goes uncoded. `matching.py` solves it exactly, in whole bits.
 """
 
 from dataclasses import replace
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
-from emulator.plans.matching import best_selection
+from emulator.plans.multicast_groups import subset_xors
 from emulator.plans.plan import Plan, Xors
-from emulator.plans.sets import subset_xors
 from emulator.plans.subfiles import positions, requested
+from emulator.schemes.adaptive.matching import best_selection
 from emulator.schemes.base import Look, Scheme
 
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from emulator.placement.pda import ArrayPlacement
+from emulator.placement.arrays.pda import ArrayPlacement
 from emulator.readers.arrays import STAR
 from emulator.support.arrays import Ints
 from emulator.support.errors import InputError

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.support.arrays import Floats, Ints, firsts, ints
+from emulator.support.arrays import Floats, Ints, group_starts, ints
 from emulator.support.linear import Program
 
 FLOW_COST = 1e-5  # It keeps the pieces few.
@@ -40,7 +40,7 @@ class Lattice:
         return cls(sets, above, sets.searchsorted(sets[above] ^ 1 << dropped))
 
 
-class Demotions:
+class BalancingProgram:
     """The program for some files. Its columns are z for each of `messages`, and then the flows.
 
     Row i says that z + outflow − inflow is at least the length of subfile `subfile[i]`, which
@@ -49,8 +49,8 @@ class Demotions:
 
     def __init__(self, lattices: Sequence[Lattice], requesters: Sequence[Sequence[int]]) -> None:
         leaders = sum(1 << users[0] for users in requesters)
-        first_set = firsts(ints([len(lattice.sets) for lattice in lattices]))
-        self.first_flow = firsts(ints([len(lattice.above) for lattice in lattices]))
+        first_set = group_starts(ints([len(lattice.sets) for lattice in lattices]))
+        self.first_flow = group_starts(ints([len(lattice.above) for lattice in lattices]))
         subfiles, messages, entries = [], [], []
         rows = 0
         for file, (lattice, users) in enumerate(zip(lattices, requesters, strict=True)):

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from emulator.demands.model import BLOCK_ROUNDS, Model
+from emulator.layout.file_sizes import FileSizes
 from emulator.network.library import MOST_FILES
-from emulator.placement.listing import Listing
 from emulator.placement.popularity import Popularity
 from emulator.support.arrays import Floats, Ints
-from emulator.support.quantities import Number, fraction, plain, whole
+from emulator.support.quantities import Number, fraction, plain, read_integer
 
 MOST_USERS = 10_000
 
@@ -18,17 +18,17 @@ MOST_USERS = 10_000
 class Independent(Model):
     """Each user draws its file by one popularity."""
 
-    def __init__(self, users: int, files: Listing, popularity: Popularity, seed: int) -> None:
-        self.users = whole(users, "the number of users", 1, MOST_USERS)
-        self.files, self.seed = files.count, whole(seed, "the seed")
-        self._listing, self._popularity = files, popularity
+    def __init__(self, users: int, files: FileSizes, popularity: Popularity, seed: int) -> None:
+        self.users = read_integer(users, "the number of users", 1, MOST_USERS)
+        self.files, self.seed = files.count, read_integer(seed, "the seed")
+        self._file_sizes, self._popularity = files, popularity
 
     def popularity(self) -> Popularity:
         return self._popularity
 
     @cached_property
     def weighed(self) -> Popularity:
-        return self._popularity.over(self._listing)
+        return self._popularity.over(self._file_sizes)
 
     @property
     def notes(self) -> list[str]:
@@ -58,7 +58,7 @@ class Zipf(Independent):
     """
 
     def __init__(self, users: int, files: int, zipf: Number = 0, seed: int = 0) -> None:
-        listing = Listing(whole(files, "the number of files", 1, MOST_FILES))
+        listing = FileSizes(read_integer(files, "the number of files", 1, MOST_FILES))
         super().__init__(users, listing, Popularity.zipf_law(zipf), seed)
         self.zipf = fraction(zipf, "the Zipf exponent")
 

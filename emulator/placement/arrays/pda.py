@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from emulator.placement import subsets
+from emulator.layout import subsets
 from emulator.placement.base import Demand, Placement, Split
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
 from emulator.support.arrays import Ints, runs
 from emulator.support.errors import InputError, expect
-from emulator.support.fields import field
 from emulator.support.files import as_path
+from emulator.support.json_fields import field
 from emulator.support.options import Given, Option
 from emulator.support.quantities import counted
 

@@ -1,6 +1,6 @@
 """Leaves out the XORs that users can rebuild from earlier ones."""
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan, Xors
 from emulator.support.arrays import ints, set_bits

@@ -13,45 +13,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.placement.listing import Listing
+from emulator.layout.file_sizes import FileSizes
 from emulator.placement.popularity import Popularity
-from emulator.support.arrays import Floats, Ints, firsts, ints
+from emulator.support.arrays import Floats, Ints, group_starts, ints
 from emulator.theory import occupancy
 
 SAMPLED_REQUESTS = 400_000  # For independent requests, where the exact mean takes too long.
 CLEARLY_CHEAPER = 0.01
 
 
-class Corner(NamedTuple):
+class CornerPoint(NamedTuple):
     files: int
     holders: int
     share: Fraction = Fraction(1)
     """Of each of those files."""
 
 
-Mix = tuple[Corner, ...]
+MemorySharing = tuple[CornerPoint, ...]
 
 
-class Corners:
+class CornerPoints:
     """The corners of one library. `ranking` lists its files from the most popular."""
 
     def __init__(
-        self, users: int, q: Fraction, files: Listing, popularity: Popularity, ranking: Ints
+        self, users: int, q: Fraction, files: FileSizes, popularity: Popularity, ranking: Ints
     ) -> None:
         self._users, self._files, self._popularity = users, files, popularity
         self._ranking, self._lengths = ranking, files.lengths[ranking]
-        self._before, self._memory = firsts(self._lengths), q * files.total
+        self._before, self._memory = group_starts(self._lengths), q * files.total
 
-    def top(self) -> Mix:
+    def top(self) -> MemorySharing:
         """Whole popular files, and part of the next."""
         return self._filled_at(self._users)
 
-    def _filled_at(self, holders: int) -> Mix:
+    def _filled_at(self, holders: int) -> MemorySharing:
         """As many files as fit at this t, and part of the next."""
         files = min(self._fitting(holders), self._files.count - 1)
-        return self._mix(Corner(files, holders), Corner(files + 1, holders))
+        return self._mix(CornerPoint(files, holders), CornerPoint(files + 1, holders))
 
-    def best(self, sizes: Sequence[int]) -> tuple[Mix, int]:
+    def best(self, sizes: Sequence[int]) -> tuple[MemorySharing, int]:
         """The mix of the least mean cost whose t are among `sizes`, allowing for rounding.
 
         With it come the subfiles that a clearly cheaper mix would need, or else 0.
@@ -63,7 +63,7 @@ class Corners:
         place = {m: index for index, m in enumerate(counts.tolist())}
         length = 0 if self._files.ideal else self._files.mean
 
-        def cost(mix: Mix, length: Fraction | int = length) -> float:
+        def cost(mix: MemorySharing, length: Fraction | int = length) -> float:
             total = uncached = float(costs[0][0])
             for (files, t, _), kept in zip(mix, self._kept(mix, length), strict=True):
                 total += kept * (every[t][place[files]] - uncached)
@@ -75,8 +75,8 @@ class Corners:
             return chosen, 0
         return chosen, max(comb(self._users, corner.holders) for corner in free if corner.share)
 
-    def _kept(self, mix: Mix, length: Fraction | int) -> tuple[float, float]:
-        """Each corner's share in whole bits. Corners of one t are rounded together."""
+    def _kept(self, mix: MemorySharing, length: Fraction | int) -> tuple[float, float]:
+        """Each corner's share in whole bits. CornerPoints of one t are rounded together."""
 
         def rounded(share: Fraction, holders: int) -> float:
             subfiles = comb(self._users, holders)
@@ -88,7 +88,7 @@ class Corners:
             return rounded(low.share + high.share, low.holders) - larger, larger
         return rounded(low.share, low.holders), larger
 
-    def _candidates(self, counts: Ints, costs: dict[int, Floats]) -> Iterator[Mix]:
+    def _candidates(self, counts: Ints, costs: dict[int, Floats]) -> Iterator[MemorySharing]:
         """The simplest come first, and so win ties. Finer ones may lose more to rounding."""
         yield self.top()
         for most in sorted({comb(self._users, t) for t in costs}):
@@ -100,9 +100,9 @@ class Corners:
         yield from (self._in_whole_subfiles(self._filled_at(t)) for t in costs if t)
         low = int(self._memory * self._users / (self._files.total or 1))
         if {low, low + 1} <= costs.keys():  # Centralized placement.
-            yield self._mix(*(Corner(self._files.count, t) for t in (low, low + 1)))
+            yield self._mix(*(CornerPoint(self._files.count, t) for t in (low, low + 1)))
 
-    def _bits(self, corner: Corner) -> Fraction:
+    def _bits(self, corner: CornerPoint) -> Fraction:
         return Fraction(int(self._before[corner.files]) * corner.holders, self._users)
 
     def _fitting(self, holders: int) -> int:
@@ -110,12 +110,12 @@ class Corners:
         bits = min(self._memory * self._users // holders, self._files.total)
         return int(self._before.searchsorted(bits, "right")) - 1
 
-    def _mix(self, low: Corner, high: Corner) -> Mix:
+    def _mix(self, low: CornerPoint, high: CornerPoint) -> MemorySharing:
         below, above = self._bits(low), self._bits(high)
         share = min(Fraction(1), (self._memory - below) / (above - below)) if above > below else 0
         return low._replace(share=Fraction(1 - share)), high._replace(share=Fraction(share))
 
-    def _in_whole_subfiles(self, mix: Mix) -> Mix:
+    def _in_whole_subfiles(self, mix: MemorySharing) -> MemorySharing:
         """With a little less of the larger corner, if the files then divide evenly."""
         low, high = mix
         steps, rest = divmod(self._files.mean, lcm(*(comb(self._users, c.holders) for c in mix)))
@@ -124,7 +124,9 @@ class Corners:
         share = Fraction(int(high.share * steps), steps)
         return low._replace(share=1 - share), high._replace(share=share)
 
-    def _neighbours(self, counts: Ints, costs: dict[int, Floats]) -> tuple[Corner, Corner]:
+    def _neighbours(
+        self, counts: Ints, costs: dict[int, Floats]
+    ) -> tuple[CornerPoint, CornerPoint]:
         """The two corners of the lower convex envelope on either side of the cache's size."""
         corners = ints([np.tile(counts, len(costs)), np.repeat(list(costs), len(counts))]).T
         bits = self._before[corners[:, 0]] * corners[:, 1].astype(float) / self._users
@@ -138,7 +140,7 @@ class Corners:
             if slopes.max() <= slopes[below.searchsorted(low)] + 1e-12 * abs(slopes.max()):
                 break
             low = below[slopes.argmax()]
-        return Corner(*corners[low].tolist()), Corner(*corners[high].tolist())
+        return CornerPoint(*corners[low].tolist()), CornerPoint(*corners[high].tolist())
 
     def _counts(self, sizes: Sequence[int]) -> Ints:
         """The m to try: all of a few, and then a ladder, with those that just fill the cache."""

@@ -5,28 +5,28 @@ piece that a leader wants from it. With a_1 ≥ a_2 ≥ … the requested files'
 sends Σ_s Σ_i a_i C(K−i, s) bits, which meets the lower bound under centralized placement.
 
 On any other layout it first *demotes* bits, treating them as held by fewer users than hold them,
-until the pieces of each XOR are about equally long. `placement/demotion.py` has the program.
+until the pieces of each XOR are about equally long. `balancing.py` does that.
 """
 
 from dataclasses import replace
 
-from emulator.placement.layout import Layout
+from emulator.layout.layout import Layout
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand
-from emulator.plans.demoting import MOST_FLOWS, Wanted
-from emulator.plans.plan import Plan, Sent
-from emulator.plans.rebuilding import for_leaders
+from emulator.plans.leader_messages import for_leaders
+from emulator.plans.plan import Plan, WhichXors
 from emulator.schemes import leaders
+from emulator.schemes.balanced.balancing import MOST_FLOWS, RequestedSubfiles
 from emulator.schemes.base import Look, Scheme
 
 
 def balanced(layout: Layout, demand: Demand) -> Plan:
     if layout.even:
-        return for_leaders(layout, demand, Sent.AS_FAR_AS_A_LEADER_WANTS)
+        return for_leaders(layout, demand, WhichXors.AS_FAR_AS_A_LEADER_WANTS)
     plan = leaders.SCHEME.planned(layout, demand)
     if plan.bits == lower_bound(layout, demand):
         return plan
-    wanted, notes = Wanted(layout, demand), []
+    wanted, notes = RequestedSubfiles(layout, demand), []
     if (demoted := wanted.by_program()) is None:
         demoted = wanted.by_levels()
         instead = "demoted by a cheaper rule" if demoted else "sent what leaders does"

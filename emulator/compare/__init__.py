@@ -1,0 +1,1 @@
+"""Does coding pay? Plain and coded caching strategies, measured on the same demands."""

@@ -1,0 +1,1 @@
+"""Placements by placement delivery arrays."""

@@ -1,0 +1,1 @@
+"""Algorithm 2, and the matching that solves its selection program."""

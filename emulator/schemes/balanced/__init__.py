@@ -1,0 +1,1 @@
+"""`balanced`, and how it evens out the pieces of each XOR."""

@@ -1,0 +1,1 @@
+"""`subsets`, for multi-access caches, and how it drops redundant XORs."""
