@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from emulator.demands.gibbs import Gibbs
     from emulator.demands.independent_requests import Zipf
     from emulator.figures.plots import plot
-    from emulator.layout.layout import Layout, Piece
+    from emulator.layout.layout import Layout
+    from emulator.layout.piece import Piece
     from emulator.network.library import Library
     from emulator.network.loss.channel import LossyChannel
     from emulator.network.network import Network
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
     from emulator.placement.decentralized import Decentralized
     from emulator.placement.packets import Packets
     from emulator.placement.popular.ranked import Popular, Top
-    from emulator.placement.symmetric import Centralized, Prefix
+    from emulator.placement.prefix import Prefix
+    from emulator.placement.symmetric import Centralized
     from emulator.placement.unequal import Unequal
     from emulator.placement.xor import Xor
     from emulator.schemes.custom import Message
@@ -73,9 +75,9 @@ _HOMES = {
     "PDA": "placement.arrays.pda",
     "Packets": "placement.packets",
     "Parity": "placement.arrays.parity",
-    "Piece": "layout.layout",
+    "Piece": "layout.piece",
     "Popular": "placement.popular.ranked",
-    "Prefix": "placement.symmetric",
+    "Prefix": "placement.prefix",
     "Report": "network.report",
     "Top": "placement.popular.ranked",
     "Unequal": "placement.unequal",

@@ -15,13 +15,13 @@ if TYPE_CHECKING:
 def network(setup: "Setup", with_bits: bool = True) -> None:
     placement, files, q = setup.placement, setup.files, setup.placement.cache_fraction
     users, library = counted(placement.users, "user"), counted(files.count, "file")
-    if placement.access:
+    if placement.topology:
         users += f" on {counted(placement.caches, 'cache')}"
     if with_bits:
         library += f" of {count(round(files.mean))} bits{'' if files.equal else ' on average'}"
     size = f"q = {short(q)} (M = {_decimal(q * files.count)}"
-    size += f", t = {_decimal(q * placement.caches)})" if placement.of_caches.uniform else ")"
-    if len(set(shares := placement.of_caches.cache_shares())) > 1:
+    size += f", t = {_decimal(q * placement.caches)})" if placement.own_traits.uniform else ")"
+    if len(set(shares := placement.cache_shares())) > 1:
         each = (_decimal(share * files.count) for share in shares)
         size = f"caches of M = {abridged(each, len(shares), 12)}"
     paragraph(f"{users}, {library}, {setup.placement_name} placement, {size}")

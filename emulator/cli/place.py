@@ -16,6 +16,7 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
 
     Random files are written to DIR/library.
     """
+    from emulator.placement import catalog
     from emulator.runs.differences import fill, underfill
     from emulator.runs.options import FILE_SIZE, read
     from emulator.runs.setup import Setup
@@ -23,7 +24,7 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
 
     setup = Setup.of(read(typed))
     placement, library = setup.placement, setup.folder_path or out / "library"
-    placement.to_json()  # Refuses what cannot be stored, before anything is written.
+    catalog.to_json(placement)  # Refuses what cannot be stored, before anything is written.
     if not setup.folder:
         if setup.length_is_default and setup.files.mean % 8:
             setup = Setup.of(setup.given.having({FILE_SIZE.name: 8 * int(setup.files.mean)}))
@@ -34,8 +35,8 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
         cache_bits = storage.place(library, setup.placement, out, force, progress)
     caches = [storage.cache_path(out, user) for user in range(len(cache_bits))]
     own = (
-        [cache_bits[users[0]] for users in placement.access.readers if users]
-        if placement.access
+        [cache_bits[users[0]] for users in placement.topology.users_at if users]
+        if placement.topology
         else cache_bits
     )
     notes = [*setup.notes, *filter(None, [underfill(setup.placement, fill(setup.placement, own))])]

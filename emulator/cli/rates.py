@@ -16,6 +16,7 @@ def rates(json: bool, **typed: Any) -> None:
 
     With --popularity and no demand, each is the mean over independent requests.
     """
+    from emulator.placement import catalog
     from emulator.runs.closed_forms import ClosedForms
     from emulator.runs.options import FILE_SIZE, read
     from emulator.runs.setup import Setup
@@ -35,7 +36,7 @@ def rates(json: bool, **typed: Any) -> None:
         output.emit(
             setup.to_json()
             | {"file_bits": bits}
-            | setup.placement.columns()
+            | catalog.columns(setup.placement)
             | {"demand": None if forms.popularity else setup.names(setup.demand)}
             | output.exact_fields("cutset", forms.cutset)
             | output.exact_fields("converse", forms.converse)

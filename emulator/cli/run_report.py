@@ -40,7 +40,7 @@ class Result:
         fields = setup.to_json() | {
             "file_bits": plain(setup.files.mean),
             **dict.fromkeys(option.name for option in catalog.OWN_OPTIONS if option.column),
-            **setup.placement.columns(),
+            **catalog.columns(setup.placement),
             "demand": setup.names(setup.demand),
             "cache_bits": self._cache_bits,
             **output.exact_fields("cutset", self._cutset),

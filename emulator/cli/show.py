@@ -84,10 +84,10 @@ class Views:
 
 
 def _caches(network: Network) -> None:
-    placement = network.layout.placement
-    holders = "caches" if placement.access else "users"
+    layout = network.layout
+    holders = "caches" if layout.topology else "users"
     say()
-    if placement.numbered_packets:
+    if layout.numbered_packets:
         say("Files. A1 is the first packet of file A.")
     else:
         say(f"Files. A{{1,3}} is the part of file A that exactly {holders} 1 and 3 hold.")

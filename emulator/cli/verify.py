@@ -115,9 +115,9 @@ def _point(verification: "Verification", scheme: str, rate: Fraction) -> str:
     point = f"(M, R) = ({short(memory)}, {short(rate)}) with {scheme}"
     point += " on this sample." if sampled else "."
     if verification.converse is None or verification.best_uncoded is None:
-        return f"{point} No converse is shown: it needs equal files, and equal caches of one's own."
+        return f"{point} No converse is shown: it needs equal files, and an equal cache each."
     met = ", so this is optimal" if rate == verification.converse and not sampled else ""
     return (
-        f"{point} The best uncoded caches give {short(verification.best_uncoded)}, and no placement "
-        f"goes below the converse, {short(verification.converse)}{met}."
+        f"{point} The best uncoded caches give {short(verification.best_uncoded)}, and no "
+        f"placement goes below the converse, {short(verification.converse)}{met}."
     )

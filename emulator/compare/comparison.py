@@ -14,7 +14,8 @@ from emulator.compare.strategies import CODED, LRU, NONE, PLAIN, STRATEGIES
 from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
 from emulator.layout.file_sizes import FileSizes
-from emulator.placement.base import sized
+from emulator.placement import catalog
+from emulator.placement.companions import required_size
 from emulator.plans.demand import IDLE
 from emulator.runs import options
 from emulator.runs.setup import cache_fraction
@@ -184,7 +185,7 @@ class Comparison:
     def _prepare(self, label: str, given: Given) -> Iterator[tuple[Result, Point]]:
         model, load = self.grid.model(given), self.grid.workload
         self.notes |= dict.fromkeys(load.notes(model, given.having({options.ROUNDS.name: None})))
-        q = sized(cache_fraction(given, model.files))
+        q = required_size(cache_fraction(given, model.files))
         if (popularity := load.popularity(model, given)) is None:
             raise InputError("compare learns from the first part of the log; raise --train above 0")
         files = strategies.files_for(given, model.files, getattr(model, "sizes", None))
@@ -207,7 +208,7 @@ class Comparison:
             if len(sample) < len(demands):
                 self.notes[_SAMPLED] = None
             result.scheme = "balanced" if name in CODED else "uncoded"
-            result.choice = setup.placement.columns().get("choice")
+            result.choice = catalog.columns(setup.placement).get("choice")
             if not self.varied:
                 self.notes |= dict.fromkeys(setup.notes)
             identity = f"{given[options.WINDOW]} {name} {setup.placement.cache_fraction}"

@@ -5,6 +5,7 @@ from fractions import Fraction
 from emulator.demands.patterns import most_distinct
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
+from emulator.placement.companions import Cost
 from emulator.placement.popular.ranked import Popular, Top
 from emulator.placement.popularity import Popularity
 from emulator.placement.symmetric import Centralized
@@ -44,8 +45,10 @@ def setup_of(given: Given, placement: Placement, files: FileSizes) -> Setup:
     """Ideal files get a length that divides evenly, if a short one does."""
     placement = placement.fitted(files)
     if files.ideal:
-        even, subfiles = placement.even_length(), placement.subfile_count(2**200)
-        most = max(16 * subfiles, min(2**16, MOST_CACHED_BITS // (placement.touched_bits() or 1)))
+        even, subfiles = placement.even_length(), Cost.of(placement).subfiles(2**200)
+        most = max(
+            16 * subfiles, min(2**16, MOST_CACHED_BITS // (Cost.of(placement).touched_bits() or 1))
+        )
         step = placement.step if isinstance(placement, Popular) else 1
         length = even * -(-256 // even) if even <= most else (most // step * step or most)
         placement = placement.fitted(FileSizes(files.count, length))

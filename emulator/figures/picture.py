@@ -5,7 +5,8 @@ from itertools import islice
 
 from emulator.figures.canvas import Canvas
 from emulator.figures.sheet import KINDS, LETTER, Bar, Block, Sheet
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.network.cache import CacheIndex
 from emulator.plans import notation
 from emulator.plans.demand import Demand, requesters
@@ -39,10 +40,8 @@ class _Picture:
         wanted = requesters(demand)
         others = range(min(layout.files, MOST_FILES))
         self._files = sorted(list(dict.fromkeys([*wanted, *others]))[:MOST_FILES])
-        subfiles = max(layout.most_subfiles, layout.placement.numbered_packets)
-        self._fine = (
-            subfiles > MOST_SUBFILES or (layout.parts or layout).most_subfiles > MOST_SUBFILES
-        )
+        subfiles = max(layout.most_subfiles, layout.numbered_packets)
+        self._fine = subfiles > MOST_SUBFILES or layout.of_caches.most_subfiles > MOST_SUBFILES
         longest = max(layout.file_lengths[file] for file in (*wanted, *self._files)) or 1
         self._airy = 2.5 if layout.placement.cache_fraction * layout.files > 1 else 1
         self._scale = 1.0
@@ -65,7 +64,7 @@ class _Picture:
         for scheme, plan in plans.items():
             y = self._messages(sheet, y + _GAP, scheme, plan)
         self._leave_out(layout.files - len(self._files), "file")
-        self._leave_out(layout.placement.caches - MOST_CACHES, "cache")
+        self._leave_out(layout.caches - MOST_CACHES, "cache")
         if self._fine:
             self._left_out.append("the cuts between subfiles, which are too many")
         if self._left_out:
@@ -77,7 +76,7 @@ class _Picture:
         layout, placement = self._layout, self._layout.placement
         files = ("-" if n is None else notation.file_label(n, layout.files) for n in self._demand)
         size = f"M = {short(placement.cache_fraction * layout.files)}"
-        if len(set(placement.of_caches.cache_shares())) > 1:
+        if len(set(placement.cache_shares())) > 1:
             size = "unequal caches"
         return (
             f"{counted(layout.users, 'user')}, {counted(layout.files, 'file')}, {placement.name} "
@@ -88,7 +87,7 @@ class _Picture:
         layout = self._layout
         y = sheet.write(0, y, "Library", fontweight="bold") + 0.03
         for file in self._files:
-            name = layout.placement.files.name(file)
+            name = layout.file_sizes.name(file)
             letter = notation.file_label(file, layout.files)
             sheet.flow(0, 1, y, [Block([[Bar(0.14, "", self._kind(file))]])], 0)
             named = (
@@ -103,7 +102,7 @@ class _Picture:
     def _caches(self, sheet: Sheet, left: float, y: float) -> float:
         layout = self._layout
         y = sheet.write(left, y, "Caches", fontweight="bold") + 0.03
-        for cache in range(min(layout.placement.caches, MOST_CACHES)):
+        for cache in range(min(layout.caches, MOST_CACHES)):
             name, _, users = notation.cache_name(layout, cache).partition(" (")
             below = sheet.write(left, y + 0.06 * (not users), name, 20)
             if users:
@@ -119,7 +118,7 @@ class _Picture:
         layout = self._layout
         entries = notation.cache_entries(layout, cache, [] if self._fine else self._files)
         if self._fine:
-            index = CacheIndex(layout.parts or layout, cache)
+            index = CacheIndex(layout.of_caches, cache)
             held = ((file, index.held_bits(file)) for file in self._files)
             yield from (Block([[self._plain(file, bits)]]) for file, bits in held if bits)
         for pieces in islice(entries, MOST_FILES * MOST_SUBFILES):
@@ -175,7 +174,7 @@ class _Picture:
         parts = (
             p for s in self._layout.subfiles(file) for p in notation.named_parts(self._layout, s)
         )
-        if self._layout.placement.numbered_packets:
+        if self._layout.numbered_packets:
             return [
                 self._bar(file, p) for p in sorted(parts, key=lambda p: (len(p.label), p.label))
             ]

@@ -2,83 +2,89 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import comb
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from emulator.layout import subsets
-from emulator.placement.base import Placement, Split
-from emulator.placement.reached import Reached
+from emulator.layout.delivery_array import DeliveryArray
+from emulator.layout.file_sizes import FileSizes
+from emulator.layout.piece import NO_ROW, Piece
+from emulator.layout.split import Split
+from emulator.layout.topology import Topology
 from emulator.support.arrays import Ints, group_starts, ints, owners, runs
 from emulator.support.errors import InputError, expect
 from emulator.support.quantities import counted, read_integer
 
-NO_ROW = -1
+CodedEntry = Sequence[tuple[int, int]]
+"""Some packets, each as (file, number), of which a cache holds only the XOR."""
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A subfile, or a slice of one. It names bits, and holds none."""
-
-    file: int
-    holders: frozenset[int]
-    start: int
-    length: int
-    row: int = field(repr=False)
-
-    def __len__(self) -> int:
-        return self.length
-
-    def __getitem__(self, bits: slice) -> "Piece":
-        if not isinstance(bits, slice) or bits.step not in (None, 1):
-            raise InputError("a subfile takes slices without a step, like subfile[:100]")
-        start, stop, _ = bits.indices(self.length)
-        return replace(self, start=self.start + start, length=max(0, stop - start))
-
-
+@dataclass(eq=False, repr=False)
 class Layout:
-    """The subfiles V_S^n that are not empty, as one table with a row for each.
+    """The result of the placement phase: which users hold which bits of each file.
 
-    File n has rows `first_row[n]:end_row[n]`, in the standard order of their holders. Files that
-    are split alike share their rows. A file's *split form* is its subfiles end to end, and
-    `offsets` count from its start. It is the file itself unless the placement reorders `packets`.
+    A network has it as `network.layout`, and a scheme gets it as its first argument. `users` is K,
+    `files` is N, and `file_lengths` has each file's bits. `subfile`, `subfiles` and `packet` give
+    the pieces that a scheme puts into messages. A layout has no content in it.
 
     >>> import emulator as em
     >>> layout = em.Network(em.Library.random(2, 600), em.Centralized(3, "1/3")).layout
     >>> len(layout.subfile(1, {2})), len(layout.subfile(1, {0, 2}))
     (200, 0)
+
+    Inside, the subfiles that are not empty are one table with a row for each. File n has the rows
+    `first_row[n]:end_row[n]`, and files that are split alike share theirs. A file's *split form* is
+    its subfiles end to end, which is the file itself unless the placement reorders its packets.
     """
 
-    def __init__(self, placement: Placement, splits: Sequence[Split], split_of: Ints) -> None:
-        self.placement, self.users = placement, placement.users
-        self.files = len(split_of)
-        self.splits, self.split_of = splits, split_of
+    users: int
+    file_sizes: FileSizes
+    splits: Sequence[Split]
+    split_of: Ints
+    """Each file's place in `splits`."""
+    _: KW_ONLY
+    topology: Topology | None = None
+    coded_entries: Sequence[Sequence[CodedEntry]] = ()
+    """The XORs that each cache holds, if any cache holds one."""
+    numbered_packets: int = 0
+    """How many packets of a file go by number, as in A1 and A2."""
+    arrays: Sequence[DeliveryArray] = ()
+    """The placement delivery arrays that the files are cut by, if any."""
+    even_length: int = 1
+    """The shortest file that the placement cuts with no rounding."""
+    symmetric: bool = False
+    """Whether, in each file, all sets of so many caches are known to hold equal subfiles."""
+    random: bool = False
+    """Whether the caches drew their packets by chance."""
+    placement: Any = None
+    """The placement that made it, for users' scripts. Nothing in a delivery reads it."""
+
+    def __post_init__(self) -> None:
+        splits, self.files = self.splits, self.file_sizes.count
+        self.caches = self.topology.caches if self.topology else self.users
+        self.reorders = any(split.packets is not None for split in splits)
         counts = ints([len(split.lengths) for split in splits])
         self._first = first = group_starts(counts)
-
-        self.first_row: Ints = first[split_of]
-        self.end_row: Ints = first[split_of + 1]
+        self.first_row: Ints = first[self.split_of]
+        self.end_row: Ints = first[self.split_of + 1]
         self.holders: Ints = _joined([split.holders for split in splits])
         self.sizes: Ints = subsets.sizes(self.holders)
         self.lengths: Ints = _joined([split.lengths for split in splits])
         self.edges: Ints = group_starts(self.lengths)
         """Where each row starts, were all the rows laid end to end."""
         self.offsets: Ints = self.edges[:-1]
+        """Where each row starts in its file's split form."""
         if splits[0].offsets is not None:
             self.offsets = _joined([cast(Ints, split.offsets) for split in splits])
         elif len(splits) > 1:
             self.offsets = self.offsets - self.edges[first[:-1]].repeat(counts)
-
-    @classmethod
-    def of(cls, placement: Placement) -> "Layout":
-        """For a placement that is fitted to a library."""
-        _, examples, split_of = np.unique(placement.kinds(), return_index=True, return_inverse=True)
-        splits = [placement.split(n, placement.files.length(n)) for n in examples.tolist()]
-        return cls(placement, splits, ints(split_of))
+        self._lengths_by_size: dict[int, dict[int, int]] = {}
+        self._packet_places: dict[int, Ints] = {}
 
     def __repr__(self) -> str:
         most = counted(self.most_subfiles, "subfile")
@@ -95,25 +101,25 @@ class Layout:
         return int(np.diff(self._first).max())
 
     @cached_property
-    def parts(self) -> "Layout | None":
-        """The same split forms by the caches that hold them, where those are not the users."""
-        if not isinstance(self.placement, Reached):
-            return None
-        splits = [cast(Split, split.parts) for split in self.splits]
-        return Layout(self.placement.inner, splits, self.split_of)
+    def of_caches(self) -> "Layout":
+        """The same split forms, with caches and not users as the holders."""
+        if not self.topology:
+            return self
+        splits = [cast(Split, split.of_caches) for split in self.splits]
+        return replace(self, users=self.caches, splits=splits, topology=None)
 
     @cached_property
-    def part_places(self) -> tuple[Ints, Ints]:
-        """For each row of `parts`, the row here that it lies in, and its start within that."""
-        assert self.parts is not None
-        at = self.edges[self._first[:-1]].repeat(np.diff(self.parts._first)) + self.parts.offsets
+    def cache_row_places(self) -> tuple[Ints, Ints]:
+        """For each row of `of_caches`, the row here that it lies in, and its start within that."""
+        caches = self.of_caches
+        at = self.edges[self._first[:-1]].repeat(np.diff(caches._first)) + caches.offsets
         rows = self.edges.searchsorted(at, "right") - 1
         return rows, at - self.edges[rows]
 
     @cached_property
     def even(self) -> bool:
         """Whether each file has equally long subfiles for all the sets of one size, or for none."""
-        if self.placement.symmetric or not len(self.lengths):
+        if (self.symmetric and not self.topology) or not len(self.lengths):
             return True
         first = runs(owners(self._first) * (self.users + 1) + self.sizes)
         groups = zip(self.sizes[first[:-1]].tolist(), np.diff(first).tolist(), strict=True)
@@ -124,19 +130,17 @@ class Layout:
     def lengths_by_size(self, file: int) -> dict[int, int]:
         """The length of a file's first subfile of each size. On an `even` layout that says all."""
         split = int(self.split_of[file])
-        if split not in self._by_size:
+        if split not in self._lengths_by_size:
             rows = self.rows(file)
             first = rows.start + runs(self.sizes[rows])[:-1]
-            self._by_size[split] = dict(ints([self.sizes[first], self.lengths[first]]).T.tolist())
-        return self._by_size[split]
-
-    @cached_property
-    def _by_size(self) -> dict[int, dict[int, int]]:
-        return {}
+            self._lengths_by_size[split] = dict(
+                ints([self.sizes[first], self.lengths[first]]).T.tolist()
+            )
+        return self._lengths_by_size[split]
 
     def in_files(self, bits: int | Fraction) -> Fraction:
         """A number of bits as a rate."""
-        return self.placement.files.in_files(bits)
+        return self.file_sizes.in_files(bits)
 
     def rows(self, file: int) -> slice:
         return slice(int(self.first_row[file]), int(self.end_row[file]))
@@ -172,10 +176,10 @@ class Layout:
 
     def packet(self, file: int, number: int) -> Piece:
         """One of the packets that the placement cuts a file into, counted from 0."""
-        if not (packets := self.placement.numbered_packets):
+        if not (packets := self.numbered_packets):
             raise InputError(
-                f"{self.placement.name} placement numbers no packets; use layout.subfile(), or "
-                "place them with em.Packets"
+                "this placement numbers no packets; use layout.subfile(), or place "
+                "them with em.Packets"
             )
         file, number = (
             self._checked(file),
@@ -191,7 +195,7 @@ class Layout:
         split = int(self.split_of[file])
         if split not in self._packet_places:
             unit, packets = self.splits[split].unit, self.splits[split].packets
-            count, length = self.placement.numbered_packets, self.file_lengths[file]
+            count, length = self.numbered_packets, self.file_lengths[file]
             starts = np.minimum(np.arange(count + 1) * unit, length)
             lengths = np.diff(starts, append=length)
             if packets is not None:
@@ -200,10 +204,6 @@ class Layout:
             rows = self.edges.searchsorted(at, "right") - 1
             self._packet_places[split] = ints([rows, at - self.edges[rows], lengths]).T
         return self._packet_places[split]
-
-    @cached_property
-    def _packet_places(self) -> dict[int, Ints]:
-        return {}
 
     def packet_table(self, file: int) -> Ints:
         """Rows of (offset in the split form, offset in the file, length)."""

@@ -7,7 +7,8 @@ from bitarray import bitarray
 
 from emulator.bits.strings import Bits, Source, Step, assemble, table_of
 from emulator.layout import subsets
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.network.sender import Holdings
 from emulator.plans.plan import NO_XORS, Xors
 from emulator.support.arrays import Ints, group_starts, groups, ints

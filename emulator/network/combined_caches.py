@@ -18,7 +18,7 @@ class CombinedCaches(Cache):
         index = CacheIndex(layout, user, Xors.joined([cache.index.coded for cache in caches]))
         super().__init__(index, self)
         self._caches = caches
-        rows, starts = layout.part_places
+        rows, starts = layout.cache_row_places
         owner = np.full(len(rows), NOT_HELD)
         for number, cache in enumerate(caches):
             owner[cache.index.offset != NOT_HELD] = number

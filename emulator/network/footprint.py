@@ -10,6 +10,7 @@ from functools import cached_property
 from emulator.layout import subsets
 from emulator.network.library import resident
 from emulator.placement.base import Placement
+from emulator.placement.companions import Cost
 from emulator.plans import memo
 from emulator.support.errors import TooLargeError
 from emulator.support.machine import require_memory, threads
@@ -35,20 +36,21 @@ class Footprint:
     @cached_property
     def subfiles(self) -> int:
         """The most subfiles that one file has."""
-        return self.placement.subfile_count(self._longest)
+        return Cost.of(self.placement).subfiles(self._longest)
 
     def layout_bytes(self, caches: int) -> int:
         """For the layout, and the indices of this many caches."""
         placement = self.placement
-        rows = placement.row_count() * (_PER_ROW + 16 * subsets.words(placement.users) + 8 * caches)
+        rows = Cost.of(placement).rows() * (2 if placement.topology else 1)
+        rows *= _PER_ROW + 16 * subsets.words(placement.users) + 8 * caches
         files = placement.files.count * (_PER_FILE + 16 * caches)
-        return PROCESS_BYTES + rows + files + placement.working_bytes()
+        return PROCESS_BYTES + rows + files + Cost.of(placement).working_bytes()
 
     @property
     def plan_bytes(self) -> int:
         """For one delivery's plan: about a piece for each subfile that each user lacks."""
         lacked = 1 - self.placement.cache_fraction
-        if self.placement.random:
+        if self.placement.traits.random:
             lacked = max(lacked, Fraction(1, 2))
         pieces = self.placement.users * self.subfiles
         return int(
@@ -59,22 +61,28 @@ class Footprint:
     def content_bytes(self) -> int:
         """For the library, the caches, the longest payload, and the files being decoded."""
         placement, q = self.placement, self.placement.cache_fraction
-        total, forms = placement.files.total, 1 + placement.reorders
-        library = total * forms if placement.reorders else resident(total, placement.touched_bits())
+        total, forms = placement.files.total, 1 + placement.traits.reorders
+        library = (
+            total * forms
+            if placement.traits.reorders
+            else resident(total, Cost.of(placement).touched_bits())
+        )
         in_flight = placement.users * (1 - q) + threads() * forms
         return int(library + total * placement.caches * q + self._longest * in_flight) // 8
 
     def run_bytes(self, copies: int = 0) -> int:
         """For a whole network and a delivery, with `copies` more of the longest file."""
-        access = self.placement.access
-        indices = self.placement.caches + (len(set(access.reach)) if access else 0)
+        topology = self.placement.topology
+        indices = self.placement.caches + (len(set(topology.caches_of)) if topology else 0)
         more = copies * self._longest // 8
         return self.layout_bytes(indices) + self.plan_bytes + self.content_bytes + more
 
     def require(self, needed: int) -> None:
         """Refuses this network if `needed` bytes are over the limit."""
         placement = self.placement
-        crowded = placement.symmetric and self.plan_bytes > needed / 1000 and self.subfiles > 1000
+        crowded = (
+            placement.traits.symmetric and self.plan_bytes > needed / 1000 and self.subfiles > 1000
+        )
         require_memory(
             needed,
             f"K = {placement.users}, q = {placement.cache_fraction} gives "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from bitarray import bitarray
 
-from emulator.layout.layout import Layout
+from emulator.layout.topology import Topology
 from emulator.network.broadcast import Broadcast, sent_by
 from emulator.network.cache import Cache, CacheIndex
 from emulator.network.channel import Channel
@@ -18,9 +18,8 @@ from emulator.network.library import Library
 from emulator.network.report import Failure, Report
 from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
-from emulator.placement.access import Access
+from emulator.placement.access import read_topology
 from emulator.placement.base import Placement
-from emulator.placement.reached import Reached
 from emulator.plans.coded_caches import held_xors
 from emulator.plans.demand import asking
 from emulator.plans.notation import cache_entries, cache_name, sum_label
@@ -58,12 +57,12 @@ class Network:
         expect(placement, Placement, "the placement", "one like em.Centralized(3, '1/3')")
         expect(channel, Channel | None, "the channel", "an em.LossyChannel, or None")
         if access is not None:
-            placement = Reached(placement, Access.of(access, placement.users))
+            placement = placement.with_topology(read_topology(access, placement.caches))
         size = footprint(placement := placement.fitted(library.file_sizes))
         size.require(size.run_bytes())
-        self.library = library
-        self.layout = Layout.of(placement)
-        self.server = Server.holding(library, self.layout)
+        self.library, self.placement = library, placement
+        self.server = Server.holding(library, placement)
+        self.layout = self.server.layout
         work = size.subfiles * placement.users + max(placement.files.histogram) // 64
         self._threaded = work > _THREADED_WORK
         self.caches = each(self._filled, range(placement.caches), self._threaded)
@@ -73,16 +72,16 @@ class Network:
 
     def _filled(self, cache: int) -> Cache:
         layout, server = self.layout, self.server.holdings
-        index = CacheIndex(layout.parts or layout, cache, held_xors(layout, [cache]))
+        index = CacheIndex(layout.of_caches, cache, held_xors(layout, [cache]))
         return Cache.filled(index, server)
 
     def _users(self) -> Iterator[User]:
-        access = self.layout.placement.access
-        if access is None:
+        topology = self.layout.topology
+        if topology is None:
             yield from starmap(User, enumerate(self.caches))
             return
         views: dict[tuple[int, ...], CombinedCaches] = {}
-        for user, reached in enumerate(access.reach):
+        for user, reached in enumerate(topology.caches_of):
             caches = [self.caches[cache] for cache in reached]
             if reached not in views:
                 views[reached] = CombinedCaches(self.layout, user, caches)
@@ -91,12 +90,12 @@ class Network:
     @property
     def access(self) -> Any:
         """A networkx graph with an edge from ("user", k) to each ("cache", c) that it reaches."""
-        own = [[user] for user in range(len(self.users))]
-        return (self.layout.placement.access or Access(own, len(own))).graph
+        own: list[tuple[int, ...]] = [(user,) for user in range(len(self.users))]
+        return (self.layout.topology or Topology(own, len(own))).graph
 
     def __repr__(self) -> str:
-        placement = self.layout.placement
-        shared = f" on {counted(placement.caches, 'cache')}" if placement.access else ""
+        placement = self.placement
+        shared = f" on {counted(placement.caches, 'cache')}" if placement.topology else ""
         return (
             f"<Network: {counted(placement.users, 'user')}{shared}, "
             f"{counted(len(self.library), 'file')}, {placement.name} placement, "
@@ -170,6 +169,7 @@ class Network:
             files={user: file for (user, _), file in kept if isinstance(file, bitarray)},
             seconds={"plan": planned - began, "encode": sent - planned, "decode": checked - sent},
             _layout=self.layout,
+            _placement=self.placement,
             sent_bits=_sent_bits(plan),
             notes=plan.notes,
             _scheme=resolve(plan.chosen) if plan.chosen else scheme,

@@ -7,8 +7,10 @@ from functools import cached_property
 
 from bitarray import bitarray
 
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
+from emulator.placement.companions import Formulas
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
@@ -50,6 +52,7 @@ class Report:
     sent_bits: tuple[int, ...] | None = None
     notes: tuple[str, ...] = ()
     _layout: Layout = field(compare=False)
+    _placement: Placement = field(compare=False)
     _scheme: Scheme = field(compare=False)
     _plan: Plan | None = field(compare=False)
 
@@ -76,14 +79,15 @@ class Report:
     @property
     def theory(self) -> Fraction | None:
         """The rate under ideal subfile lengths, where the scheme has a formula."""
-        return closed_rate(self._scheme, self._layout.placement, self.demand)
+        return closed_rate(self._scheme, self._placement, self.demand)
 
     @property
     def must_equal_theory(self) -> bool:
         """Whether the requested files divide so evenly that no bit may differ."""
-        placement, lengths = self._layout.placement, self._layout.file_lengths
+        placement, lengths = self._placement, self._layout.file_lengths
+        formulas = Formulas.of(placement.with_topology(None))
         unit, wanted = self._scheme.even_length(placement), requesters(self.demand)
-        return all(lengths[n] % unit == 0 and placement.divides(lengths[n]) for n in wanted)
+        return all(lengths[n] % unit == 0 and formulas.are_exact(lengths[n]) for n in wanted)
 
     @cached_property
     def lower_bound_bits(self) -> int:

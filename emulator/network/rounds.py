@@ -49,7 +49,7 @@ class Script:
 
 def are_scripted(placement: Placement, subfiles: int) -> bool:
     return (
-        placement.symmetric
+        placement.traits.symmetric
         and placement.files.equal
         and 0 < placement.files.mean <= MOST_FILE_BITS
         and placement.users <= MOST_USERS
@@ -76,7 +76,7 @@ class Rounds:
     def suit(network: Network) -> bool:
         layout, channel = network.layout, network.channel
         ideal = not (channel.describes or channel.tamper)
-        return ideal and are_scripted(layout.placement, layout.most_subfiles)
+        return ideal and are_scripted(network.placement, layout.most_subfiles)
 
     def shapes(self, demands: Ints) -> tuple[list[Demand], Ints, Ints]:
         """A demand for each shape, each round's shape, and its user at each place of that shape."""
@@ -108,7 +108,7 @@ class Rounds:
         if not scheme.built_in or not scheme.in_all:
             return None
         layout = self._network.layout
-        plan, bound = scheme.planned(layout, demand), lower_bound(layout, demand)
+        plan, bound = self._network.server.plan(demand, scheme), lower_bound(layout, demand)
         if not scheme.by_pattern and plan.bits > bound:
             return None
         xors, sent = plan.xors, slice(plan.terms)
@@ -123,7 +123,7 @@ class Rounds:
             if recipe.missing:
                 return None
             hear[user], cancel[user] = _in_pieces(plan, recipe, index)
-        theory = closed_rate(resolve(plan.chosen or scheme), layout.placement, demand)
+        theory = closed_rate(resolve(plan.chosen or scheme), self._network.placement, demand)
         return Script(plan.bits, plan.messages, theory, bound, plan.notes, encode, hear, cancel)
 
     def deliver(self, demands: Ints, seats: Ints, scripts: list[Script], script_of: Ints) -> Ints:

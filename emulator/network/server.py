@@ -8,6 +8,8 @@ from emulator.layout.layout import Layout
 from emulator.network.broadcast import Broadcast
 from emulator.network.library import Library
 from emulator.network.sender import Holdings
+from emulator.placement.base import Placement
+from emulator.placement.companions import Cost
 from emulator.plans.demand import checked
 from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
@@ -22,35 +24,34 @@ from emulator.support.quantities import counted
 class Server:
     """`split_files` holds the split form of each file, at the places that `file_starts` gives."""
 
-    def __init__(self, layout: Layout, split_files: Source) -> None:
-        self.layout = layout
+    def __init__(self, placement: Placement, layout: Layout, split_files: Source) -> None:
+        self._placement, self.layout = placement, layout
         self.split_files = split_files
         self.holdings = Holdings(split_files, file_starts(layout.file_lengths), layout.offsets)
 
     @classmethod
-    def holding(cls, library: Library, layout: Layout) -> "Server":
-        if not layout.placement.reorders:
-            return cls(layout, library.source(layout.placement.touched_bits()))
+    def holding(cls, library: Library, placement: Placement) -> "Server":
+        """The server of a library, under a placement that is fitted to it."""
+        layout = placement.layout()
+        if not layout.reorders:
+            return cls(placement, layout, library.source(Cost.of(placement).touched_bits()))
         steps = (
             (library.bits, layout.packet_table(file) + ints([start, start, 0]))
             for file, start in enumerate(library.starts[:-1])
         )
-        return cls(layout, assemble(library.bits.length, steps))
+        return cls(placement, layout, assemble(library.bits.length, steps))
 
     def __repr__(self) -> str:
-        return (
-            f"<Server: {counted(self.layout.files, 'file')}, split for {self.layout.placement!r}>"
-        )
+        return f"<Server: {counted(self.layout.files, 'file')}, split for {self._placement!r}>"
 
     def plan(
         self, demand: Iterable[int | str | None], scheme: str | Author | Scheme = "coded"
     ) -> Plan:
         """What a scheme would send, for a demand as `Network.deliver` takes it."""
-        chosen, layout = resolve(scheme), self.layout
-        chosen.check(layout.placement)
+        chosen, layout = resolve(scheme).fitted(self._placement), self.layout
         if isinstance(demand, str | Mapping | Set) or not isinstance(demand, Iterable):
             raise InputError(f"the demand cannot be {demand!r:.60}; list a file for each user")
-        number = layout.placement.files.number
+        number = layout.file_sizes.number
         numbers = [number(file) if isinstance(file, str) else file for file in demand]
         with sharing():
             return chosen.planned(layout, checked(numbers, layout.users, layout.files))

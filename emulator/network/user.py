@@ -6,7 +6,8 @@ from bitarray import bitarray
 
 from emulator.bits import windows
 from emulator.bits.strings import Bits, Source, Step, assemble
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache
 from emulator.network.decoding.explanation import explanation
@@ -52,13 +53,13 @@ class User:
     def decode_in_parts(self) -> Iterable[Bits]:
         """The same file, as parts end to end. Each part may overwrite the one before."""
         recipe = self.recipe()
-        if self.layout.placement.reorders or not windows.pay_off(recipe.length, recipe.pieces):
+        if self.layout.reorders or not windows.pay_off(recipe.length, recipe.pieces):
             return [self._rebuild(recipe)]
         return windows.windows(recipe.length, self.decoding_steps(recipe), windows.CACHED_BITS)
 
     def _rebuild(self, recipe: Recipe) -> Bits:
         split_form = assemble(recipe.length, self.decoding_steps(recipe))
-        if not self.layout.placement.reorders:
+        if not self.layout.reorders:
             return split_form
         return assemble(recipe.length, [self.reordering_step(recipe, split_form)])
 

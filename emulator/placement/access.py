@@ -1,119 +1,69 @@
-"""Which caches each user reaches."""
+"""Reads `--access`: a topology by its name, or from a file, a graph or lists."""
 
 import os
 from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
 from itertools import combinations
 from math import comb
 from typing import Any, SupportsIndex
 
-from emulator.layout import subsets
+from emulator.layout.topology import Topology
+from emulator.placement.base import MOST_USERS
 from emulator.readers.pairs import in_order, read_access
-from emulator.support.arrays import Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Axis, Column, Option
-from emulator.support.quantities import counted, read_integer, several
+from emulator.support.quantities import read_integer, several
 
-MOST_USERS = 100_000
-USER, CACHE = "user", "cache"
-
-
-class Access:
-    """A networkx `graph` with an edge from ("user", k) to each ("cache", c) that it reaches."""
-
-    def __init__(self, reach: Iterable[Any], caches: int, label: str = "") -> None:
-        import networkx as nx
-
-        self.caches, self.label = read_integer(caches, "the number of caches", 1), label
-        self.graph = nx.Graph()
-        self.graph.add_nodes_from(((CACHE, cache) for cache in range(caches)), bipartite=1)
-        for user, reached in enumerate(reach):
-            expect(reached, Iterable, f"access[{user}]", "a list of that user's caches, like [0]")
-            self.graph.add_node((USER, user), bipartite=0)
-            for cache in reached:
-                number = read_integer(cache, f"a cache in access[{user}]", 0, caches - 1)
-                self.graph.add_edge((USER, user), (CACHE, number))
-        self.users = read_integer(len(self.graph) - caches, "the number of users", 1, MOST_USERS)
-
-    @classmethod
-    def of(cls, access: Any, caches: int | None = None) -> "Access":
-        """From a name like `ring:6,2`, a file, a networkx graph, or each user's caches."""
-        if isinstance(access, Access):
-            return access
-        if isinstance(access, str) and access.partition(":")[0] in _FAMILIES:
-            name, _, numbers = access.partition(":")
-            counts = [
-                read_integer(n, f"a number in {name}:…", 0, MOST_USERS) for n in several(numbers)
-            ]
-            return cls(*_FAMILIES[name](counts), access)
-        if isinstance(access, str | os.PathLike):
-            path = as_path(access, "the access file")
-            if not path.exists():
-                raise InputError(
-                    f"access '{path}' is no file, nor like shared:3,2,1, ring:6,2 or subsets:4,2"
-                )
-            return cls(*read_access(path), str(path))
-        if hasattr(access, "adj"):
-            return cls(*_from_graph(access))
-        expect(access, Iterable, "access", "a list of each user's caches, or a networkx graph")
-        reach = [list(r) if isinstance(r, Iterable) else r for r in access]
-        named = (
-            read_integer(c, "a cache in access") for r in reach if isinstance(r, list) for c in r
-        )
-        return cls(reach, caches or max(named, default=0) + 1)
-
-    def __repr__(self) -> str:
-        return f"<Access: {counted(self.users, 'user')} on {counted(self.caches, 'cache')}>"
-
-    def __str__(self) -> str:
-        return self.label or f"{counted(self.users, 'user')} on {counted(self.caches, 'cache')}"
-
-    @cached_property
-    def reach(self) -> list[tuple[int, ...]]:
-        """Each user's caches."""
-        return [tuple(sorted(c for _, c in self.graph[USER, k])) for k in range(self.users)]
-
-    @cached_property
-    def readers(self) -> list[list[int]]:
-        """Each cache's users."""
-        return [sorted(k for _, k in self.graph[CACHE, c]) for c in range(self.caches)]
-
-    @cached_property
-    def is_shared(self) -> bool:
-        """Whether every user reaches just one cache."""
-        return all(len(caches) == 1 for caches in self.reach)
-
-    @cached_property
-    def subset_size(self) -> int | None:
-        """r, if there is just one user for each set of r caches."""
-        size = len(self.reach[0])
-        complete = len(set(self.reach)) == self.users == comb(self.caches, size)
-        return size if size and complete and {len(r) for r in self.reach} == {size} else None
-
-    def users_of(self, caches: Ints) -> Ints:
-        """For each set of caches, the users who reach any of them."""
-        users = subsets.empty(len(caches), self.users)
-        for cache, readers in enumerate(self.readers):
-            users[subsets.contain(caches, cache)] |= subsets.of(readers, self.users)
-        return users
+Links = tuple[Iterable[Any], int]
+"""Each user's caches, and the number of caches."""
 
 
-Reach = tuple[Iterable[Iterable[int]], int]
+def read_topology(access: Any, caches: int | None = None) -> Topology:
+    """From a name like `ring:6,2`, a file, a networkx graph, or a list of each user's caches."""
+    if isinstance(access, Topology):
+        return access
+    if isinstance(access, str) and access.partition(":")[0] in _FAMILIES:
+        name, _, numbers = access.partition(":")
+        counts = [read_integer(n, f"a number in {name}:…", 0, MOST_USERS) for n in several(numbers)]
+        return _checked(*_FAMILIES[name](counts), access)
+    if isinstance(access, str | os.PathLike):
+        path = as_path(access, "the access file")
+        if not path.exists():
+            raise InputError(
+                f"access '{path}' is no file, nor like shared:3,2,1, ring:6,2 or subsets:4,2"
+            )
+        return _checked(*read_access(path), str(path))
+    if hasattr(access, "adj"):
+        return _checked(*_from_graph(access))
+    expect(access, Iterable, "access", "a list of each user's caches, or a networkx graph")
+    lists = [list(own) if isinstance(own, Iterable) else own for own in access]
+    named = (c for own in lists if isinstance(own, list) for c in own)
+    highest = max((read_integer(cache, "a cache in access") for cache in named), default=0)
+    return _checked(lists, caches or highest + 1)
 
 
-def _shared(users: Sequence[int]) -> Reach:
+def _checked(lists: Iterable[Any], caches: int, label: str = "") -> Topology:
+    last, caches_of = read_integer(caches, "the number of caches", 1) - 1, []
+    for user, own in enumerate(lists):
+        expect(own, Iterable, f"access[{user}]", "a list of that user's caches, like [0]")
+        numbers = {read_integer(cache, f"a cache in access[{user}]", 0, last) for cache in own}
+        caches_of.append(tuple(sorted(numbers)))
+    read_integer(len(caches_of), "the number of users", 1, MOST_USERS)
+    return Topology(caches_of, caches, label)
+
+
+def _shared(users: Sequence[int]) -> Links:
     read_integer(sum(users), "the number of users", 1, MOST_USERS)
     return ([cache] for cache, count in enumerate(users) for _ in range(count)), len(users)
 
 
-def _ring(numbers: Sequence[int]) -> Reach:
+def _ring(numbers: Sequence[int]) -> Links:
     caches, reached = _caches_and_reach(numbers)
     read_integer(caches * reached, "the number of links in the ring", most=10 * MOST_USERS)
     return ([(user + step) % caches for step in range(reached)] for user in range(caches)), caches
 
 
-def _subsets(numbers: Sequence[int]) -> Reach:
+def _subsets(numbers: Sequence[int]) -> Links:
     caches, reached = _caches_and_reach(numbers)
     read_integer(
         comb(caches, reached), "the number of users", 1, 10 * MOST_USERS // max(reached, 10)
@@ -130,7 +80,7 @@ def _caches_and_reach(numbers: Sequence[int]) -> tuple[int, int]:
 _FAMILIES = {"shared": _shared, "ring": _ring, "subsets": _subsets}
 
 
-def _from_graph(graph: Any) -> Reach:
+def _from_graph(graph: Any) -> Links:
     """Users and caches are numbered in the order of their nodes, where those can be sorted."""
     import networkx as nx
 
@@ -163,7 +113,7 @@ ACCESS = Option(
     "TOPOLOGY",
     "The caches that users reach: shared:3,2,1 (users at each), ring:6,2 or subsets:4,2 (caches, "
     "and how many a user reaches), or a file with a user and a cache on each line.",
-    lambda access, flag: Access.of(access),
+    lambda access, flag: read_topology(access),
     axis=Axis(21, None, True, _is_one_topology),
     column=Column("Access", "", 0, text=True, titled=True),
 )

@@ -1,113 +1,61 @@
-"""What every placement provides."""
+"""A placement has one job: it turns file sizes into a layout."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
-from math import comb
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
-from emulator.layout import subsets
 from emulator.layout.file_sizes import FileSizes
-from emulator.support.arrays import Ints, ints, runs
+from emulator.layout.layout import Layout
+from emulator.layout.split import Split
+from emulator.layout.topology import Topology
+from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
-from emulator.support.json_fields import field, ratio
-from emulator.support.options import Given, Option
-from emulator.support.quantities import Number, fraction, plain, read_integer, share
-from emulator.theory import rates, shares
-from emulator.theory.means import Layers
+from emulator.support.quantities import Number, counted, fraction, plain, read_integer, share
 
-if TYPE_CHECKING:
-    from emulator.placement.access import Access
-
-Demand = tuple[int | None, ...]
-"""The file that each user asks for. An idle user has None."""
-Sum = Sequence[tuple[int, int]]
-"""Some packets, each as (file, number), of which a cache holds only the XOR."""
+MOST_USERS = 100_000
 
 
 @dataclass(frozen=True)
-class Split:
-    """One file's subfiles: none empty, no subset twice, in the standard order."""
+class Traits:
+    """What is known of a placement's layouts without making one. The defaults claim little."""
 
-    holders: Ints
-    lengths: Ints
-    unit: int = 0
-    """The bits in a packet, if the file is cut into packets."""
-    packets: Ints | None = None
-    """The packets in the order that they fill the subfiles, if not their own.
-
-    A short last packet stays last.
-    """
-    parts: "Split | None" = None
-    """The same file by the caches that hold it, where they are not the users."""
-    offsets: Ints | None = None
-    """Where the subfiles lie, if not end to end."""
-
-    @classmethod
-    def unheld(cls, users: int, length: int, unit: int = 0) -> "Split":
-        """A file that no cache holds any bit of as it is."""
-        lengths = ints([length] if length else [])
-        return cls(subsets.empty(len(lengths), users), lengths, unit)
-
-    @classmethod
-    def of_packets(cls, holders: Ints, unit: int, length: int) -> "Split":
-        """The subfiles of a file whose packets have these holders."""
-        packets = subsets.order(holders)
-        holders = holders[packets]
-        first = runs(holders)[:-1]
-        lengths = np.minimum(unit, length - packets * unit)
-        return cls(holders[first], np.add.reduceat(lengths, first), unit, packets)
+    symmetric: bool = False
+    """In each file, all sets of so many users hold equally long subfiles, to the bit."""
+    uniform: bool = False
+    """All files get the same share of the caches, and all users the same chance of each bit."""
+    files_alike: bool = True
+    """No file is favoured, so that one demand is as good as another of its pattern."""
+    equal_caches: bool = True
+    """Each user has a cache of its own, and all are of one size."""
+    random: bool = False
+    """Files of one length are split in different ways, by chance."""
+    reorders: bool = False
+    """A file's packets fill its subfiles in another order than their own."""
+    coded: bool = False
+    """Some caches hold XORs of packets."""
 
 
 class Placement(ABC):
-    """A rule for which of `users` hold each bit, with `cache_fraction` of the library in a cache.
+    """A rule for which caches hold each bit. A subclass needs only a `name` and a `split`.
 
-    The size may be given in files instead, as `cache_files`. A placement learns the library by
-    `fitted`, which everything that depends on the files needs.
+    There is a cache for each of `users`, and it holds `cache_fraction` of the library, or else
+    `cache_files` files. All that depends on the library is known once the placement is `fitted`.
     """
 
     name: str
-    options: ClassVar[tuple[Option[Any], ...]] = ()
-    """Its own options, which the commands offer."""
-    formulas: tuple[str, ...] = tuple(rates.SCHEMES)
-    """The schemes that it has closed forms for."""
-
-    symmetric = False
-    """Whether a file's subsets of one size get equal shares, to the bit."""
-    random = False
-    """Whether files of one length are split in different ways."""
-    uniform = True
-    """Whether it gives all files the same share, and all users the same chance."""
-    files_alike = True
-    """Whether it favours no file, so that one demand is as good as another of its pattern."""
-    equal_caches = True
-    """Whether each user has a cache of its own, and all are of one size."""
-    reorders = False
-    """Whether a file's packets fill its subfiles in another order than their own."""
-    numbered_packets = 0
-    """How many packets of a file go by number, as in A1 and A2."""
-    sums: Sequence[Sequence[Sum]] = ()
-    """The XORs that each cache holds, if any cache holds one."""
-    access: "Access | None" = None
-    format_version = 1
-    """The first version of the stored formats that has it."""
-    notes: Sequence[str] = ()
-    """What the user should know of the choices that it made."""
-    as_expected: Sequence[str] = ()
-    """Those of the notes that are no cause for a warning."""
-
+    own_traits = Traits()
     files: FileSizes
+    topology: Topology | None = None
 
     def __init__(
         self, users: int, cache_fraction: Number | None = None, *, cache_files: Number | None = None
     ) -> None:
-        self.users = read_integer(users, "the number of users", 1, shares.MOST_USERS["prefix"])
+        self.users = self.caches = read_integer(users, "the number of users", 1, MOST_USERS)
         if (cache_fraction is None) == (cache_files is None):
             raise InputError("give the size of a cache once: as cache_fraction, or as cache_files")
         self._cache_files = None if cache_files is None else fraction(cache_files, "cache_files")
@@ -115,189 +63,97 @@ class Placement(ABC):
             None if cache_fraction is None else share(cache_fraction, "the cache fraction")
         )
 
-    @property
-    def cache_fraction(self) -> Fraction:
-        if self._share is None:
-            raise InputError(f"{self!r} has a cache fraction only in a network's layout.placement")
-        return self._share
-
-    @property
-    def of_caches(self) -> "Placement":
-        """The placement whose users are the caches."""
-        return self
-
-    @property
-    def caches(self) -> int:
-        return self.of_caches.users
-
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
         return f"{type(self).__name__}({listed})"
 
     def _arguments(self) -> dict[str, Any]:
         if self._cache_files is not None:
-            return {"users": self.users, "cache_files": plain(self._cache_files)}
-        return {"users": self.users, "cache_fraction": str(self._share)}
-
-    def fitted(self, files: FileSizes) -> Self:
-        """This placement, with all that depends on the library filled in."""
-        placement = copy(self)
-        placement.files = files
-        if getattr(self, "files", None) == files:
-            return placement
-        if self._cache_files is not None:
-            placement._share = share_of(self._cache_files, files.count, "cache_files")
-        placement._fit()
-        return placement
-
-    def _fit(self) -> None:  # noqa: B027
-        """Fills in what depends on `files`."""
-
-    # How it cuts a file.
+            return {"users": self.caches, "cache_files": plain(self._cache_files)}
+        return {"users": self.caches, "cache_fraction": str(self._share)}
 
     @abstractmethod
     def split(self, file: int, length: int) -> Split:
-        """The subfiles of file number `file`, which has `length` bits."""
+        """Cuts file number `file`, which has `length` bits, into subfiles for the caches."""
 
-    def kinds(self) -> Ints:
-        """A number for each file. Files with the same one are split alike."""
-        return np.arange(self.files.count) if self.random else self.files.lengths
-
-    @abstractmethod
-    def subfile_count(self, length: int) -> int:
-        """The most subfiles that `split` can give, found without making them."""
-
-    def row_count(self) -> int:
-        """The most subfiles in the whole layout, where files that are split alike count once."""
-        lengths = self.files.histogram.items()
-        return sum(self.subfile_count(bits) * (n if self.random else 1) for bits, n in lengths)
-
-    def working_bytes(self) -> int:
-        """The memory that it needs beyond its subfiles."""
-        return 0
-
-    def touched_bits(self) -> int:
-        """The length of all the files that it caches any part of."""
-        return self.files.total
-
-    @abstractmethod
     def even_length(self) -> int:
-        """The shortest file that needs no rounding. Its multiples need none either."""
+        """The shortest file that is cut with no rounding. Its multiples need none either."""
+        return self.cache_fraction.denominator
 
-    def default_length(self) -> int:
-        """A small file size that needs no rounding, in whole-byte subfiles if they are few."""
-        step = self.even_length()
-        if step <= 2**20:
-            step *= 8
-        return step * -(-1000 // step)
-
-    # What to expect of it.
-
-    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        """The bits that a scheme sends under ideal subfile lengths, if it has a formula here."""
-        if scheme not in self.formulas:
-            return None
-        wanted = sorted((users, self.files.length(n)) for n, users in requests(demand).items())
-        return _rate(scheme, self.name, self.cache_fraction, tuple(wanted), demand.count(None))
-
-    def ideal_shares(self) -> dict[int, Fraction] | None:
-        """x_s, if it is the same for every file and every set of s users."""
-        return None
-
-    def divides(self, length: int) -> bool:
-        """Whether counts on files of this length must equal the closed forms to the bit."""
-        return not self.random and length % self.even_length() == 0
-
-    def ideal_layers(self) -> list[Layers] | None:
-        """The same for `theory.means`, where the shares may differ from file to file."""
-        if (shares := self.ideal_shares()) is None:
-            return None
-        return [(self.files.lengths, {s: x * comb(self.users, s) for s, x in shares.items()})]
+    @property
+    def cache_fraction(self) -> Fraction:
+        """The share q of the library in a cache."""
+        if self._share is None:
+            raise InputError(f"{self!r} has a cache fraction only in a network's layout.placement")
+        return self._share
 
     def cache_shares(self) -> Sequence[Fraction]:
-        """The size of each cache."""
-        return [self.cache_fraction] * self.users
+        """The share of the library that each cache may hold."""
+        return [self.cache_fraction] * self.caches
 
-    def filled_share(self) -> Fraction:
-        """The share of the library in a mean cache, were there no rounding."""
-        return self.cache_fraction
+    @property
+    def traits(self) -> Traits:
+        """Its traits as the users see it. Users who share caches are no longer alike."""
+        if not self.topology:
+            return self.own_traits
+        return replace(self.own_traits, symmetric=False, uniform=False, equal_caches=False)
 
-    def cause(self) -> str:
-        """Why counts may differ from the closed forms."""
-        return "Rounding: bits left over when the files are cut are cached nowhere"
+    def with_topology(self, topology: Topology | None) -> Self:
+        """A copy whose caches are read through this topology, or with None by a user each."""
+        if topology and (self.topology or topology.caches != self.caches):
+            raise InputError(
+                f"the placement fills {counted(self.users, 'cache')}, but the access is to "
+                f"{topology.caches}; make them agree"
+            )
+        placement = copy(self)
+        placement.topology, placement.users = topology, topology.users if topology else self.caches
+        return placement
 
-    def cure(self) -> str:
-        """What would bring them together."""
-        unit = self.even_length()
-        return f"-F {unit * max(1, -(-self.files.mean // unit))} divides evenly"
+    def fitted(self, files: FileSizes) -> Self:
+        """A copy for a library of these files."""
+        placement = copy(self)
+        placement.files = files
+        if getattr(self, "files", None) != files:
+            if self._cache_files is not None:
+                placement._share = share_of(self._cache_files, files.count, "cache_files")
+            placement._fit()
+        return placement
 
-    # How it is named and stored.
+    def _fit(self) -> None:  # noqa: B027
+        """Makes the choices that depend on `files`."""
 
-    @classmethod
-    def is_meant_by(cls, given: Given) -> bool:
-        """Whether these options pick it from the placements of its name."""
-        return True
+    def kinds(self) -> Ints:
+        """A number for each file. Files with the same number are split alike."""
+        alike = self.own_traits.files_alike and not self.own_traits.random
+        return self.files.lengths if alike else np.arange(self.files.count)
 
-    @classmethod
-    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> "Placement":
-        return cls(users, sized(cache_fraction))
+    def layout(self) -> Layout:
+        """The layout of the files that it is fitted to."""
+        _, examples, split_of = np.unique(self.kinds(), return_index=True, return_inverse=True)
+        splits = [self.split(file, self.files.length(file)) for file in examples.tolist()]
+        return Layout(
+            self.users,
+            self.files,
+            list(map(self.topology.split_for_users, splits)) if self.topology else splits,
+            ints(split_of),
+            topology=self.topology,
+            even_length=self.even_length(),
+            symmetric=self.own_traits.symmetric,
+            random=self.own_traits.random,
+            placement=self,
+            **self._layout_fields(),
+        )
 
-    @classmethod
-    def users_in(cls, given: Given) -> int | None:
-        """The number of caches, if its own options give that and their size."""
-        return None
-
-    def columns(self) -> dict[str, Any]:
-        """The values of its own options, as the results show them."""
+    def _layout_fields(self) -> dict[str, Any]:
+        """The fields of its layout that the splits do not give, such as coded cache entries."""
         return {}
-
-    def identity(self) -> dict[str, Any]:
-        """What tells it from another placement with the same columns."""
-        return {}
-
-    def to_json(self) -> dict[str, Any]:
-        """What a stored network keeps of it. docs/formats.md specifies the keys."""
-        return {
-            "placement": self.name,
-            "users": self.users,
-            "cache_fraction": list(self.cache_fraction.as_integer_ratio()),
-        }
-
-    @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> "Placement | None":
-        """The stored placement, or None if it is another of the same name."""
-        return cls(*stored_size(fields))
-
-
-def requests(demand: Demand) -> Counter[int]:
-    """How many users ask for each file."""
-    return Counter(file for file in demand if file is not None)
 
 
 def share_of(cache_files: Fraction, files: int, what: str) -> Fraction:
-    """q = M/N."""
+    """The cache fraction q = M/N. An error calls M by the name `what`."""
     if not 0 <= cache_files <= files:
         raise InputError(
             f"{what} is {plain(cache_files)}, but a cache can hold from 0 to all N = {files} "
             f"files; change {what}, or use more files"
         )
     return cache_files / files
-
-
-def sized(cache_fraction: Fraction | None) -> Fraction:
-    if cache_fraction is None:
-        raise InputError("the cache size is not given; add -q (like 0.25) or -M (in files)")
-    return cache_fraction
-
-
-def stored_size(fields: object) -> tuple[int, str]:
-    """The users and the cache fraction of a stored placement."""
-    return field(fields, "users", int), ratio(field(fields, "cache_fraction", list))
-
-
-@lru_cache(maxsize=4096)
-def _rate(
-    scheme: str, placement: str, q: Fraction, wanted: tuple[tuple[int, int], ...], idle: int
-) -> Fraction:
-    pattern, lengths = [users for users, _ in wanted], [length for _, length in wanted]
-    return rates.rate(scheme, placement, q, pattern, lengths, idle)

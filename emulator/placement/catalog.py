@@ -3,17 +3,18 @@
 from fractions import Fraction
 from typing import Any
 
-from emulator.placement.access import ACCESS, Access
+from emulator.placement.access import ACCESS, read_topology
 from emulator.placement.arrays.parity import Parity
 from emulator.placement.arrays.pda import PDA
 from emulator.placement.base import Placement
+from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
 from emulator.placement.packets import Packets
 from emulator.placement.popular.ranked import Popular, Top
 from emulator.placement.popularity import POPULARITY
-from emulator.placement.reached import Reached
-from emulator.placement.symmetric import Centralized, Prefix
+from emulator.placement.prefix import Prefix
+from emulator.placement.symmetric import Centralized
 from emulator.placement.unequal import Unequal
 from emulator.placement.xor import Xor
 from emulator.support.authors import Plugin
@@ -55,47 +56,83 @@ PLACEMENT = Option(
     axis=Axis(35, None),
     column=Column("Placement", "", 30, text=True, titled=True),
 )
-OWN_OPTIONS = tuple(dict.fromkeys(option for kind in _LISTED for option in kind.options))
+
+
+def options_of(kind: type[Placement] | PlacementAuthor) -> tuple[Option[Any], ...]:
+    """The options that are a placement's own."""
+    return () if isinstance(kind, PlacementAuthor) else Parameters.of_class(kind).options
+
+
+OWN_OPTIONS = tuple(dict.fromkeys(option for kind in _LISTED for option in options_of(kind)))
 
 
 def kind_of(given: Given) -> type[Placement] | PlacementAuthor:
-    """With no name, options that give the caches' number say which placement they are for."""
+    """The placement that the options name. With no name, its own options may imply it."""
     name = given[PLACEMENT]
     if isinstance(name, PlacementAuthor):
         return name
-    name = name or next((kind.name for kind in _LISTED if kind.users_in(given)), NAMES[0])
-    return next(kind for kind in _LISTED if kind.name == name and kind.is_meant_by(given))
+    listed = {kind: Parameters.of_class(kind) for kind in _LISTED}
+    name = name or next((k.name for k, own in listed.items() if own.caches_in(given)), NAMES[0])
+    return next(k for k, own in listed.items() if k.name == name and own.are_meant_by(given))
 
 
 def check_options(given: Given) -> None:
     """Refuses an option that belongs to another placement. Popularity describes any demands."""
     for option in OWN_OPTIONS:
-        if option in given and option not in (*kind_of(given).options, POPULARITY):
-            owners = " or ".join(kind.name for kind in _LISTED if option in kind.options)
+        if option in given and option not in (*options_of(kind_of(given)), POPULARITY):
+            owners = " or ".join(kind.name for kind in _LISTED if option in options_of(kind))
             raise InputError(f"{option.flag} is for --placement {owners}; use that, or drop it")
 
 
 def caches_in(given: Given) -> int | None:
     """The number of caches, if the placement's own options give it."""
     kind = kind_of(given)
-    return None if isinstance(kind, PlacementAuthor) else kind.users_in(given)
+    return None if isinstance(kind, PlacementAuthor) else Parameters.of_class(kind).caches_in(given)
 
 
 def from_options(caches: int, files: int, q: Fraction | None, given: Given) -> Placement:
-    kind, access = kind_of(given), given[ACCESS]
-    if isinstance(kind, PlacementAuthor):
+    if isinstance(kind := kind_of(given), PlacementAuthor):
         placement = kind.placement(caches, files, q)
     else:
-        placement = kind.from_options(caches, q, given)
-    return Reached(placement, access) if access else placement
+        placement = Parameters.of_class(kind).build(kind, caches, q, given)
+    return placement.with_topology(given[ACCESS])
+
+
+def columns(placement: Placement) -> dict[str, Any]:
+    """The values of a placement's own options and of its topology, as the results show them."""
+    topology = {ACCESS.name: str(placement.topology)} if placement.topology else {}
+    return Parameters.of(placement).columns() | topology
+
+
+def identity(placement: Placement) -> dict[str, Any]:
+    """What tells a placement and its topology from others with the same columns."""
+    topology = {"reach": placement.topology.caches_of} if placement.topology else {}
+    return Parameters.of(placement).identity() | topology
+
+
+def format_version(placement: Placement) -> int:
+    """The first version of the stored formats that can hold a placement and its topology."""
+    return max(StoredForm.of(placement).version(), 2 if placement.topology else 1)
+
+
+def to_json(placement: Placement) -> dict[str, Any]:
+    """A placement and its topology as they are stored. It refuses those that cannot be."""
+    if not (topology := placement.topology):
+        return StoredForm.of(placement).to_json()
+    if not topology.is_shared:
+        raise InputError(
+            "a network is stored only if every user has one cache; use run, verify or sweep"
+        )
+    caches = [cache for (cache,) in topology.caches_of]
+    return StoredForm.of(placement).to_json() | {ACCESS.name: caches}
 
 
 def from_json(fields: dict[str, Any]) -> Placement:
     name = field(fields, "placement", str)
-    found = (kind.from_json(fields) for kind in _LISTED if kind.name == name)
+    found = (StoredForm.of_class(k).from_json(k, fields) for k in _LISTED if k.name == name)
     if (placement := next(filter(None, found), None)) is None:
         raise InputError(f"'{name}' is not a placement that can be stored")
     if ACCESS.name not in fields:
         return placement
-    reach = [[cache] for cache in numbers(fields[ACCESS.name], ACCESS.name)]
-    return Reached(placement, Access(reach, placement.users))
+    caches_of = [[cache] for cache in numbers(fields[ACCESS.name], ACCESS.name)]
+    return placement.with_topology(read_topology(caches_of, placement.caches))

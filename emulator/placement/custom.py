@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from inspect import signature
-from typing import Any, ClassVar
+from typing import Any
 
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
 from emulator.support.authors import Plugin, authors_code, where
 from emulator.support.errors import InputError
-from emulator.support.options import Option
 from emulator.support.quantities import counted, short
 
 
@@ -20,7 +19,6 @@ class PlacementAuthor:
 
     name: str
     source: Plugin | Callable[..., Any]
-    options: ClassVar[tuple[Option[Any], ...]] = ()
 
     @classmethod
     def of(cls, named: Any) -> "PlacementAuthor":

@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from operator import index
-from typing import Any, Self
+from typing import Any
 
 from emulator.layout import subsets
-from emulator.placement.base import Demand, Placement, Split
+from emulator.layout.split import Split
+from emulator.placement.base import Placement, Traits
+from emulator.placement.companions import Advice, Cost, Parameters, StoredForm
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, expect
 from emulator.support.json_fields import field, numbers
-from emulator.support.options import Given
 from emulator.support.quantities import counted, read_integer
 
 Packet = tuple[int, int]
@@ -20,20 +21,17 @@ MOST_PACKETS = 10_000_000
 
 
 class Packets(Placement):
-    """Cuts every file into `packets` equal packets. `caches` has a list of entries for each cache.
+    """A placement that you write out: every file is cut into `packets` equal packets.
 
-    An entry is (file, packet), or a list of those, of which the cache holds only the XOR. Bits
-    left over at the end of a file are cached nowhere. M is measured from the fullest cache.
+    `caches` has a list of entries for each cache. An entry is (file, packet), or a list of those,
+    of which the cache holds only the XOR. Bits left over at the end of a file are cached nowhere.
+    M is measured from the fullest cache. Here cache k holds A_k ⊕ B_k:
 
     >>> Packets(2, [[[(0, k), (1, k)]] for k in range(2)])
     <Packets: 2 in a file, 2 caches of up to 1 entry, with XORs>
     """
 
     name = "packets"
-    formulas = ()
-    uniform = files_alike = False
-    reorders = True
-    format_version = 2
 
     def __init__(self, packets: int, caches: Iterable[Iterable[Packet | Iterable[Packet]]]) -> None:
         self.numbered_packets = read_integer(packets, "the number of packets", 1, MOST_PACKETS)
@@ -42,11 +40,12 @@ class Packets(Placement):
         super().__init__(len(self.entries), 0)
         self._share = None
         sums = [[entry for entry in cache if len(entry) > 1] for cache in self.entries]
-        self.sums = sums if any(sums) else ()
-        self._held: dict[int, list[tuple[int, int]]] = {}  # By file, as (packet, cache).
+        self._coded = sums if any(sums) else ()
+        self.own_traits = Traits(files_alike=False, reorders=True, coded=any(sums))
+        self.uncoded: dict[int, list[tuple[int, int]]] = {}  # By file, as (packet, cache).
         for cache, entries in enumerate(self.entries):
             for ((file, packet),) in (entry for entry in entries if len(entry) == 1):
-                self._held.setdefault(file, []).append((packet, cache))
+                self.uncoded.setdefault(file, []).append((packet, cache))
 
     def _read(self, cache: Any, number: int) -> list[Entry]:
         expect(cache, Iterable, f"caches[{number}]", "a list of entries like (file, packet)")
@@ -75,8 +74,9 @@ class Packets(Placement):
     def __repr__(self) -> str:
         most = max(map(len, self.entries))
         return (
-            f"<Packets: {self.numbered_packets} in a file, {counted(self.users, 'cache')} of up to "
-            f"{most} {'entry' if most == 1 else 'entries'}{', with XORs' if self.sums else ''}>"
+            f"<Packets: {self.numbered_packets} in a file, {counted(self.caches, 'cache')} of "
+            "up to "
+            f"{most} {'entry' if most == 1 else 'entries'}{', with XORs' * bool(self._coded)}>"
         )
 
     def _fit(self) -> None:
@@ -96,24 +96,18 @@ class Packets(Placement):
         self._share = max(self._sizes)
 
     def kinds(self) -> Any:
-        kinds, cached = self.files.lengths.copy(), ints(list(self._held))
+        kinds, cached = self.files.lengths.copy(), ints(list(self.uncoded))
         kinds[cached] = -1 - cached
         return kinds
 
     def split(self, file: int, length: int) -> Split:
         unit = length // self.numbered_packets
         if not unit:
-            return Split.unheld(self.users, length)
-        holders = subsets.empty(-(-length // unit), self.users)
-        for packet, cache in self._held.get(file, ()):
+            return Split.unheld(self.caches, length)
+        holders = subsets.empty(-(-length // unit), self.caches)
+        for packet, cache in self.uncoded.get(file, ()):
             holders[packet, cache // subsets.WORD] |= 1 << cache % subsets.WORD
         return Split.of_packets(holders, unit, length)
-
-    def subfile_count(self, length: int) -> int:
-        return min(self.numbered_packets + 1, 1 << self.users)
-
-    def row_count(self) -> int:
-        return self.subfile_count(0) * (len(self._held) + len(self.files.histogram))
 
     def even_length(self) -> int:
         return self.numbered_packets
@@ -121,32 +115,48 @@ class Packets(Placement):
     def cache_shares(self) -> Sequence[Fraction]:
         return self._sizes
 
-    def filled_share(self) -> Fraction:
-        return sum(self._sizes, Fraction(0)) / self.users
+    def _layout_fields(self) -> dict[str, Any]:
+        return {"numbered_packets": self.numbered_packets, "coded_entries": self._coded}
 
-    def closed_form(self, scheme: str, demand: Demand) -> None:
-        return None
 
-    @classmethod
-    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> Self:
-        raise InputError("packets are listed by a function; give --placement file.py:function")
+class _Advice(Advice, of=Packets):
+    def ideal_fill(self) -> Fraction:
+        return sum(self.placement.cache_shares(), Fraction(0)) / self.placement.caches
+
+
+class _Cost(Cost, of=Packets):
+    placement: Packets
+
+    def subfiles(self, length: int) -> int:
+        return min(self.placement.numbered_packets + 1, 1 << self.placement.caches)
+
+    def rows(self) -> int:
+        kinds = len(self.placement.uncoded) + len(self.placement.files.histogram)
+        return self.subfiles(0) * kinds
+
+
+class _Parameters(Parameters, of=Packets):
+    placement: Packets
 
     def identity(self) -> dict[str, Any]:
-        return {"packets": [self.numbered_packets, self.entries]}
+        return {"packets": [self.placement.numbered_packets, self.placement.entries]}
+
+
+class _StoredForm(StoredForm, of=Packets):
+    placement: Packets
+
+    def version(self) -> int:
+        return 2
 
     def to_json(self) -> dict[str, Any]:
-        if self.sums:
-            raise InputError(CODED_IS_NOT_STORED)
-        caches: Sequence[Any] = [[list(packet) for (packet,) in cache] for cache in self.entries]
-        return super().to_json() | {"packets": self.numbered_packets, "caches": caches}
+        fields, entries = super().to_json(), self.placement.entries
+        caches = [[list(packet) for (packet,) in cache] for cache in entries]
+        return fields | {"packets": self.placement.numbered_packets, "caches": caches}
 
     @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> Self:
+    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
         caches: Any = field(fields, "caches", list)
         for cache in caches:
             for entry in cache if isinstance(cache, list) else [None]:
                 numbers(entry, "caches", width=2)
-        return cls(field(fields, "packets", int), caches)
-
-
-CODED_IS_NOT_STORED = "caches that hold XORs cannot be stored; use run, verify or sweep"
+        return Packets(field(fields, "packets", int), caches)

@@ -3,18 +3,16 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache
 from math import comb, lcm
 
 import numpy as np
 
 from emulator.layout import subsets
-from emulator.placement.base import Placement, Split
+from emulator.layout.split import Split
+from emulator.placement.base import Placement, Traits
+from emulator.placement.companions import Cost
+from emulator.placement.uniform import UniformFormulas, cached_shares
 from emulator.support.arrays import ints
-from emulator.support.errors import TooLargeError
-from emulator.theory import subfile_shares
-
-MOST_DEFAULT_DENOMINATOR = 10**7
 
 
 class Symmetric(Placement):
@@ -24,69 +22,58 @@ class Symmetric(Placement):
     its own length, once for each distinct file.
     """
 
-    symmetric = True
+    own_traits = Traits(symmetric=True)
 
     @abstractmethod
     def shares(self, file: int | None) -> Mapping[int, Fraction]:
         """x_s for one file, or with None for the file that is cut finest."""
 
-    def _subfile_lengths(self, file: int | None, length: int) -> dict[int, int]:
+    def subfile_lengths(self, file: int | None, length: int) -> dict[int, int]:
+        """The bits in a subfile, by the number of its holders."""
         shares = sorted(self.shares(file).items())
         cached = {size: x.numerator * length // x.denominator for size, x in shares if size}
-        rest = length - sum(bits * comb(self.users, size) for size, bits in cached.items())
+        rest = length - sum(bits * comb(self.caches, size) for size, bits in cached.items())
         return {size: bits for size, bits in {**cached, 0: rest}.items() if bits}
 
     def split(self, file: int, length: int) -> Split:
-        by_size = self._subfile_lengths(file, length)
-        holders = [subsets.of_size(size, self.users) for size in by_size]
+        by_size = self.subfile_lengths(file, length)
+        holders = [subsets.of_size(size, self.caches) for size in by_size]
         return Split(
-            holders=np.concatenate([subsets.empty(0, self.users), *holders]),
+            holders=np.concatenate([subsets.empty(0, self.caches), *holders]),
             lengths=ints(list(by_size.values())).repeat([len(group) for group in holders]),
         )
 
-    def subfile_count(self, length: int) -> int:
-        return sum(comb(self.users, size) for size in self._subfile_lengths(None, length))
+
+class SymmetricCost(Cost, of=Symmetric):
+    placement: Symmetric
+
+    def subfiles(self, length: int) -> int:
+        sizes = self.placement.subfile_lengths(None, length)
+        return sum(comb(self.placement.caches, size) for size in sizes)
 
 
-class _Uniform(Symmetric):
+class Centralized(Symmetric):
+    """The centralized placement of Maddah-Ali and Niesen: a subfile for every set of t = Kq users.
+
+    There are K = `users` caches, and each holds q = `cache_fraction` of the library, or else
+    `cache_files` files. The subpacketization is C(K, t), and each multicast message serves t + 1
+    users. When t is not whole, memory sharing splits each file between ⌊t⌋ and ⌊t⌋ + 1.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(4, 600), em.Centralized(4, cache_fraction="1/2"))
+    >>> len(list(network.layout.subfiles(0))), network.deliver([0, 1, 2, 3]).rate
+    (6, Fraction(2, 3))
+    """
+
+    name = "centralized"
+    own_traits = Traits(symmetric=True, uniform=True)
+
     def shares(self, file: int | None) -> dict[int, Fraction]:
-        return _shares(self.name, self.users, self.cache_fraction)
-
-    def ideal_shares(self) -> dict[int, Fraction]:
-        return self.shares(None)
+        return cached_shares(self.name, self.caches, self.cache_fraction)
 
     def even_length(self) -> int:
         return lcm(*(share.denominator for share in self.shares(None).values()))
 
-    def default_length(self) -> int:
-        if (q := self.cache_fraction).denominator > MOST_DEFAULT_DENOMINATOR:
-            raise TooLargeError(
-                f"no small file divides evenly at q = {float(q)}; give -F, or write q as a "
-                f"simpler fraction, like {q.limit_denominator(1000)}"
-            )
-        return super().default_length()
 
-
-_shares = lru_cache(maxsize=64)(subfile_shares)
-
-
-class Centralized(_Uniform):
-    """A subfile for every set of t = Kq users (Maddah-Ali and Niesen).
-
-    When t is not whole, a file is shared between the sets of ⌊t⌋ and of ⌊t⌋+1 users.
-
-    >>> Centralized(users=4, cache_fraction="1/2").split(0, 600).lengths.tolist()
-    [100, 100, 100, 100, 100, 100]
-    """
-
-    name = "centralized"
-
-
-class Prefix(_Uniform):
-    """Conventional caching: every user holds the same first share q of each file.
-
-    >>> Prefix(users=4, cache_fraction="1/4").split(0, 600).lengths.tolist()
-    [150, 450]
-    """
-
-    name = "prefix"
+class _Formulas(UniformFormulas, of=Centralized):
+    """The theory has its shares, from Proposition 1 of Saberali et al."""

@@ -1,21 +1,23 @@
 """Centralized placement for caches of different sizes (Ibrahim, Zewail and Yener).
 
-The subfiles' shares become variables of the program in `demotion.py`, under each cache's limit.
+The subfiles' shares become variables of the balancing program, under each cache's limit.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import lcm
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from emulator.layout import subsets
+from emulator.layout.split import Split
 from emulator.placement import cache_sizes as unequal
 from emulator.placement.balancing_program import BalancingProgram, Lattice
-from emulator.placement.base import Demand, Placement, Split, requests
+from emulator.placement.base import Placement, Traits
 from emulator.placement.cache_sizes import CACHE_SIZES, Sizes
+from emulator.placement.companions import Advice, Demand, Formulas, Parameters, StoredForm, requests
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.json_fields import field, number_rows
@@ -30,118 +32,144 @@ MOST_DENOMINATOR = 2**20
 
 
 class _Solution(NamedTuple):
-    """Each set of users, as a bit mask, holds `parts` of `whole` parts of a file."""
+    """Each set of caches, as a bit mask, holds its `parts` over `denominator` of a file."""
 
     parts: dict[int, int]
-    whole: int
+    denominator: int
     rate: Fraction | None = None
+
+    def held(self, cache: int) -> Fraction:
+        """The share of a file that one cache holds."""
+        own = (part for holders, part in self.parts.items() if holders >> cache & 1)
+        return Fraction(sum(own), self.denominator)
 
 
 class Unequal(Placement):
-    """The uncoded placement that suits distinct requests best, given each cache's share.
+    """The centralized placement of Ibrahim, Zewail and Yener, for caches of different sizes.
+
+    `cache_sizes` is each cache's share of the library, for up to 10 caches. A linear program finds
+    the uncoded placement that suits distinct requests best, and the scheme `balanced` delivers it.
 
     >>> Unequal(["0.4", "0.5", "0.6"]).peak_rate
     Fraction(11, 15)
     """
 
     name = "centralized"
-    options = (CACHE_SIZES,)
-    formulas = ("unicast", "balanced")
-    uniform = equal_caches = False
-    format_version = 2
+    own_traits = Traits(equal_caches=False)
 
     def __init__(self, cache_sizes: Sequence[Number]) -> None:
         self.cache_sizes = unequal.read_sizes(cache_sizes)
         super().__init__(len(self.cache_sizes), unequal.mean(self.cache_sizes))
-        if self.users > MOST_USERS:
+        if self.caches > MOST_USERS:
             raise TooLargeError(
                 f"the program for unequal caches takes up to {MOST_USERS} of them, not "
-                f"{self.users}; use --placement decentralized"
+                f"{self.caches}; use --placement decentralized"
             )
 
     def _arguments(self) -> dict[str, Any]:
         return {"cache_sizes": list(map(str, self.cache_sizes))}
 
     @cached_property
-    def _solution(self) -> _Solution:
+    def solution(self) -> _Solution:
         return _solve(self.cache_sizes)
 
     @property
     def peak_rate(self) -> Fraction | None:
         """The formula for three users, and the program's optimum for more or fewer."""
-        return three_unequal_caches(self.cache_sizes) if self.users == 3 else self._solution.rate
+        return three_unequal_caches(self.cache_sizes) if self.caches == 3 else self.solution.rate
 
     def split(self, file: int, length: int) -> Split:
-        parts, total, _ = self._solution
+        parts, total, _ = self.solution
         cached = {holders: part * length // total for holders, part in parts.items()}
         found = ints([*cached.items(), (0, length - sum(cached.values()))])
         found = found[found[:, 1] > 0]
         found = found[subsets.order(ints(found[:, :1]))]
         return Split(ints(found[:, :1]), ints(found[:, 1]))
 
-    def subfile_count(self, length: int) -> int:
-        return len(self._solution.parts) + 1
-
     def even_length(self) -> int:
-        return self._solution.whole
+        return self.solution.denominator
 
-    def divides(self, length: int) -> bool:
-        return self.users <= 3 and self._solution.rate is not None and super().divides(length)
+    def cache_shares(self) -> Sizes:
+        return self.cache_sizes
+
+
+class _Formulas(Formulas, of=Unequal):
+    placement: Unequal
+
+    def schemes(self) -> Sequence[str]:
+        return "unicast", "balanced"
+
+    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
+        files, held = self.placement.files, self.placement.solution.held
+        if scheme == "unicast":
+            asking = ((user, file) for user, file in enumerate(demand) if file is not None)
+            return Fraction(sum((1 - held(k)) * files.length(n) for k, n in asking))
+        rate = self.placement.peak_rate
+        at_peak = files.equal and len(requests(demand)) == len(demand)
+        return rate * files.mean if at_peak and rate is not None else None
+
+    def are_exact(self, length: int) -> bool:
+        solved = self.placement.solution.rate is not None
+        return self.placement.caches <= 3 and solved and super().are_exact(length)
+
+
+class _Advice(Advice, of=Unequal):
+    placement: Unequal
+
+    def ideal_fill(self) -> Fraction:
+        return unequal.mean(tuple(map(self.placement.solution.held, range(self.placement.caches))))
 
     def cause(self) -> str:
         return "Rounding: the program's subfiles and XORs are cut to whole bits"
 
     def cure(self) -> str:
-        return super().cure() if self.files.mean % self.even_length() else "longer files lose less"
+        uneven = self.placement.files.mean % self.placement.even_length()
+        return super().cure() if uneven else "longer files lose less"
 
-    def _held(self, user: int) -> Fraction:
-        parts, total, _ = self._solution
-        return Fraction(sum(part for holders, part in parts.items() if holders >> user & 1), total)
 
-    def cache_shares(self) -> Sizes:
-        return self.cache_sizes
-
-    def filled_share(self) -> Fraction:
-        return unequal.mean(tuple(map(self._held, range(self.users))))
-
-    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        if scheme == "unicast":
-            asking = ((user, file) for user, file in enumerate(demand) if file is not None)
-            return Fraction(sum((1 - self._held(k)) * self.files.length(n) for k, n in asking))
-        peak = scheme == "balanced" and self.files.equal and len(requests(demand)) == self.users
-        return self.peak_rate and self.peak_rate * self.files.mean if peak else None
+class _Parameters(Parameters, of=Unequal):
+    placement: Unequal
+    options = (CACHE_SIZES,)
 
     @classmethod
-    def is_meant_by(cls, given: Given) -> bool:
+    def are_meant_by(cls, given: Given) -> bool:
         return CACHE_SIZES in given
 
     @classmethod
-    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> Self:
-        return cls(given[CACHE_SIZES] or ())
-
-    @classmethod
-    def users_in(cls, given: Given) -> int | None:
+    def caches_in(cls, given: Given) -> int | None:
         return len(given[CACHE_SIZES] or ()) or None
 
+    @classmethod
+    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+        return Unequal(given[CACHE_SIZES] or ())
+
     def columns(self) -> dict[str, Any]:
-        return unequal.column(self.cache_sizes)
+        return unequal.column(self.placement.cache_sizes)
+
+
+class _StoredForm(StoredForm, of=Unequal):
+    """It has the solution itself, since another version of the solver might find another."""
+
+    placement: Unequal
+
+    def version(self) -> int:
+        return 2
 
     def to_json(self) -> dict[str, Any]:
-        """With the solution itself, since another version of the solver might find another."""
-        parts, total, _ = self._solution
+        parts, total, _ = self.placement.solution
         solution = {"parts": [list(entry) for entry in parts.items()], "whole": total}
-        return super().to_json() | unequal.to_json(self.cache_sizes) | solution
+        return super().to_json() | unequal.to_json(self.placement.cache_sizes) | solution
 
     @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> Self | None:
+    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement | None:
         if CACHE_SIZES.name not in fields:
             return None
-        placement, total = cls(unequal.from_json(fields)), field(fields, "whole", int)
+        placement, total = Unequal(unequal.from_json(fields)), field(fields, "whole", int)
         parts = {row[0]: row[1] for row in number_rows(fields, "parts", width=2)}
         if sum(parts.values()) > read_integer(total, "'whole'", 1) or 0 in parts:
             raise InputError("its parts do not make up a file")
-        read_integer(max(parts, default=0), "a set of users", 0, 2**placement.users - 1)
-        placement._solution = _Solution(parts, total)
+        read_integer(max(parts, default=0), "a set of users", 0, 2**placement.caches - 1)
+        placement.solution = _Solution(parts, total)
         return placement
 
 

@@ -27,7 +27,7 @@ MOST_USERS_FOR_BEST_ORDER_OF_RANKS = 5
 
 def lower_bound(layout: Layout, demand: Demand) -> int:
     """The bound in bits, for the best order of up to 16 users, and for a good order of more."""
-    return shared(_by_ranks if layout.placement.sums else _by_lengths, layout, demand)
+    return shared(_by_ranks if layout.coded_entries else _by_lengths, layout, demand)
 
 
 def _by_lengths(layout: Layout, demand: Demand) -> int:
@@ -77,11 +77,13 @@ def _by_ranks(layout: Layout, demand: Demand) -> int:
 
 def _greedy_order(layout: Layout, demand: Demand) -> int:
     """Takes next the users who add the most bits. Those with the same caches go together."""
-    access = layout.placement.access
+    topology = layout.topology
     teams: dict[object, tuple[int, set[int]]] = {}  # One of its users, and all their files.
     for file, users in requesters(demand).items():
         for user in users:
-            teams.setdefault(access.reach[user] if access else user, (user, set()))[1].add(file)
+            teams.setdefault(topology.caches_of[user] if topology else user, (user, set()))[1].add(
+                file
+            )
     # The subfiles that no user so far holds, kept once for the files that share their rows.
     split_of = {file: int(layout.split_of[file]) for file in requesters(demand)}
     rows = {split: layout.rows(file) for file, split in split_of.items()}

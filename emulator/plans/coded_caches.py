@@ -13,7 +13,7 @@ from emulator.support.echelon import Echelon
 
 def held_xors(layout: Layout, caches: Iterable[int]) -> Xors:
     """The XORs in these caches, one cache after another."""
-    held = layout.placement.sums
+    held = layout.coded_entries
     if not (sums := [entry for cache in caches for entry in held[cache]] if held else []):
         return NO_XORS
     files, packets = ints([packet for entry in sums for packet in entry]).T
@@ -30,8 +30,10 @@ def told_by_xors(layout: Layout, users: Sequence[int], known: Sequence[int], fil
 
     That is the fall in the XORs' rank over GF(2) when the file becomes known too.
     """
-    access = layout.placement.access
-    xors = held_xors(layout, {c for k in users for c in access.reach[k]} if access else users)
+    topology = layout.topology
+    xors = held_xors(
+        layout, {c for k in users for c in topology.caches_of[k]} if topology else users
+    )
     plain = (layout.holders[xors.row] & subsets.of(users, layout.users)).any(axis=1)
     lengths = xors.length * ~(plain | np.isin(xors.file, known))
     return _rank(xors, lengths) - _rank(xors, lengths * (xors.file != file))

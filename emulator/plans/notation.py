@@ -9,7 +9,8 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from emulator.layout import subsets
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.plans.coded_caches import held_xors
 from emulator.plans.plan import SERVER, Plan
 from emulator.support.quantities import counted
@@ -32,7 +33,7 @@ def file_label(file: int, files: int) -> str:
 
 def file_legend(layout: Layout) -> str:
     """`A = a.txt, B = b.txt`."""
-    name = layout.placement.files.name
+    name = layout.file_sizes.name
     pairs = (f"{file_label(file, layout.files)} = {name(file)}" for file in range(layout.files))
     return abridged(pairs, layout.files)
 
@@ -48,13 +49,14 @@ def named_parts(layout: Layout, piece: Piece) -> Iterator[NamedPart]:
 
 
 def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]]:
-    if packets := layout.placement.numbered_packets:
+    if packets := layout.numbered_packets:
         places, dot = layout.packet_places(piece.file), "." * (layout.files > len(ascii_uppercase))
         for number in (places[:, 0] == piece.row).nonzero()[0].tolist():
             start, length = places[number, 1:].tolist()
             yield start, length, f"{dot}{number + 1}" if number < packets else "{}"
-    elif parts := layout.parts:
-        (rows, starts), own = layout.part_places, parts.rows(piece.file)
+    elif layout.topology:
+        parts = layout.of_caches
+        (rows, starts), own = layout.cache_row_places, parts.rows(piece.file)
         for part in own.start + (rows[own] == piece.row).nonzero()[0]:
             caches = numbered(subsets.members(parts.holders[part]))
             yield int(starts[part]), int(parts.lengths[part]), f"{{{caches}}}"
@@ -119,7 +121,7 @@ def receivers_of(plan: Plan, message: int) -> set[int]:
     """With coded caches any message may help to solve for a file, so it is for all who ask."""
     if plan.addressees is not None:
         return {int(plan.addressees[message])}
-    if plan.layout.placement.sums:
+    if plan.layout.coded_entries:
         return {user for user, file in enumerate(plan.demand) if file is not None}
     xors = range(*plan.first_xor[message : message + 2])
     return {user for xor in xors for user in _receivers(plan, xor)}
@@ -137,19 +139,21 @@ def _receivers(plan: Plan, xor: int) -> list[int]:
 
 def cache_name(layout: Layout, cache: int) -> str:
     """`user 2`, or `cache 2 (users 3,4)` where the caches are not the users' own."""
-    if (access := layout.placement.access) is None:
+    if (topology := layout.topology) is None:
         return named_users([cache])
-    users = access.readers[cache]
+    users = topology.users_at[cache]
     return f"cache {cache + 1} ({few_users(users)})"
 
 
 def cache_entries(layout: Layout, cache: int, files: Iterable[int]) -> Iterator[list[Piece]]:
     """What a cache holds of these files as it is, one piece at a time, and then its XORs."""
-    parts = layout.parts or layout
+    parts = layout.of_caches
     for file in files:
         rows = parts.rows(file)
         for part in rows.start + subsets.contain(parts.holders[rows], cache).nonzero()[0]:
-            row, start = (int(at[part]) for at in layout.part_places) if layout.parts else (part, 0)
+            row, start = (
+                (int(at[part]) for at in layout.cache_row_places) if layout.topology else (part, 0)
+            )
             yield [layout.piece(file, row)[start : start + int(parts.lengths[part])]]
     coded = held_xors(layout, [cache])
     yield from (coded.pieces(layout, xor) for xor in range(len(coded)))

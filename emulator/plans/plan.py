@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.plans.demand import Demand
 from emulator.support.arrays import Ints, group_starts, ints, runs, spans
 from emulator.support.quantities import counted

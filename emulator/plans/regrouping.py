@@ -25,8 +25,7 @@ class Regrouped:
     @classmethod
     def by_caches(cls, real: Layout) -> "Regrouped":
         """The layout in which the holders are caches, and not the users who reach them."""
-        assert real.parts is not None
-        return cls(real, real.parts, *real.part_places, real.parts.lengths)
+        return cls(real, real.of_caches, *real.cache_row_places, real.of_caches.lengths)
 
     def real_plan(self, plan: Plan) -> Plan:
         """The same payload, in real pieces. An XOR is cut wherever one of its slices starts."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 from emulator.network.footprint import sharing_hint
 from emulator.network.report import Report
 from emulator.placement.base import Placement
+from emulator.placement.companions import Advice
 from emulator.support.quantities import count, counted, short
 
 NOTICEABLE = 0.01  # Of a closed form.
@@ -15,7 +16,7 @@ MOST_GAPS = 10
 
 def fill(placement: Placement, cache_bits: Sequence[int]) -> Fraction:
     """What the caches hold, as a share of what they would hold without rounding."""
-    meant = placement.filled_share() * placement.files.total * len(cache_bits)
+    meant = Advice.of(placement).ideal_fill() * placement.files.total * len(cache_bits)
     return sum(cache_bits) / meant if meant else Fraction(1)
 
 
@@ -27,8 +28,8 @@ def underfill(placement: Placement, filled: Fraction | float) -> str | None:
     state = (
         f"hold only {float(filled):.0%} of {memory}" if filled else f"are empty, not at {memory}"
     )
-    cure = placement.cure()
-    if placement.symmetric and placement.even_length() > 1000:
+    cure = Advice.of(placement).cure()
+    if placement.traits.symmetric and placement.even_length() > 1000:
         cure += f", or {sharing_hint(placement)}"
     bits = counted(round(placement.files.mean), "bit")
     return f"The caches {state}: files of {bits} are too short for this placement; {cure}."
@@ -40,7 +41,7 @@ def is_off(rate: float | None, theory: float | None) -> bool:
 
 def cause(placement: Placement) -> str:
     """Why a measured rate is noticeably off its closed form, and what would help."""
-    return f"{placement.cause()}; {placement.cure()}."
+    return f"{Advice.of(placement).cause()}; {Advice.of(placement).cure()}."
 
 
 def gap_closed(
@@ -68,9 +69,10 @@ def explain(reports: Sequence[Report], placement: Placement, filled: Fraction) -
         share = float(excess / farthest.theory)
         bits = counted(max(1, round(abs(excess) * files.mean)), "bit")
         amount = f"{abs(share):.1%}" if abs(share) >= NOTICEABLE / 10 else bits
-        side, cure = "over" if excess > 0 else "under", f"; {placement.cure()}"
+        advice = Advice.of(placement)
+        side, cure = "over" if excess > 0 else "under", f"; {advice.cure()}"
         yield (
-            f"{placement.cause()}, so {farthest.scheme} is {amount} {side} its closed form"
+            f"{advice.cause()}, so {farthest.scheme} is {amount} {side} its closed form"
             f"{cure * (abs(share) > NOTICEABLE)}."
         )
     padded = max(reports, key=lambda report: report.padding_bits)

@@ -6,6 +6,7 @@ from typing import Any
 
 from emulator.demands.patterns import most_distinct
 from emulator.network.report import closed_rate
+from emulator.placement.companions import Formulas
 from emulator.placement.popularity import Popularity
 from emulator.plans.demand import Demand
 from emulator.runs.setup import Setup
@@ -21,11 +22,11 @@ class Means:
 
     def __init__(self, setup: Setup, popularity: Popularity) -> None:
         self._setup, self._chances = setup, popularity.over(setup.files).exact_chances
-        self._alike = setup.placement.uniform and setup.files.equal
+        self._alike = setup.placement.traits.uniform and setup.files.equal
 
     def rate(self, scheme: Scheme) -> Fraction | float | None:
         placement = self._setup.placement
-        if layers := placement.ideal_layers():
+        if layers := Formulas.of(placement).layers():
             bits = means.mean_traffic(scheme.name, placement.users, self._chances, layers)
             if bits is not None:
                 return placement.files.in_files(bits)

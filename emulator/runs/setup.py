@@ -20,6 +20,7 @@ from emulator.network.network import Network
 from emulator.placement import catalog
 from emulator.placement.access import ACCESS
 from emulator.placement.base import Placement, share_of
+from emulator.placement.companions import Advice
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.popularity import POPULARITY
 from emulator.plans.demand import Demand, requesters
@@ -130,7 +131,7 @@ class Setup:
         placement = catalog.from_options(caches, files, q, given)
         placement = placement.fitted(_file_sizes(given, placement, files, ideal, sizes))
         if isinstance(author, PlacementAuthor) and q is not None:
-            author.check_size(placement.of_caches, q)
+            author.check_size(placement, q)
         setup = cls(given, placement, demand or patterns.most_distinct(users, files))
         if channel := setup.channel():
             channel.check_users(users)
@@ -158,7 +159,7 @@ class Setup:
 
     @property
     def notes(self) -> list[str]:
-        return [*(self.folder.notes if self.folder else ()), *self.placement.notes]
+        return [*(self.folder.notes if self.folder else ()), *Advice.of(self.placement).notes()]
 
     def names(self, demand: Demand) -> list[str | None]:
         return [None if file is None else self.files.name(file) for file in demand]
@@ -166,14 +167,14 @@ class Setup:
     def cutset(self, distinct: int) -> Fraction | None:
         """None where it says nothing of a demand for this many files."""
         placement = self.placement
-        if not (distinct and placement.equal_caches and placement.files_alike):
+        if not (distinct and placement.traits.equal_caches and placement.traits.files_alike):
             return None
         return theory.cutset(self.files.count, placement.cache_fraction, distinct)
 
     def converse(self) -> Fraction | None:
         """None where it does not hold."""
         placement = self.placement
-        if not (placement.equal_caches and self.files.equal and self.files.mean):
+        if not (placement.traits.equal_caches and self.files.equal and self.files.mean):
             return None
         return theory.converse(placement.users, self.files.count, placement.cache_fraction)
 
@@ -223,7 +224,7 @@ def _file_sizes(
         return FileSizes(files)
     if length is None:
         placement = placement.fitted(FileSizes(files))
-        length = placement.default_length()
+        length = Advice.of(placement).default_length()
         for scheme in given.get(SCHEMES, ()):
             if not isinstance(scheme, str) and scheme.cuts and scheme.applies_to(placement):
                 length = lcm(length, scheme.even_length(placement))

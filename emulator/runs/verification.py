@@ -49,7 +49,9 @@ class Verification:
     def __init__(self, setup: Setup, most: int) -> None:
         self.setup, self._schemes, placement = setup, setup.schemes(), setup.placement
         setup.check_memory()
-        interchangeable = placement.symmetric and placement.uniform and setup.files.equal
+        interchangeable = (
+            placement.traits.symmetric and placement.traits.uniform and setup.files.equal
+        )
         trials = Trials.every(setup, most)
         if not trials and interchangeable and all(scheme.built_in for scheme in self._schemes):
             trials = Trials.by_pattern(setup, max(most, MOST_PATTERNS))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from emulator.layout.layout import Layout
+from emulator.placement.base import Placement
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand
 from emulator.plans.description import describe
@@ -19,10 +20,13 @@ class Cheapest:
     described: bool = False
     """Whether the list of messages is sent too, and so counts."""
 
+    def on(self, placement: Placement) -> "Cheapest":
+        return replace(self, among=tuple(s for s in self.among if s.applies_to(placement)))
+
     def __call__(self, layout: Layout, demand: Demand) -> Plan:
         best, least, notes = None, 0, list[str]()
         with sharing():
-            for scheme in (s for s in self.among if s.applies_to(layout.placement)):
+            for scheme in self.among:
                 plan = scheme.planned(layout, demand)
                 notes += plan.notes
                 if best is not None and plan.bits >= least:
@@ -39,7 +43,11 @@ class Cheapest:
 def among(schemes: tuple[Scheme, ...]) -> Scheme:
     tried = sorted((s for s in schemes if s.in_all), key=lambda scheme: not scheme.tailored)
     return Scheme(
-        "auto", Cheapest(tuple(tried)), Look("#000000", "o", 9.0, (1, 3)), coded_caches=True
+        "auto",
+        Cheapest(tuple(tried)),
+        Look("#000000", "o", 9.0, (1, 3)),
+        fit=Cheapest.on,
+        coded_caches=True,
     )
 
 

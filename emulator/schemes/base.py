@@ -1,12 +1,13 @@
 """What a scheme says about itself."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
+from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand
 from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
@@ -36,6 +37,8 @@ class Scheme:
     """Its bits under ideal subfile lengths, where the placement does not know them."""
     cuts: Callable[[Placement], int] | None = None
     """How many times longer than the placement's even length its files must be to divide."""
+    fit: Callable[[Any, Placement], Callable[[Layout, Demand], Plan]] | None = None
+    """Adapts `plan` to a placement, as `auto` must to know its candidates."""
     built_in: bool = True
     in_all: bool = True
     tailored: bool = False
@@ -51,10 +54,14 @@ class Scheme:
     def closed_form(self, placement: Placement, demand: Demand) -> Fraction | None:
         if self.formula:
             return self.formula(placement, demand)
-        return placement.closed_form(self.name, demand) if self.built_in else None
+        return (
+            Formulas.of(placement).bits(self.name, demand) if self.has_formula(placement) else None
+        )
 
     def has_formula(self, placement: Placement) -> bool:
-        return bool(self.formula) or (self.built_in and self.name in placement.formulas)
+        return bool(self.formula) or (
+            self.built_in and self.name in Formulas.of(placement).schemes()
+        )
 
     def even_length(self, placement: Placement) -> int:
         return placement.even_length() * (self.cuts(placement) if self.cuts else 1)
@@ -62,13 +69,15 @@ class Scheme:
     def applies_to(self, placement: Placement) -> bool:
         return self._lack(placement) is None
 
-    def check(self, placement: Placement) -> None:
+    def fitted(self, placement: Placement) -> "Scheme":
+        """The scheme as it runs on this placement. It refuses one that it does not apply to."""
         if lack := self._lack(placement):
             raise InputError(
                 f"scheme {self.name} does not apply to this {placement.name} placement; {lack}"
             )
+        return replace(self, plan=self.fit(self.plan, placement)) if self.fit else self
 
     def _lack(self, placement: Placement) -> str | None:
-        if placement.sums and not self.coded_caches:
+        if placement.traits.coded and not self.coded_caches:
             return "it needs uncoded caches, and these hold XORs"
         return self.needs(placement) if self.needs else None

@@ -82,7 +82,7 @@ def select(schemes: Listed, placement: Placement, with_formula: bool = False) ->
     chosen: dict[str, Scheme] = {}
     for entry in schemes:
         for scheme in every if isinstance(entry, str) else [entry]:
-            scheme.check(placement)
+            scheme.fitted(placement)
             chosen.setdefault(scheme.name, scheme)
     if not chosen:
         raise InputError("no scheme has a closed form on this network; measure it with `ccemu run`")

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.notation import piece_label
 from emulator.plans.plan import SERVER, Plan, Xors
@@ -89,7 +90,7 @@ def _messages(author: Author, layout: Layout, demand: Demand) -> Iterator[tuple[
 def _leftovers(layout: Layout, demand: Demand, xors: Xors) -> Xors:
     """The bits after a wanted file's last numbered packet, unless the scheme saw to them."""
     found = []
-    for file in requesters(demand) if layout.placement.numbered_packets else ():
+    for file in requesters(demand) if layout.numbered_packets else ():
         row, start, length = layout.packet_places(file)[-1]
         touched = (xors.file == file) & (xors.row == row) & (xors.start + xors.length > start)
         if length and not touched.any():

@@ -13,7 +13,9 @@ import numpy as np
 
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
-from emulator.placement.base import Placement, Split
+from emulator.layout.split import Split
+from emulator.placement.base import Placement
+from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import NO_XORS, SERVER, Plan, WhichXors
@@ -56,7 +58,10 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
     def regrouped(starts: Ints, lengths: Ints) -> Regrouped:
         each = zip(held, np.split(lengths, np.cumsum(list(map(len, held)))[:-1]), strict=True)
         splits = [Split(layout.holders[own[bits > 0]], bits[bits > 0]) for own, bits in each]
-        parts, some = Layout(layout.placement, splits, split_of[layout.split_of]), lengths > 0
+        parts, some = (
+            replace(layout, splits=splits, split_of=split_of[layout.split_of]),
+            lengths > 0,
+        )
         return Regrouped(layout, parts, rows[some], starts[some], lengths[some])
 
     cut_short = WhichXors.AS_FAR_AS_A_LEADER_WANTS if layout.even else WhichXors.WITH_A_LEADER
@@ -67,18 +72,18 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
 
 def _leftovers(layout: Layout, demand: Demand) -> Plan:
     """Only the server can send what rounding leaves in no cache. More than that is refused."""
-    unheld, placement = up_to_size(layout, demand, 0), layout.placement
+    unheld = up_to_size(layout, demand, 0)
     plan = Plan.of(layout, demand, NO_XORS, unheld)
     if not unheld:
         return plan
-    if not placement.of_caches.ideal_shares() and unheld.length.max() >= placement.even_length():
+    if unheld.length.max() >= layout.even_length:
         raise InputError(f"scheme d2d cannot serve this demand; {_UNCACHED}")
     note = f"D2d: the server sent the {counted(plan.bits, 'bit')} that rounding left in no cache."
     return replace(plan, notes=(note,))
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    if (shares := placement.ideal_shares()) is None:
+    if (shares := Formulas.of(placement).shares()) is None:
         return None
     wanted, length = requesters(demand).items(), placement.files.length
     others = [[length(n) for n, users in wanted if users != [k]] for k in range(placement.users)]
@@ -86,7 +91,7 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
 
 
 def _cuts(placement: Placement) -> int:
-    even, shares = placement.even_length(), placement.ideal_shares() or {}
+    even, shares = placement.even_length(), Formulas.of(placement).shares() or {}
     return lcm(*(t // gcd(t, int(x * even)) for t, x in shares.items() if t))
 
 
@@ -94,9 +99,9 @@ _UNCACHED = "some bits are in no cache, and the server is silent, so it needs t 
 
 
 def _needs(placement: Placement) -> str | None:
-    if placement.random and placement.cache_fraction < 1:
+    if placement.traits.random and placement.cache_fraction < 1:
         return "random caches leave some bits in none, and the server is silent"
-    return _UNCACHED if 0 in (placement.of_caches.ideal_shares() or ()) else None
+    return _UNCACHED if 0 in (Formulas.of(placement.with_topology(None)).shares() or ()) else None
 
 
 SCHEME = Scheme(

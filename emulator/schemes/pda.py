@@ -16,12 +16,11 @@ from emulator.support.arrays import Ints, ints, runs
 
 
 def pda(layout: Layout, demand: Demand) -> Plan:
-    array = layout.placement
-    assert isinstance(array, ArrayPlacement)
-    packet, rest = np.divmod(array.files.lengths, array.rows)
+    (array,) = layout.arrays
+    packet, rest = np.divmod(layout.file_sizes.lengths, len(array.cells))
     files = ints(list(requesters(demand)))
     files = files[rest[files] > 0]
-    leftovers = _pieces(layout, files, packet[files] * array.rows, rest[files], files)
+    leftovers = _pieces(layout, files, packet[files] * len(array.cells), rest[files], files)
     wanted = as_array(demand)
     served = (wanted != IDLE) & (packet[wanted] > 0)
     if not served.any():
@@ -46,7 +45,7 @@ def _pieces(layout: Layout, files: Ints, offsets: Ints, lengths: Ints, labels: I
 
 
 def _needs(placement: Placement) -> str | None:
-    is_array = isinstance(placement, ArrayPlacement)
+    is_array = isinstance(placement, ArrayPlacement) and not placement.topology
     return None if is_array else "give --pda FILE or --placement parity, and no --access"
 
 

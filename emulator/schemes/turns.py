@@ -9,9 +9,10 @@ from collections import Counter
 from fractions import Fraction
 from itertools import zip_longest
 
+from emulator.layout.file_sizes import FileSizes
 from emulator.layout.layout import Layout
+from emulator.layout.topology import Topology
 from emulator.placement.base import Placement
-from emulator.placement.reached import Reached
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan
 from emulator.plans.regrouping import Regrouped
@@ -21,33 +22,39 @@ from emulator.schemes.base import Look, Scheme
 
 
 def turns(layout: Layout, demand: Demand) -> Plan:
-    caches, (scheme, each_turn) = Regrouped.by_caches(layout), _turns(layout.placement, demand)
+    assert layout.topology is not None
+    caches, scheme = Regrouped.by_caches(layout), _scheme_of_a_turn(layout.symmetric)
+    each_turn = _turns(layout.topology, layout.file_sizes, demand)
     plans = [scheme.plan(caches.layout, turn) for turn in each_turn]
     return caches.real_plan(Plan.joined(caches.layout, demand, plans))
 
 
-def _turns(placement: Placement, demand: Demand) -> tuple[Scheme, list[Demand]]:
-    """Files of a length go together, and so do those that several caches want."""
-    assert isinstance(placement, Reached)
+def _scheme_of_a_turn(symmetric: bool) -> Scheme:
+    return balanced.SCHEME if symmetric else leaders.SCHEME
+
+
+def _turns(topology: Topology, files: FileSizes, demand: Demand) -> list[Demand]:
+    """Each turn's demand. Files of a length go together, as do those that several caches want."""
     wanted = [
         {file for user in users if (file := demand[user]) is not None}
-        for users in placement.access.readers
+        for users in topology.users_at
     ]
-    caches = Counter(file for files in wanted for file in files)
-    queues = [sorted(f, key=lambda n: (-placement.files.length(n), -caches[n], n)) for f in wanted]
-    scheme = balanced.SCHEME if placement.inner.symmetric else leaders.SCHEME
-    return scheme, list(zip_longest(*queues))
+    caches = Counter(file for own in wanted for file in own)
+    queues = [sorted(own, key=lambda n: (-files.length(n), -caches[n], n)) for own in wanted]
+    return list(zip_longest(*queues))
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    assert isinstance(placement, Reached)
-    scheme, each_turn = _turns(placement, demand)
-    forms = [scheme.closed_form(placement.inner, turn) for turn in each_turn]
+    assert placement.topology is not None
+    of_caches = placement.with_topology(None)
+    scheme = _scheme_of_a_turn(of_caches.traits.symmetric)
+    each_turn = _turns(placement.topology, placement.files, demand)
+    forms = [scheme.closed_form(of_caches, turn) for turn in each_turn]
     return None if None in forms else sum(filter(None, forms), Fraction(0))
 
 
 def _needs(placement: Placement) -> str | None:
-    is_shared = placement.access and placement.access.is_shared
+    is_shared = placement.topology and placement.topology.is_shared
     return None if is_shared else "it needs users with one cache each, like --access shared:3,2,1"
 
 

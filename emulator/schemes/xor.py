@@ -10,7 +10,8 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
-from emulator.layout.layout import Layout, Piece
+from emulator.layout.layout import Layout
+from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
 from emulator.placement.xor import Xor
 from emulator.plans.demand import Demand, requesters
@@ -37,7 +38,11 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
 
 
 def _needs(placement: Placement) -> str | None:
-    return None if isinstance(placement, Xor) else "give --placement xor, and no --access"
+    return (
+        None
+        if isinstance(placement, Xor) and not placement.topology
+        else "give --placement xor, and no --access"
+    )
 
 
 SCHEME = Scheme(

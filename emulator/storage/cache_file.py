@@ -16,10 +16,15 @@ _USER = struct.Struct("<I")
 
 
 def write_cache(
-    file: BinaryIO, manifest: bytes, index: CacheIndex, server: Holdings, advance: Advance
+    file: BinaryIO,
+    version: int,
+    manifest: bytes,
+    index: CacheIndex,
+    server: Holdings,
+    advance: Advance,
 ) -> None:
     body = streamed(index.length, index.fill_steps(server))
-    header, version = _USER.pack(index.holder) + manifest, index.layout.placement.format_version
+    header = _USER.pack(index.holder) + manifest
     container.write(file, container.CACHE, version, header, index.length, body, advance)
 
 

@@ -58,7 +58,7 @@ def decode(
         path = _target(out, wanted, overwrite)
 
         parts = streamed(recipe.length, user.decoding_steps(recipe))
-        if user.layout.placement.reorders:
+        if user.layout.reorders:
             split_form = scratch()
             split_form.writelines(parts)
             step = user.reordering_step(recipe, DiskBits(split_form))

@@ -78,7 +78,7 @@ class SplitFiles(FileByFile):
         self._layout, self._paths = layout, paths
 
     def _xor_file(self, file: int, destination: Bits, table: Ints) -> None:
-        if self._layout.placement.reorders:
+        if self._layout.reorders:
             table = self._in_file_order(file, table)
         with self._paths[file].open("rb") as reader:
             DiskBits(reader).xor_into(destination, table)

@@ -38,11 +38,11 @@ class Manifest:
         """The layout, if there is memory for it, and for a plan too when `planning`."""
         size = footprint(self.placement)
         size.require(size.layout_bytes(caches=1) + planning * size.plan_bytes)
-        return Layout.of(self.placement)
+        return self.placement.layout()
 
     def to_json(self) -> dict[str, Any]:
         files = [{"name": f.name, "bytes": f.size, "sha256": f.sha256} for f in self.files]
-        return self.placement.to_json() | {"files": files}
+        return catalog.to_json(self.placement) | {"files": files}
 
     @classmethod
     def from_json(cls, fields: object) -> "Manifest":

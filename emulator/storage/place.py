@@ -8,6 +8,7 @@ from emulator.network.cache import CacheIndex
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
 from emulator.network.server import Server
+from emulator.placement import catalog
 from emulator.placement.base import Placement
 from emulator.storage import record
 from emulator.storage.cache_file import write_cache
@@ -58,7 +59,7 @@ def place(
     files = [StoredFile(e.name, e.size, digest_of(e.path, progress.advance).hex()) for e in entries]
     manifest = Manifest(size.placement, tuple(files))
     text, layout = encoded(manifest.to_json()), manifest.layout()
-    server = Server(layout, SplitFiles(layout, [entry.path for entry in entries]))
+    server = Server(size.placement, layout, SplitFiles(layout, [entry.path for entry in entries]))
     times = [entry.modified_ns for entry in entries]
     cache_bits = []
     with ExitStack() as unfinished:
@@ -68,7 +69,14 @@ def place(
         for user in range(layout.users):
             index = CacheIndex(layout, user)
             file = unfinished.enter_context(staged(cache_path(home, user)))
-            write_cache(file, text, index, server.holdings, progress.advance)
+            write_cache(
+                file,
+                catalog.format_version(size.placement),
+                text,
+                index,
+                server.holdings,
+                progress.advance,
+            )
             finish(file)
             cache_bits.append(index.length)
         record.check_at_rest(entries)

@@ -7,6 +7,7 @@ from pathlib import Path
 from unicodedata import normalize
 
 from emulator.network import folder
+from emulator.placement import catalog
 from emulator.readers.text import read_text
 from emulator.storage.container import VERSION, newer_version
 from emulator.storage.disk import Advance, digest_of
@@ -32,7 +33,7 @@ class Record:
         library, home = self.library.resolve(), home.resolve()
         fields = {
             "format": _FORMAT,
-            "version": self.manifest.placement.format_version,
+            "version": catalog.format_version(self.manifest.placement),
             "library": str(library.relative_to(home) if library.is_relative_to(home) else library),
             "placement_id": self.placement_id.hex(),
             "manifest": self.manifest.to_json(),

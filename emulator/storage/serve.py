@@ -28,7 +28,7 @@ class Delivery:
     def __init__(self, record: Record, demand: Demand, scheme: Scheme) -> None:
         self._record, layout = record, record.manifest.layout(planning=True)
         paths: dict[int, Path] = {}
-        self._server = Server(layout, SplitFiles(layout, paths))
+        self._server = Server(record.manifest.placement, layout, SplitFiles(layout, paths))
         self.plan = self._server.plan(demand, counting_headers(scheme))
         if self.plan.senders is not None:
             raise InputError(f"in scheme {scheme.name} users send, not the server; use `ccemu run`")

@@ -84,7 +84,11 @@ class Averages:
     def _converse(self) -> float | None:
         """Only beside a peak rate: that of a demand for the most files, none of them favoured."""
         setup, model = self.point.job.setup, self.point.model
-        if not isinstance(model, Fixed) or None in model.demand or not setup.placement.files_alike:
+        if (
+            not isinstance(model, Fixed)
+            or None in model.demand
+            or not setup.placement.traits.files_alike
+        ):
             return None
         at_peak = len(requesters(model.demand)) == min(model.users, model.files)
         converse = setup.converse() if at_peak else None
@@ -102,4 +106,4 @@ class Averages:
         if len(set(means)) > 1:
             return margin(means)
         by_chance = not isinstance(self.point.model, Fixed) or self.point.columns.get("loss")
-        return None if setup.placement.random or (by_chance and len(means) == 1) else 0.0
+        return None if setup.placement.traits.random or (by_chance and len(means) == 1) else 0.0

@@ -82,7 +82,7 @@ class Grid:
             raise InputError("a demand or pattern cannot go with --model or --trace; give only one")
         named = [{placements.PLACEMENT.name: name} for name in self.axes.get("placement", [None])]
         kinds = [placements.kind_of(given.having(name)) for name in named]
-        self._taken = {option for kind in kinds for option in kind.options}
+        self._taken = {option for kind in kinds for option in placements.options_of(kind)}
         if self.workload.log and POPULARITY in self._taken and POPULARITY not in given:
             given = given.having({TRAIN.name: given.get(TRAIN, workload.DEFAULT_TRAIN)})
         self.given, self._theory_only = given, theory_only
@@ -120,7 +120,7 @@ class Grid:
         if load.kind:
             model = self.model(given)
             settled: dict[str, Any] = {USERS.name: model.users, FILES.name: model.files}
-            if POPULARITY in placements.kind_of(given).options:
+            if POPULARITY in placements.options_of(placements.kind_of(given)):
                 settled[POPULARITY.name] = load.popularity(model, given)
             sizes = model.sizes if isinstance(model, Trace) else None
             setup = Setup.of(given.having(settled), ideal=self._theory_only, sizes=sizes)
@@ -140,7 +140,7 @@ class Grid:
 
     def _without_others_options(self, given: Given) -> Given:
         """Where placements vary, each has its own options. Unequal caches are never dropped."""
-        own = (*placements.kind_of(given).options, POPULARITY, CACHE_SIZES)
+        own = (*placements.options_of(placements.kind_of(given)), POPULARITY, CACHE_SIZES)
         others = (o for o in placements.OWN_OPTIONS if o not in own)
         return given.having({o.name: None for o in others if o in self._taken or o.axis})
 
@@ -152,7 +152,7 @@ class Grid:
         return tuple(catalog.select(listed, placement, with_formula=self._theory_only))
 
     def _network_columns(self, setup: Setup) -> dict[str, Any]:
-        channel, own = setup.channel(), setup.placement.columns()
+        channel, own = setup.channel(), placements.columns(setup.placement)
         columns = setup.to_json() | {
             "cache_fraction": plain(setup.placement.cache_fraction),
             "library": setup.folder and str(setup.folder.path),
@@ -184,7 +184,7 @@ class Grid:
         facts = {name: value for name, value in columns.items() if name not in BY_CONTENT} | {
             "files_content": self._library,
             "demands_content": workload.content_digest(model),
-            **setup.placement.identity(),
+            **placements.identity(setup.placement),
             "plugins": sorted(plugin.source or plugin.origin for plugin in plugins) or None,
             "theory_only": self._theory_only or None,
         }

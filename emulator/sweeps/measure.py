@@ -14,6 +14,7 @@ from emulator.demands.diagnostics import distinct_files
 from emulator.network.network import Network
 from emulator.network.report import closed_rate
 from emulator.network.rounds import Rounds, Script, are_scripted
+from emulator.placement.companions import Cost
 from emulator.plans.demand import IDLE, from_array, pattern
 from emulator.plans.memo import sharing
 from emulator.runs.differences import fill
@@ -127,7 +128,7 @@ class PointRunner:
 
     def _add_closed_forms(self, demands: Ints, sums: Totals) -> None:
         placement = self.job.setup.placement
-        alike, examples = placement.uniform and placement.files.equal, {}
+        alike, examples = placement.traits.uniform and placement.files.equal, {}
         counts: Counter[object] = Counter()
         for demand in map(from_array, demands.tolist()):
             examples[key := pattern(demand) if alike else demand] = demand
@@ -193,6 +194,6 @@ class PointRunner:
 def round_cost(setup: Setup) -> float:
     """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
     users, files = setup.placement.users, setup.files
-    subfiles = min(setup.placement.subfile_count(max(files.histogram)), 2**60)
+    subfiles = min(Cost.of(setup.placement).subfiles(max(files.histogram)), 2**60)
     each_user = 2 if are_scripted(setup.placement, subfiles) else 250
     return users * (each_user + subfiles * (0.5 + users / 40) + min(int(files.mean), 2**60) / 2000)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from emulator.placement.companions import Advice
 from emulator.runs.differences import WELL_FILLED
 from emulator.support.errors import InputError
 from emulator.support.files import as_path, check_target
@@ -96,10 +97,9 @@ def run_sweep(
 
 def _notes(point: Point, progress: Progress) -> Iterator[str]:
     yield from point.notes
-    placement = point.job.setup.placement
-    for note in placement.notes:
-        if not (progress.only_surprises and note in placement.as_expected):
-            yield f"{point.label}: {note}" if point.label else note
+    advice = Advice.of(point.job.setup.placement)
+    for note in advice.surprises() if progress.only_surprises else advice.notes():
+        yield f"{point.label}: {note}" if point.label else note
 
 
 def _keys(point: Point) -> list[Key]:

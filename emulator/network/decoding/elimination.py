@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.layout.layout import Piece
+from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, ints, owners, set_bits

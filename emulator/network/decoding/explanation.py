@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from emulator.layout.layout import Piece
+from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, Cache
 from emulator.network.decoding.elimination import Equation
 from emulator.network.decoding.recipe import Intact, Recipe

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emulator.layout.layout import Piece
+from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.network.decoding.elimination import Elimination, Equation
 from emulator.plans.plan import Plan

@@ -38,23 +38,23 @@ class Parity(ArrayPlacement):
                 f"parity placement needs q = 1/p for a whole p of 2 or more, not "
                 f"{self.cache_fraction}; try 1/2, 1/3 or 1/4"
             )
-        if self.users % p or self.users < 2 * p:
+        if self.caches % p or self.caches < 2 * p:
             raise InputError(
                 f"parity placement with q = 1/{p} needs a multiple of {p} users, at least {2 * p}, "
-                f"not {self.users}; try {p * max(2, round(self.users / p))}"
+                f"not {self.caches}; try {p * max(2, round(self.caches / p))}"
             )
-        self.rows = p ** (self.users // p - 1)
+        self.rows = p ** (self.caches // p - 1)
         self.integers = self.rows * (p - 1)
 
     @cached_property
     def cells(self) -> Ints:  # type: ignore[override]
         p = self._base
-        weights = p ** np.arange(self.users // p)
+        weights = p ** np.arange(self.caches // p)
         words = np.arange(self.rows)[:, None] // weights % p
         words[:, -1] = -words.sum(axis=1) % p
         numbers = words @ weights
-        cells = np.empty((self.rows, self.users), np.int64)
-        for user in range(self.users):
+        cells = np.empty((self.rows, self.caches), np.int64)
+        for user in range(self.caches):
             place, value = divmod(user, p)
             change = value - words[:, place]
             cells[:, user] = np.where(change, numbers + change * weights[place], STAR)

@@ -1,6 +1,7 @@
 """Placement delivery arrays (Yan, Cheng, Tang and Chen)."""
 
 import os
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -8,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from emulator.layout import subsets
-from emulator.placement.base import Demand, Placement, Split
+from emulator.layout.delivery_array import DeliveryArray
+from emulator.layout.split import Split
+from emulator.placement.base import Placement
+from emulator.placement.companions import Advice, Cost, Demand, Formulas, Parameters, StoredForm
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
-from emulator.support.arrays import Ints, runs
+from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.json_fields import field
@@ -36,9 +40,6 @@ class ArrayPlacement(Placement):
     What is left when the rows do not divide a file is cached nowhere.
     """
 
-    formulas = ("unicast", "pda")
-    uniform = False
-
     rows: int
     integers: int
     cells: Ints
@@ -46,16 +47,16 @@ class ArrayPlacement(Placement):
     @cached_property
     def _sorted_rows(self) -> tuple[Ints, Ints]:
         """The rows' holders in the standard order, and the row of each. The last is the rest."""
-        holders = subsets.empty(self.rows + 1, self.users)
-        for user in range(self.users):
+        holders = subsets.empty(self.rows + 1, self.caches)
+        for user in range(self.caches):
             subsets.add(holders[:-1], user, where=self.cells[:, user] == STAR)
         order = subsets.order(holders)
         return holders[order], order
 
-    @cached_property
-    def packet_of_row(self) -> Ints:
-        """Which of a file's packets each row stands for."""
-        return self._sorted_rows[1].argsort()[:-1]
+    def _layout_fields(self) -> dict[str, Any]:
+        if max(self.files.histogram) < self.rows:
+            return {"arrays": [DeliveryArray(np.empty((self.rows, 0), np.int64), ints([]))]}
+        return {"arrays": [DeliveryArray(self.cells, self._sorted_rows[1].argsort()[:-1])]}
 
     def split(self, file: int, length: int) -> Split:
         packet, rest = divmod(length, self.rows)
@@ -63,31 +64,43 @@ class ArrayPlacement(Placement):
             holders = self._sorted_rows[0]
             lengths = np.append(np.full(self.rows, packet), rest)
         else:
-            holders, lengths = subsets.empty(1, self.users), np.array([rest])
-        first = runs(holders)[:-1]
-        lengths = np.add.reduceat(lengths, first)
-        return Split(holders[first][lengths > 0], lengths[lengths > 0])
-
-    def subfile_count(self, length: int) -> int:
-        return (self.rows if length >= self.rows else 0) + bool(length % self.rows)
+            holders, lengths = subsets.empty(1, self.caches), np.array([rest])
+        return Split.merged(holders, lengths)
 
     def even_length(self) -> int:
         return self.rows
 
-    def working_bytes(self) -> int:
-        return self.rows * self.users * 16 if max(self.files.histogram) >= self.rows else 0
 
-    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        lengths = [self.files.length(file) for file in demand if file is not None]
+class _Formulas(Formulas, of=ArrayPlacement):
+    placement: ArrayPlacement
+
+    def schemes(self) -> Sequence[str]:
+        return "unicast", "pda"
+
+    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
+        array = self.placement
+        lengths = [array.files.length(file) for file in demand if file is not None]
         if scheme == "unicast":
-            return sum(lengths) * (1 - self.cache_fraction)
-        if scheme != "pda" or len(set(lengths)) != 1:
+            return sum(lengths) * (1 - array.cache_fraction)
+        if len(set(lengths)) != 1:
             return None
-        integers = self.integers
+        integers = array.integers
         if None in demand:
-            cells = self.cells[:, [file is not None for file in demand]]
+            cells = array.cells[:, [file is not None for file in demand]]
             integers = len(np.unique(cells[cells != STAR]))
-        return Fraction(integers * lengths[0], self.rows)
+        return Fraction(integers * lengths[0], array.rows)
+
+
+class _Cost(Cost, of=ArrayPlacement):
+    placement: ArrayPlacement
+
+    def subfiles(self, length: int) -> int:
+        rows = self.placement.rows
+        return (rows if length >= rows else 0) + bool(length % rows)
+
+    def working_bytes(self) -> int:
+        array = self.placement
+        return array.rows * array.caches * 16 if max(array.files.histogram) >= array.rows else 0
 
 
 class PDA(ArrayPlacement):
@@ -102,7 +115,6 @@ class PDA(ArrayPlacement):
     """
 
     name = "pda"
-    options = (ARRAY,)
 
     def __init__(self, text: str) -> None:
         expect(text, str, "the array", "its text, or use PDA.from_file")
@@ -120,37 +132,53 @@ class PDA(ArrayPlacement):
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
-    @classmethod
-    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> "PDA":
-        if (array := given[ARRAY]) is None:
-            raise InputError("placement pda needs its array; give --pda FILE")
-        if cache_fraction not in (None, array.cache_fraction):
-            raise InputError(f"the array sets q = {array.cache_fraction}; leave out -q and -M")
-        return array
-
-    @classmethod
-    def users_in(cls, given: Given) -> int | None:
-        array = given[ARRAY]
-        return array.users if array else None
-
     def __repr__(self) -> str:
-        return f"<PDA: {self.users} users, {self.rows} rows, {counted(self.integers, 'integer')}>"
-
-    def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"array": self.text}
-
-    @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> "PDA":
-        return cls(field(fields, "array", str))
-
-    def identity(self) -> dict[str, Any]:
-        return {"array": self.text}
+        return f"<PDA: {self.caches} users, {self.rows} rows, {counted(self.integers, 'integer')}>"
 
     @property
     def text(self) -> str:
         """The array in its plainest form."""
         rows = self.cells.tolist()
         return "\n".join(" ".join("*" if n == STAR else str(n) for n in row) for row in rows)
+
+
+class _Advice(Advice, of=PDA):
+    placement: PDA
+
+    def notes(self) -> Sequence[str]:
+        return self.placement.notes
+
+
+class _Parameters(Parameters, of=PDA):
+    placement: PDA
+    options = (ARRAY,)
+
+    @classmethod
+    def caches_in(cls, given: Given) -> int | None:
+        array = given[ARRAY]
+        return array.caches if array else None
+
+    @classmethod
+    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+        if (array := given[ARRAY]) is None:
+            raise InputError("placement pda needs its array; give --pda FILE")
+        if q not in (None, array.cache_fraction):
+            raise InputError(f"the array sets q = {array.cache_fraction}; leave out -q and -M")
+        return array
+
+    def identity(self) -> dict[str, Any]:
+        return {"array": self.placement.text}
+
+
+class _StoredForm(StoredForm, of=PDA):
+    placement: PDA
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"array": self.placement.text}
+
+    @classmethod
+    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
+        return PDA(field(fields, "array", str))
 
 
 def _stars_per_column(cells: Ints) -> int:

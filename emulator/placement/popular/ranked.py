@@ -2,25 +2,36 @@
 
 from abc import abstractmethod
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import comb, inf, lcm
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from emulator.placement.base import Demand, requests, sized, stored_size
+from emulator.placement.base import Placement, Traits
+from emulator.placement.companions import (
+    Advice,
+    Demand,
+    Formulas,
+    Parameters,
+    StoredForm,
+    requests,
+    required_size,
+    stored_size,
+)
 from emulator.placement.popular.corner_points import CornerPoint, CornerPoints, MemorySharing
 from emulator.placement.popularity import POPULARITY, Popularity
-from emulator.placement.symmetric import Symmetric
+from emulator.placement.symmetric import Symmetric, SymmetricCost
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.json_fields import number_rows, numbers
 from emulator.support.machine import memory_limit
 from emulator.support.options import Given
 from emulator.support.quantities import Number, counted, read_integer
+from emulator.theory import rates
 from emulator.theory.means import Layers
-from emulator.theory.rates import layered
 
 MOST_USERS = 1024
 MOST_DEFAULT_BITS = 2**18
@@ -28,11 +39,9 @@ _BYTES_FOR_A_PIECE = 200
 
 
 class Ranked(Symmetric):
-    """Caches the top of a ranking of the files, in a mix of `corners`."""
+    """Caches the top of a ranking of the files, by memory sharing between `corners`."""
 
-    options = (POPULARITY,)
-    uniform = files_alike = False
-    format_version = 2
+    own_traits = Traits(symmetric=True, files_alike=False)
 
     corners: MemorySharing
     most_subfiles: int | None = None
@@ -47,7 +56,7 @@ class Ranked(Symmetric):
         cache_files: Number | None = None,
     ) -> None:
         super().__init__(users, cache_fraction, cache_files=cache_files)
-        read_integer(self.users, f"the number of users under placement {self.name}", 1, MOST_USERS)
+        read_integer(self.caches, f"the number of users under placement {self.name}", 1, MOST_USERS)
         self.popularity = Popularity.of(popularity)
         self._stored: tuple[MemorySharing, list[int]] | None = None
 
@@ -56,7 +65,7 @@ class Ranked(Symmetric):
 
     @abstractmethod
     def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
-        """The mix, and a clause on what held it back."""
+        """The corner points to share memory between, and a clause on any limit that it met."""
 
     def _fit(self) -> None:
         files, notes, limited = self.files, [], ""
@@ -66,70 +75,33 @@ class Ranked(Symmetric):
         else:
             self.weighed = popularity = self.popularity.over(files)
             ranking, notes = (-popularity.chances).argsort(kind="stable"), list(popularity.notes)
-            corners = CornerPoints(self.users, self.cache_fraction, files, popularity, ranking)
+            corners = CornerPoints(self.caches, self.cache_fraction, files, popularity, ranking)
             mix, limited = self._choose(corners)
         self.corners = tuple(sorted(c for c in mix if c.files and c.holders and c.share))
         self.ranking = ranking[: max((corner.files for corner in self.corners), default=0)]
         # A file's tier is the first corner that it is in. It is in all the later ones too.
-        self._tiers = np.full(files.count, len(self.corners))
+        self.tiers = np.full(files.count, len(self.corners))
         for tier, corner in reversed(list(enumerate(self.corners))):
-            self._tiers[ranking[: corner.files]] = tier
+            self.tiers[ranking[: corner.files]] = tier
         self.notes = [*notes, f"Placement {self.name} caches {self.choice}{limited}."]
-        self.as_expected = () if limited else self.notes[-1:]
+        self.is_limited = bool(limited)
 
     def shares(self, file: int | None) -> dict[int, Fraction]:
-        return _shares(self.users, self.corners[0 if file is None else self._tiers[file] :])
+        return _shares(self.caches, self.corners[0 if file is None else self.tiers[file] :])
 
     def kinds(self) -> Ints:
-        return ints(self.files.lengths * (len(self.corners) + 1) + self._tiers)
-
-    def row_count(self) -> int:
-        cached = np.unique(self.kinds()[self.ranking]) // (len(self.corners) + 1)
-        return sum(map(self.subfile_count, cached.tolist())) + len(self.files.histogram)
-
-    def touched_bits(self) -> int:
-        if self.files.equal:
-            return len(self.ranking) * self.files.length(0)
-        return int(self.files.lengths[self.ranking].sum())
+        return ints(self.files.lengths * (len(self.corners) + 1) + self.tiers)
 
     def even_length(self) -> int:
         if not hasattr(self, "files"):
             raise InputError(f"{self!r} has an even length only in a network's layout.placement")
-        tiers = (_shares(self.users, self.corners[tier:]) for tier in range(len(self.corners)))
+        tiers = (_shares(self.caches, self.corners[tier:]) for tier in range(len(self.corners)))
         return lcm(*(x.denominator for shares in tiers for x in shares.values()))
-
-    def default_length(self) -> int:
-        """Where an even length is long, one at which a slightly different mix divides evenly."""
-        if (even := self.even_length()) <= MOST_DEFAULT_BITS:
-            return super().default_length() if 8 * even <= MOST_DEFAULT_BITS else even
-        return min(even, self.step * max(16, MOST_DEFAULT_BITS // self.step))
 
     @property
     def step(self) -> int:
         """The shortest file that each of its corners divides evenly by itself."""
-        return lcm(*(comb(self.users, corner.holders) for corner in self.corners))
-
-    def filled_share(self) -> Fraction:
-        lengths = self.files.lengths[self.ranking]
-        bits = sum(int(lengths[:m].sum()) * t * share for m, t, share in self.corners)
-        return Fraction(bits) / (self.users * self.files.total or 1)
-
-    def ideal_layers(self) -> list[Layers]:
-        tiers = [_shares(self.users, self.corners[tier:]) for tier in range(len(self.corners) + 1)]
-        return [
-            (
-                np.array([x.get(size, 0) for x in tiers], object)[self._tiers] * self.files.lengths,
-                {size: Fraction(comb(self.users, size))},
-            )
-            for size in tiers[0]
-        ]
-
-    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        if scheme not in self.formulas:
-            return None
-        wanted = requests(demand).items()
-        shape = sorted((k, self.files.length(n), int(self._tiers[n])) for n, k in wanted)
-        return _closed_form(scheme, self.users, self.corners, tuple(shape))
+        return lcm(*(comb(self.caches, corner.holders) for corner in self.corners))
 
     @property
     def choice(self) -> str:
@@ -139,7 +111,7 @@ class Ranked(Symmetric):
             return "the top file" if files == 1 else f"the top {files:,} files"
 
         def cut(holders: int) -> str:
-            return "whole" if holders == self.users else f"at t = {holders}"
+            return "whole" if holders == self.caches else f"at t = {holders}"
 
         def part(share: Fraction) -> str:
             return str(share) if share.denominator <= 20 else f"{float(share):.1%}"
@@ -155,53 +127,125 @@ class Ranked(Symmetric):
             return f"{top(first.files)} {cut(first.holders)}, and {part(last.share)} of {rest}"
         parts = (
             f"{part(share)} of {'each of ' * (m > 1)}{top(m)} "
-            + ("in every cache" if t == self.users else cut(t))
+            + ("in every cache" if t == self.caches else cut(t))
             for m, t, share in self.corners
         )
         return ", and ".join(parts)
 
+
+class _Formulas(Formulas, of=Ranked):
+    placement: Ranked
+
+    def schemes(self) -> Sequence[str]:
+        return tuple(rates.SCHEMES)
+
+    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
+        placement, wanted = self.placement, requests(demand).items()
+        shape = sorted((k, placement.files.length(n), int(placement.tiers[n])) for n, k in wanted)
+        return _closed_form(scheme, placement.caches, placement.corners, tuple(shape))
+
+    def layers(self) -> list[Layers]:
+        placement, users, corners = self.placement, self.placement.caches, self.placement.corners
+        tiers = [_shares(users, corners[tier:]) for tier in range(len(corners) + 1)]
+        shares = {size: np.array([x.get(size, 0) for x in tiers], object) for size in tiers[0]}
+        return [
+            (x[placement.tiers] * placement.files.lengths, {size: Fraction(comb(users, size))})
+            for size, x in shares.items()
+        ]
+
+
+class _Advice(Advice, of=Ranked):
+    placement: Ranked
+
+    def notes(self) -> Sequence[str]:
+        return self.placement.notes
+
+    def surprises(self) -> Sequence[str]:
+        return self.notes() if self.placement.is_limited else self.notes()[:-1]
+
+    def default_length(self) -> int:
+        """Where an even length is long, one at which slightly different shares divide evenly."""
+        even, step = self.placement.even_length(), self.placement.step
+        if even <= MOST_DEFAULT_BITS:
+            return super().default_length() if 8 * even <= MOST_DEFAULT_BITS else even
+        return min(even, step * max(16, MOST_DEFAULT_BITS // step))
+
+    def ideal_fill(self) -> Fraction:
+        placement = self.placement
+        lengths = placement.files.lengths[placement.ranking]
+        bits = sum(int(lengths[:m].sum()) * t * share for m, t, share in placement.corners)
+        return Fraction(bits) / (placement.caches * placement.files.total or 1)
+
+
+class _Cost(SymmetricCost, of=Ranked):
+    placement: Ranked
+
+    def rows(self) -> int:
+        placement = self.placement
+        cached = np.unique(placement.kinds()[placement.ranking]) // (len(placement.corners) + 1)
+        return sum(map(self.subfiles, cached.tolist())) + len(placement.files.histogram)
+
+    def touched_bits(self) -> int:
+        files, ranking = self.placement.files, self.placement.ranking
+        return len(ranking) * files.length(0) if files.equal else int(files.lengths[ranking].sum())
+
+
+class _Parameters(Parameters, of=Ranked):
+    placement: Ranked
+    options = (POPULARITY,)
+
     @classmethod
-    def from_options(cls, users: int, cache_fraction: Fraction | None, given: Given) -> Self:
+    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
         if POPULARITY not in given:
             raise InputError(
-                f"placement {cls.name} needs --popularity, like zipf:0.8; in a sweep, a model or "
+                f"placement {kind.name} needs --popularity, like zipf:0.8; in a sweep, a model or "
                 "a log will do"
             )
-        return cls(users, sized(cache_fraction), given[POPULARITY])
+        placement: Placement = kind(caches, required_size(q), given[POPULARITY])
+        return placement
 
     def columns(self) -> dict[str, Any]:
-        return {POPULARITY.name: self.popularity.label, "choice": self.choice}
+        return {POPULARITY.name: self.placement.popularity.label, "choice": self.placement.choice}
 
     def identity(self) -> dict[str, Any]:
-        return {"popularity_content": self.weighed.digest}
+        return {"popularity_content": self.placement.weighed.digest}
+
+
+class _StoredForm(StoredForm, of=Ranked):
+    placement: Ranked
+
+    def version(self) -> int:
+        return 2
 
     def to_json(self) -> dict[str, Any]:
-        corners = [[m, t, *share.as_integer_ratio()] for m, t, share in self.corners]
-        return super().to_json() | {"corners": corners, "ranking": self.ranking.tolist()}
+        corners = [[m, t, *share.as_integer_ratio()] for m, t, share in self.placement.corners]
+        return super().to_json() | {"corners": corners, "ranking": self.placement.ranking.tolist()}
 
     @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> Self:
-        placement = cls(*stored_size(fields), Popularity("stored"))
+    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
+        placement: Ranked = kind(*stored_size(fields), Popularity("stored"))
         ranking = numbers(fields.get("ranking"), "ranking")
-        mix = tuple(
+        corners = tuple(
             CornerPoint(
                 read_integer(m, "a corner's files", 0, len(ranking)),
-                read_integer(t, "a corner's t", 0, placement.users),
+                read_integer(t, "a corner's t", 0, placement.caches),
                 Fraction(part, read_integer(total, "a corner's denominator", 1)),
             )
             for m, t, part, total in number_rows(fields, "corners", width=4)
         )
-        if len(mix) > 2 or sum(corner.share for corner in mix) > 1:
+        if len(corners) > 2 or sum(corner.share for corner in corners) > 1:
             raise InputError("its corners do not make up a file")
-        placement._stored = mix, ranking
+        placement._stored = corners, ranking
         return placement
 
 
 class Popular(Ranked):
-    """The mix of two corners with the least mean rate under `balanced`; see `corners.py`.
+    """Placement by popularity: it codes over as many of the most requested files as is best.
 
-    `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or a
-    demand model. On the demands that it is made for, it is never above `Top` or `Centralized`.
+    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
+    files. `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or
+    a demand model. It minimizes the mean rate of the scheme `balanced`, so on the demands that it
+    is made for, it is never above `Top` or `Centralized`.
 
     >>> import emulator as em
     >>> placement = Popular(users=8, cache_fraction="0.1", popularity="zipf:0.8")
@@ -213,13 +257,13 @@ class Popular(Ranked):
 
     def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
         limits = {
-            "the memory": memory_limit() // (2 * _BYTES_FOR_A_PIECE * self.users),
+            "the memory": memory_limit() // (2 * _BYTES_FOR_A_PIECE * self.caches),
             "a quick run": self.most_subfiles or inf,
             "files this short": inf if self.files.ideal else max(self.files.histogram),
         }
         most = max(1, min(limits.values()))
         mix, wished = corners.best(
-            [t for t in range(self.users + 1) if comb(self.users, t) <= most]
+            [t for t in range(self.caches + 1) if comb(self.caches, t) <= most]
         )
         if not wished:
             return mix, ""
@@ -228,7 +272,17 @@ class Popular(Ranked):
 
 
 class Top(Ranked):
-    """Conventional caching: each cache holds the top files whole, and part of the next."""
+    """Conventional caching: each cache holds the most requested files whole, and part of the next.
+
+    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
+    files. `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or
+    a demand model.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(3, 800), Top(2, "1/3", popularity=[1, 5, 2]))
+    >>> network.deliver([1, 2], "uncoded").rate
+    Fraction(1, 1)
+    """
 
     name = "top"
 
@@ -254,5 +308,5 @@ def _closed_form(
         lengths = [
             bits * _shares(users, corners[tier:]).get(size, Fraction(0)) for _, bits, tier in wanted
         ]
-        total += layered(scheme, users, pattern, lengths, {size: 1})
+        total += rates.layered(scheme, users, pattern, lengths, {size: 1})
     return total

@@ -5,6 +5,7 @@ Sets of users are bit masks over those who ask. Idle holders are dropped, which 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from heapq import heapify, heapreplace
 from math import comb
 
@@ -12,8 +13,8 @@ import numpy as np
 
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
+from emulator.layout.split import Split
 from emulator.placement.balancing_program import BalancingProgram, Lattice
-from emulator.placement.base import Split
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.regrouping import Regrouped
 from emulator.plans.subfiles import lacked
@@ -56,7 +57,7 @@ class RequestedSubfiles:
         with activity("solving the program of balanced"):
             balancing, exact = (
                 BalancingProgram(lattices, self._groups),
-                not self._layout.placement.random,
+                not self._layout.random,
             )
             flows = _integer_flows(balancing, np.concatenate(lengths), exact)
         return self._regrouped(map(_moves, lattices, flows))
@@ -104,7 +105,7 @@ class RequestedSubfiles:
         split_of = np.full(layout.files, len(splits))
         split_of[self._files] = np.arange(len(splits))
         splits.append(Split(subsets.empty(0, layout.users), ints([])))
-        balanced_layout = Layout(layout.placement, splits, split_of)
+        balanced_layout = replace(layout, splits=splits, split_of=split_of)
         return Regrouped(layout, balanced_layout, *ints(every_slice).reshape(-1, 3).T)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from emulator.layout import subsets as sets
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
-from emulator.placement.reached import Reached
+from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.regrouping import Regrouped
@@ -23,9 +23,9 @@ from emulator.theory.networks import multi_access
 
 
 def subsets(layout: Layout, demand: Demand) -> Plan:
-    assert layout.placement.access is not None
+    assert layout.topology is not None
     caches = Regrouped.by_caches(layout)
-    parts, reach = caches.layout, layout.placement.access.reach
+    parts, reach = caches.layout, layout.topology.caches_of
     files, rows, unions = [ints([])], [ints([])], [sets.empty(0, parts.users)]
     for user, file in asking(demand):
         own, span = sets.of(reach[user], parts.users), parts.rows(file)
@@ -40,15 +40,18 @@ def subsets(layout: Layout, demand: Demand) -> Plan:
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    assert isinstance(placement, Reached)
-    shares, reached = placement.inner.ideal_shares(), len(placement.access.reach[0])
+    assert placement.topology is not None
+    shares, reached = (
+        Formulas.of(placement.with_topology(None)).shares(),
+        len(placement.topology.caches_of[0]),
+    )
     if shares is None or not placement.files.equal or len(requesters(demand)) < placement.users:
         return None
     return multi_access(placement.caches, reached, shares) * placement.files.mean
 
 
 def _needs(placement: Placement) -> str | None:
-    complete = placement.access and placement.access.subset_size
+    complete = placement.topology and placement.topology.subset_size
     return None if complete else "it needs a user for each set of caches, like --access subsets:4,2"
 
 

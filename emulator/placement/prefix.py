@@ -1,0 +1,29 @@
+"""`prefix`: conventional caching, which gives no multicast gain."""
+
+from emulator.layout.split import Split
+from emulator.placement.base import Placement, Traits
+from emulator.placement.uniform import UniformFormulas
+
+
+class Prefix(Placement):
+    """Conventional caching: every user holds the same first share q of each file.
+
+    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
+    files. No user has side information that another lacks, so no XOR can help.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(4, 600), em.Prefix(users=4, cache_fraction="1/4"))
+    >>> network.deliver([0, 1, 2, 3]).rate
+    Fraction(3, 1)
+    """
+
+    name = "prefix"
+    own_traits = Traits(symmetric=True, uniform=True)
+
+    def split(self, file: int, length: int) -> Split:
+        cached = int(self.cache_fraction * length)
+        return Split.of(self.caches, {range(self.caches): cached, (): length - cached})
+
+
+class _Formulas(UniformFormulas, of=Prefix):
+    """The theory has its shares: x_K = q, and x_0 = 1 − q."""
