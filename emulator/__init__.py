@@ -11,6 +11,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from emulator.support.display import DRAWN_BY
+
 if TYPE_CHECKING:
     from emulator import theory
     from emulator.demands.gibbs import Gibbs
@@ -86,6 +88,9 @@ _HOMES = {
     "plot": "figures.plots",
     "sweep": "sweeps.sweep",
 }
+
+DRAWN_BY["Network"] = "emulator.figures.notebook:network_html"
+DRAWN_BY["Report"] = "emulator.figures.notebook:report_html"
 
 
 def __getattr__(name: str) -> object:

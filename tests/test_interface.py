@@ -38,19 +38,11 @@ print([name for name in {unloaded} if name in sys.modules])
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("[]\n")
 
 
-def outside_displays(node):
-    """An object that shows itself in a notebook may call on the figures."""
-    yield node
-    for child in ast.iter_child_nodes(node):
-        if getattr(child, "name", None) != "_repr_html_":
-            yield from outside_displays(child)
-
-
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_below_it(layer):
     used = set()
     for path in Path(em.__file__).with_name(layer).rglob("*.py"):
-        for node in outside_displays(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("emulator."):
                 used.add(node.module.split(".")[1])
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])

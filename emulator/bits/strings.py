@@ -21,13 +21,7 @@ WORD_BITS = 64
 _COMPARED_WORDS = 2**15  # Small enough that the comparison's result stays in the CPU's cache.
 
 
-class _Engine(Kernel[[Ints, Words, Words], None]):
-    def _avoidable(self, table: Ints, seconds: float) -> float:
-        """The plain engine moves whole bytes as fast as the other, so only its steps count."""
-        return seconds if (table % 8).any() else min(seconds, 2e-6 * len(table))
-
-
-xor_runs = _Engine(fast_engine.xor_runs, plain=plain_engine.xor_runs)
+xor_runs = Kernel(fast_engine.xor_runs, plain=plain_engine.xor_runs)
 
 
 class Source(Protocol):

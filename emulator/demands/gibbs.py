@@ -32,11 +32,13 @@ class _BurnIn:
 
 
 class Gibbs(Model):
-    """Each round updates the users in turn, and each tends to copy its neighbours.
+    """A model of correlated demands, in which users tend to copy their neighbours' requests.
 
     With probability `correlation` a user picks uniformly from the set of files that its neighbours
     last asked for. Otherwise, or if it has no neighbour, it draws from Zipf(`zipf`). `graph` is a
     networkx graph, a family's name or a file, and `users` may be None if it has its own nodes.
+    There are `files` files. The first `burn_in` rounds are dropped: by default, as many as five
+    chains need to agree. `sample` gives a row of file numbers for each round, fixed by `seed`.
 
     >>> model = Gibbs(users=8, files=1000, correlation=0.9)
     >>> model.converged, model.sample(rounds=10).shape

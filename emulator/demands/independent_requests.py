@@ -51,15 +51,19 @@ class Independent(Model):
 
 
 class Zipf(Independent):
-    """Each user asks for file n = 1…N with probability in proportion to n^−θ. θ = 0 is uniform.
+    """A model of demands in which each user asks for a file on its own, by Zipf's law.
+
+    Each of `users` asks for file n of `files` with probability in proportion to n^−θ, where θ is
+    `zipf`, and θ = 0 is uniform. `sample` gives a row of file numbers for each round, and the same
+    rows for the same `seed`.
 
     >>> Zipf(users=3, files=10, zipf=1).sample(rounds=500).shape
     (500, 3)
     """
 
     def __init__(self, users: int, files: int, zipf: Number = 0, seed: int = 0) -> None:
-        listing = FileSizes(read_integer(files, "the number of files", 1, MOST_FILES))
-        super().__init__(users, listing, Popularity.zipf_law(zipf), seed)
+        sizes = FileSizes(read_integer(files, "the number of files", 1, MOST_FILES))
+        super().__init__(users, sizes, Popularity.zipf_law(zipf), seed)
         self.zipf = fraction(zipf, "the Zipf exponent")
 
     def __repr__(self) -> str:

@@ -7,16 +7,16 @@ from emulator.compare.comparison import Case
 from emulator.compare.strategies import CENTRALIZED, LRU, NONE, POPULAR, TOP
 from emulator.figures.canvas import Axes, Canvas, literal, styled
 from emulator.figures.curves import along
+from emulator.figures.styles import PlotStyle
 from emulator.runs.options import CACHE_FILES, CACHE_FRACTION, COLUMNS, WINDOW
-from emulator.schemes.base import Look
 from emulator.support.errors import InputError
 
-_LOOKS = {
-    NONE: Look("#666666", "v", 4, (1, 1.5)),
-    LRU: Look("#E69F00", "", 0, (4, 2)),
-    TOP: Look("#CC79A7", "D", 4, (6, 1.5, 1, 1.5)),
-    CENTRALIZED: Look("#009E73", "s", 5, (1, 0)),
-    POPULAR: Look("#0072B2", "o", 6, (1, 0)),
+_STYLES = {
+    NONE: PlotStyle("#666666", "v", 4, (1, 1.5)),
+    LRU: PlotStyle("#E69F00", "", 0, (4, 2)),
+    TOP: PlotStyle("#CC79A7", "D", 4, (6, 1.5, 1, 1.5)),
+    CENTRALIZED: PlotStyle("#009E73", "s", 5, (1, 0)),
+    POPULAR: PlotStyle("#0072B2", "o", 6, (1, 0)),
 }
 
 
@@ -43,7 +43,7 @@ def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
     """Longer windows make fuller rounds, so against them it shows the traffic for a request."""
     option = {o.name: o for o in (CACHE_FRACTION, CACHE_FILES, WINDOW)}[varied]
     rows = along(axes, [{"x": float(case.given[option] or 0), "case": case} for case in cases], "x")
-    for strategy, look in _LOOKS.items():
+    for strategy, look in _STYLES.items():
         points = []
         for row in rows:
             case, result = row["case"], row["case"].results[strategy]

@@ -6,21 +6,24 @@ from itertools import cycle
 from typing import Any
 
 from emulator.figures.canvas import Axes, Line2D, literal, ticker
-from emulator.schemes.base import Look
-from emulator.schemes.catalog import BUILT_IN
+from emulator.figures.styles import OF_SCHEMES, PlotStyle
 from emulator.sweeps.rows import Row, floor_of, is_number
 
 EDITED = "edited"  # A key that marks a row.
 
-_SPARE_LOOKS = [
-    Look("#0072B2", "o", 6.0, (1, 0)),
-    Look("#D55E00", "s", 5.5, (5, 2)),
-    Look("#009E73", "^", 6.0, (1.5, 1.5)),
-    Look("#CC79A7", "D", 4.5, (6, 1.5, 1, 1.5)),
-    Look("#E69F00", "v", 6.0, (3, 1)),
-    Look("#666666", "x", 5.5, (8, 2)),
+_SPARE_STYLES = [
+    PlotStyle("#0072B2", "o", 6.0, (1, 0)),
+    PlotStyle("#D55E00", "s", 5.5, (5, 2)),
+    PlotStyle("#009E73", "^", 6.0, (1.5, 1.5)),
+    PlotStyle("#CC79A7", "D", 4.5, (6, 1.5, 1, 1.5)),
+    PlotStyle("#E69F00", "v", 6.0, (3, 1)),
+    PlotStyle("#666666", "x", 5.5, (8, 2)),
 ]
-_OWN_LOOKS = [Look("#882255", "*", 7.0), Look("#117733", "<", 5.5), Look("#88CCEE", ">", 5.5)]
+_OWN_STYLES = [
+    PlotStyle("#882255", "*", 7.0),
+    PlotStyle("#117733", "<", 5.5),
+    PlotStyle("#88CCEE", ">", 5.5),
+]
 _OF_CACHES = "bound for these caches"
 _BOUNDS: dict[str, tuple[Callable[[Row], Any], dict[str, Any]]] = {
     _OF_CACHES: (lambda row: row.get("mean_lower_bound"), {"color": "0.8", "linewidth": 4}),
@@ -48,10 +51,10 @@ class Curves:
     def __init__(self, rows: Sequence[Row], x: str, quantity: Quantity, shared: bool) -> None:
         self._x, self._quantity, self._shared = x, quantity, shared
         self.legend: dict[str, Line2D] = {}
-        known = {} if shared else {name: scheme.look for name, scheme in BUILT_IN.items()}
-        spare = cycle(_SPARE_LOOKS if shared else _OWN_LOOKS)
+        known = {} if shared else OF_SCHEMES
+        spare = cycle(_SPARE_STYLES if shared else _OWN_STYLES)
         names = dict.fromkeys(map(self._name, rows))
-        self.looks = {name: known.get(name) or next(spare) for name in names}
+        self.styles = {name: known.get(name) or next(spare) for name in names}
         """A built-in scheme looks the same in every figure of one placement."""
 
     def _name(self, row: Row) -> str:
@@ -59,11 +62,11 @@ class Curves:
 
     def draw(self, axes: Axes, rows: list[Row], log: bool | None) -> None:
         rows, x = along(axes, rows, self._x, log), self._x
-        for name, (value, look) in _BOUNDS.items():
+        for name, (value, style) in _BOUNDS.items():
             bound = {row[x]: value(row) for row in rows if is_number(value(row))}
             if bound and self._quantity.closed_form and not (self._shared and name == _OF_CACHES):
-                self.legend[name] = _line(axes, list(bound), list(bound.values()), look)
-        for name in self.looks:
+                self.legend[name] = _line(axes, list(bound), list(bound.values()), style)
+        for name in self.styles:
             self._curve(axes, name, [row for row in rows if self._name(row) == name])
         if x in ("cache_files", "cache_fraction"):
             _end_ticks(
@@ -71,12 +74,12 @@ class Curves:
             )
 
     def _curve(self, axes: Axes, name: str, rows: list[Row]) -> None:
-        x, quantity, look = self._x, self._quantity, self.looks[name]
+        x, quantity, style = self._x, self._quantity, self.styles[name]
         formula = [row for row in rows if is_number(row.get(quantity.closed_form or ""))]
         valued = [row for row in rows if is_number(row.get(quantity.measured))]
         measured = [row for row in valued if not row.get(EDITED)]
-        line: dict[str, Any] = {"color": look.color, "dashes": look.dashes, "linewidth": 1.2}
-        marker: dict[str, Any] = {**look._asdict(), "markerfacecolor": "none"}
+        line: dict[str, Any] = {"color": style.color, "dashes": style.dashes, "linewidth": 1.2}
+        marker: dict[str, Any] = {**style._asdict(), "markerfacecolor": "none"}
         del marker["dashes"]
         if formula:
             _line(axes, [row[x] for row in formula], [row["mean_theory"] for row in formula], line)
@@ -123,8 +126,8 @@ def _end_ticks(axes: Axes, full: float) -> None:
         axes.set_xlim(low, high)
 
 
-def _line(axes: Axes, xs: list[float], ys: list[float], look: dict[str, Any]) -> Line2D:
+def _line(axes: Axes, xs: list[float], ys: list[float], style: dict[str, Any]) -> Line2D:
     """A line, or a short dash where there is only one point."""
     if len(set(xs)) == 1:
-        axes.plot(xs, ys, color=look["color"], marker="_", markersize=24)
-    return axes.plot(xs, ys, **look)[0]
+        axes.plot(xs, ys, color=style["color"], marker="_", markersize=24)
+    return axes.plot(xs, ys, **style)[0]

@@ -8,7 +8,6 @@ from itertools import islice
 from emulator.network.network import Network
 from emulator.network.report import Report
 from emulator.plans.notation import file_legend
-from emulator.plans.plan import Plan
 from emulator.support.quantities import count, short
 from emulator.support.text import printable
 
@@ -23,7 +22,8 @@ def network_html(network: Network) -> str:
     return "".join(f"<p>{_text(line)}</p>" for line in lines) + _table(("", "holds", "size"), rows)
 
 
-def report_html(report: Report, plan: Plan | None) -> str:
+def report_html(report: Report) -> str:
+    plan = report._plan
     cells = {
         "scheme": report.title,
         "messages": count(report.messages),

@@ -144,7 +144,7 @@ class _Picture:
 
     def _message(self, plan: Plan, message: int) -> Block:
         route = notation.few_users(notation.receivers_of(plan, message))
-        sender = "" if plan.senders is None else f" {notation.sender_of(plan, message)}"
+        sender = "" if plan.from_server else f" {notation.sender_of(plan, message)}"
         caption = [f"{message + 1}.{sender} → {route}"]
         xors = range(*plan.first_xor[message : message + 2])
         if len(xors) <= MOST_SUBFILES:

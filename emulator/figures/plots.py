@@ -50,9 +50,18 @@ def plot(
     share_panel: bool | None = None,
     force: bool = False,
 ) -> Canvas:
-    """`ccemu plot` as a function, which gives the matplotlib figure.
+    """Draws a sweep, as `ccemu plot` does, and gives the matplotlib figure.
 
-    `results` is a sweep's file, or its rows. The figure is written to `out`, if that is given.
+    Measured rates are markers, and closed forms and bounds are lines. `results` is a sweep's file
+    or its rows. The figure is written to `out` if that is given, and `force` lets it replace any
+    file. `x` is a column, and `y` is `rate`, `request`, `messages` or `channel`. `scheme` and
+    `where` pick rows, `log` names the logarithmic axes, and `size` is in inches. `share_panel` puts
+    all the placements in one panel.
+
+    >>> import emulator as em
+    >>> figure = em.plot(em.sweep(users=3, cache_fraction="0:1:1/3", scheme="coded"))
+    >>> figure.axes[0].get_ylabel()
+    'Rate (files)'
     """
     for name, value, known in (("quantity", y, _QUANTITIES), ("log axis", log, _LOGS)):
         if value is not None and str(value) not in known:
@@ -159,7 +168,7 @@ def _figure(
     figure.suptitle(literal(title, int(11 * width)), fontsize=10)
     if footnote:
         figure.supxlabel(literal(footnote, int(17 * width), 6), fontsize=7, color="0.3")
-    names = sorted(curves.legend, key=lambda name: name not in curves.looks)
+    names = sorted(curves.legend, key=lambda name: name not in curves.styles)
     entries = [curves.legend[name] for name in names], [literal(name, 26) for name in names]
     key: dict[str, Any] = {
         "frameon": False,

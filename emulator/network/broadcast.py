@@ -75,8 +75,7 @@ class Broadcast:
 
 
 def sent_by(plan: Plan, holdings: Mapping[int, Holdings]) -> Broadcast:
-    """The broadcast of a plan with `senders`. Each encodes its messages from its own holdings."""
-    assert plan.senders is not None
+    """The broadcast of a plan in which users send. Each encodes from its own holdings."""
     steps = (
         step
         for sender, xors in groups(plan.senders.repeat(np.diff(plan.first_xor)))

@@ -38,7 +38,10 @@ def resident(total: int, touched: int) -> int:
 
 
 class Library:
-    """Named files of any lengths. `library[n]` is a copy of file n's bits.
+    """The N files that the server holds, with their names. They may have any lengths.
+
+    Make one with `random`, `from_bytes` or `from_directory`. `names` and `lengths` list the files,
+    with lengths in bits, and `library[n]` is a copy of the bits of a file, by number or by name.
 
     >>> library = Library.from_bytes({"a.txt": b"coded", "b.txt": b"caching"})
     >>> library.names, library.lengths, library[1].tobytes()
@@ -129,7 +132,7 @@ class Library:
         return self._made(range(len(self)))
 
     def source(self, touched: int) -> Source:
-        """The same as `bits`, for caches that hold parts of `touched` bits."""
+        """All the files at `starts`, made on demand if caches hold parts of few `touched` bits."""
         total = self.file_sizes.total
         if "bits" in vars(self) or resident(total, touched) == total:
             return self.bits

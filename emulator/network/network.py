@@ -28,6 +28,7 @@ from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author
+from emulator.support.display import Displayed
 from emulator.support.errors import expect
 from emulator.support.machine import each
 from emulator.support.quantities import counted
@@ -38,11 +39,18 @@ _THREADED_WORK = 50_000
 MOST_KEPT_PIECES = 20_000  # A report keeps a plan up to this size, to draw it.
 
 
-class Network:
-    """A server with a library, a channel, and users whose caches are filled by a placement.
+class Network(Displayed):
+    """A server with a library, a broadcast link, and users whose caches a placement fills.
 
-    With `access`, the placement fills the caches, and users read those that they reach. It is a
-    list of each user's caches, a networkx graph, or what `--access` takes.
+    `library` is a `Library`, and `placement` is one such as `Centralized`. Making the network runs
+    the placement phase, and each call of `deliver` is a delivery phase. `channel` may be a
+    `LossyChannel`. With `access`, users read the caches that they reach, and need not have one
+    each. It is a list of each user's caches, a networkx graph, or text like `"ring:6,2"`.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(files=2, bits=1000), em.Centralized(2, "1/2"))
+    >>> network.deliver([0, 1])
+    <Report: coded, 500 bits, rate 1/2, closed form 1/2, 2 of 2 users decoded>
     """
 
     def __init__(
@@ -102,11 +110,6 @@ class Network:
             f"q = {placement.cache_fraction}>"
         )
 
-    def _repr_html_(self) -> str:
-        from emulator.figures.notebook import network_html
-
-        return network_html(self)
-
     def cache_lines(self) -> Iterator[tuple[str, str, str]]:
         """Each cache's name, what it holds in a textbook's notation, and its size."""
         layout = self.layout
@@ -120,10 +123,10 @@ class Network:
 
     def encode(self, plan: Plan) -> Broadcast:
         """Has each message made by its sender: the server, or a user from its own cache."""
-        if getattr(plan, "senders", None) is None:
+        if getattr(plan, "from_server", True):
             return self.server.encode(plan)
         holdings = {user.number: user.cache.holdings for user in self.users}
-        if plan.senders is not None and SERVER in plan.senders:
+        if SERVER in plan.senders:
             holdings[SERVER] = self.server.holdings
         return sent_by(plan, holdings)
 
@@ -170,7 +173,7 @@ class Network:
             seconds={"plan": planned - began, "encode": sent - planned, "decode": checked - sent},
             _layout=self.layout,
             _placement=self.placement,
-            sent_bits=_sent_bits(plan),
+            sent_bits=_sent_bits(plan) if scheme.users_send or not plan.from_server else None,
             notes=plan.notes,
             _scheme=resolve(plan.chosen) if plan.chosen else scheme,
             _plan=plan if plan.terms <= MOST_KEPT_PIECES else None,
@@ -193,9 +196,7 @@ class Network:
         return kept if keep else None
 
 
-def _sent_bits(plan: Plan) -> tuple[int, ...] | None:
-    if plan.senders is None:
-        return None
+def _sent_bits(plan: Plan) -> tuple[int, ...]:
     bits = np.zeros(plan.layout.users + 1, np.int64)  # The last is the server's.
     np.add.at(bits, plan.senders, np.diff(plan.offsets[plan.first_xor]))
     return tuple(bits[:-1].tolist())

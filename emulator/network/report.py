@@ -15,6 +15,7 @@ from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
+from emulator.support.display import Displayed
 from emulator.support.errors import TooLargeError
 from emulator.support.quantities import counted, short
 from emulator.support.text import printable
@@ -31,8 +32,20 @@ class Failure:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Report:
-    """The result of `Network.deliver`. docs/python.md describes each field."""
+class Report(Displayed):
+    """What one call of `Network.deliver` measured.
+
+    `bits` is the payload that crossed the channel in its `messages`, and `rate` is the same in
+    files, which papers also call the load. `theory` is the scheme's closed form for the rate, and
+    `lower_bound_bits` is the least that any scheme could send from these caches. `decoded` counts
+    the users who got their file, and `failures` says why any other did not. docs/python.md lists
+    every field.
+
+    >>> import emulator as em
+    >>> report = em.Network(em.Library.random(3, 300), em.Centralized(3, "1/3")).deliver([0, 1, 2])
+    >>> report.messages, report.bits, report.rate, report.decoded
+    (3, 300, Fraction(1, 1), 3)
+    """
 
     scheme: str
     chosen: str | None
@@ -106,11 +119,6 @@ class Report:
             f"rate {short(self.rate)}, {theory}, "
             f"{self.decoded} of {counted(self.asked, 'user')} decoded>"
         )
-
-    def _repr_html_(self) -> str:
-        from emulator.figures.notebook import report_html
-
-        return report_html(self, self._plan)
 
 
 def closed_rate(scheme: Scheme, placement: Placement, demand: Demand) -> Fraction | None:

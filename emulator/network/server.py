@@ -64,7 +64,7 @@ class Server:
     def encoding_steps(self, plan: Plan) -> Iterator[Step]:
         if getattr(plan, "layout", None) is not self.layout:
             raise InputError("this is no plan for this network; make one with its server's plan()")
-        if plan.senders is not None:
+        if not plan.from_server:
             raise InputError(
                 "users send this plan's messages, not the server; use network.encode()"
             )

@@ -51,7 +51,7 @@ class User:
         return self._rebuild(self.recipe()).to_bitarray()
 
     def decode_in_parts(self) -> Iterable[Bits]:
-        """The same file, as parts end to end. Each part may overwrite the one before."""
+        """The wanted file, as parts end to end. Each part may overwrite the one before."""
         recipe = self.recipe()
         if self.layout.reorders or not windows.pay_off(recipe.length, recipe.pieces):
             return [self._rebuild(recipe)]

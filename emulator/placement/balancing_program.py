@@ -1,9 +1,9 @@
-"""The linear program that finds the best demotion.
+"""The linear program that evens out the pieces of each XOR at the least cost.
 
-A bit that the users T hold may be *demoted*: treated as held by a subset of T. Bits of a file flow
-from T to T∖{j} for free, which leaves y(T) there. The XOR for a set S with a leader is z(S) long,
-with z(S) ≥ y(S∖k) for each member k, and the program minimizes Σ z(S). A leader's S = {k} stands
-for the file's uncoded bits. Sets are bit masks here.
+A bit that the users T hold may be *reassigned*: treated as held by a subset of T. Bits of a file
+flow from T to T∖{j} for free, which leaves y(T) there. The XOR for a set S with a leader is z(S)
+long, with z(S) ≥ y(S∖k) for each member k, and the program minimizes Σ z(S). A leader's S = {k}
+stands for the file's uncoded bits. Sets are bit masks here.
 """
 
 from collections.abc import Sequence

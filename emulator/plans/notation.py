@@ -86,7 +86,7 @@ def named_users(users: Iterable[int]) -> str:
 
 
 def few_users(users: Collection[int]) -> str:
-    """The same, or only how many if they are not few."""
+    """`users 1,3`, or only their number if they are more than eight."""
     return named_users(users) if len(users) <= 8 else counted(len(users), "user")
 
 
@@ -101,7 +101,7 @@ def message_lines(plan: Plan) -> Iterator[str]:
         xors = range(*plan.first_xor[message : message + 2])
         start, end = plan.message_span(message)
         sums = abridged((sum_label(layout, plan.xors.pieces(layout, x)) for x in xors), len(xors))
-        route = f"{sender_of(plan, message)}: " if plan.senders is not None else ""
+        route = "" if plan.from_server else f"{sender_of(plan, message)}: "
         users = named_users(receivers_of(plan, message))
         yield f"{route}{sums} → {users}  ({counted(end - start, 'bit')})"
     for xor in range(plan.sent, len(plan.xors)):
@@ -113,7 +113,7 @@ def message_lines(plan: Plan) -> Iterator[str]:
 
 
 def sender_of(plan: Plan, message: int) -> str:
-    sender = SERVER if plan.senders is None else int(plan.senders[message])
+    sender = int(plan.senders[message])
     return "server" if sender == SERVER else named_users([sender])
 
 

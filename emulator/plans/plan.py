@@ -56,10 +56,7 @@ class Xors:
         return len(self.first) - 1
 
     def __add__(self, other: "Xors") -> "Xors":
-        if not self or not other:
-            return self or other
-        first = np.concatenate((self.first[:-1], other.first + self.first[-1]))
-        return Xors(first, *map(np.concatenate, zip(self.columns, other.columns, strict=True)))
+        return Xors.joined([self, other])
 
     @property
     def columns(self) -> tuple[Ints, Ints, Ints, Ints]:
@@ -140,10 +137,14 @@ class Plan:
     """The one user who may read each message, if the messages are not for all."""
     chosen: str | None = None
     """The scheme that made this plan, when another one picked it."""
-    senders: Ints | None = field(default=None, repr=False)
-    """Who sends each message, if users do."""
+    senders: Ints = field(default_factory=lambda: ints([]), repr=False)
+    """Who sends each message: a user, or by default the `SERVER`."""
     rule: Rule | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if not len(self.senders):
+            object.__setattr__(self, "senders", np.full(self.messages, SERVER))
 
     @classmethod
     def of(
@@ -193,6 +194,11 @@ class Plan:
     @property
     def messages(self) -> int:
         return len(self.first_xor) - 1
+
+    @cached_property
+    def from_server(self) -> bool:
+        """Whether the server sends every message."""
+        return bool(self.senders.max(initial=SERVER) == SERVER)
 
     @cached_property
     def sent(self) -> int:

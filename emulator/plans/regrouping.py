@@ -47,10 +47,10 @@ class Regrouped:
         first_xor = cuts.searchsorted(before[plan.first_xor])
 
         unsent = cuts[first_xor[-1] : -1]
-        whole = before.searchsorted(unsent, "right") - 1
-        counts = np.diff(plan.first_source)[whole - plan.sent]
-        skip = (unsent - before[whole]).repeat(counts)
-        sources = plan.sources[spans(plan.first_source[whole - plan.sent], counts)]
+        origin_xor = before.searchsorted(unsent, "right") - 1
+        counts = np.diff(plan.first_source)[origin_xor - plan.sent]
+        skip = (unsent - before[origin_xor]).repeat(counts)
+        sources = plan.sources[spans(plan.first_source[origin_xor - plan.sent], counts)]
         sources += skip[:, None] * [1, -1]
         left = sources[:, 1] > 0
         first_source = group_starts(left)[group_starts(counts)]

@@ -9,7 +9,7 @@ from emulator.plans.demand import Demand
 from emulator.plans.description import describe
 from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,6 @@ def among(schemes: tuple[Scheme, ...]) -> Scheme:
     return Scheme(
         "auto",
         Cheapest(tuple(tried)),
-        Look("#000000", "o", 9.0, (1, 3)),
         fit=Cheapest.on,
         coded_caches=True,
     )

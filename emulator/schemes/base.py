@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
@@ -14,23 +14,10 @@ from emulator.plans.plan import Plan
 from emulator.support.errors import InputError
 
 
-class Look(NamedTuple):
-    """How plots draw a scheme. Marker, size and dashes tell it apart in grey, too.
-
-    Most colours are Okabe and Ito's, which readers with any colour vision can tell apart.
-    """
-
-    color: str
-    marker: str
-    markersize: float
-    dashes: tuple[float, ...] = ()
-
-
 @dataclass(frozen=True)
 class Scheme:
     name: str
     plan: Callable[[Layout, Demand], Plan]
-    look: Look | None = None
     needs: Callable[[Placement], str | None] | None = None
     """Says what a placement lacks, if the scheme does not apply to it."""
     formula: Callable[[Placement, Demand], Fraction | None] | None = None
@@ -41,6 +28,7 @@ class Scheme:
     """Adapts `plan` to a placement, as `auto` must to know its candidates."""
     built_in: bool = True
     in_all: bool = True
+    users_send: bool = False
     tailored: bool = False
     """Whether it is made for the networks that it applies to, so that `auto` tries it first."""
     coded_caches: bool = False

@@ -11,7 +11,7 @@ from emulator.plans.demand import Demand
 from emulator.plans.multicast_groups import subset_xors
 from emulator.plans.plan import Plan, Rule, WhichXors
 from emulator.plans.subfiles import up_to_size
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 
 
 def coded(layout: Layout, demand: Demand, uncoded_size: int = 0) -> Plan:
@@ -21,4 +21,4 @@ def coded(layout: Layout, demand: Demand, uncoded_size: int = 0) -> Plan:
     return Plan.of(layout, demand, xors, unheld, Rule(WhichXors.ALL, uncoded_size))
 
 
-SCHEME = Scheme("coded", coded, Look("#0072B2", "s", 6.5, (1, 0)), by_pattern=True)
+SCHEME = Scheme("coded", coded, by_pattern=True)

@@ -48,8 +48,6 @@ def plan_by(author: Author, layout: Layout, demand: Demand) -> Plan:
             senders.append(sender)
     xors = Xors(group_starts(ints(counts)), *(ints(columns[i::4]) for i in range(4)))
     plan = Plan.of(layout, demand, xors, _leftovers(layout, demand, xors))
-    if set(senders) <= {SERVER}:
-        return plan
     return replace(plan, senders=ints(senders + [SERVER] * (plan.messages - len(senders))))
 
 

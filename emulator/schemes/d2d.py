@@ -21,7 +21,7 @@ from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import NO_XORS, SERVER, Plan, WhichXors
 from emulator.plans.regrouping import Regrouped
 from emulator.plans.subfiles import up_to_size
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
@@ -104,6 +104,4 @@ def _needs(placement: Placement) -> str | None:
     return _UNCACHED if 0 in (Formulas.of(placement.with_topology(None)).shares() or ()) else None
 
 
-SCHEME = Scheme(
-    "d2d", d2d, Look("#CC6677", "H", 6.0, (2, 2)), _needs, _formula, _cuts, in_all=False
-)
+SCHEME = Scheme("d2d", d2d, _needs, _formula, _cuts, in_all=False, users_send=True)

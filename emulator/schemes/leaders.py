@@ -10,11 +10,11 @@ from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import Plan, WhichXors
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 
 
 def leaders(layout: Layout, demand: Demand) -> Plan:
     return for_leaders(layout, demand, WhichXors.WITH_A_LEADER)
 
 
-SCHEME = Scheme("leaders", leaders, Look("#009E73", "x", 5.0, (2.5, 1.5)), by_pattern=True)
+SCHEME = Scheme("leaders", leaders, by_pattern=True)

@@ -11,7 +11,7 @@ from emulator.placement.base import Placement
 from emulator.plans.demand import IDLE, Demand, as_array, requesters
 from emulator.plans.plan import Plan, Xors
 from emulator.readers.arrays import STAR
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.support.arrays import Ints, ints, runs
 
 
@@ -49,4 +49,4 @@ def _needs(placement: Placement) -> str | None:
     return None if is_array else "give --pda FILE or --placement parity, and no --access"
 
 
-SCHEME = Scheme("pda", pda, Look("#882255", "p", 6.0, (8, 2)), _needs)
+SCHEME = Scheme("pda", pda, _needs)

@@ -6,7 +6,7 @@ The rate is L Σ_{s≤ŝ} C(K,s) x_s + Σ_{s>ŝ} C(K,s+1) x_s.
 from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.schemes.coded import coded
 from emulator.theory.rates import largest_uncoded_size
 
@@ -15,4 +15,4 @@ def simplified(layout: Layout, demand: Demand) -> Plan:
     return coded(layout, demand, largest_uncoded_size(layout.users, len(requesters(demand))))
 
 
-SCHEME = Scheme("simplified", simplified, Look("#E69F00", "^", 5.5, (5, 2)), by_pattern=True)
+SCHEME = Scheme("simplified", simplified, by_pattern=True)

@@ -18,7 +18,7 @@ from emulator.plans.plan import Plan
 from emulator.plans.regrouping import Regrouped
 from emulator.schemes import leaders
 from emulator.schemes.balanced import scheme as balanced
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 
 
 def turns(layout: Layout, demand: Demand) -> Plan:
@@ -58,4 +58,4 @@ def _needs(placement: Placement) -> str | None:
     return None if is_shared else "it needs users with one cache each, like --access shared:3,2,1"
 
 
-SCHEME = Scheme("turns", turns, Look("#AA4499", "h", 6.0, (7, 2)), _needs, _formula, tailored=True)
+SCHEME = Scheme("turns", turns, _needs, _formula, tailored=True)

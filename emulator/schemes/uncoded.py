@@ -7,7 +7,7 @@ from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import needed
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.support.arrays import runs
 
 
@@ -19,7 +19,6 @@ def uncoded(layout: Layout, demand: Demand) -> Plan:
 SCHEME = Scheme(
     "uncoded",
     uncoded,
-    Look("#CC79A7", "D", 4.0, (5, 1.5, 1, 1.5, 1, 1.5)),
     coded_caches=True,
     by_pattern=True,
 )

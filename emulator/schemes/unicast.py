@@ -4,7 +4,7 @@ from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, as_array
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import wanted
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.support.arrays import runs
 
 
@@ -14,6 +14,4 @@ def unicast(layout: Layout, demand: Demand) -> Plan:
     return Plan(layout, demand, xors, first, addressees=users[first[:-1]])
 
 
-SCHEME = Scheme(
-    "unicast", unicast, Look("#666666", "v", 5.0, (1, 1.5)), coded_caches=True, by_pattern=True
-)
+SCHEME = Scheme("unicast", unicast, coded_caches=True, by_pattern=True)

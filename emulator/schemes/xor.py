@@ -15,7 +15,7 @@ from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
 from emulator.placement.xor import Xor
 from emulator.plans.demand import Demand, requesters
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.schemes.custom import plan_by
 
 
@@ -48,7 +48,6 @@ def _needs(placement: Placement) -> str | None:
 SCHEME = Scheme(
     "xor",
     partial(plan_by, xor),
-    Look("#999933", "X", 6.0, (5, 1)),
     _needs,
     _formula,
     tailored=True,

@@ -50,9 +50,9 @@ class Manifest:
         files = tuple(map(_stored_file, field(fields, "files", list)))
         read_integer(len(files), "the number of files", 1)
         read_integer(sum(file.size for file in files), "the library's size", 0, MOST_LIBRARY_BYTES)
-        listing = FileSizes.of([8 * file.size for file in files], [file.name for file in files])
+        sizes = FileSizes.of([8 * file.size for file in files], [file.name for file in files])
         placement = catalog.from_json(cast(dict[str, Any], fields))
-        return cls(footprint(placement).placement.fitted(listing), files)
+        return cls(footprint(placement).placement.fitted(sizes), files)
 
 
 def encoded(fields: object) -> bytes:

@@ -30,7 +30,7 @@ class Delivery:
         paths: dict[int, Path] = {}
         self._server = Server(record.manifest.placement, layout, SplitFiles(layout, paths))
         self.plan = self._server.plan(demand, counting_headers(scheme))
-        if self.plan.senders is not None:
+        if not self.plan.from_server:
             raise InputError(f"in scheme {scheme.name} users send, not the server; use `ccemu run`")
         needed = {*requesters(self.plan.demand), *np.unique(self.plan.xors.file).tolist()}
         self._entries = {file: record.entry(file) for file in sorted(needed)}

@@ -22,7 +22,7 @@ class Echelon:
         return None if rest else made_of
 
     def add(self, row: int) -> int | None:
-        """The same, and keeps the row if there is none."""
+        """Keeps an independent row. For any other, it gives the kept rows that add up to it."""
         rest, made_of = self._reduce(row)
         if not rest:
             return made_of

@@ -7,7 +7,15 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A value, file or scheme that the emulator cannot use."""
+    """A value, file or scheme that the emulator cannot use. Its message names the cause and a cure.
+
+    >>> import emulator as em
+    >>> try:
+    ...     em.Centralized(users=3, cache_fraction=2)
+    ... except em.InputError as error:
+    ...     print(error)
+    the cache fraction is 2; it must be from 0 to 1, like 0.1, 1/3 or 25%
+    """
 
 
 class TooLargeError(InputError):

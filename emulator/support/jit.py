@@ -57,13 +57,14 @@ def compiled(loop: Callable[P, R], on_disk: bool = True) -> Callable[P, R]:
 class Kernel(Generic[P, R]):
     """Decorates a loop over arrays that is valid numba. Its `plain` form is by default itself."""
 
-    first_pace: ClassVar[float] = 2e-6
-    """The seconds for an item, until some have been timed."""
     _spent_by_all: ClassVar[float] = 0
 
-    def __init__(self, loop: Callable[P, R], plain: Callable[P, R] | None = None) -> None:
+    def __init__(
+        self, loop: Callable[P, R], plain: Callable[P, R] | None = None, pace: float = 2e-6
+    ) -> None:
+        """`pace` is the seconds for an item in plain Python, until some have been timed."""
         self._loop, self.plain = loop, plain or loop
-        self._spent, self._items = 1000 * self.first_pace, 1000
+        self._spent, self._items = 1000 * pace, 1000
         self._paid_off = False
 
     def __call__(self, *arguments: P.args, **named: P.kwargs) -> R:
@@ -77,7 +78,7 @@ class Kernel(Generic[P, R]):
             return result
         began = perf_counter()
         result = self.plain(*arguments, **named)
-        taken = self._avoidable(arguments[0], perf_counter() - began)
+        taken = perf_counter() - began
         self._spent, self._items = self._spent + taken, self._items + items
         Kernel._spent_by_all += taken
         return result
@@ -93,10 +94,6 @@ class Kernel(Generic[P, R]):
                     path.unlink()
             self._compiled = compiled(self._loop, on_disk=False)
             return self._compiled(*arguments, **named)
-
-    def _avoidable(self, first_argument: Any, seconds: float) -> float:
-        """How much of a plain call's time compiling would spare."""
-        return seconds
 
     def _pays(self, coming: float) -> bool:
         if (forced := _forced_seconds()) is not None:
@@ -121,7 +118,6 @@ class Kernel(Generic[P, R]):
         return list(Path(folder).glob(f"{name}-*.nb[ic]")) if folder else []
 
 
-class Search(Kernel[P, R]):
-    """A loop that goes over its items many times."""
-
-    first_pace = 3e-4
+def search_kernel(loop: Callable[P, R]) -> Kernel[P, R]:
+    """Decorates a loop that goes over its items many times, and so is worth compiling sooner."""
+    return Kernel(loop, pace=3e-4)

@@ -43,10 +43,14 @@ def sweep(
     scheduler: str | None = None,
     **options: Any,
 ) -> list[Row]:
-    """`ccemu sweep` as a function. It gives the rows, as dictionaries.
+    """Measures each scheme at every combination of some parameters, as `ccemu sweep` does.
 
-    The `options` are the command's, with underscores, and take lists as well as its text. What the
-    command would note, such as a point that cannot run, is a warning.
+    It gives a dictionary for each point and scheme, with the columns of docs/experiments.md. The
+    `options` are the command's, with underscores, and take lists as well as its text. `scheme` is
+    a name, a function or a list of them. With `out`, the rows go to that CSV file too, and a sweep
+    that was cut short carries on from it. `theory_only` gives closed forms and moves no bits. The
+    work goes to `workers` processes, or to the Dask `scheduler` at that address. What the command
+    would note, such as a point that cannot run, is a warning.
 
     >>> rows = sweep(pattern=(5, 2, 2), cache_fraction=[0.1, 0.2], scheme="adaptive")
     >>> [round(row["mean_rate"], 3) for row in rows]

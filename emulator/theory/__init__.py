@@ -1,4 +1,12 @@
-"""The closed forms, as exact fractions. Nothing here sees a run."""
+"""The closed forms and bounds, as exact fractions. Nothing here sees a run.
+
+`rate` is a scheme's rate for a pattern of demand, and `peak_rate` is that of `coded` when all
+requests differ. `cutset` and `converse` are lower bounds. `subfile_shares` says how a placement
+divides a file.
+
+>>> peak_rate("centralized", users=4, cache_fraction="1/2")
+Fraction(2, 3)
+"""
 
 from emulator.theory.bounds import converse, cutset
 from emulator.theory.rates import peak_rate, rate

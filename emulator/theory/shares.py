@@ -27,7 +27,9 @@ def subfile_shares(placement: str, users: int, cache_fraction: Number) -> dict[i
 def integer_shares(
     placement: str, users: int, cache_fraction: Number
 ) -> tuple[dict[int, int], int]:
-    """The same over one denominator. Sums of fractions with thousands of digits are slow."""
+    """The shares x_s as numerators over one denominator.
+
+    Sums of fractions with thousands of digits are slow."""
     if not isinstance(placement, str) or placement not in MOST_USERS:
         raise unknown("placement", str(placement), MOST_USERS)
     users = read_integer(users, "the number of users", 1, MOST_USERS[placement])

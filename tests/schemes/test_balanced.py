@@ -85,7 +85,7 @@ def test_the_program_comes_near_the_bound(pattern, most):
     assert mean(gaps) < most
 
 
-def test_past_its_limit_it_demotes_by_a_cheaper_rule_and_says_so():
+def test_past_its_limit_it_reassigns_by_a_cheaper_rule_and_says_so():
     network = em.Network(em.Library.random(4, 8000), em.Decentralized(13, "0.3", packet_size=8))
     balanced, leaders = (
         network.deliver(demand_of((4, 3, 3, 3)), s) for s in ("balanced", "leaders")

@@ -67,8 +67,9 @@ OPTIONS = (LOSS, MTU, REPAIR)
 
 
 class LossyChannel(Channel):
-    """Each user loses each packet on its own, with probability `loss` (one figure, or one each).
+    """A packet erasure channel, to give to a `Network` in place of its ideal link.
 
+    Each user loses each packet on its own, with probability `loss` (one figure, or one each).
     `mtu` is the size of a packet with its 4-byte header, rounded down to whole bytes. The packets
     carry the plan's description, which every user needs, and then the payload. `repair` is
     `retransmit`, `fountain` or `none`. The seed and `round` fix which packets are lost.

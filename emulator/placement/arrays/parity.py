@@ -12,7 +12,10 @@ from emulator.support.quantities import Number
 
 
 class Parity(ArrayPlacement):
-    """The array for K = p(m+1) and q = 1/p that has only p^m rows, at rate p−1.
+    """The parity array of Yan, Cheng, Tang and Chen, whose subpacketization is only p^m.
+
+    It is for K = p(m+1) `users` and q = 1/p, which is given as `cache_fraction` or through
+    `cache_files`. The scheme `pda` delivers it at rate p − 1.
 
     The rows are the words of length m+1 over Z_p that sum to 0, and user ip + v caches those with
     v at place i. Every other word e is a message, in which user ip + e_i gets the row that differs

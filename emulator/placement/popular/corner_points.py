@@ -76,7 +76,7 @@ class CornerPoints:
         return chosen, max(comb(self._users, corner.holders) for corner in free if corner.share)
 
     def _kept(self, mix: MemorySharing, length: Fraction | int) -> tuple[float, float]:
-        """Each corner's share in whole bits. CornerPoints of one t are rounded together."""
+        """Each corner's share in whole bits. Corners of one t are rounded together."""
 
         def rounded(share: Fraction, holders: int) -> float:
             subfiles = comb(self._users, holders)
@@ -174,7 +174,7 @@ class CornerPoints:
         return np.array([np.zeros(users), *longest]), others
 
     def _sampled(self, ranks: Ints, counts: Ints) -> tuple[Floats, Floats]:
-        """The same from rounds of the files' ranks, in which N stands for no request."""
+        """The means of `_requested` from rounds of the files' ranks, with N for no request."""
         files, ranks = self._files.count, np.sort(ranks)
         ranks[:, 1:][ranks[:, 1:] == ranks[:, :-1]] = files
         ranks = np.sort(ranks)

@@ -15,7 +15,7 @@ from emulator.plans.multicast_groups import subset_xors
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import positions, requested
 from emulator.schemes.adaptive.matching import best_selection
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 
 
 def adaptive(layout: Layout, demand: Demand) -> Plan:
@@ -31,4 +31,4 @@ def adaptive(layout: Layout, demand: Demand) -> Plan:
     return Plan.of(layout, demand, coded.trimmed(), moved.trimmed())
 
 
-SCHEME = Scheme("adaptive", adaptive, Look("#D55E00", "o", 3.5, (6, 1.5, 1, 1.5)), by_pattern=True)
+SCHEME = Scheme("adaptive", adaptive, by_pattern=True)

@@ -1,4 +1,4 @@
-"""Demotes the requested files' bits, so that the pieces of each XOR come out about equally long.
+"""Reassigns the requested files' bits, so that the pieces of each XOR come out about equally long.
 
 Sets of users are bit masks over those who ask. Idle holders are dropped, which never costs a bit.
 """
@@ -41,7 +41,7 @@ class RequestedSubfiles:
         self._rows = [lacked(layout, file, group) for file, group in files.items()]
 
     def by_program(self) -> Regrouped | None:
-        """The best demotion, unless its program is too large."""
+        """The best reassignment, unless its program is too large."""
         lattices: list[Lattice] = []
         if len(self._users) >= subsets.WORD:
             return None
@@ -63,7 +63,7 @@ class RequestedSubfiles:
         return self._regrouped(map(_moves, lattices, flows))
 
     def by_levels(self) -> Regrouped | None:
-        """A cheaper demotion, unless even that is too much work."""
+        """A cheaper reassignment, unless even that is too much work."""
         users, steps = len(self._users), sum(self._layout.sizes[rows].sum() for rows in self._rows)
         if users >= subsets.WORD or steps > MOST_STEPS_BY_LEVELS:
             return None

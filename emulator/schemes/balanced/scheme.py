@@ -4,7 +4,7 @@ Where each file's subfiles of one size are equal, it cuts each message of `leade
 piece that a leader wants from it. With a_1 ≥ a_2 ≥ … the requested files' subfiles of size s, that
 sends Σ_s Σ_i a_i C(K−i, s) bits, which meets the lower bound under centralized placement.
 
-On any other layout it first *demotes* bits, treating them as held by fewer users than hold them,
+On any other layout it first *reassigns* bits, treating them as held by fewer users than hold them,
 until the pieces of each XOR are about equally long. `balancing.py` does that.
 """
 
@@ -17,7 +17,7 @@ from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import Plan, WhichXors
 from emulator.schemes import leaders
 from emulator.schemes.balanced.balancing import MOST_FLOWS, RequestedSubfiles
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 
 
 def balanced(layout: Layout, demand: Demand) -> Plan:
@@ -27,13 +27,13 @@ def balanced(layout: Layout, demand: Demand) -> Plan:
     if plan.bits == lower_bound(layout, demand):
         return plan
     wanted, notes = RequestedSubfiles(layout, demand), []
-    if (demoted := wanted.by_program()) is None:
-        demoted = wanted.by_levels()
-        instead = "demoted by a cheaper rule" if demoted else "sent what leaders does"
+    if (reassigned := wanted.by_program()) is None:
+        reassigned = wanted.by_levels()
+        instead = "reassigned by a cheaper rule" if reassigned else "sent what leaders does"
         notes = [f"Balanced left its program out (over {MOST_FLOWS:,} flows), and {instead}."]
-    if demoted and (evened := leaders.leaders(demoted.layout, demand)).bits < plan.bits:
-        plan = demoted.real_plan(evened)
+    if reassigned and (evened := leaders.leaders(reassigned.layout, demand)).bits < plan.bits:
+        plan = reassigned.real_plan(evened)
     return replace(plan, notes=tuple(notes))
 
 
-SCHEME = Scheme("balanced", balanced, Look("#332288", "P", 4.5, (4, 1, 1, 1)), by_pattern=True)
+SCHEME = Scheme("balanced", balanced, by_pattern=True)

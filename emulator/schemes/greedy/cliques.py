@@ -11,13 +11,13 @@ import numpy as np
 
 from emulator.layout.subsets import WORD
 from emulator.support.arrays import Floats, Ints
-from emulator.support.jit import Search
+from emulator.support.jit import search_kernel
 
 MOST_TRIES = 200  # Sets of receivers tried for one clique.
 NONE = -1
 
 
-@Search
+@search_kernel
 def cover(
     lengths: Ints,
     first_want: Ints,

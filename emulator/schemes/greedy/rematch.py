@@ -15,7 +15,7 @@ from emulator.layout.subsets import WORD
 from emulator.plans.demand import Demand, asking
 from emulator.plans.plan import Xors
 from emulator.support.arrays import Floats, Ints, group_starts, owners, spans
-from emulator.support.jit import Search
+from emulator.support.jit import search_kernel
 
 FEWEST_ROUNDS, MOST_ROUNDS = 10, 30
 MOST_FRUITLESS_ROUNDS = 6
@@ -104,7 +104,7 @@ def _deal(packets: _Packets, clique: Ints, user: int, chance: np.random.Generato
     return group_starts(np.bincount(clique) > 0)[clique]
 
 
-@Search
+@search_kernel
 def _match(receivers: Ints, holders: Ints, own_receivers: Ints, own_holders: Ints) -> Ints:
     """The place of each packet. Places are filled in order, each by an augmenting path.
 

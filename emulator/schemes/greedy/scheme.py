@@ -23,7 +23,7 @@ from emulator.plans.plan import Plan, Xors
 from emulator.plans.subfiles import up_to_size, wanted
 from emulator.schemes.adaptive import scheme as adaptive
 from emulator.schemes.balanced import scheme as balanced
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.schemes.greedy.cliques import cover
 from emulator.schemes.greedy.rematch import rematched
 from emulator.support.arrays import Floats, Ints, ints, owners, runs
@@ -136,4 +136,7 @@ def _as_plan(wants: _Wants, demand: Demand, cliques: _Cover, unheld: Xors) -> Pl
     return Plan(layout, demand, xors.take(coded) + alone, first_xor)
 
 
-SCHEME = Scheme("greedy", greedy, Look("#3399CC", "+", 7.0, (3, 3)))
+SCHEME = Scheme(
+    "greedy",
+    greedy,
+)

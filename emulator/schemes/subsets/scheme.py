@@ -16,7 +16,7 @@ from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.plan import Plan, Xors
 from emulator.plans.regrouping import Regrouped
-from emulator.schemes.base import Look, Scheme
+from emulator.schemes.base import Scheme
 from emulator.schemes.subsets.redundancy import only_independent
 from emulator.support.arrays import ints, runs
 from emulator.theory.networks import multi_access
@@ -55,6 +55,4 @@ def _needs(placement: Placement) -> str | None:
     return None if complete else "it needs a user for each set of caches, like --access subsets:4,2"
 
 
-SCHEME = Scheme(
-    "subsets", subsets, Look("#44AA99", "d", 5.5, (3, 1)), _needs, _formula, tailored=True
-)
+SCHEME = Scheme("subsets", subsets, _needs, _formula, tailored=True)
