@@ -10,7 +10,14 @@ from collections.abc import Sequence
 import click
 
 from emulator.cli import compare, decode, demands, place, plot, rates, run, serve, sweep, verify
-from emulator.cli.output import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, complain, prepare_streams
+from emulator.cli.output import (
+    BAD_INPUT,
+    INTERRUPTED,
+    PIPE_CLOSED,
+    complain,
+    prepare_streams,
+    warnings_shown,
+)
 from emulator.cli.waiting import heartbeat
 from emulator.support.errors import InputError
 
@@ -45,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
-        with heartbeat():
+        with heartbeat(), warnings_shown():
             status = _invoke(words)
         sys.stdout.flush()
         return status

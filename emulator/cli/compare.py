@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 @options.command(
     *("users", "files", "file_size", "library", "cache_fraction", "cache_files", "popularity"),
-    *("seed", "Many rounds", "Request logs"),
+    *("weight_column", "seed", "Many rounds", "Request logs"),
 )
 @options.out("FILE", "Draw a range of -q, -M or --window.")
 @options.workers

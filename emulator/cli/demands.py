@@ -11,7 +11,9 @@ from emulator.support.options import SEED
 from emulator.support.quantities import counted
 
 
-@options.command("users", "files", "popularity", "seed", "Many rounds", "Request logs")
+@options.command(
+    "users", "files", "popularity", "weight_column", "seed", "Many rounds", "Request logs"
+)
 @options.out("FILE", "Write them as CSV, which --trace reads back.")
 @options.force
 @options.json

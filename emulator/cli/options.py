@@ -56,8 +56,14 @@ class Command(click.Command):
             both = f"{option.long}/--no-{option.long.removeprefix('--')}"
             return click.Option([both], default=None, help=option.help)
         flags = list(filter(None, (option.long, option.short)))
-        repeated = bool(self._sweeps and option.axis and option.axis.repeated)
-        return click.Option(flags, metavar=option.metavar, help=option.help, multiple=repeated)
+        repeated = option.repeatable or bool(self._sweeps and option.axis and option.axis.repeated)
+        return click.Option(
+            flags,
+            metavar=option.metavar,
+            help=option.help,
+            multiple=repeated,
+            callback=lambda context, parameter, value: None if value == () else value,
+        )
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         return [*self._panels, *super().get_params(ctx)]

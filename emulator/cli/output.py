@@ -7,12 +7,14 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from emulator.support.errors import InputWarning
 from emulator.support.text import printable
 
 FAILED, BAD_INPUT = 1, 2
@@ -42,6 +44,23 @@ def notes(lines: Iterable[str]) -> None:
 def complain(text: str) -> None:
     with suppress(OSError):  # Then only the exit status can tell.
         print(f"ccemu: {printable(text)}", file=sys.stderr)
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    """Prints each warning about the input once, as a line on standard error."""
+    said, usual = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **named: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *where, **named)
+        elif str(message) not in said:
+            said.add(str(message))
+            complain(f"warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def emit(fields: Mapping[str, Any]) -> None:

@@ -45,7 +45,7 @@ def plot(results: Path, out: Path, where: Sequence[str], json: bool, **settings:
         plots.plot(results, out, where=conditions, **settings)
     notes = list(dict.fromkeys(str(warning.message) for warning in caught))
     for note in notes:
-        output.complain(note)
+        output.complain(f"warning: {note}")
     if json:
         output.emit({"out": str(out), "notes": notes})
     else:

@@ -36,7 +36,7 @@ def sweep(
     from emulator.sweeps.grid import Grid
     from emulator.sweeps.sweep import run_sweep
 
-    grid = Grid({name: None if v == () else v for name, v in typed.items()}, theory_only)
+    grid = Grid(typed, theory_only)
     with waiting.progress("sweep") as progress:
         outcome = run_sweep(grid, out, workers, scheduler, progress)
     rows = outcome.rows

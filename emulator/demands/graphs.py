@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from emulator.readers.graphs import MOST_NODES, Graph, read_graph
-from emulator.support.errors import InputError, unknown
+from emulator.support.errors import InputError, doubt, unknown
 from emulator.support.files import as_path
 from emulator.support.quantities import counted, read_integer
 from emulator.support.text import abridged
@@ -45,6 +45,11 @@ def load(graph: Graph) -> tuple[Graph, list[str]]:
     read, form = read_graph(path)
     nodes = f"{counted(len(read), 'node')} ({abridged(map(str, read), len(read), 4)})"
     edges = len({frozenset(edge) for edge in read.edges() if edge[0] != edge[1]})
+    if not edges:
+        doubt(
+            f"the graph {path} has no edges, so no user copies another; write two nodes on "
+            f"each line"
+        )
     return read, [f"read {path} as {form}: {nodes}, and {counted(edges, 'edge')}"]
 
 

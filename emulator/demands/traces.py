@@ -18,7 +18,7 @@ from emulator.plans.demand import IDLE
 from emulator.readers.logs import BLANK, NO_REQUEST, Log
 from emulator.readers.times import SECOND
 from emulator.support.arrays import Flags, Floats, Ints, group_starts, ints, spans
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted
 from emulator.support.text import abridged, composed, csv_lines, to_cell
 
@@ -69,7 +69,8 @@ class Trace(Recorded):
         self._file_of = self._number_files(library)
         wanted = np.append(self._file_of, [NO_REQUEST, BLANK])[log.objects]
         if log.dealt:
-            self.requests = len(log.objects)
+            self.requests = len(log.objects) + log.untimed
+            self._leave_out("with no time", ints([log.untimed]))
             self._leave_out("with no object", log.objects < 0)
             self._leave_out(self._unwanted, (wanted == BLANK) & (log.objects >= 0))
             who, users = self._caches(wanted[:, 0], order, users)
@@ -83,6 +84,26 @@ class Trace(Recorded):
         if not self.rounds:
             cure = "raise -N or lower -K" if log.dealt else "raise -N, or fill every user's column"
             raise InputError(f"the trace has no whole round: {self.notes[-1]}; {cure}")
+        self._check()
+
+    def _check(self) -> None:
+        if 2 * self.left_out.total() > self.requests:
+            reason = self.left_out.most_common(1)[0][0]
+            cures = {
+                "most requested": "raise -N",
+                "busiest": "add --spread",
+                "asks": "add --spread",
+            }
+            cure = next(
+                (c for end, c in cures.items() if reason.endswith(end)), "check the columns"
+            )
+            doubt(f"most of the log is not used: {self.notes[-1]}; {cure}")
+        alone = (self.demands != IDLE).sum() < 1.1 * self.rounds < 1.1 * self.rounds * self.users
+        if self._dealing.window and self._log.unit_is_guessed and alone:
+            doubt(
+                "nearly every window has one request; if the times are not seconds, give "
+                "--time-unit"
+            )
 
     def popularity(self) -> Popularity | None:
         return self._learnt if self._dealing.train else None

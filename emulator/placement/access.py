@@ -8,7 +8,7 @@ from typing import Any, SupportsIndex
 
 from emulator.layout.topology import Topology
 from emulator.placement.base import MOST_USERS
-from emulator.readers.pairs import in_order, read_access
+from emulator.readers.access import in_order, read_access
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Axis, Column, Option

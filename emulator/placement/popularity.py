@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from emulator.layout.file_sizes import FileSizes
-from emulator.readers.pairs import read_weights
+from emulator.readers.weights import read_weights
 from emulator.support.arrays import Floats, Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
@@ -51,12 +51,16 @@ class Popularity:
             return cls.zipf_law(value.partition(":")[2])
         listed = isinstance(value, str) and not value.strip("0123456789.,/%eE+- ")
         if isinstance(value, str | os.PathLike) and not listed:
-            path = as_path(value, "the popularity")
-            names, weights, understood = read_weights(path)
-            return cls(str(path), None, _weights(weights), names, notes=[understood])
+            return cls.from_file(value)
         expect(value, Iterable, "the popularity", "a weight for each file, or 'zipf:0.8'")
         read = _weights(several(value))
         return cls(spaced(read) if len(read) <= 8 else counted(len(read), "weight"), None, read)
+
+    @classmethod
+    def from_file(cls, file: object, weight_column: str | None = None) -> "Popularity":
+        path = as_path(file, "the popularity")
+        names, weights, understood = read_weights(path, weight_column)
+        return cls(str(path), None, _weights(weights), names, notes=[understood])
 
     @classmethod
     def zipf_law(cls, exponent: Any) -> "Popularity":

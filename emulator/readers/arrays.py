@@ -13,6 +13,10 @@ STAR = -1
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"  # Braces, up to three deep.
 _COMMENT = re.compile(r"[%#].*")
+_PARAMETERS = re.compile(
+    r"^[^*&=\n]*(= *[\d/]+[,; ]+[A-Za-z][^*&\n]*|\) *= *\([\d, ]+\).*|= *\d+ *)$", re.MULTILINE
+)
+_LETTER = re.compile(r"[A-Za-z](_? ?\d+)?")
 _ENVIRONMENT = re.compile(
     rf"""\\begin\{{((?:block)?array|tabular|\w*matrix\*?)\}}
     (?:(?<=[yr]\}})(?:\[\w\])?\s*{_GROUP} | \[\w\])?
@@ -55,9 +59,10 @@ def parse_array(text: str) -> tuple[Ints, list[str]]:
     >>> parse_array(r"P = \begin{pmatrix} \star & 0 \\ 0 & \star \end{pmatrix}")[0].tolist()
     [[-1, 0], [0, -1]]
     """
-    text, around = _body(_COMMENT.sub("", unicodedata.normalize("NFKC", text)))
+    text, around = _body(_PARAMETERS.sub("", _COMMENT.sub("", unicodedata.normalize("NFKC", text))))
     notes: list[str] = []
-    rows = _without_labels(_with_stars(list(_rows(text)), notes), notes)
+    text = _blanks_as_stars(text, notes)
+    rows = _without_labels(_with_stars(_without_letters(list(_rows(text)), notes), notes), notes)
     if not rows:
         raise InputError("there is no array here; write rows of stars and integers, like: * 1")
     for number, (line, cells, _) in enumerate(rows, 1):
@@ -127,6 +132,28 @@ def _cells(row: str) -> list[str]:
         return [cell for cell in _SEPARATOR.split(row) if cell]
     cells = (re.sub(r"(?<=\d)\s*,\s*(?=\d)", "_", cell).strip(" \t\n,;") for cell in row.split("&"))
     return [" ".join(cell.split()) for cell in cells if cell]
+
+
+def _blanks_as_stars(text: str, notes: list[str]) -> str:
+    """Some papers leave a cell empty in place of a star."""
+    if _STAR.search(text) or "&" not in text:
+        return text
+    rows = (row.split("&") for row in _ROW_END.split(text))
+    filled = ([cell + "*" * (len(row) > 1 and not cell.strip()) for cell in row] for row in rows)
+    if (starred := r"\\".join(map("&".join, filled))).count("*") < 2:
+        return text
+    notes.append("there is no star, so each empty cell was taken for one")
+    return starred
+
+
+def _without_letters(rows: list[_Row], notes: list[str]) -> list[_Row]:
+    """Numbers the symbols of an array that has no integers, but s_1, s_2 or a, b."""
+    symbols = dict.fromkeys(cell for row in rows for cell in row.cells if cell != "*")
+    if not (symbols and all(map(_LETTER.fullmatch, symbols)) and any("*" in r.cells for r in rows)):
+        return rows
+    notes.append("its symbols were numbered as they appear")
+    number = {symbol: str(n) for n, symbol in enumerate(symbols, 1)}
+    return [row._replace(cells=[number.get(cell, cell) for cell in row.cells]) for row in rows]
 
 
 def _with_stars(rows: list[_Row], notes: list[str]) -> list[_Row]:

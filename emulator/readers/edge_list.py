@@ -114,7 +114,7 @@ def _lines(text: str) -> tuple[list[Line], str]:
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip(" \t,;") and not line.lstrip().startswith(("#", "%", "sep="))
     ]
-    mark = max("\t;,", key=lambda mark: sum(mark in line for _, line in lines))
+    mark = max("\t;,|", key=lambda mark: sum(mark in line for _, line in lines))
     # RocketFuel's names have commas, as in `Alton,+AA1 Cove,+CC5 4`.
     within_names = sum(bool(_NAMES_WITH_COMMAS.fullmatch(line.strip())) for _, line in lines)
     if 2 * sum(mark in line for _, line in lines) < len(lines) or 2 * within_names > len(lines):

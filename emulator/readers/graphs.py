@@ -5,6 +5,7 @@ import io
 import json
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,6 +28,10 @@ class _Format(NamedTuple):
     """Takes networkx and the text. A format with none is refused by name."""
 
 
+class _UnreadFormError(Exception):
+    """A form of a known format that networkx would read wrongly."""
+
+
 def read_graph(path: Path) -> tuple[Graph, str]:
     """The graph, and what the file was taken for."""
     import networkx as nx
@@ -46,6 +51,8 @@ def read_graph(path: Path) -> tuple[Graph, str]:
         )
     try:
         return known.parse(nx, text.strip()), known.name
+    except _UnreadFormError as form:
+        raise InputError(f"{path} is {form}; convert it to an edge list, or to GraphML") from None
     except InputError:
         raise
     except Exception as error:  # The parsers raise all kinds on a malformed file.
@@ -65,12 +72,45 @@ def _gml(nx: Any, text: str) -> Graph:
 def _json(nx: Any, text: str) -> Graph:
     data = json.loads(text)
     if "adjacency" in data:
-        return nx.adjacency_graph(data)
-    if "elements" in data:
-        return nx.cytoscape_graph(data)
-    if "nodes" not in data:
+        graph, listed = nx.adjacency_graph(data), data["nodes"]
+    elif "elements" in data:
+        graph, listed = nx.cytoscape_graph(data), data["elements"]["nodes"]
+    elif "nodes" in data:
+        graph = nx.node_link_graph(data, edges="links" if "links" in data else "edges")
+        listed = data["nodes"]
+    elif {"graph", "graphs", "edges", "links"} & data.keys() or not all(
+        map(_is_flat, data.values())
+    ):
+        raise _UnreadFormError("JSON that has neither nodes and links, nor each node's neighbours")
+    else:
         return nx.from_dict_of_lists({node: list(map(str, near)) for node, near in data.items()})
-    return nx.node_link_graph(data, edges="links" if "links" in data else "edges")
+    if len(graph) != len(listed):
+        raise _UnreadFormError(
+            "JSON whose links do not go by the nodes' ids, like D3's by position"
+        )
+    return graph
+
+
+def _is_flat(neighbours: object) -> bool:
+    return isinstance(neighbours, list | dict) and all(isinstance(n, str | int) for n in neighbours)
+
+
+def _pajek(nx: Any, text: str) -> Graph:
+    lines = [line.strip() for line in _lines(text) if not line.lstrip().startswith("%")]
+    starts = [n for n, line in enumerate(lines) if line.startswith("*")]
+    sections = [
+        (lines[start].lower().split(), end - start - 1)
+        for start, end in pairwise([*starts, len(lines)])
+    ]
+    for (name, *numbers), rows in sections:
+        if name not in ("*network", "*vertices", "*edges", "*arcs", "*matrix"):
+            raise _UnreadFormError(f"Pajek with a section {name.title()}")
+        if name == "*vertices" and numbers != [str(rows)]:
+            raise _UnreadFormError("Pajek with two modes, or without a line for each vertex")
+    graph = nx.parse_pajek(lines)
+    if len(graph) != sum(rows for (name, *_), rows in sections if name == "*vertices"):
+        raise _UnreadFormError("Pajek with labels that repeat, or edges to vertices that it lacks")
+    return graph
 
 
 def _counted_edges(nx: Any, text: str) -> Graph:
@@ -94,7 +134,7 @@ _FORMATS = (
     _Format("a Graphviz DOT file", r"^\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{", ".dot"),
     _Format("JSON", r"\A\s*\{", ".json", _json),
     _Format("a JSON list", r"\A\s*\[", ".json"),
-    _Format("Pajek", r"^\*vertices\b", ".pajek", lambda nx, text: nx.parse_pajek(_lines(text))),
+    _Format("Pajek", r"^\*vertices\b", ".pajek", _pajek),
     _Format("LEDA", r"^LEDA\.GRAPH", ".leda", lambda nx, text: nx.parse_leda(_lines(text))),
     _Format("Matrix Market", r"\A%%MatrixMarket matrix coordinate", ".mtx", _counted_edges),
     _Format("DIMACS", r"^p\s+(edges?|col|sp)\s+\d+\s+\d+", ".dimacs", _counted_edges),

@@ -1,21 +1,34 @@
-"""The logs that have marks of their own: web servers' logs, W3C logs, and MovieLens ratings.
+"""The logs that are no plain table: web servers' logs, W3C and Zeek logs, JSON lines, and others.
 
 Each becomes lines of cells with `APART` between them. Lines keep their numbers.
 """
 
+import json
 import re
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from emulator.readers.times import SECOND, read_times
+from emulator.support.errors import InputError
 
 APART = "\x1f"
-WEB_COLUMNS = ["client", "time", "url", "status", "bytes"]
-
+WEB_COLUMNS = ["client", "time", "url", "status", "bytes", "method", "host"]
+MOST_KEYS = 500
 _SAMPLE = 100_000
+_DAY = 86_400
 _WEB_LINE = re.compile(
-    r"""(?:\S+:\d+\ )? (\S+) (?:,\ \S+)* \ \S+ \ [^\[\n]*? \[ (\d\d?/\w{3}/\d{4}:[^\]\n]+) \]
-    \ " (?: [A-Z-]+ \ ([^"\\\n]*(?:\\.[^"\\\n]*)*) | [^"\n]* ) " \ (\d{3}|-) \ (\d+|-)""",
+    r"""(?: ([\w.-]*[A-Za-z_][\w.-]* | [\d.]+(?=:)) (?::\d+)? \ (?!-\ ) )?   # A virtual host.
+    ([^\s,]+) (?:,\ ?[^\s,]+)*                                   # The client, and its proxies.
+    \ [\w-]+ \ (?: \S+ | [^\[\n:]*?[^\s-] ) \ + \[ (\d\d?/\w{3}/\d{4}:[^\]\n]+) \]
+    \ " (?: ([A-Z-]+) \ ([^"\\\n]*(?:\\.[^"\\\n]*)*) | [^"\n]* ) " \ (\d{3}|-) \ (\d+|-)""",
     re.VERBOSE,
 )
-_FIELDS = re.compile(r"^#\s*Fields:(.*)", re.IGNORECASE | re.MULTILINE)
+_FIELDS = re.compile(r"^#\s*Fields[:\t](.*)", re.IGNORECASE | re.MULTILINE)
+_DATE = re.compile(r"#\s*Date:\s*(\S+)", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d\d?):\d\d(:\d\d(\.\d+)?)?")
+_BREAKS = dict.fromkeys(map(ord, f"\n\r\0{APART}"), " ")
 
 
 class KnownFormat(NamedTuple):
@@ -24,50 +37,135 @@ class KnownFormat(NamedTuple):
     header: list[str] | None
     unread: tuple[int, ...] = ()
     """The lines that are not in the format, and were blanked."""
+    by_request: bool = True
+    """Whether each row is sure to be one request."""
 
 
 def recognized(text: str) -> KnownFormat | None:
-    lines = [line for line in text[:_SAMPLE].split("\n", 200)[:200] if line.strip()]
+    lines = [line.strip() for line in text[:_SAMPLE].split("\n", 200)[:200] if line.strip()]
+
+    def most(test: Callable[[str], object]) -> bool:
+        return 2 * sum(map(bool, map(test, lines))) >= len(lines) > 0
+
     if any(map(_FIELDS.match, lines)):
         return _w3c(text)
-    if 2 * sum(bool(_WEB_LINE.match(line.strip())) for line in lines) >= len(lines) > 0:
+    if most(_WEB_LINE.match):
         return _web(text)
-    if 2 * sum(bool(re.match(r"\w+::\w+::", line.strip())) for line in lines) > len(lines):
+    if most(re.compile(r'\{\s*"').match):
+        return _json_lines(text)
+    if most(re.compile(r"\w+::\w+::").match):
         return KnownFormat("cells with :: between them", text.replace("::", APART), None)
     return None
 
 
+def joined(cells: Iterable[str]) -> str:
+    """One row, from cells that may have line breaks of their own."""
+    return APART.join(cell if cell.isprintable() else cell.translate(_BREAKS) for cell in cells)
+
+
+def line_format(pattern: Any, flag: str) -> re.Pattern[str]:
+    """A regular expression whose named groups are the columns."""
+    try:
+        text = re.sub(r"\(\?<(?=\w)", "(?P<", pattern) if isinstance(pattern, str) else pattern
+        compiled: re.Pattern[str] = re.compile(text)
+    except (re.error, TypeError, OverflowError) as error:
+        raise InputError(f"{flag} is not a regular expression ({error}); mend it") from None
+    if not compiled.groupindex:
+        raise InputError(rf"{flag} names no column; give it named groups, like (?P<url>\S+)")
+    return compiled
+
+
+def by_line_format(pattern: re.Pattern[str], text: str) -> KnownFormat:
+    names = list(pattern.groupindex)
+    rows, unread = _each_line(text, pattern.search)
+    if not any(rows):
+        line = next((line for line in text.split("\n") if line.strip()), "")
+        raise InputError(f"--line-format matches no line, such as '{line[:100]}'; mend it")
+    lines = (joined(row[name] or "" for name in names) if row else "" for row in rows)
+    return KnownFormat("lines in the given format", "\n".join(lines), names, unread)
+
+
+def _each_line(text: str, read: Callable[[str], Any]) -> tuple[list[Any], tuple[int, ...]]:
+    """What `read` makes of each line, and the numbers of the lines that it cannot read."""
+    lines = [line.strip() for line in text.split("\n")]
+    rows = [read(line) if line else None for line in lines]
+    return rows, tuple(n + 1 for n, row in enumerate(rows) if not row and lines[n])
+
+
 def _web(text: str) -> KnownFormat:
-    lines, unread = text.split("\n"), []
-    for index, line in enumerate(lines):
-        if found := _WEB_LINE.match(line.strip()):
-            client, time, request, status, size = found.groups("")
-            url, space, _ = request.rpartition(" HTTP/")
-            lines[index] = APART.join((client, time, url if space else request, status, size))
-        elif line.strip():
-            lines[index] = ""
-            unread.append(index + 1)
-    return KnownFormat("a web server's log", "\n".join(lines), WEB_COLUMNS, tuple(unread))
+    """Where there are several virtual hosts, an object is a host and a path."""
+    rows, unread = _each_line(text, lambda line: (m := _WEB_LINE.match(line)) and m.groups(""))
+    hosts = len({row[0].lower() for row in rows if row and row[0]})
+
+    def line(host: str, client: str, time: str, method: str, request: str, *answer: str) -> str:
+        url, space, _ = request.rpartition(" HTTP/")
+        url = url if space else request
+        url = host.lower() + url if hosts > 1 and url.startswith("/") else url
+        return APART.join((client, time, url, *answer, method, host))
+
+    lines = (line(*row) if row else "" for row in rows)
+    name = "a web server's log" + f" of {hosts:,} hosts" * (hosts > 1)
+    return KnownFormat(name, "\n".join(lines), WEB_COLUMNS, unread)
+
+
+def _json_lines(text: str) -> KnownFormat:
+    """A nested key goes by a dotted name, such as `request.uri`."""
+    place: dict[str, int] = {}
+
+    def cells(fields: dict[str, Any], above: str = "") -> Iterator[tuple[int, str]]:
+        for key, value in fields.items():
+            if isinstance(value, dict):
+                yield from cells(value, f"{above}{key}.")
+            elif len(place) < MOST_KEYS or above + key in place:
+                cell = (
+                    "" if value is None else value if isinstance(value, str) else json.dumps(value)
+                )
+                yield place.setdefault(above + key, len(place)), cell
+
+    decode = json.JSONDecoder(parse_float=str, parse_int=str).decode
+
+    def read(line: str) -> dict[int, str] | None:
+        with suppress(ValueError, RecursionError):
+            return dict(cells(decode(line.removesuffix(",")))) if line[0] == "{" else None
+        return None
+
+    rows, unread = _each_line(text, read)
+    lines = (joined(row.get(n, "") for n in range(len(place))) if row else "" for row in rows)
+    return KnownFormat("JSON lines", "\n".join(lines), list(place) or None, unread)
 
 
 def _w3c(text: str) -> KnownFormat:
-    """A server that restarts may list other fields, so cells go by name."""
+    """A server that restarts may list other fields, so cells go by name. Zeek's logs are alike."""
     header = list(dict.fromkeys(name for found in _FIELDS.findall(text) for name in found.split()))
     lines, unread = text.split("\n"), []
     fields: list[str] = []
+    day, last_hour = None, 0
     for index, line in enumerate(lines):
         lines[index] = ""
         if found := _FIELDS.match(line):
             fields = found[1].split()
+        elif found := _DATE.match(line):
+            with suppress(InputError):
+                day, last_hour = read_times([found[1]])[0][0] // SECOND, 0
         elif line.strip() and not line.startswith("#"):
-            cells = line.rstrip(" ").split("\t") if "\t" in line else line.split()
-            if '"' in line and len(cells) > len(fields):
-                cells = [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
-            if len(cells) != len(fields):
+            if len(cells := _w3c_cells(line, len(fields))) != len(fields):
                 unread.append(index + 1)
                 continue
             row = dict(zip(fields, cells, strict=True))
             if "date" in row and "time" in row:
                 row["date"] = row["time"] = f"{row['date']} {row['time']}"
+            elif day is not None and (clock := _CLOCK.fullmatch(row.get("time", ""))):
+                day += _DAY * (int(clock[1]) < last_hour - 12)  # Past midnight.
+                last_hour = int(clock[1])
+                row["time"] = f"{datetime.fromtimestamp(day, UTC):%Y-%m-%d} {clock[0]}"
             lines[index] = APART.join(row.get(name, "") for name in header)
-    return KnownFormat("a W3C log", "\n".join(lines), header, tuple(unread))
+    name = "a Zeek log" if "\n#types\t" in text[:_SAMPLE] else "a W3C log"
+    return KnownFormat(name, "\n".join(lines), header, tuple(unread))
+
+
+def _w3c_cells(line: str, fields: int) -> list[str]:
+    if len(cells := line.rstrip(" ").split("\t")) == fields:
+        return cells
+    if '"' in line and len(line.split()) > fields:
+        return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
+    return line.split()

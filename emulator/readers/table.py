@@ -10,9 +10,10 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from emulator.readers.log_formats import APART, recognized
+from emulator.readers.frames import Frame
+from emulator.readers.log_formats import APART, by_line_format, recognized
 from emulator.readers.text import read_text
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, unknown
 
 _DELIMITERS = ",;\t|"
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": APART}
@@ -20,6 +21,7 @@ _PLURALS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 _HEAD_ROWS = 200
 _HEAD_CHARACTERS = 2_000_000
 
+_DATA = re.compile(r"^\W*\d|/")  # In a cell that is no heading.
 OBJECTS = re.compile(
     r"(file|object|obj|item|content|video|movie|title|page|url|uri|path|key|lbn|name)_?(id|name)?s?"
 )
@@ -47,19 +49,24 @@ class Table:
 
     def __init__(
         self,
-        path: Path,
+        path: Path | Frame,
         what: str,
         most_bytes: int,
         columns: Sequence[str] = (),
         separator: str | None = None,
+        line_format: re.Pattern[str] | None = None,
     ) -> None:
         self.path = path
         self._columns = {heading(name) for name in columns}
-        self._text = read_text(path, what, most_bytes)
+        self._text = "" if isinstance(path, Frame) else read_text(path, what, most_bytes)
         self.is_cut_short = not self._text.endswith("\n")
         if hint := re.match(r'"?sep=(.)"?\n', self._text, re.IGNORECASE):
             self._text, separator = self._text[hint.end() - 1 :], separator or hint[1]
-        self.known = None if separator else recognized(self._text)
+        self.known = path.cells if isinstance(path, Frame) else None
+        if line_format and not self.known:
+            self.known = by_line_format(line_format, self._text)
+        elif not separator and not self.known:
+            self.known = recognized(self._text)
         marks = _SEPARATOR_NAMES.get(separator, separator) if separator else _DELIMITERS + " "
         self._separator = marks if separator else None
         if self.known:
@@ -107,8 +114,28 @@ class Table:
         lines = map(itemgetter(0), re.finditer(".*\n|.+", text))  # With no copy of the text.
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
 
+    def column(self, top: Row, name: str, cells: int) -> int:
+        """The column with this heading in the row `top`, or with this number from 1."""
+        found = [index for index, cell in enumerate(top) if heading(cell) == heading(name)]
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= cells:
+            return int(name) - 1
+        if not found and not self.known and sum(map(bool, map(_DATA.search, top))) > len(top) / 3:
+            raise InputError(
+                f"{self.path} has no header that names a column '{name}'; give the column's "
+                "number, or describe a log's lines with --line-format"
+            )
+        if not found:
+            raise unknown(f"column in {self.path}", name, [cell.strip() for cell in top])
+        if len(found) > 1:
+            raise InputError(
+                f"{self.path} has {len(found)} columns named '{name}'; give the column's number "
+                f"instead, like {found[0] + 1}"
+            )
+        return found[0]
+
     def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.path}, line {line or self.line}: {cause}")
+        unit = "row" if isinstance(self.path, Frame) else "line"
+        return InputError(f"{self.path}, {unit} {line or self.line}: {cause}")
 
     def _swallows_rows(self, row: Row) -> bool:
         """Whether a cell of several lines holds what look like whole rows."""

@@ -1,11 +1,12 @@
 """A text file, in whatever encoding it was saved."""
 
 import codecs
-import io
 import re
 import unicodedata
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
+from typing import Any, cast
 
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.quantities import in_bytes
@@ -16,13 +17,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PACKED = {rb"\x1f\x8b": "gzip", rb"BZh[1-9](1AY&SY|\x17rE8P)": "bz2", rb"\xfd7zXZ": "lzma"}
+_PACKED: dict[bytes, Callable[[], Any]] = {
+    rb"\x1f\x8b": lambda: import_module("zlib").decompressobj(31),
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": lambda: import_module("bz2").BZ2Decompressor(),
+    rb"\xfd7zXZ": lambda: import_module("lzma").LZMADecompressor(),
+}
+_PACKED_BLOCK = 2**16
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or zip archive; save it as CSV or plain text",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
     b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first, with: zstd -d FILE",
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
-    b"PAR1\x15": "a Parquet file; export it as CSV",
+    b"PAR1\x15": "a Parquet file; export it as CSV, or in Python give its DataFrame as trace=",
     b"%PDF-": "a PDF; paste its text into a plain text file",
 }
 # A byte that is not UTF-8 is read as Windows-1252, whose five unassigned bytes are kept apart.
@@ -62,9 +68,9 @@ def _read(path: Path, what: str, most_bytes: int) -> bytes:
         raise InputError(f"cannot read {what} {path}: {error.strerror}; check the path") from None
     if too_large or len(data) > most_bytes:
         raise TooLargeError(f"{what} {path} is {over}")
-    if packer := next((name for mark, name in _PACKED.items() if re.match(mark, data)), None):
+    if packer := next((make for mark, make in _PACKED.items() if re.match(mark, data)), None):
         try:
-            data = import_module(packer).open(io.BytesIO(data)).read(most_bytes + 1)
+            data = _unpacked(data, packer, most_bytes + 1)
         except MemoryError:
             raise
         except Exception as error:  # Each packer has errors of its own.
@@ -74,6 +80,20 @@ def _read(path: Path, what: str, most_bytes: int) -> bytes:
     if data[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(f"{what} {path} is a tar archive; take the file out of it first")
     return data
+
+
+def _unpacked(data: bytes, unpacker: Callable[[], Any], most_bytes: int) -> bytes:
+    """Every stream of a packed file. The standard readers stop in silence at a damaged one."""
+    parts, at, padding = [], 0, re.compile(b"\0*")
+    while at < len(data) and most_bytes:
+        stream = unpacker()
+        while not stream.eof and most_bytes:
+            if not (block := data[at : at + _PACKED_BLOCK]):
+                raise EOFError("it ends within a stream")
+            parts.append(stream.decompress(block, most_bytes))
+            at, most_bytes = at + len(block) - len(stream.unused_data), most_bytes - len(parts[-1])
+        at = cast(re.Match[bytes], padding.match(data, at)).end()
+    return b"".join(parts)
 
 
 def _tidy(text: str) -> str:

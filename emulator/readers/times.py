@@ -6,10 +6,26 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, unknown
 
 SECOND = 1_000_000
 
+UNITS = {
+    "s": ("seconds", 10**9),
+    "ms": ("milliseconds", 10**6),
+    "us": ("microseconds", 10**3),
+    "ns": ("nanoseconds", 1),
+    "min": ("minutes", 60 * 10**9),
+    "h": ("hours", 3600 * 10**9),
+    "d": ("days", 86_400 * 10**9),
+}
+GUESSED = "seconds, unless --time-unit says otherwise"
+_SPELLINGS = {
+    "s": ("s", "sec", "secs", "seconds"),
+    "ms": ("ms", "msec", "millis", "milliseconds"),
+    "us": ("us", "µs", "usec", "micros", "microseconds"),
+    "ns": ("ns", "nsec", "nanos", "nanoseconds"),
+}
 _EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _SPREADSHEET_DAYS = range(32_874, 54_789)  # From 1990 to 2049.
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
@@ -27,14 +43,14 @@ class TimeError(InputError):
         self.cell = cell
 
 
-def read_times(cells: Sequence[str]) -> tuple[list[int], str]:
+def read_times(cells: Sequence[str], unit: str | None = None) -> tuple[list[int], str]:
     """The times of a column's distinct cells, and what they were taken for.
 
-    All must be in one form. A time with no zone is in UTC.
+    All must be in one form. A time with no zone is in UTC. Numbers are in `unit`, if one is given.
     """
     texts = [cell.strip("[] ") for cell in cells]
-    if all(map(_NUMBER.fullmatch, texts)) and not all(map(_COMPACT.fullmatch, texts)):
-        return _numbers(texts)
+    if all(map(_NUMBER.fullmatch, texts)) and (unit or not all(map(_COMPACT.fullmatch, texts))):
+        return _numbers(texts, unit)
     readings: dict[str, list[int]] = {}
     farthest = 0
     for form, read in _FORMS.items():
@@ -56,18 +72,32 @@ def read_times(cells: Sequence[str]) -> tuple[list[int], str]:
     return next((times, form) for form, times in readings.items())
 
 
-def _numbers(texts: list[str]) -> tuple[list[int], str]:
+def time_unit(name: object, flag: str) -> str:
+    if str(name) not in UNITS:
+        raise unknown(flag, str(name), UNITS)
+    return str(name)
+
+
+def unit_in(heading: str) -> str | None:
+    """The unit that a heading such as `timestamp_ms` or `time (us)` names."""
+    last = re.findall(r"[A-Z]?[a-zµ]+|[A-Z]+", heading)[1:][-1:]
+    return next(
+        (unit for unit, names in _SPELLINGS.items() if "".join(last).lower() in names), None
+    )
+
+
+def _numbers(texts: list[str], unit: str | None) -> tuple[list[int], str]:
     """As seconds, 10^11 is in the year 5138, so larger numbers are in a smaller unit."""
     numbers = [int(text) if text.isdecimal() else Decimal(text.replace(",", ".")) for text in texts]
-    steps = sum(max(numbers) >= 10**digits for digits in (11, 14, 17))
-    if steps and 10**9 <= min(numbers) < max(numbers) / 100:
-        raise TimeError(
-            texts[numbers.index(min(numbers))], "is in another unit than the later ones"
-        )
-    unit = ("", "milli", "micro", "nano")[steps] + "seconds"
-    if int(min(numbers)) in _SPREADSHEET_DAYS and int(max(numbers)) in _SPREADSHEET_DAYS:
-        unit += " (if they are a spreadsheet's days, save them like 2024-03-01 10:00:00)"
-    return [int(number * SECOND // 1000**steps) for number in numbers], unit
+    low, high = min(numbers), max(numbers)
+    steps = sum(high >= 10**digits for digits in (11, 14, 17))
+    if not unit and steps and 10**9 <= low < high / 100:
+        raise TimeError(texts[numbers.index(low)], "is in another unit than the later ones")
+    if not unit and int(low) in _SPREADSHEET_DAYS and int(high) in _SPREADSHEET_DAYS:
+        return _numbers(texts, "s")[0], f"{GUESSED}; a spreadsheet's days need --time-unit d"
+    name, nanoseconds = UNITS[unit or list(UNITS)[steps]]
+    form = name if unit or high >= 10**8 else GUESSED
+    return [int(number * nanoseconds // 1000) for number in numbers], form
 
 
 def _aware(time: datetime) -> datetime:

@@ -1,5 +1,6 @@
 """The options that the commands share. Placements, schemes and channels declare their own."""
 
+import os
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -10,7 +11,13 @@ from emulator.network.folder import scan
 from emulator.network.loss import channel
 from emulator.placement import catalog
 from emulator.placement.access import ACCESS
+from emulator.placement.arrays.pda import ARRAY
 from emulator.placement.cache_sizes import CACHE_SIZES
+from emulator.placement.popularity import POPULARITY, Popularity
+from emulator.readers.frames import Frame
+from emulator.readers.log_formats import line_format
+from emulator.readers.logs import read_keep
+from emulator.readers.times import UNITS, time_unit
 from emulator.schemes.catalog import SCHEMES
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
@@ -144,11 +151,19 @@ BURN_IN = Option(
     read_integer,
     column=Column(),
 )
+
+
+def _trace(log: Any, flag: str) -> str | Frame:
+    if isinstance(log, str | Frame):
+        return log
+    return Frame.of(log) if Frame.is_one(log) else str(as_path(log, flag))
+
+
 TRACE = Option(
     "trace",
     "FILE",
     "A request log, in place of a model.",
-    lambda path, flag: str(as_path(path, flag)) if not isinstance(path, str) else path,
+    _trace,
     column=Column("Trace", "trace", 62, text=True),
 )
 FILE_COLUMN = Option(
@@ -178,6 +193,25 @@ TIME_COLUMN = Option(
 SIZE_COLUMN = Option(
     "size_column", "NAME", "The column of the objects' sizes. -F is then the mean.", as_text
 )
+LINE_FORMAT = Option(
+    "line_format",
+    "REGEX",
+    "A regular expression for a log's lines, whose named groups are its columns.",
+    line_format,
+)
+KEEP = Option(
+    "keep",
+    "COLUMN=VALUES",
+    "Use only the rows with these values: status=200,206. It may be repeated.",
+    read_keep,
+    repeatable=True,
+)
+TIME_UNIT = Option(
+    "time_unit", "UNIT", f"The unit of times that are numbers: {', '.join(UNITS)}.", time_unit
+)
+WEIGHT_COLUMN = Option(
+    "weight_column", "NAME", "The column of a popularity file that has the weights.", as_text
+)
 WINDOW = Option(
     "window",
     "TIME",
@@ -205,13 +239,13 @@ PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Options": (SCHEMES,),
     "Network": (
         *(USERS, FILES, FILE_SIZE, LIBRARY, CACHE_FRACTION, CACHE_FILES),
-        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, ACCESS, SEED),
+        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, WEIGHT_COLUMN, ACCESS, SEED),
     ),
     "Demand": (DEMAND, PATTERN),
     "Many rounds": (MODEL, ROUNDS, ZIPF, CORRELATION, GRAPH, BURN_IN),
     "Request logs": (
         *(TRACE, FILE_COLUMN, USER_COLUMN, TIME_COLUMN, SIZE_COLUMN, HEADER, SEPARATOR),
-        *(WINDOW, SPREAD, TRAIN),
+        *(LINE_FORMAT, KEEP, TIME_UNIT, WINDOW, SPREAD, TRAIN),
     ),
     "Lost packets": channel.OPTIONS,
 }
@@ -223,13 +257,24 @@ _EXCLUSIVE: tuple[tuple[Option[Any], ...], ...] = (
     (DEMAND, PATTERN),
     (LIBRARY, FILE_SIZE),
     (LIBRARY, SIZE_COLUMN),
+    (SEPARATOR, LINE_FORMAT),
+    (ARRAY, CACHE_SIZES),
 )
 
 
 def read(typed: Mapping[str, object]) -> Given:
     """The options from their text, or from Python's values."""
+    if (column := typed.get(WEIGHT_COLUMN.name)) is not None:
+        weights = typed.get(POPULARITY.name)
+        if (
+            not isinstance(weights, str | os.PathLike)
+            or not as_path(weights, "--popularity").exists()
+        ):
+            raise InputError("--weight-column is for a file; give one with --popularity FILE")
+        typed = {**typed, POPULARITY.name: Popularity.from_file(weights, str(column))}
     given = Given.read(OPTIONS.values(), typed)
     for rivals in _EXCLUSIVE:
         if len(flags := [option.long for option in rivals if option in given]) > 1:
-            raise InputError(f"{flags[0]} and {flags[1]} say the same thing; give only one")
+            clash = "both set the caches" if ARRAY in rivals else "say the same thing"
+            raise InputError(f"{flags[0]} and {flags[1]} {clash}; give only one")
     return given

@@ -37,6 +37,7 @@ _TAKES = {
 _LOG_FORM = (
     *(options.FILE_COLUMN, options.USER_COLUMN, options.HEADER),
     *(options.SEPARATOR, options.TIME_COLUMN, options.SIZE_COLUMN),
+    *(options.LINE_FORMAT, options.KEEP, options.TIME_UNIT),
 )
 
 
@@ -68,7 +69,8 @@ class Workload:
             raise InputError("the request log is not given; add --trace FILE")
         with activity("reading the log"):
             form = given.only(_LOG_FORM).values
-            return cls(kind, log=read_log(as_path(path, "--trace"), **form))
+            source = as_path(path, "--trace") if isinstance(path, str) else path
+            return cls(kind, log=read_log(source, **form))
 
     def model(self, given: Given) -> Model:
         users, library = user_count(given), given[options.LIBRARY]
@@ -120,7 +122,7 @@ class Workload:
         """The parameters of these demands."""
         fields: dict[str, Any] = {"model": self.kind or "fixed"}
         if isinstance(model, Trace):
-            fields["trace"] = given[options.TRACE]
+            fields["trace"] = str(given[options.TRACE])
             dealing = given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
             fields |= {name: plain(Fraction(value)) for name, value in dealing.items() if value}
         elif self.kind and (popularity := _drawn_by(given)):

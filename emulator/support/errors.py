@@ -1,7 +1,11 @@
 """The errors that bad input raises. Each message names the cause and the cure."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
+from inspect import currentframe
+from itertools import takewhile
+from traceback import walk_stack
 from types import UnionType
 from typing import Any
 
@@ -47,3 +51,18 @@ def expect(value: object, kind: type[Any] | UnionType, what: str, like: str) -> 
     """Refuses a Python argument of the wrong type."""
     if not isinstance(value, kind):
         raise InputError(f"{what} cannot be {value!r:.60}; give {like}")
+
+
+class InputWarning(UserWarning):
+    """A file was read, but what came out is unlikely to be what its owner meant."""
+
+
+def doubt(text: str) -> None:
+    """Warns of an unlikely reading. The commands print it, and Python shows the caller's line."""
+    warnings.warn(text, InputWarning, skip_ours())
+
+
+def skip_ours() -> int:
+    """The `stacklevel` at which a warning from the caller points outside this package."""
+    stack = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+    return len(list(takewhile(lambda module: module.startswith("emulator."), stack)))

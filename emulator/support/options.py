@@ -53,6 +53,8 @@ class Option(Generic[T]):
     short: str = ""
     axis: Axis | None = None
     column: Column | None = None
+    repeatable: bool = False
+    """Whether the command line may give it several times, for one value."""
 
     @property
     def long(self) -> str:

@@ -3,10 +3,9 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from inspect import currentframe
-from itertools import takewhile
 from time import monotonic
-from traceback import walk_stack
+
+from emulator.support.errors import skip_ours
 
 ACTIVITIES: list[tuple[str, float]] = []
 """What is under way, innermost last, each with the time from which it is worth a mention."""
@@ -44,6 +43,4 @@ class Warnings(Progress):
     only_surprises = True
 
     def note(self, text: str) -> None:
-        stack = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
-        ours = takewhile(lambda module: module.startswith("emulator."), stack)
-        warnings.warn(text, stacklevel=1 + len(list(ours)))
+        warnings.warn(text, stacklevel=skip_ours())

@@ -1,0 +1,59 @@
+"""A table from Python: a DataFrame or a dict of columns. It needs no library of tables."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from emulator.readers.log_formats import KnownFormat, joined
+from emulator.support.errors import InputError, expect
+from emulator.support.quantities import counted
+
+_MISSING = {"None", "nan", "NaT", "<NA>"}
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Its cells as text, so that it is read and checked as a file is. Line n is its n-th row."""
+
+    rows: int
+    cells: KnownFormat
+
+    def __str__(self) -> str:
+        return f"a table of {counted(self.rows, 'row')}"
+
+    @staticmethod
+    def is_one(value: object) -> bool:
+        return isinstance(value, Mapping) or hasattr(value, "columns")
+
+    @classmethod
+    def of(cls, table: Any) -> "Frame":
+        table = table.to_pydict() if hasattr(table, "to_pydict") else table  # Arrow's.
+        names = list(table if isinstance(table, Mapping) else table.columns)
+        if not names or len(set(map(str, names))) < len(names):
+            raise InputError("the trace needs columns with different names; rename them")
+        columns = [list(map(_text, _values(name, table[name]))) for name in names]
+        if len(lengths := set(map(len, columns))) > 1:
+            raise InputError(
+                f"the trace's columns have from {min(lengths):,} to {max(lengths):,} rows; "
+                "make them equally long"
+            )
+        text = "\n".join(map(joined, zip(*columns, strict=True))) + "\n"
+        header = list(map(str, names))
+        return cls(len(columns[0]), KnownFormat("columns", text, header, by_request=False))
+
+
+def _values(name: object, column: Any) -> Iterable[Any]:
+    expect(None if isinstance(column, str) else column, Iterable, f"column {name!r}", "a list")
+    values: Iterable[Any] = column.values() if isinstance(column, Mapping) else column
+    return values
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str | bytes):
+        return value if isinstance(value, str) else value.decode(errors="backslashreplace")
+    if (text := str(value)) in _MISSING:
+        return ""
+    if isinstance(value, float):  # A column of ids with gaps becomes floats.
+        return f"{Decimal(text):f}".removesuffix(".0")
+    return str(value.total_seconds()) if hasattr(value, "total_seconds") else text
