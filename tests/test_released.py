@@ -16,14 +16,17 @@ KEPT = {"scheme", "decoded", "failures", "failed_users", "problems", "point"}
 # These count the list of messages, whose format has a version of its own.
 DESCRIBED = {"overhead_bits", "header_bits", "channel_bits", "mean_channel_rate", "repair_bits"}
 DESCRIBED |= {"packets", "sends", "expected_sends"}
+EQUAL_FILES_ONLY = {"gap_closed", "cutset", "cutset_exact", "mean_cutset"}
+EQUAL_FILES_ONLY |= {"peak_rate", "peak_rate_exact"}
 
 
 def is_corrected(key, old, path):
-    """Figures that misled: a gap to a bound that does not hold, and one random placement's ± 0."""
+    """Figures that misled: a bound that does not hold, and one random placement's ± 0."""
     is_interval = (
         str(key).endswith(("ci_low", "ci_high")) and old.get("placement") == "decentralized"
     )
-    return is_interval or (key == "gap_closed" and "--library" in path)
+    unequal = "--library" in path or "--size-column" in path
+    return is_interval or (key in EQUAL_FILES_ONLY and unequal)
 
 
 def differences(old, new, path):

@@ -171,6 +171,10 @@ class Parameters(Companion, of=Placement):
         """What tells it from another placement with the same columns."""
         return {}
 
+    def choices(self) -> dict[str, Any]:
+        """What it chose by more than its options, such as by a solver or the machine's memory."""
+        return {}
+
 
 class StoredForm(Companion, of=Placement):
     """What a stored network keeps of a placement. docs/formats.md specifies the keys."""

@@ -146,6 +146,10 @@ class _Parameters(Parameters, of=Unequal):
     def columns(self) -> dict[str, Any]:
         return unequal.column(self.placement.cache_sizes)
 
+    def choices(self) -> dict[str, Any]:
+        parts, total, _ = self.placement.solution
+        return {"parts": sorted(parts.items()), "of": total}
+
 
 class _StoredForm(StoredForm, of=Unequal):
     """It has the solution itself, since another version of the solver might find another."""
@@ -197,7 +201,7 @@ def _solve(sizes: Sizes) -> _Solution:
 
     shares, xors = solution[first:], solution[: len(balancing.messages)]
     exact = [Fraction(x).limit_denominator(MOST_DENOMINATOR) for x in (*shares, *xors)]
-    total = lcm(*(x.denominator for x in exact))
+    total = lcm(*(x.denominator for x in (*exact, *sizes)))
     held = (sum(exact[s] for s in subset[holder == user]) for user in range(users))
     if total <= MOST_DENOMINATOR and all(x <= q for x, q in zip(held, sizes, strict=True)):
         parts = [int(x * total) for x in exact[: len(sets)]]
@@ -205,4 +209,17 @@ def _solve(sizes: Sizes) -> _Solution:
     else:  # No small file divides evenly, so round down.
         total, rate = MOST_DENOMINATOR, None
         parts = [int(x * total * (1 - 1e-6)) for x in shares]
+    parts[0] = total - sum(parts[1:])
+    for cache, size in enumerate(sizes):
+        _top_up(parts, cache, int(size * total))
     return _Solution({s: part for s, part in enumerate(parts) if s and part}, total, rate)
+
+
+def _top_up(parts: list[int], cache: int, size: int) -> None:
+    """Fills a cache that the optimum leaves short. More side information never costs a bit."""
+    room = size - sum(part for holders, part in enumerate(parts) if holders >> cache & 1)
+    for holders in (s for s in range(len(parts)) if not s >> cache & 1):
+        moved = min(room, parts[holders])
+        parts[holders] -= moved
+        parts[holders | 1 << cache] += moved
+        room -= moved

@@ -38,7 +38,7 @@ from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import ALL, SCHEMES, select
 from emulator.support.arrays import Floats
 from emulator.support.errors import InputError
-from emulator.support.options import SEED, Given
+from emulator.support.options import SEED, Given, no_effect
 from emulator.support.quantities import counted, plain, read_integer
 
 LEAST_DEFAULT_MEAN = 2**15  # Unequal files never divide evenly, so they must be long.
@@ -161,13 +161,23 @@ class Setup:
     def notes(self) -> list[str]:
         return [*(self.folder.notes if self.folder else ()), *Advice.of(self.placement).notes()]
 
+    @property
+    def notes_for_one_demand(self) -> list[str]:
+        """The notes of a command that draws no requests from a popularity."""
+        unused = POPULARITY in self.given and POPULARITY not in catalog.options_of(
+            catalog.kind_of(self.given)
+        )
+        where = f"{self.placement_name} placement and one demand; --placement popular heeds it"
+        return [*self.notes, *[no_effect(POPULARITY, where)] * unused]
+
     def names(self, demand: Demand) -> list[str | None]:
         return [None if file is None else self.files.name(file) for file in demand]
 
     def cutset(self, distinct: int) -> Fraction | None:
         """None where it says nothing of a demand for this many files."""
         placement = self.placement
-        if not (distinct and placement.traits.equal_caches and placement.traits.files_alike):
+        alike = placement.traits.equal_caches and placement.traits.files_alike and self.files.equal
+        if not (distinct and alike):
             return None
         return theory.cutset(self.files.count, placement.cache_fraction, distinct)
 

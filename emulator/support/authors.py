@@ -4,17 +4,19 @@ import importlib
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from emulator.support.errors import InputError, unknown
+from emulator.support.local_imports import LocalImports
 
 PLUGIN_PREFIX = "ccemu_plugin_"
+_imported: dict[str, bytes] = {}
 _PACKAGE = str(Path(__file__).parent.parent)
 
 
@@ -28,6 +30,10 @@ class Plugin:
     origin: str
     function: str
     source: str | None
+    helpers: tuple[tuple[str, bytes], ...] = ()
+    """The name and the source of each of the user's own modules that it imports."""
+    is_all_text: bool = True
+    """Whether those sources are all that it can depend on."""
 
     @staticmethod
     def is_named_by(name: str) -> bool:
@@ -43,12 +49,17 @@ class Plugin:
         source = None
         if is_file or path.is_file():
             origin, source = str(path), _read_source(path, kind)
-        plugin = cls(origin, function, source)
+        imports = LocalImports((path.resolve().parent, *_own_folders())).scan(source or "")
+        helpers = tuple(sorted(imports.sources.items()))
+        plugin = cls(
+            origin, function, source, helpers, source is not None and not imports.reads_more
+        )
+        _refresh(imports.sources)
         plugin.load()
         return plugin
 
     def load(self) -> Callable[..., Any]:
-        module = _module(self.origin, self.source)
+        module = _module(self.origin, self.source, self.helpers)
         functions = {name: value for name, value in vars(module).items() if callable(value)}
         if not functions:
             raise InputError(f"{self.origin} has no functions; define {self.function} there")
@@ -67,8 +78,31 @@ def _read_source(path: Path, kind: str) -> str:
         raise InputError(f"{kind} {path} is not in UTF-8; save it as UTF-8") from None
 
 
-@cache
-def _module(origin: str, source: str | None) -> ModuleType:
+def _own_folders() -> list[Path]:
+    """Where Python looks for modules, apart from those that are installed."""
+    folders = (Path(folder).resolve() for folder in sys.path)
+    installed = [Path(sys.prefix).resolve(), Path(sys.base_prefix).resolve()]
+    return [
+        folder
+        for folder in folders
+        if "site-packages" not in folder.parts and not any(map(folder.is_relative_to, installed))
+    ]
+
+
+def _refresh(helpers: dict[str, bytes]) -> None:
+    """Makes Python read the helpers again, if any has changed since it was imported."""
+    if any(_imported.get(name) != source for name, source in helpers.items()):
+        for name in helpers:
+            bytecode = getattr(sys.modules.pop(name, None), "__cached__", None)
+            with suppress(OSError, TypeError):  # It tells versions apart by whole seconds only.
+                Path(bytecode).unlink()  # type: ignore[arg-type]
+        _imported.update(helpers)
+        importlib.invalidate_caches()
+
+
+@lru_cache(maxsize=32)
+def _module(origin: str, source: str | None, helpers: tuple[tuple[str, bytes], ...]) -> ModuleType:
+    """Its `helpers` only tell one version from another."""
     with authors_code():
         if source is None:
             return importlib.import_module(origin)

@@ -98,6 +98,10 @@ class Given:
         return Given({option.name: self[option] for option in options if option in self})
 
 
+def no_effect(option: Option[Any], under: str) -> str:
+    return f"{option.long} has no effect with {under}"
+
+
 def as_text(value: object, flag: str) -> str:
     return str(value)
 

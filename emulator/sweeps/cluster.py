@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import version
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 from emulator.network.footprint import PROCESS_BYTES
@@ -84,6 +84,8 @@ class Cluster(Workers):
             return "the workers that ran it died; give them more memory"
         if isinstance(error, InputError | MemoryError):
             return super().cause(error)
+        sleep(0.6)  # A scheduler that is closing fails tasks in odd ways before it goes silent.
+        self.watch()
         raise InputError(
             f"a worker could not run ccemu ({_brief(error)}); install the same versions of ccemu, "
             "Python and Dask here, on the scheduler and on the workers"

@@ -1,7 +1,5 @@
 """Expands a sweep's lists and ranges into points."""
 
-import hashlib
-import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
@@ -12,6 +10,7 @@ from typing import Any
 from emulator.demands.model import Fixed, Model
 from emulator.demands.traces import Trace
 from emulator.network.folder import unreadable
+from emulator.network.loss import channel
 from emulator.placement import catalog as placements
 from emulator.placement.access import ACCESS
 from emulator.placement.cache_sizes import CACHE_SIZES
@@ -34,28 +33,15 @@ from emulator.runs.setup import Setup, user_count
 from emulator.runs.workload import Workload
 from emulator.schemes import catalog
 from emulator.schemes.base import Scheme
-from emulator.schemes.custom import FromPlugin
 from emulator.storage.disk import digest_of
 from emulator.support.errors import InputError, TooLargeError, unknown
-from emulator.support.options import SEED, Axis, Column, Given, Option
+from emulator.support.options import SEED, Axis, Column, Given, Option, no_effect
 from emulator.support.quantities import plain, spaced, steps
+from emulator.sweeps.identity import point_of
 from emulator.sweeps.measure import Job
 from emulator.sweeps.running import Point
 
 MOST_POINTS = 100_000
-BY_CONTENT = {
-    "library",
-    "trace",
-    "graph",
-    "popularity",
-    "access",
-    "choice",
-    "r_hat",
-    "converged",
-    "sized_by",
-}
-"""Columns that may change without changing the point, such as the path of a file."""
-
 # The options that may be lists, from the slowest to change to the fastest.
 _AXES = sorted(((o.axis, o) for o in OPTIONS.values() if o.axis), key=lambda pair: pair[0].pace)
 
@@ -88,6 +74,19 @@ class Grid:
         self.given, self._theory_only = given, theory_only
         self._schemes = given.get(catalog.SCHEMES, [catalog.ALL])
         self._models: dict[object, Model] = {}
+
+    @property
+    def notes(self) -> list[str]:
+        """A line for each option that has no effect on any point."""
+        given = self.given
+        own = (o for o in placements.OWN_OPTIONS if o in given and o not in self._taken)
+        drawn = self.workload.kind in ("zipf", "gibbs") and ZIPF not in given
+        notes = [no_effect(o, "this placement") for o in own if not (o is POPULARITY and drawn)]
+        if self._theory_only:
+            notes += (no_effect(o, "--theory-only") for o in channel.OPTIONS if o in given)
+        if options.GRAPH in given and self.axes.get(CORRELATION.name) == [0]:
+            notes.append(no_effect(options.GRAPH, "--correlation 0"))
+        return notes
 
     def settings(self) -> Iterator[tuple[str, Given]]:
         """Each combination of the values, with a label that says which."""
@@ -132,7 +131,9 @@ class Grid:
         if not load.kind:
             columns["pattern"] = spaced(given[PATTERN] or pattern(setup.demand))
             columns["demand"] = given[DEMAND]
-        columns["point"] = identity = self._identity(setup, model, columns)
+        columns["point"] = identity = point_of(
+            setup, model, columns, self._library, self._theory_only
+        )
         columns["sized_by"] = "M" if options.CACHE_FILES in given else "q"
         job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
         notes = [*load.notes(model, given), *(setup.folder.notes if setup.folder else ())]
@@ -172,24 +173,6 @@ class Grid:
             return [(e.name, digest_of(e.path).hex()) for e in library.entries] if library else None
         except OSError as error:
             raise unreadable(error) from None
-
-    def _identity(self, setup: Setup, model: Model, columns: dict[str, Any]) -> str:
-        """A name for all that a point's results depend on: its parameters, and its files' content.
-
-        Stored results are matched by it, so what goes in may grow only by keys that are None
-        for every sweep that could be run before.
-        """
-        plans = (scheme.plan for scheme in self._schemes if not isinstance(scheme, str))
-        plugins = [plan.plugin for plan in plans if isinstance(plan, FromPlugin)]
-        facts = {name: value for name, value in columns.items() if name not in BY_CONTENT} | {
-            "files_content": self._library,
-            "demands_content": workload.content_digest(model),
-            **placements.identity(setup.placement),
-            "plugins": sorted(plugin.source or plugin.origin for plugin in plugins) or None,
-            "theory_only": self._theory_only or None,
-        }
-        text = json.dumps({k: v for k, v in facts.items() if v is not None}, sort_keys=True)
-        return "p" + hashlib.sha256(text.encode()).hexdigest()[:15]
 
 
 def _values(option: Option[Any], axis: Axis, typed: Any) -> list[Any]:

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Container, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from emulator.support.errors import InputError
 from emulator.support.files import naming, staged
 from emulator.support.quantities import counted
 from emulator.support.text import csv_lines, from_cell, to_cell
+from emulator.sweeps.identity import stem
 from emulator.sweeps.rows import (
     COLUMNS,
     FIRST_COLUMNS,
@@ -25,6 +27,11 @@ from emulator.sweeps.rows import (
 
 Key = tuple[str, str]  # Point, scheme.
 
+HAS_CUTSET = "has_cutset"  # Among a planned row's parameters.
+_EDITED = "was edited or rounded"
+_OUTDATED = "has rows whose placement, packets or imported code may have been other than now"
+_MISPLACED_BOUND = "gives a cut-set bound where none holds"
+_UNKNOWABLE = "has rows from code of yours that may have changed"
 MOST_BYTES = 500_000_000
 
 _NUMBER = re.compile(r"(-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
@@ -118,28 +125,40 @@ def _value(name: str, cell: str, decimal_comma: bool) -> Any:
 class ResultsFile:
     """The rows that a file already has, and the way to add to them. With no `path`, none is kept.
 
-    `planned` has each row's parameters, in the sweep's order. Nothing is written until `begin`.
+    `planned` has each row's parameters, in the sweep's order. The rows in `unknowable` come from
+    code that their point does not digest, and are never kept. Nothing is written until `begin`.
     """
 
-    def __init__(self, path: Path | None, planned: Mapping[Key, Row]) -> None:
+    def __init__(
+        self, path: Path | None, planned: Mapping[Key, Row], unknowable: Container[Key] = ()
+    ) -> None:
         self._path, self._planned = path, planned
         self.rows: dict[Key, Row] = {}
         self._own: dict[Key, Row] = {}  # The cells in the user's own columns.
-        self._edited = 0
+        self._again: Counter[str] = Counter()  # How many rows are not kept, by the reason.
         if not path or not path.exists() or not path.stat().st_size:
             return
         rows = read_results(path, resuming=True)
-        for row in (row for row in rows if key(row) not in planned):
+        stems = {(stem(point), scheme): (point, scheme) for point, scheme in planned}
+        now = [stems.get((stem(key(row)[0]), row["scheme"])) for row in rows]
+        for row in (row for row, found in zip(rows, now, strict=True) if not found):
             cause = "rows of another sweep" if row.get("point") else "a row with no point"
             raise InputError(f"{path} holds {cause}; choose another --out, or remove it")
         # Without checks, an edit that shows in one row may hide in the others.
-        trusted = all(self._is_as_measured(row) for row in rows if not row.get("check"))
-        for row in rows:
-            self._own[key(row)] = {name: row[name] for name in row if name not in COLUMNS}
-            if self._is_as_measured(row) if row.get("check") else trusted:
-                self.rows[key(row)] = {name: row.get(name) for name in COLUMNS}
+        unchecked = (row for row in rows if not row.get("check") and key(row) in planned)
+        trusted = all(map(self._is_as_measured, unchecked))
+        for row, found in zip(rows, filter(None, now), strict=True):
+            self._own[found] = {name: row[name] for name in row if name not in COLUMNS}
+            if key(row) not in planned:
+                self._again[_OUTDATED] += 1
+            elif not (self._is_as_measured(row) if row.get("check") else trusted):
+                self._again[_EDITED] += 1
+            elif row.get("mean_cutset") is not None and not planned[key(row)][HAS_CUTSET]:
+                self._again[_MISPLACED_BOUND] += 1
+            elif key(row) in unknowable:
+                self._again[_UNKNOWABLE] += 1
             else:
-                self._edited += 1
+                self.rows[key(row)] = {name: row.get(name) for name in COLUMNS}
 
     def _is_as_measured(self, row: Row) -> bool:
         expected = as_row(self._planned[key(row)])
@@ -153,16 +172,16 @@ class ResultsFile:
 
     def begin(self) -> list[str]:
         """Writes the rows that stay, and says what became of the others."""
-        notes = []
-        if self._path and self._edited:
+        notes = [
+            f"{self._path} {reason}, so {counted(rows, 'row')} will be measured again"
+            for reason, rows in self._again.items()
+        ]
+        if self._path and self._again.keys() - {_UNKNOWABLE}:
             names = (f"{self._path.stem}.edited-{n}{self._path.suffix}" for n in count(1))
             copy = next(path for name in names if not (path := self._path.with_name(name)).exists())
             with staged(copy) as file:
                 file.write(self._path.read_bytes())
-            notes.append(
-                f"{self._path} was edited or rounded, so {counted(self._edited, 'row')} will be "
-                f"measured again; the file as it was is in {copy}"
-            )
+            notes[-1] += f"; the file as it was is in {copy}"
         self.finish()
         return notes
 

@@ -15,8 +15,9 @@ from emulator.support.progress import Progress, Warnings, activity
 from emulator.support.quantities import count, counted
 from emulator.support.text import printable
 from emulator.sweeps.averages import Averages
-from emulator.sweeps.grid import BY_CONTENT, Grid
-from emulator.sweeps.results import Key, ResultsFile
+from emulator.sweeps.grid import Grid
+from emulator.sweeps.identity import BY_CONTENT, is_digested
+from emulator.sweeps.results import HAS_CUTSET, Key, ResultsFile
 from emulator.sweeps.rows import Row, as_row, worst_cause
 from emulator.sweeps.running import Point, Run, workers_for
 
@@ -76,12 +77,20 @@ def run_sweep(
     order = {row_key: _parameters(point) for point in points for row_key in _keys(point)}
     if out:
         check_target(out, overwrite=True, library=points[0].job.setup.folder_path)
-    file = ResultsFile(out, order)
+    unknowable = {
+        row_key
+        for point in points
+        for scheme, row_key in zip(point.job.schemes, _keys(point), strict=True)
+        if not is_digested(point.job.setup, scheme)
+    }
+    file = ResultsFile(out, order, unknowable)
     todo = [rest for point in points if (rest := _unfinished(point, file)).job.schemes]
     outcome.resumed = len(points) - len(todo)
 
     with closing(workers_for(todo, workers, scheduler, progress)) as pool:
-        notes = list(dict.fromkeys(note for point in points for note in _notes(point, progress)))
+        notes = [*grid.notes, *dict.fromkeys(note for p in points for note in _notes(p, progress))]
+        if scheduler and workers not in (None, 1):
+            notes.append("--workers has no effect with --scheduler, whose cluster has its own")
         more = [f"and {len(notes) - MOST_NOTES:,} more such notes"] * (len(notes) > MOST_NOTES)
         skipped = (f"skipped {reason}" for reason in outcome.skipped)
         for note in (*notes[:MOST_NOTES], *more, *skipped, *file.begin()):
@@ -111,7 +120,8 @@ def _keys(point: Point) -> list[Key]:
 
 
 def _parameters(point: Point) -> Row:
-    return {name: value for name, value in point.columns.items() if name not in BY_CONTENT}
+    columns = {name: value for name, value in point.columns.items() if name not in BY_CONTENT}
+    return columns | {HAS_CUTSET: point.job.setup.cutset(1) is not None}
 
 
 def _unfinished(point: Point, file: ResultsFile) -> Point:

@@ -1,11 +1,14 @@
 """Some rounds of one point, on their way to a worker, which keeps the network for the next."""
 
 import gc
+import io
 import pickle
 import sys
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import _lru_cache_wrapper, cached_property, lru_cache
+from typing import Any
 from uuid import uuid4
 
 from emulator.support.arrays import Ints
@@ -34,17 +37,33 @@ class PickledJob:
         for name, module in list(sys.modules.items()):
             if name.startswith(PLUGIN_PREFIX):
                 cloudpickle.register_pickle_by_value(module)
+
+        class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+            def reducer_override(self, value: Any) -> Any:
+                return _cached_by_value(value) or super().reducer_override(value)
+
         try:
-            pickled: bytes = cloudpickle.dumps(self._job)
+            Pickler(pickled := io.BytesIO()).dump(self._job)
         except Exception as error:
             raise InputError(
                 f"your scheme or placement cannot be sent to a worker ({error}); use one worker"
             ) from error
-        return pickled
+        return pickled.getvalue()
 
     def opened(self) -> Job:
         job: Job = vars(self).get("_job") or pickle.loads(self.pickled)
         return job
+
+
+def _cached_by_value(value: Any) -> Any:
+    """A function under `functools.cache` goes by its name, which a worker may not know."""
+    if not isinstance(value, _lru_cache_wrapper) or value.__module__.startswith("emulator."):
+        return None
+    return _cached, (value.__wrapped__, value.cache_parameters())
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
 
 
 @dataclass(frozen=True)

@@ -210,6 +210,9 @@ class _Parameters(Parameters, of=Ranked):
     def identity(self) -> dict[str, Any]:
         return {"popularity_content": self.placement.weighed.digest}
 
+    def choices(self) -> dict[str, Any]:
+        return {"corners": str(self.placement.corners)} if self.placement.is_limited else {}
+
 
 class _StoredForm(StoredForm, of=Ranked):
     placement: Ranked

@@ -1,0 +1,70 @@
+"""The `point` of a row: a digest of all that its results depend on.
+
+Stored results are matched by it. So its *stem* may grow only by facts that are None for every sweep
+that could be run before. Facts that earlier releases left out follow the stem, after a hyphen, and
+a stored row with the same stem and another ending is measured again.
+"""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from emulator.demands.model import Model
+from emulator.placement import catalog
+from emulator.placement.companions import Parameters
+from emulator.placement.custom import PlacementAuthor
+from emulator.runs.setup import Setup
+from emulator.runs.workload import content_digest
+from emulator.schemes.base import Scheme
+from emulator.schemes.catalog import SCHEMES
+from emulator.schemes.custom import FromPlugin
+
+BY_CONTENT = {"library", "trace", "graph", "popularity", "access", "choice"}
+BY_CONTENT |= {"r_hat", "converged", "sized_by"}
+"""Columns that may change without changing the point, such as the path of a file."""
+
+
+def point_of(
+    setup: Setup,
+    model: Model,
+    columns: dict[str, Any],
+    library: Sequence[tuple[str, str]] | None,
+    theory_only: bool,
+) -> str:
+    """`library` has the name and the digest of each real file."""
+    schemes = [scheme for scheme in setup.given.get(SCHEMES, ()) if not isinstance(scheme, str)]
+    plugins = [scheme.plan.plugin for scheme in schemes if isinstance(scheme.plan, FromPlugin)]
+    facts = {name: value for name, value in columns.items() if name not in BY_CONTENT} | {
+        "files_content": library,
+        "demands_content": content_digest(model),
+        **catalog.identity(setup.placement),
+        "plugins": sorted(plugin.source or plugin.origin for plugin in plugins) or None,
+        "theory_only": theory_only or None,
+    }
+    more = Parameters.of(setup.placement).choices()
+    if helpers := sorted(helper for plugin in plugins for helper in plugin.helpers):
+        more["helpers"] = repr(helpers)
+    if isinstance(catalog.kind_of(setup.given), PlacementAuthor):
+        more["placement"] = repr(setup.placement)
+    if setup.channel() and any(not s.built_in or s.users_send for s in schemes):
+        more["packets"] = "by sender"
+    return f"p{_digest(facts)[:15]}" + f"-{_digest(more)[:8]}" * bool(more)
+
+
+def stem(point: str) -> str:
+    return point.partition("-")[0]
+
+
+def is_digested(setup: Setup, scheme: Scheme) -> bool:
+    """Whether the point covers all the code behind a row. It cannot see into a live function."""
+    if not type(setup.placement).__module__.startswith("emulator."):
+        return False
+    return (
+        scheme.plan.plugin.is_all_text if isinstance(scheme.plan, FromPlugin) else scheme.built_in
+    )
+
+
+def _digest(facts: dict[str, Any]) -> str:
+    text = json.dumps({k: v for k, v in facts.items() if v is not None}, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
