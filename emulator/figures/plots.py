@@ -169,18 +169,21 @@ def _figure(
     if footnote:
         figure.supxlabel(literal(footnote, int(17 * width), 6), fontsize=7, color="0.3")
     names = sorted(curves.legend, key=lambda name: name not in curves.styles)
-    entries = [curves.legend[name] for name in names], [literal(name, 26) for name in names]
+    # Older matplotlib drops a label that starts with `_`, so the labels are set afterwards.
+    entries = [curves.legend[name] for name in names], ["curve"] * len(names)
     key: dict[str, Any] = {
         "frameon": False,
         "alignment": "left",
         "title": _key_title(everything, quantity),
     }
     if width < _NARROW:
-        grid[0].legend(*entries, handlelength=2.6, fontsize=6.5, title_fontsize=6.5, **key)
+        legend = grid[0].legend(*entries, handlelength=2.6, fontsize=6.5, title_fontsize=6.5, **key)
     else:
-        figure.legend(
+        legend = figure.legend(
             *entries, loc="outside right center", handlelength=3.2, title_fontsize=8, **key
         )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(literal(name, 26))
     return figure
 
 

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from emulator.support.arrays import Floats, Ints
+from emulator.support.errors import InputError
 
 _MOST_NODES = 200  # Limits count steps and never seconds, so that results repeat.
 _MOST_FIRST_ORDER_STEPS = 20_000
+_AT_A_LIMIT = {"kIterationLimit", "kSolutionLimit", "kUnknown"}  # The last is within a tolerance.
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,10 @@ class Program:
         return self._solve({"solver": "pdlp", "presolve": "off"} | limits)
 
     def integer_optimum(self, columns: int) -> Floats:
-        """A short search for the best with its first `columns` whole, to within a unit of cost."""
+        """A short search for the best with its first `columns` whole, to within a unit of cost.
+
+        It gives zeros if it finds nothing.
+        """
         return self._solve(
             {"mip_max_nodes": _MOST_NODES, "mip_rel_gap": 0.0, "mip_abs_gap": 0.9}, columns
         )
@@ -49,9 +54,19 @@ class Program:
         if integer_columns:
             kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
             model.integrality_ = [kinds[column < integer_columns] for column in range(count)]
-        solver = highspy.Highs()
+        solver, failed = highspy.Highs(), highspy.HighsStatus.kError
         for name, value in ({"output_flag": False} | settings).items():
-            solver.setOptionValue(name, value)
-        solver.passModel(model)
-        solver.run()
-        return np.array(solver.getSolution().col_value, float).clip(min=0)
+            _require(solver.setOptionValue(name, value) != failed, f"has no option {name}")
+        _require(solver.passModel(model) != failed, "refused the program")
+        _require(solver.run() != failed, "failed")
+        status, solution = solver.getModelStatus().name, solver.getSolution()
+        if integer_columns and status in _AT_A_LIMIT and not solution.value_valid:
+            return np.zeros(count)
+        limited = status in _AT_A_LIMIT and any("limit" in n or "max" in n for n in settings)
+        _require((status == "kOptimal" or limited) and solution.value_valid, f"ended with {status}")
+        return np.array(solution.col_value, float).clip(min=0)
+
+
+def _require(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise InputError(f"the solver HiGHS {otherwise}; upgrade it with: pip install -U highspy")
