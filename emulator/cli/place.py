@@ -39,7 +39,10 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
         if placement.topology
         else cache_bits
     )
-    notes = [*setup.notes, *filter(None, [underfill(setup.placement, fill(setup.placement, own))])]
+    notes = [
+        *setup.notes_for_one_demand,
+        *filter(None, [underfill(setup.placement, fill(setup.placement, own))]),
+    ]
     if json:
         output.emit(
             setup.to_json()

@@ -63,7 +63,7 @@ def rates(json: bool, **typed: Any) -> None:
     output.say()
     output.table(output.without_empty(rows, "exactly", "gap closed"))
     output.say()
-    landmarks = {"Cut-set bound": forms.cutset if setup.files.equal else None}
+    landmarks = {"Cut-set bound": forms.cutset}
     if not forms.popularity:
         landmarks["Peak rate of coded, with all files distinct"] = forms.peak
         landmarks["Converse, below which no placement's peak rate lies"] = forms.converse

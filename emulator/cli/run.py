@@ -59,8 +59,10 @@ def run(
             reports.append(received.write(report) if received else report)
             views.add(network, reports[-1])
         result = run_report.Result(setup, network, reports)
+    if fault is not None:
+        result.notes += faults.unnoticed(fault, reports)
 
-    views.draw(network)
+    views.draw()
     with redirect_stdout(sys.stderr if json else sys.stdout):
         if show or explain or not json:
             headings.network(setup)

@@ -26,9 +26,12 @@ class Result:
         filled = differences.fill(setup.placement, self._cache_bits)
         self._well_filled = filled >= differences.WELL_FILLED
         self._cutset = setup.cutset(len(requesters(setup.demand)))
-        self._floor = self._cutset if setup.files.equal and self._well_filled else None
+        self._floor = self._cutset if self._well_filled else None
         self._bound = reports[0].lower_bound_bits
-        self._notes = [*setup.notes, *differences.explain(reports, setup.placement, filled)]
+        self.notes = [
+            *setup.notes_for_one_demand,
+            *differences.explain(reports, setup.placement, filled),
+        ]
         self.problems = [checks.problems(report, network.library.names) for report in reports]
         measured = (report.rate for report in reports if report.scheme == "coded")
         self._coded = next(measured, None) or closed_rate(
@@ -46,7 +49,7 @@ class Result:
             **output.exact_fields("cutset", self._cutset),
             "lower_bound_bits": self._bound,
             "results": list(map(self._result, self._reports, self.problems)),
-            "notes": self._notes,
+            "notes": self.notes,
         }
         return fields | (channel.to_json() if isinstance(channel, LossyChannel) else {})
 
@@ -72,7 +75,7 @@ class Result:
                 output.paragraph(
                     f"Bits sent by each user under {report.scheme}: {each.replace(', ', '; ')}."
                 )
-        output.notes(self._notes)
+        output.notes(self.notes)
         if isinstance(self._network.channel, LossyChannel):
             self._print_channel(self._network.channel)
         for report, found in zip(self._reports, self.problems, strict=True):

@@ -61,12 +61,11 @@ class Views:
             return self._seen
         return [min(self._seen, key=lambda seen: (bool(seen.report.failures), seen.report.bits))]
 
-    def draw(self, network: Network) -> None:
+    def draw(self) -> None:
         if self._picture:
             from emulator.figures.picture import picture
 
-            plans = {seen.report.title: seen.plan for seen in self._featured}
-            picture(network.layout, self._seen[0].report.demand, plans).write(self._picture)
+            picture([(seen.report, seen.plan) for seen in self._featured]).write(self._picture)
 
     def print(self, network: Network) -> None:
         if self._listed:

@@ -43,7 +43,7 @@ def report_html(report: Report) -> str:
         return html
     from emulator.figures.picture import picture
 
-    image = picture(plan.layout, plan.demand, {report.title: plan})._repr_png_()
+    image = picture([(report, plan)])._repr_png_()
     source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
     return f'{html}<img alt="The library, the caches and the messages" src="{source}">'
 

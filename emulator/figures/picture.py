@@ -1,6 +1,6 @@
 """The picture of a run: the library's subfiles, the caches and the messages, all to scale."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from emulator.figures.canvas import Canvas
@@ -8,6 +8,7 @@ from emulator.figures.sheet import KINDS, LETTER, Bar, Block, Sheet
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.network.cache import CacheIndex
+from emulator.network.report import Report
 from emulator.plans import notation
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
@@ -29,9 +30,10 @@ _LEAST_MESSAGE = 0.7
 _GAP = 0.2
 
 
-def picture(layout: Layout, demand: Demand, plans: Mapping[str, Plan]) -> Canvas:
-    """`plans` has the messages to draw, by the name of their scheme."""
-    return _Picture(layout, demand).drawn(plans)
+def picture(deliveries: Sequence[tuple[Report, Plan]]) -> Canvas:
+    """One demand on one network, with the messages of each of these deliveries."""
+    _, plan = deliveries[0]
+    return _Picture(plan.layout, plan.demand).drawn(deliveries)
 
 
 class _Picture:
@@ -53,7 +55,7 @@ class _Picture:
         self._file_width = min(max([_FILE[0], *needed]), max(_FILE[0], 0.7 * subfiles), _FILE[1])
         self._scale = self._file_width / longest
 
-    def drawn(self, plans: Mapping[str, Plan]) -> Canvas:
+    def drawn(self, deliveries: Sequence[tuple[Report, Plan]]) -> Canvas:
         layout, column = self._layout, _NAMES + self._file_width
         beside = self._file_width <= _TWO_COLUMNS
         sheet = Sheet(2 * column + 2 * _GAP if beside else column)
@@ -61,8 +63,12 @@ class _Picture:
         below = self._library(sheet, top)
         left, top = (column + 2 * _GAP, top) if beside else (0, below + _GAP)
         y = max(below, self._caches(sheet, left, top))
-        for scheme, plan in plans.items():
-            y = self._messages(sheet, y + _GAP, scheme, plan)
+        for report, plan in deliveries:
+            y = self._messages(sheet, y + _GAP, report.title, plan)
+            for failure in report.failures[:MOST_CACHES]:
+                failed = f"FAILED: user {failure.user + 1} did not get its file: {failure.reason}"
+                y = sheet.write(0, y + 0.08, failed, color="#B00020", fontweight="bold")
+            self._leave_out(len(report.failures) - MOST_CACHES, "failure")
         self._leave_out(layout.files - len(self._files), "file")
         self._leave_out(layout.caches - MOST_CACHES, "cache")
         if self._fine:
@@ -187,7 +193,7 @@ class _Picture:
         return [self._bar(piece.file, part) for part in parts]
 
     def _bar(self, file: int, part: notation.NamedPart) -> Bar:
-        return Bar(part.length * self._scale, part.label, self._kind(file))
+        return Bar(part.length * self._scale, part.label + part.bits, self._kind(file))
 
     def _plain(self, file: int, bits: int) -> Bar:
         return Bar(

@@ -65,9 +65,8 @@ def _ring(numbers: Sequence[int]) -> Links:
 
 def _subsets(numbers: Sequence[int]) -> Links:
     caches, reached = _caches_and_reach(numbers)
-    read_integer(
-        comb(caches, reached), "the number of users", 1, 10 * MOST_USERS // max(reached, 10)
-    )
+    users = read_integer(comb(caches, reached), "the number of users", 1, MOST_USERS)
+    read_integer(users * reached, "the number of links to caches", most=10 * MOST_USERS)
     return combinations(range(caches), reached), caches
 
 

@@ -22,6 +22,8 @@ class ClosedForms:
         given, placement = setup.given, setup.placement
         self._setup, self.notes = setup, setup.notes
         self.popularity = None if DEMAND in given or PATTERN in given else given[POPULARITY]
+        if not self.popularity:
+            self.notes = setup.notes_for_one_demand
         self._means = self.popularity and Means(setup, self.popularity)
         self._refusals: dict[str, TooLargeError] = {}
         self.rates = {
@@ -40,7 +42,7 @@ class ClosedForms:
         self.cutset = None if self.popularity else setup.cutset(len(requesters(setup.demand)))
         self.converse = setup.converse()
         self.peak = None
-        if placement.traits.uniform:
+        if placement.traits.uniform and setup.files.equal:
             self.peak = theory.peak_rate(placement.name, placement.users, placement.cache_fraction)
         self._coded = self.rates.get("coded") or closed_rate(coded.SCHEME, placement, setup.demand)
 
@@ -57,5 +59,4 @@ class ClosedForms:
         return None if bits is None else setup.files.in_files(bits)
 
     def gap_closed(self, scheme: str) -> float | None:
-        floor = self.cutset if self._setup.files.equal else None
-        return differences.gap_closed(self.rates[scheme], self._coded, floor)
+        return differences.gap_closed(self.rates[scheme], self._coded, self.cutset)

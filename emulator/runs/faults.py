@@ -1,11 +1,12 @@
 """Faults on purpose, to show that verification notices them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from emulator.network.broadcast import Broadcast
 from emulator.network.network import Network
+from emulator.network.report import Report
 from emulator.plans.demand import Demand, asking
 from emulator.support.errors import InputError, unknown
 
@@ -52,3 +53,12 @@ def inject(fault: str, network: Network, demand: Demand) -> None:
     if fault not in FAULTS:
         raise unknown("fault", fault, FAULTS)
     FAULTS[fault](network, demand)
+
+
+def unnoticed(fault: str, reports: Sequence[Report]) -> list[str]:
+    """A note for each scheme under which every user decoded in spite of the fault."""
+    return [
+        f"--fault {fault} did no harm under {report.scheme}: no user needs what it damaged."
+        for report in reports
+        if not report.failures
+    ]

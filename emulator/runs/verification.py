@@ -28,6 +28,7 @@ class Tally:
     scheme: str
     deliveries: int = 0
     failures: int = 0
+    users_send: bool = False
     worst_rate: Fraction = Fraction(-1)
     worst_demand: Demand = ()
     mean_rate: Fraction | float = Fraction(0)
@@ -35,6 +36,7 @@ class Tally:
 
     def add(self, report: Report, weight: Fraction | float, found: list[str]) -> None:
         self.deliveries += 1
+        self.users_send |= report.sent_bits is not None
         self.mean_rate += weight * report.rate
         if report.rate > self.worst_rate:
             self.worst_rate, self.worst_demand = report.rate, report.demand
@@ -75,6 +77,11 @@ class Verification:
                     notes |= dict.fromkeys(report.notes)
             progress.advance(1)
         self.notes += islice(filter(None, notes), MOST_NOTES)
+        if sending := [tally.scheme for tally in self.tallies if tally.users_send]:
+            self.notes.append(
+                f"Under {', '.join(sending)}, users send the messages. The best uncoded rate and "
+                "the converse are those of a server, which users may be unable to match."
+            )
 
     @property
     def failures(self) -> int:

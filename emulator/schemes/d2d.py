@@ -4,6 +4,7 @@ A subfile with t holders is cut into t parts, one for each to send. Each user is
 `leaders` for the others, on its own parts. With distinct requests the rate is (K − t)/t.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -16,6 +17,7 @@ from emulator.layout.layout import Layout
 from emulator.layout.split import Split
 from emulator.placement.base import Placement
 from emulator.placement.companions import Formulas
+from emulator.placement.symmetric import Centralized
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import NO_XORS, SERVER, Plan, WhichXors
@@ -86,8 +88,9 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     if (shares := Formulas.of(placement).shares()) is None:
         return None
     wanted, length = requesters(demand).items(), placement.files.length
-    others = [[length(n) for n, users in wanted if users != [k]] for k in range(placement.users)]
-    return device_to_device(placement.users, shares, others)
+    alone = Counter(length(file) for file, users in wanted if len(users) == 1)
+    lengths = Counter(length(file) for file, _ in wanted)
+    return device_to_device(placement.users, shares, lengths, alone)
 
 
 def _cuts(placement: Placement) -> int:
@@ -95,13 +98,17 @@ def _cuts(placement: Placement) -> int:
     return lcm(*(t // gcd(t, int(x * even)) for t, x in shares.items() if t))
 
 
-_UNCACHED = "some bits are in no cache, and the server is silent, so it needs t = Kq of 1 or more"
+_UNCACHED = "some bits are in no cache, and the server is silent"
 
 
 def _needs(placement: Placement) -> str | None:
     if placement.traits.random and placement.cache_fraction < 1:
         return "random caches leave some bits in none, and the server is silent"
-    return _UNCACHED if 0 in (Formulas.of(placement.with_topology(None)).shares() or ()) else None
+    if 0 not in (Formulas.of(placement.with_topology(None)).shares() or ()):
+        return None
+    if isinstance(placement, Centralized):
+        return f"{_UNCACHED}, so it needs t = Kq of 1 or more"
+    return f"{_UNCACHED}; use --placement centralized"
 
 
 SCHEME = Scheme("d2d", d2d, _needs, _formula, _cuts, in_all=False, users_send=True)

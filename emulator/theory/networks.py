@@ -1,8 +1,9 @@
 """Closed forms for unequal caches, multi-access caches, and users who send to each other."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import comb
 from operator import mul
 
@@ -32,18 +33,22 @@ def multi_access(caches: int, reached: int, shares: Mapping[int, Fraction]) -> F
 
 
 def device_to_device(
-    users: int, shares: Mapping[int, Fraction], others_want: Sequence[Sequence[int]]
+    users: int, shares: Mapping[int, Fraction], wanted: Counter[int], alone: Counter[int]
 ) -> Fraction:
-    """The bits sent, given for each sender the lengths of the distinct files that the others want.
+    """The bits sent, where `wanted` counts the requested files of each length.
 
-    A sender serves K − 1 users from its t-th of each subfile that it holds (Yapar et al.).
+    A sender serves K − 1 users from its t-th of each subfile that it holds (Yapar et al.). It
+    leaves out a file that it `alone` asks for. The i-th longest of the others costs C(K−1−i, t−1).
     """
-    return sum(
-        (
-            x / t * length * comb(users - 1 - rank, t - 1)
-            for t, x in shares.items()
-            for lengths in others_want
-            for rank, length in enumerate(sorted(lengths, reverse=True), 1)
-        ),
-        Fraction(0),
-    )
+
+    def sent(files: Counter[int], t: int) -> int:
+        lengths = sorted(files, reverse=True)
+        left = [
+            comb(users - 1 - n, t) for n in accumulate(map(files.__getitem__, lengths), initial=0)
+        ]
+        return sum(length * (a - b) for length, (a, b) in zip(lengths, pairwise(left), strict=True))
+
+    senders = [(wanted - Counter([length]), count) for length, count in alone.items()]
+    senders += [(wanted, users - alone.total())] * (users > alone.total())
+    bits = (x / t * n * sent(files, t) for t, x in shares.items() for files, n in senders)
+    return sum(bits, Fraction(0))

@@ -13,8 +13,7 @@ TOUR = Path(__file__).parents[2] / "scenarios/tour.ipynb"
 
 
 def drawn(network, demand, scheme):
-    plan = network.server.plan(demand, scheme)
-    (axes,) = picture(network.layout, plan.demand, {scheme: plan}).axes
+    (axes,) = picture([(network.deliver(demand, scheme), network.channel.last_plan)]).axes
     return axes, [text.get_text() for text in axes.texts]
 
 

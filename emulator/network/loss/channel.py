@@ -1,22 +1,23 @@
 """A channel that cuts the broadcast into packets, and loses some on the way to each user."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from emulator.bits.strings import Bits
+from emulator.bits.strings import Bits, assemble
 from emulator.network.broadcast import Broadcast
 from emulator.network.channel import Channel, Traffic
 from emulator.network.decoding.recipe import Recipe
-from emulator.network.loss.repair import REPAIRS, Link, Outcome
+from emulator.network.loss.repair import REPAIRS, Link
 from emulator.network.user import User
 from emulator.plans.description import describe, read_description
-from emulator.plans.plan import Plan
-from emulator.support.arrays import Flags
+from emulator.plans.plan import SERVER, Plan
+from emulator.support.arrays import Flags, Ints, ints, runs
 from emulator.support.errors import InputError, unknown
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
 from emulator.support.quantities import (
@@ -143,60 +144,86 @@ class LossyChannel(Channel):
         super().connect(users)
 
     def _carry(self, broadcast: Broadcast) -> Traffic:
-        description, payload = describe(broadcast.plan), broadcast.bits
-        data = description + payload.bytes()
-        losses = np.broadcast_to(np.array(self.losses, float), len(self._users))
+        plan, users = broadcast.plan, self._users
+        losses = np.broadcast_to(np.array(self.losses, float), len(users))
         seed = np.random.SeedSequence(self.seed, spawn_key=(2, self.round))
         link = Link(losses, np.random.default_rng(seed))
-        needs = np.array([self._needs(user, broadcast, len(description)) for user in self._users])
-
-        outcome = REPAIRS[self.repair].deliver(data, self._unit, needs, link)
-        read = cache(lambda text: read_description(text, broadcast.plan.layout))
-        for number, user in enumerate(self._users):
-            user.received = self._reassemble(outcome, number, len(description), read, broadcast)
-        first_bits = 8 * outcome.first_bytes
+        reads = [_runs_read(plan, user) for user in users]
+        bursts, needs, outcomes = _bursts(plan), [], []
+        for burst in bursts:
+            table = ints([[0, burst.start, burst.length]])
+            data = burst.head + assemble(burst.length, [(broadcast.payload, table)]).bytes()
+            needs.append(np.array([burst.packets_with(own, self._unit) for own in reads]))
+            outcomes.append(REPAIRS[self.repair].deliver(data, self._unit, needs[-1], link))
+        read = cache(lambda text: read_description(text, plan.layout))
+        for number, user in enumerate(users):
+            heard = (outcome.heard(number) for outcome in outcomes)
+            user.received = self._reassemble(zip(bursts, heard, strict=True), read, broadcast)
+        first_bits, needed = 8 * sum(o.first_bytes for o in outcomes), np.hstack(needs)
+        resends = self.repair == "retransmit"
         return Traffic(
-            payload_bits=payload.length,
-            header_bits=first_bits - payload.length,
+            payload_bits=plan.bits,
+            header_bits=first_bits - plan.bits,
             repair_bits=8 * link.bytes_sent - first_bits,
-            packets=needs.shape[1],
+            packets=needed.shape[1],
             sends=link.sends,
-            expected_sends=_expected(needs, losses.tolist())
-            if self.repair == "retransmit"
-            else None,
+            expected_sends=_expected(needed, losses.tolist()) if resends else None,
         )
 
-    def _needs(self, user: User, broadcast: Broadcast, described: int) -> Flags:
-        """Which packets a user reads: the description's, and those that its recipe touches."""
-        packet_bits = 8 * self._unit
-        packets = -(-(8 * described + broadcast.bits.length) // packet_bits)
-        if broadcast.plan.demand[user.number] is None:
+    def _reassemble(
+        self,
+        heard: Iterable[tuple["_Burst", tuple[memoryview, Ints]]],
+        read: Callable[[bytes], Plan],
+        sent: Broadcast,
+    ) -> Broadcast | None:
+        """The broadcast as one user has it, read from the bytes that reached that user."""
+        holes = list(sent.holes)
+        for burst, (data, lost) in heard:
+            if head := len(burst.head):
+                if len(lost) and lost[0] * self._unit < head:
+                    return None
+                payload = Bits((plan := read(bytes(data[:head]))).bits)
+            table = ints([[burst.start, 0, burst.length]])
+            Bits.from_bytes(data[head:], burst.length).xor_into(payload, table)
+            starts = (burst.start + 8 * (lost * self._unit - head)).tolist()
+            holes += ((at, min(at + 8 * self._unit, burst.start + burst.length)) for at in starts)
+        return Broadcast(plan, payload, sorted(holes))
+
+
+class _Burst(NamedTuple):
+    """A span of the payload that one sender cuts into packets, after the bytes in `head`."""
+
+    head: bytes
+    start: int
+    length: int
+
+    def packets_with(self, read: tuple[Ints, Ints] | None, unit: int) -> Flags:
+        """Marks the packets of `unit` bytes with the head or a run that is `read`."""
+        head, packet_bits = 8 * len(self.head), 8 * unit
+        packets = -(-(head + self.length) // packet_bits)
+        if read is None:
             return np.zeros(packets, np.bool_)
-        starts, lengths = Recipe(broadcast.plan, user.number, user.cache.index).payload_runs()
-        starts = np.append(starts + 8 * described, 0)
-        lasts = starts + np.append(lengths, 8 * described) - 1
+        own = (read[0] >= self.start) & (read[0] < self.start + self.length)
+        starts = np.append(read[0][own] - self.start + head, 0)
+        lasts = starts + np.append(read[1][own], head) - 1
         opened = np.bincount(starts // packet_bits, minlength=packets + 1)
         closed = np.bincount(lasts // packet_bits + 1, minlength=packets + 1)
         needed: Flags = (opened - closed).cumsum()[:-1] > 0
         return needed
 
-    def _reassemble(
-        self,
-        outcome: Outcome,
-        user: int,
-        described: int,
-        read: Callable[[bytes], Plan],
-        sent: Broadcast,
-    ) -> Broadcast | None:
-        """The broadcast as one user has it, read from the bytes that reached that user."""
-        data, lost = outcome.heard(user)
-        if len(lost) and lost[0] * self._unit < described:
-            return None
-        plan = read(bytes(data[:described]))
-        starts = (8 * (lost * self._unit - described)).tolist()
-        holes = [(start, start + 8 * self._unit) for start in starts]
-        payload = Bits.from_bytes(data[described:], plan.bits)
-        return Broadcast(plan, payload, sorted([*sent.holes, *holes]))
+
+def _bursts(plan: Plan) -> list[_Burst]:
+    """No packet has bits of two senders. The server's first has the plan's description."""
+    first = runs(np.append(SERVER, plan.senders))[1:] - 1
+    spans = list(pairwise([0, *plan.offsets[plan.first_xor[first]].tolist()]))
+    heads = [describe(plan), *[b""] * len(spans)]
+    return [_Burst(head, low, high - low) for head, (low, high) in zip(heads, spans, strict=False)]
+
+
+def _runs_read(plan: Plan, user: User) -> tuple[Ints, Ints] | None:
+    if plan.demand[user.number] is None:
+        return None
+    return Recipe(plan, user.number, user.cache.index).payload_runs()
 
 
 def _expected(needs: Flags, losses: list[float]) -> float:
