@@ -24,11 +24,13 @@ if TYPE_CHECKING:
     from emulator.network.loss.channel import LossyChannel
     from emulator.network.network import Network
     from emulator.network.report import Report
+    from emulator.placement.arrays.compact import Compact
     from emulator.placement.arrays.parity import Parity
     from emulator.placement.arrays.pda import PDA
     from emulator.placement.decentralized import Decentralized
     from emulator.placement.packets import Packets
-    from emulator.placement.popular.ranked import Popular, Top
+    from emulator.placement.popular.popular import Popular
+    from emulator.placement.popular.ranked import Top
     from emulator.placement.prefix import Prefix
     from emulator.placement.symmetric import Centralized
     from emulator.placement.unequal import Unequal
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 __all__ = [
     "PDA",
     "Centralized",
+    "Compact",
     "Decentralized",
     "Gibbs",
     "InputError",
@@ -66,6 +69,7 @@ __all__ = [
 # Each name is imported on first use, so that `ccemu --help` loads nothing slow.
 _HOMES = {
     "Centralized": "placement.symmetric",
+    "Compact": "placement.arrays.compact",
     "Decentralized": "placement.decentralized",
     "Gibbs": "demands.gibbs",
     "InputError": "support.errors",
@@ -78,7 +82,7 @@ _HOMES = {
     "Packets": "placement.packets",
     "Parity": "placement.arrays.parity",
     "Piece": "layout.piece",
-    "Popular": "placement.popular.ranked",
+    "Popular": "placement.popular.popular",
     "Prefix": "placement.prefix",
     "Report": "network.report",
     "Top": "placement.popular.ranked",

@@ -22,7 +22,11 @@ def decode(cache_file, broadcast):
     layout = [subfiles(manifest, n, starts[n]) for n in range(len(manifest["files"]))]
     held = [bit for file in layout for holders, bits in file if user in holders for bit in bits]
     equations = [([bit], value) for bit, value in zip(held, bits_of(cached), strict=False)]
-    (demand, xors), payload = described(description[32:], broadcast[8], layout), bits_of(payload)
+    if broadcast[8] > 2 and description[32] == 2:
+        demand, xors = by_arrays(description[33:], manifest, starts)
+    else:
+        demand, xors = described(description[32:], broadcast[8], layout)
+    payload = bits_of(payload)
     for runs in xors:
         for i in range(max(map(len, runs))):
             equations.append(([run[i] for run in runs if i < len(run)], next(payload)))
@@ -72,11 +76,87 @@ def by_rule(rule, size, demand, layout):
         yield from ([bits] for holders, bits in layout[file] if len(holders) <= size)
 
 
+def by_arrays(description, manifest, starts):
+    demand, cuts = columns(description)
+    demand = [n - 1 if n else None for n in demand]
+    wanted = list(dict.fromkeys(n for n in demand if n is not None))
+    packets = {n: array_packets(manifest, n, starts[n]) for n in wanted}
+    coded, plain = [], []
+    for a, (cells, _) in enumerate(arrays(manifest)):
+        size = {n: len(packets[n][a, 0]) for n in wanted}
+        asks = [(k % len(cells[0]), n) for k, n in enumerate(demand) if size.get(n)]
+        if cuts:
+            counts = Counter(n for _, n in set(asks))
+            ranked = sorted(counts, key=lambda n: (-counts[n], n))
+            for n in reversed(ranked[: cuts[a]]):
+                lacked = (
+                    r for r, row in enumerate(cells) for c, m in asks if m == n and row[c] != "*"
+                )
+                plain += ([packets[n][a, r]] for r in sorted(set(lacked)))
+            asks = [(c, n) for n in reversed(ranked[cuts[a] :]) for c, m in set(asks) if m == n]
+        xors, turns = {}, Counter()
+        for c, n in sorted(asks, key=lambda ask: -size[ask[1]]):
+            turns[c] += 1
+            for r in (r for r, row in enumerate(cells) if row[c] != "*"):
+                xors.setdefault((turns[c], cells[r][c]), []).append(packets[n][a, r])
+        coded += (xors[place] for place in sorted(xors))
+    return demand, coded + plain + [[packets[n]["rest"]] for n in wanted]
+
+
+def array_packets(manifest, file, start):
+    """The bits of each row of each array."""
+    length, packets = 8 * manifest["files"][file]["bytes"], {}
+    end = start + length
+    for _, share, place in sorted(array_rows(manifest, file), key=lambda r: standard(r[0])):
+        packets[place] = list(range(start, start := start + int(share * length)))
+    return packets | {"rest": list(range(start, end))}
+
+
+def array_rows(manifest, file):
+    users, cached = range(manifest["users"]), file in manifest.get("ranking", [file])
+    return [
+        (tuple(k for k in users if row[k % len(row)] == "*"), cached * share / len(cells), (a, r))
+        for a, (cells, share) in enumerate(arrays(manifest))
+        for r, row in enumerate(cells)
+    ]
+
+
+def arrays(manifest):
+    """The cells of each array, and its share of a file."""
+    if manifest["placement"] == "pda":
+        rows = [row.split() for row in manifest["array"].split("\n")]
+        return [([[c if c == "*" else int(c) for c in row] for row in rows], Fraction(1))]
+    if manifest["placement"] == "parity":
+        p = manifest["cache_fraction"][1]
+        places = manifest["users"] // p
+        return [(parity(p, places, product(range(places), range(p))), Fraction(1))]
+    return [
+        (family(a["family"], *a["parameters"]), Fraction(*a["share"])) for a in manifest["arrays"]
+    ]
+
+
+def family(name, n, a, b=None):
+    if name == "parity":
+        return parity(n, a + 1, ((i, v) for v in range(n) for i in range(a + 1)))
+    return [
+        ["*" if set(r) & set(c) else sum(2**u for u in r + c) for c in combinations(range(n), b)]
+        for r in combinations(range(n), a)
+    ]
+
+
+def parity(p, places, columns):
+    words = [(*w[::-1], -sum(w) % p) for w in product(range(p), repeat=places - 1)]
+    columns = list(columns)
+    return [
+        ["*" if w[i] == v else (*w[:i], v, *w[i + 1 :])[::-1] for i, v in columns] for w in words
+    ]
+
+
 def opened(data, magic):
     version, header_bytes, body_bytes = struct.unpack_from("<IQQ", data, 8)
     end = 28 + header_bytes
     body = data[end + 32 : -32]
-    assert (data[:8], version in (1, 2), len(body)) == (magic, True, body_bytes)
+    assert (data[:8], version in (1, 2, 3), len(body)) == (magic, True, body_bytes)
     assert data[end : end + 32] == hashlib.sha256(data[:end]).digest()
     assert data[-32:] == hashlib.sha256(body).digest()
     return data[28:end], body
@@ -166,14 +246,7 @@ def shares(manifest, file, users, q):
         return [
             (s, x / comb(users, n)) for n, x in sizes.items() for s in combinations(range(users), n)
         ]
-    if manifest["placement"] == "pda":
-        cells = [row.split() for row in manifest["array"].split("\n")]
-        rows = [tuple(k for k in range(users) if row[k] == "*") for row in cells]
-    else:
-        p = q.denominator
-        words = [w for w in product(range(p), repeat=users // p) if sum(w) % p == 0]
-        rows = [tuple(i * p + value for i, value in enumerate(word)) for word in words]
-    return [(row, Fraction(1, len(rows))) for row in rows]
+    return [row[:2] for row in array_rows(manifest, file)]
 
 
 def key(seed, file, user, packet):

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from emulator.runs.setup import Setup
 
 
-def network(setup: "Setup", with_bits: bool = True) -> None:
+def network(setup: "Setup", subfiles: int, with_bits: bool = True) -> None:
     placement, files, q = setup.placement, setup.files, setup.placement.cache_fraction
     users, library = counted(placement.users, "user"), counted(files.count, "file")
     if placement.topology:
@@ -25,6 +25,7 @@ def network(setup: "Setup", with_bits: bool = True) -> None:
         each = (_decimal(share * files.count) for share in shares)
         size = f"caches of M = {abridged(each, len(shares), 12)}"
     paragraph(f"{users}, {library}, {setup.placement_name} placement, {size}")
+    paragraph(f"Subpacketization: {counted(subfiles, 'subfile')} in a file")
 
 
 def demand(setup: "Setup") -> None:

@@ -35,7 +35,7 @@ def rates(json: bool, **typed: Any) -> None:
         bits = setup.given[FILE_SIZE] if setup.files.ideal else plain(setup.files.mean)
         output.emit(
             setup.to_json()
-            | {"file_bits": bits}
+            | {"file_bits": bits, "subfiles": setup.subfiles}
             | catalog.columns(setup.placement)
             | {"demand": None if forms.popularity else setup.names(setup.demand)}
             | output.exact_fields("cutset", forms.cutset)
@@ -44,7 +44,7 @@ def rates(json: bool, **typed: Any) -> None:
             | {"results": results, "notes": forms.notes}
         )
         return
-    headings.network(setup, with_bits=setup.folder is not None)
+    headings.network(setup, setup.subfiles, with_bits=setup.folder is not None)
     if forms.popularity:
         output.paragraph(
             f"Means over independent requests, with popularity {forms.popularity.label}"

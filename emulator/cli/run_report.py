@@ -32,6 +32,7 @@ class Result:
             *setup.notes_for_one_demand,
             *differences.explain(reports, setup.placement, filled),
         ]
+        self.notes += [note for note in setup.schemes_left_out if note not in self.notes]
         self.problems = [checks.problems(report, network.library.names) for report in reports]
         measured = (report.rate for report in reports if report.scheme == "coded")
         self._coded = next(measured, None) or closed_rate(
@@ -44,6 +45,7 @@ class Result:
             "file_bits": plain(setup.files.mean),
             **dict.fromkeys(option.name for option in catalog.OWN_OPTIONS if option.column),
             **catalog.columns(setup.placement),
+            "subfiles": self._network.layout.subpacketization,
             "demand": setup.names(setup.demand),
             "cache_bits": self._cache_bits,
             **output.exact_fields("cutset", self._cutset),

@@ -82,7 +82,7 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
 
 def _print(verification: "Verification") -> None:
     setup = verification.setup
-    headings.network(setup)
+    headings.network(setup, setup.subfiles)
     output.paragraph(_tried(verification))
     output.say()
     output.table([_row(verification, tally) for tally in verification.tallies])

@@ -6,7 +6,8 @@ from emulator.demands.patterns import most_distinct
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
 from emulator.placement.companions import Cost
-from emulator.placement.popular.ranked import Popular, Top
+from emulator.placement.popular.popular import Popular
+from emulator.placement.popular.ranked import Top
 from emulator.placement.popularity import Popularity
 from emulator.placement.symmetric import Centralized
 from emulator.runs.options import FILE_SIZE, LIBRARY
@@ -24,7 +25,7 @@ MOST_CACHED_BITS = 2**30  # In the files that a placement cuts, where we choose 
 def placement_of(strategy: str, users: int, q: Fraction, popularity: Popularity) -> Placement:
     if strategy == POPULAR:
         placement = Popular(users, q, popularity)
-        placement.most_subfiles = MOST_PIECES // users
+        placement.quick_subfiles = MOST_PIECES // users
         return placement
     if strategy == TOP:
         return Top(users, q, popularity)

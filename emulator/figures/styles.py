@@ -22,6 +22,7 @@ OF_SCHEMES = {
     "greedy": PlotStyle("#3399CC", "+", 7.0, (3, 3)),
     "leaders": PlotStyle("#009E73", "x", 5.0, (2.5, 1.5)),
     "pda": PlotStyle("#882255", "p", 6.0, (8, 2)),
+    "pda-adaptive": PlotStyle("#117733", "*", 6.5, (4, 2, 1, 2)),
     "simplified": PlotStyle("#E69F00", "^", 5.5, (5, 2)),
     "subsets": PlotStyle("#44AA99", "d", 5.5, (3, 1)),
     "turns": PlotStyle("#AA4499", "h", 6.0, (7, 2)),

@@ -100,6 +100,11 @@ class Layout:
     def most_subfiles(self) -> int:
         return int(np.diff(self._first).max())
 
+    @property
+    def subpacketization(self) -> int:
+        """The most parts that any file is cut into."""
+        return max(self.of_caches.most_subfiles, self.numbered_packets)
+
     @cached_property
     def of_caches(self) -> "Layout":
         """The same split forms, with caches and not users as the holders."""

@@ -10,7 +10,7 @@ from functools import cached_property
 from emulator.layout import subsets
 from emulator.network.library import resident
 from emulator.placement.base import Placement
-from emulator.placement.companions import Cost
+from emulator.placement.companions import FEWER_SUBFILES, Cost
 from emulator.plans import memo
 from emulator.support.errors import TooLargeError
 from emulator.support.machine import require_memory, threads
@@ -88,19 +88,12 @@ class Footprint:
             f"K = {placement.users}, q = {placement.cache_fraction} gives "
             f"{counted(self.subfiles, 'subfile')} in a file of {count(self._longest)} bits; "
             f"{counted(placement.files.count, 'such file')}",
-            f"{_CURE}, or {sharing_hint(placement)}" if crowded else _CURE,
+            f"{FEWER_SUBFILES}, or {_CURE}" if crowded else _CURE,
         )
 
     @property
     def _longest(self) -> int:
         return max(self.placement.files.histogram)
-
-
-def sharing_hint(placement: Placement) -> str:
-    """Fewer caches need far fewer subfiles."""
-    caches = min(placement.caches // 2, 10) or 1
-    users = [(placement.users + cache) // caches for cache in reversed(range(caches))]
-    return f"let users share fewer caches, like --access shared:{','.join(map(str, users))}"
 
 
 def footprint(placement: Placement) -> Footprint:

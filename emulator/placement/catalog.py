@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from emulator.placement.access import ACCESS, read_topology
+from emulator.placement.arrays.compact import Compact
 from emulator.placement.arrays.parity import Parity
 from emulator.placement.arrays.pda import PDA
 from emulator.placement.base import Placement
@@ -11,7 +12,9 @@ from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
 from emulator.placement.packets import Packets
-from emulator.placement.popular.ranked import Popular, Top
+from emulator.placement.popular.by_arrays import PopularByArrays
+from emulator.placement.popular.popular import Popular
+from emulator.placement.popular.ranked import Top
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.prefix import Prefix
 from emulator.placement.symmetric import Centralized
@@ -28,6 +31,8 @@ _LISTED: tuple[type[Placement], ...] = (
     Centralized,
     Decentralized,
     Prefix,
+    Compact,
+    PopularByArrays,
     Popular,
     Top,
     Xor,
@@ -80,7 +85,7 @@ def check_options(given: Given) -> None:
     """Refuses an option that belongs to another placement. Popularity describes any demands."""
     for option in OWN_OPTIONS:
         if option in given and option not in (*options_of(kind_of(given)), POPULARITY):
-            owners = " or ".join(kind.name for kind in _LISTED if option in options_of(kind))
+            owners = " or ".join({k.name: 0 for k in _LISTED if option in options_of(k)})
             raise InputError(f"{option.flag} is for --placement {owners}; use that, or drop it")
 
 

@@ -18,6 +18,8 @@ from emulator.support.options import Given, Option
 from emulator.theory.means import Layers
 
 MOST_DEFAULT_DENOMINATOR = 10**7
+MOST_ADVISED_BITS = 2**33
+FEWER_SUBFILES = "use --placement compact, which needs far fewer subfiles"
 
 Demand = tuple[int | None, ...]
 """The file that each user asks for. An idle user has None."""
@@ -117,7 +119,15 @@ class Advice(Companion, of=Placement):
     def cure(self) -> str:
         """What would bring the counts and the closed forms together."""
         unit = self.placement.even_length()
-        return f"-F {unit * max(1, -(-self.placement.files.mean // unit))} divides evenly"
+        even = f"-F {unit * max(1, -(-self.placement.files.mean // unit))} divides evenly"
+        cures = [even] * (unit <= MOST_ADVISED_BITS)
+        if self.placement.traits.symmetric and self.subpacketization() > 1000:
+            cures.insert(0, FEWER_SUBFILES)
+        return ", or else ".join(cures) or "longer files (-F) come closer"
+
+    def subpacketization(self) -> int:
+        """The subfiles that it would cut a file into, were the file long enough."""
+        return Cost.of(self.placement).subfiles(self.placement.even_length())
 
 
 class Cost(Companion, of=Placement):

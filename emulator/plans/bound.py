@@ -5,7 +5,6 @@ none of u_1…u_i holds. Every order gives a bound on any delivery that treats t
 independent random bits. Where caches hold XORs, each term is an entropy, and so a rank.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
@@ -18,7 +17,7 @@ from emulator.layout.layout import Layout
 from emulator.plans.coded_caches import told_by_xors
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.memo import shared
-from emulator.support.arrays import Ints, ints
+from emulator.support.arrays import Ints, groups, ints, runs
 from emulator.support.jit import Kernel
 
 MOST_USERS_FOR_BEST_ORDER = 16
@@ -84,32 +83,36 @@ def _greedy_order(layout: Layout, demand: Demand) -> int:
             teams.setdefault(topology.caches_of[user] if topology else user, (user, set()))[1].add(
                 file
             )
-    # The subfiles that no user so far holds, kept once for the files that share their rows.
-    split_of = {file: int(layout.split_of[file]) for file in requesters(demand)}
-    rows = {split: layout.rows(file) for file, split in split_of.items()}
-    unheld = {split: (layout.holders[span], layout.lengths[span]) for split, span in rows.items()}
-
-    def gain(user: int, files: set[int]) -> int:
-        splits = Counter(split_of[file] for file in files).items()
-        return sum(count * _lacked_bits(*unheld[split], user) for split, count in splits)
-
-    total, rivals = 0, list(teams.values())
-    while rivals and (most := max(gains := [gain(*rival) for rival in rivals])):
-        user, taken = rivals[gains.index(most)]
-        total += most
-        rivals = [(other, files - taken) for other, files in rivals if not files <= taken]
-        left = {split_of[file] for _, files in rivals for file in files}
-        unheld = {split: _without(*unheld[split], user) for split in left}
+    asked = [(team, user, file) for team, (user, own) in enumerate(teams.values()) for file in own]
+    team, user_of, file_of = ints(asked).T
+    # For the files that share their rows: who asks, and the subfiles that no user so far holds.
+    unheld = {
+        split: (pairs, layout.holders[rows], layout.lengths[rows])
+        for split, pairs in groups(layout.split_of[file_of])
+        for rows in [layout.rows(file_of[pairs[0]])]
+    }
+    lacked, total = np.zeros_like(file_of), 0
+    for pairs, holders, lengths in unheld.values():
+        lacked[pairs] = _lacked_bits(holders, lengths, user_of[pairs])
+    while lacked.any():
+        gains = np.add.reduceat(lacked, runs(team)[:-1])
+        total, chosen = total + int(gains.max()), team == gains.argmax()
+        waiting = (lacked > 0) & ~np.isin(file_of, file_of[chosen])
+        for split, (pairs, holders, lengths) in list(unheld.items()):
+            pairs, held = pairs[waiting[pairs]], subsets.contain(holders, user_of[chosen][0])
+            lacked[pairs] -= _lacked_bits(holders[held], lengths[held], user_of[pairs])
+            unheld[split] = pairs, holders[~held], lengths[~held]
+            if not len(pairs):
+                del unheld[split]
+        lacked *= waiting
     return total
 
 
-def _lacked_bits(holders: Ints, lengths: Ints, user: int) -> int:
-    return int(lengths @ ~subsets.contain(holders, user))
-
-
-def _without(holders: Ints, lengths: Ints, user: int) -> tuple[Ints, Ints]:
-    lacked = (~subsets.contain(holders, user)).nonzero()[0]
-    return holders[lacked], lengths[lacked]
+def _lacked_bits(holders: Ints, lengths: Ints, users: Ints) -> Ints:
+    """For each of these users, the length of the subfiles that it does not hold."""
+    blocks = np.array_split(users, len(users) * len(lengths) // 2**22 + 1)
+    word = subsets.WORD
+    return np.concatenate([lengths @ (~holders[:, k // word] >> k % word & 1) for k in blocks])
 
 
 @Kernel

@@ -10,26 +10,35 @@ from dataclasses import replace
 import numpy as np
 
 from emulator.layout.layout import Layout
+from emulator.plans.array_turns import by_arrays
 from emulator.plans.demand import Demand, as_array, from_array
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.multicast_groups import subset_xors
-from emulator.plans.plan import Plan, WhichXors, Xors
+from emulator.plans.plan import ArrayRule, Plan, WhichXors, Xors
 from emulator.plans.subfiles import up_to_size
 from emulator.support.arrays import Ints, group_starts, ints
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
 _COLUMN = struct.Struct("<QBQ")  # Values, bytes per value, compressed bytes.
-_LISTED, _BY_RULE = b"\0", b"\1"
+_LISTED, _BY_RULE, _BY_ARRAYS = b"\0", b"\1", b"\2"
 _WIDTHS = (1, 2, 4, 8)
 _MOST_INFLATION = 1032  # Deflate cannot do better.
 _BYTES_PER_VALUE = 40  # Our peak memory for each value read.
 
 
+def first_version(plan: Plan) -> int:
+    """The version of the broadcast that holds this plan."""
+    return 3 if isinstance(plan.rule, ArrayRule) else 2
+
+
 def describe(plan: Plan) -> bytes:
     """In the newest version. A plan that follows a rule needs only that, and the demand."""
     layout, xors = plan.layout, plan.xors
-    head = _pack(ints([*(plan.rule or ()), *(as_array(plan.demand) + 1)]))
+    demand = as_array(plan.demand) + 1
+    if isinstance(plan.rule, ArrayRule):
+        return _BY_ARRAYS + _pack(demand) + _pack(ints(plan.rule.uncoded_files))
+    head = _pack(ints([*(plan.rule or ()), *demand]))
     if plan.rule:
         return _BY_RULE + head
     by_file = xors.file.argsort(kind="stable")
@@ -54,6 +63,11 @@ def read_description(data: bytes, layout: Layout, version: int = 2) -> Plan:
     if data[:1] == _BY_RULE:
         (head,) = _unpack(data[1:], 1)
         return _by_rule(layout, _demand(head[2:] - 1, layout), int(head[0]), int(head[1]))
+    if data[:1] == _BY_ARRAYS:
+        demand, uncoded_files = _unpack(data[1:], 2)
+        _require(len(uncoded_files) in (0, len(layout.arrays)), "its rule")
+        _require_room(layout)
+        return by_arrays(layout, _demand(demand - 1, layout), uncoded_files.tolist())
     _require(data[:1] == _LISTED, "its form")
     demand, *columns, fans, starts, lengths = _unpack(data[1:], 11)
     file, steps = columns[3:5]
@@ -97,12 +111,16 @@ def _by_rule(layout: Layout, demand: Demand, sent: int, uncoded_size: int) -> Pl
         "its rule",
     )
     _require(sent != WhichXors.AS_FAR_AS_A_LEADER_WANTS or layout.even, "its rule")
-    pieces = layout.users * layout.most_subfiles
-    require_memory(pieces * _BYTES_PER_VALUE, "the list of messages", "use a larger machine")
+    _require_room(layout)
     if sent != WhichXors.ALL:
         return for_leaders(layout, demand, WhichXors(sent))
     xors, _ = subset_xors(layout, demand, smallest=uncoded_size + 1)
     return Plan.of(layout, demand, xors, up_to_size(layout, demand, uncoded_size))
+
+
+def _require_room(layout: Layout) -> None:
+    pieces = layout.users * layout.most_subfiles
+    require_memory(pieces * _BYTES_PER_VALUE, "the list of messages", "use a larger machine")
 
 
 def _listed(layout: Layout, demand: Demand, columns: list[Ints], fans: Ints, sources: int) -> Plan:

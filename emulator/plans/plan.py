@@ -118,6 +118,14 @@ class Rule(NamedTuple):
     uncoded_size: int = 0
 
 
+@dataclass(frozen=True)
+class ArrayRule:
+    """The rule of a plan that follows the layout's arrays."""
+
+    uncoded_files: tuple[int, ...] = ()
+    """For each array under `pda-adaptive`, how many of the most wanted files it leaves out."""
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """The messages of one delivery. Message i is XORs `first_xor[i]:first_xor[i + 1]`.
@@ -139,7 +147,7 @@ class Plan:
     """The scheme that made this plan, when another one picked it."""
     senders: Ints = field(default_factory=lambda: ints([]), repr=False)
     """Who sends each message: a user, or by default the `SERVER`."""
-    rule: Rule | None = field(default=None, repr=False)
+    rule: Rule | ArrayRule | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -153,7 +161,7 @@ class Plan:
         demand: Demand,
         coded: Xors,
         uncoded: Xors = NO_XORS,
-        rule: Rule | None = None,
+        rule: Rule | ArrayRule | None = None,
     ) -> "Plan":
         """A message for each coded XOR, and then one for each file's run of uncoded pieces."""
         if not uncoded:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from emulator.network.footprint import sharing_hint
 from emulator.network.report import Report
 from emulator.placement.base import Placement
 from emulator.placement.companions import Advice
@@ -29,8 +28,6 @@ def underfill(placement: Placement, filled: Fraction | float) -> str | None:
         f"hold only {float(filled):.0%} of {memory}" if filled else f"are empty, not at {memory}"
     )
     cure = Advice.of(placement).cure()
-    if placement.traits.symmetric and placement.even_length() > 1000:
-        cure += f", or {sharing_hint(placement)}"
     bits = counted(round(placement.files.mean), "bit")
     return f"The caches {state}: files of {bits} are too short for this placement; {cure}."
 

@@ -20,7 +20,7 @@ from emulator.network.network import Network
 from emulator.placement import catalog
 from emulator.placement.access import ACCESS
 from emulator.placement.base import Placement, share_of
-from emulator.placement.companions import Advice
+from emulator.placement.companions import Advice, Cost
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.popularity import POPULARITY
 from emulator.plans.demand import Demand, requesters
@@ -34,8 +34,8 @@ from emulator.runs.options import (
     PATTERN,
     USERS,
 )
-from emulator.schemes.base import Scheme
-from emulator.schemes.catalog import ALL, SCHEMES, select
+from emulator.schemes.base import Scheme, left_out
+from emulator.schemes.catalog import ALL, BUILT_IN, SCHEMES, select
 from emulator.support.arrays import Floats
 from emulator.support.errors import InputError
 from emulator.support.options import SEED, Given, no_effect
@@ -170,6 +170,18 @@ class Setup:
         where = f"{self.placement_name} placement and one demand; --placement popular heeds it"
         return [*self.notes, *[no_effect(POPULARITY, where)] * unused]
 
+    @property
+    def subfiles(self) -> int:
+        """The subpacketization, by formula. A layout may have fewer, where some coincide."""
+        placement = self.placement
+        if self.files.ideal:
+            return (
+                1 << placement.caches
+                if placement.traits.random
+                else Advice.of(placement).subpacketization()
+            )
+        return Cost.of(placement).subfiles(max(self.files.histogram))
+
     def names(self, demand: Demand) -> list[str | None]:
         return [None if file is None else self.files.name(file) for file in demand]
 
@@ -190,6 +202,12 @@ class Setup:
 
     def schemes(self, with_formula: bool = False) -> list[Scheme]:
         return select(self.given.get(SCHEMES, [ALL]), self.placement, with_formula)
+
+    @property
+    def schemes_left_out(self) -> list[str]:
+        """A note, if `all` stands for fewer schemes than apply."""
+        every = ALL in self.given.get(SCHEMES, [ALL])
+        return left_out(BUILT_IN.values(), self.placement) if every else []
 
     def run_bytes(self, kept_files: int = 0) -> int:
         users = self.placement.users

@@ -3,13 +3,14 @@
 from dataclasses import dataclass, replace
 
 from emulator.layout.layout import Layout
+from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand
 from emulator.plans.description import describe
 from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
-from emulator.schemes.base import Scheme
+from emulator.schemes.base import Scheme, left_out
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,16 @@ class Cheapest:
     among: tuple[Scheme, ...]
     described: bool = False
     """Whether the list of messages is sent too, and so counts."""
+    notes: tuple[str, ...] = ()
 
     def on(self, placement: Placement) -> "Cheapest":
-        return replace(self, among=tuple(s for s in self.among if s.applies_to(placement)))
+        tried = (s for s in self.among if s.applies_to(placement) and not s.is_slow_on(placement))
+        if isinstance(placement, Compact) and not placement.is_centralized:
+            tried = (s for s in sorted(tried, key=lambda scheme: not scheme.for_arrays))
+        return replace(self, among=tuple(tried), notes=tuple(left_out(self.among, placement)))
 
     def __call__(self, layout: Layout, demand: Demand) -> Plan:
-        best, least, notes = None, 0, list[str]()
+        best, least, notes = None, 0, list(self.notes)
         with sharing():
             for scheme in self.among:
                 plan = scheme.planned(layout, demand)
@@ -47,6 +52,7 @@ def among(schemes: tuple[Scheme, ...]) -> Scheme:
         Cheapest(tuple(tried)),
         fit=Cheapest.on,
         coded_caches=True,
+        for_arrays=True,
     )
 
 

@@ -1,17 +1,20 @@
 """What a scheme says about itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from emulator.layout.layout import Layout
+from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement
 from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand
 from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
 from emulator.support.errors import InputError
+
+MOST_SET_WORK = 50_000_000  # Pairs of users, times subfiles.
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,15 @@ class Scheme:
     """Whether it applies where caches hold XORs."""
     by_pattern: bool = False
     """Whether renumbering users and files leaves its counts on a symmetric layout as they are."""
+
+    for_arrays: bool = False
+    """Whether it stays quick where many users are dealt to arrays."""
+
+    def is_slow_on(self, placement: Placement) -> bool:
+        """Whether `all` and `auto` leave it out, as it would visit too many sets of users."""
+        if self.for_arrays or not isinstance(placement, Compact) or placement.is_centralized:
+            return False
+        return not placement.topology and placement.users**2 * placement.rows > MOST_SET_WORK
 
     def planned(self, layout: Layout, demand: Demand) -> Plan:
         return shared(self.plan, layout, demand) if self.built_in else self.plan(layout, demand)
@@ -69,3 +81,15 @@ class Scheme:
         if placement.traits.coded and not self.coded_caches:
             return "it needs uncoded caches, and these hold XORs"
         return self.needs(placement) if self.needs else None
+
+
+def left_out(schemes: Iterable[Scheme], placement: Placement) -> list[str]:
+    """A note on the schemes that apply here, but are too slow to be tried unasked."""
+    slow = [
+        s.name for s in schemes if s.in_all and s.applies_to(placement) and s.is_slow_on(placement)
+    ]
+    note = (
+        f"Left out of all and auto, as too slow for {placement.users:,} users on these arrays: "
+        f"{', '.join(slow)}. Name one with --scheme to run it."
+    )
+    return [note] * bool(slow)

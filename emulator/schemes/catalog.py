@@ -35,6 +35,7 @@ _LISTED = (
     leaders.SCHEME,
     balanced.SCHEME,
     pda.SCHEME,
+    pda.ADAPTIVE,
     turns.SCHEME,
     subsets.SCHEME,
     xor.SCHEME,
@@ -79,6 +80,8 @@ def select(schemes: Listed, placement: Placement, with_formula: bool = False) ->
     every = [s for s in BUILT_IN.values() if s.in_all and s.applies_to(placement)]
     if with_formula:
         every = [scheme for scheme in every if scheme.has_formula(placement)]
+    else:
+        every = [scheme for scheme in every if not scheme.is_slow_on(placement)]
     chosen: dict[str, Scheme] = {}
     for entry in schemes:
         for scheme in every if isinstance(entry, str) else [entry]:

@@ -1,52 +1,52 @@
-"""`pda`: one XOR for each integer of a placement delivery array, at rate integers / rows.
+"""`pda` and `pda-adaptive`: one XOR for each integer of a placement delivery array.
 
-The bits left over when the rows do not divide a file are sent uncoded.
+With a user for each column, the rate of `pda` is integers / rows. More users take turns, and what
+no array covers of a file is sent uncoded.
+
+`pda-adaptive` carries message selection to arrays. Users of one column who want one file count
+once. It ranks the requested files by how many columns want them, sends the first j uncoded and the
+rest by the array, and takes the best j. So it never sends more than `pda` or `uncoded`.
 """
 
 import numpy as np
 
 from emulator.layout.layout import Layout
-from emulator.placement.arrays.pda import ArrayPlacement
+from emulator.placement.arrays.placement import ArrayPlacement
 from emulator.placement.base import Placement
-from emulator.plans.demand import IDLE, Demand, as_array, requesters
-from emulator.plans.plan import Plan, Xors
-from emulator.readers.arrays import STAR
+from emulator.plans.array_turns import Requests, by_arrays
+from emulator.plans.demand import Demand
+from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
-from emulator.support.arrays import Ints, ints, runs
+from emulator.support.arrays import group_starts, owners
 
 
-def pda(layout: Layout, demand: Demand) -> Plan:
-    (array,) = layout.arrays
-    packet, rest = np.divmod(layout.file_sizes.lengths, len(array.cells))
-    files = ints(list(requesters(demand)))
-    files = files[rest[files] > 0]
-    leftovers = _pieces(layout, files, packet[files] * len(array.cells), rest[files], files)
-    wanted = as_array(demand)
-    served = (wanted != IDLE) & (packet[wanted] > 0)
-    if not served.any():
-        return Plan.of(layout, demand, leftovers)
-
-    rows, users = np.nonzero((array.cells != STAR) & served)
-    order = array.cells[rows, users].argsort(kind="stable")
-    rows, users = rows[order], users[order]
-    files = wanted[users]
-    offsets = array.packet_of_row[rows] * packet[files]
-    xors = _pieces(layout, files, offsets, packet[files], array.cells[rows, users])
-    return Plan.of(layout, demand, xors, leftovers)
+def pda_adaptive(layout: Layout, demand: Demand) -> Plan:
+    each_array = (Requests.of(layout, n, demand, merged=True) for n in range(len(layout.arrays)))
+    return by_arrays(layout, demand, list(map(_best_cut, each_array)))
 
 
-def _pieces(layout: Layout, files: Ints, offsets: Ints, lengths: Ints, labels: Ints) -> Xors:
-    """The pieces at these offsets of these files, with an XOR for each run of equal labels."""
-    row = np.empty_like(files)
-    for file in np.unique(files):
-        rows, here = layout.rows(file), files == file
-        row[here] = rows.start + layout.offsets[rows].searchsorted(offsets[here], "right") - 1
-    return Xors(runs(labels), files, row, offsets - layout.offsets[row], lengths)
+def _best_cut(requests: Requests) -> int:
+    """The best j. One pass prices them all, as an XOR's pieces stand from the least wanted file."""
+    files = len(np.unique(requests.file))
+    if files == len(requests.file):
+        return 0
+    bits = requests.layout.arrays[requests.number].packet_bits[requests.file]
+    first, request, _ = requests.in_turns()
+    floor = owners(first) * bits.max()
+    longest = np.maximum.accumulate(floor + bits[request]) - floor
+    added = np.diff(longest, prepend=0)  # By each piece, to the length of its XOR.
+    added[first[:-1]] = longest[first[:-1]]
+    alone, _ = requests.uncoded()
+    saved = np.zeros(files, np.int64)
+    np.add.at(saved, requests.rank[request], added)
+    np.subtract.at(saved, requests.rank[alone], bits[alone])
+    return int(group_starts(saved).argmax())
 
 
 def _needs(placement: Placement) -> str | None:
     is_array = isinstance(placement, ArrayPlacement) and not placement.topology
-    return None if is_array else "give --pda FILE or --placement parity, and no --access"
+    return None if is_array else "give --pda FILE, --placement parity or compact, and no --access"
 
 
-SCHEME = Scheme("pda", pda, _needs)
+SCHEME = Scheme("pda", by_arrays, _needs, for_arrays=True)
+ADAPTIVE = Scheme("pda-adaptive", pda_adaptive, _needs, for_arrays=True)

@@ -21,4 +21,5 @@ SCHEME = Scheme(
     uncoded,
     coded_caches=True,
     by_pattern=True,
+    for_arrays=True,
 )

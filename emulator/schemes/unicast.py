@@ -14,4 +14,4 @@ def unicast(layout: Layout, demand: Demand) -> Plan:
     return Plan(layout, demand, xors, first, addressees=users[first[:-1]])
 
 
-SCHEME = Scheme("unicast", unicast, coded_caches=True, by_pattern=True)
+SCHEME = Scheme("unicast", unicast, coded_caches=True, by_pattern=True, for_arrays=True)

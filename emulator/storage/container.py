@@ -11,7 +11,7 @@ from emulator.storage.disk import BLOCK_BYTES, Advance, DiskBits
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
-VERSION = 2  # The newest. A file says the first that can hold it.
+VERSION = 3  # The newest. A file says the first that can hold it.
 DIGEST_BYTES = 32
 _PREAMBLE = struct.Struct("<8sIQQ")  # Magic, version, header bytes, body bytes.
 

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from emulator.layout.layout import Layout
 from emulator.network.broadcast import Broadcast
-from emulator.plans.description import describe, is_idle, read_description
+from emulator.plans.description import describe, first_version, is_idle, read_description
 from emulator.plans.plan import Plan
 from emulator.storage import container
 from emulator.storage.disk import Advance
@@ -19,7 +19,7 @@ def write_stream(
     """Writes a broadcast, and gives its size in bytes."""
     header = placement_id + describe(plan)
     return container.write(
-        file, container.BROADCAST, container.VERSION, header, plan.bits, payload, advance
+        file, container.BROADCAST, first_version(plan), header, plan.bits, payload, advance
     )
 
 

@@ -170,3 +170,12 @@ def in_seconds(seconds: float) -> str:
         if seconds >= 2 * length:
             return counted(round(seconds / length), unit)
     return counted(round(seconds), "second")
+
+
+def portion(part: Fraction) -> str:
+    """A share of something: a simple fraction, or else a percentage.
+
+    >>> portion(Fraction(1, 3)), portion(Fraction(1, 67))
+    ('1/3', '1.5%')
+    """
+    return str(part) if part.denominator <= 20 else f"{float(part):.1%}"

@@ -137,6 +137,7 @@ class Grid:
         columns["sized_by"] = "M" if options.CACHE_FILES in given else "q"
         job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
         notes = [*load.notes(model, given), *(setup.folder.notes if setup.folder else ())]
+        notes += [] if self._theory_only else setup.schemes_left_out
         return Point(label, job, model, rounds, columns, notes)
 
     def _without_others_options(self, given: Given) -> Given:

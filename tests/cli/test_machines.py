@@ -134,7 +134,9 @@ def test_a_nul_in_the_servers_path(ccemu, refusal):
 @pytest.mark.parametrize("command", ["run", "place --out net", "verify -N 1 --scheme coded"])
 def test_empty_caches_are_said_and_are_not_optimal(ccemu, command):
     printed = ccemu(f"{command} -K 20 -q 1/2 -F 1kB").out
-    assert all(words in printed for words in ("caches are empty", "-F 184756", "--access shared:"))
+    assert all(
+        words in printed for words in ("caches are empty", "-F 184756", "--placement compact")
+    )
     assert "optimal" not in printed
 
 

@@ -238,7 +238,7 @@ def test_the_converse(ccemu, users, memory, bound):
         ("run --cache-sizes 0.1,0.2 -q 0.1", "give only one"),
         ("run --cache-sizes 0.1,0.2 --placement prefix", "--cache-sizes is for"),
         ("run --access ring:4,2 -K 3 -q 0.1", "make them agree"),
-        ("run -K 60 -q 0.5", "--access shared:6,6"),
+        ("run -K 60 -q 0.5", "--placement compact"),
         ("place -K 2 --placement xor --out net", "cannot be stored"),
         ("place --access ring:4,2 -q 1/4 --out net", "every user has one cache"),
     ],

@@ -39,7 +39,7 @@ def test_an_array_sets_the_network_and_its_rate(ccemu, text):
     assert (run.json["users"], run.json["cache_fraction"]) == (4, "1/2")
     assert run.results["pda"]["bits"] * 6 == 4 * run.json["file_bits"]
     assert ccemu("rates --pda array.txt --json").results["pda"]["theory_exact"] == "2/3"
-    assert ccemu("verify --pda array.txt -N 2 --json").json["deliveries"] == 16 * 10
+    assert ccemu("verify --pda array.txt -N 2 --json").json["deliveries"] == 16 * 11
 
 
 @pytest.mark.parametrize(

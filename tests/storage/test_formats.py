@@ -20,6 +20,7 @@ PLACEMENTS = {
     "top": "-K 4 -q 0.3 --placement top --popularity 5,9,1",
     "unequal": "--cache-sizes 0.2,0.3,0.4,0.5",
     "unequal-decentralized": "--cache-sizes 0,0.3,0.4,1 --placement decentralized --packet-size 5",
+    "compact": "-K 11 -q 0.3 --placement compact --max-subfiles 14",
     "packets": "-K 4 --placement own.py:scattered",
     "shared": "--access shared:2,0,1,1 -q 0.4",
     "shared-decentralized": "--access shared:1,2,0,1 -q 0.4 --placement decentralized",
@@ -32,7 +33,7 @@ def original(name):
 
 
 def test_every_placement_has_a_stored_example():
-    assert {Path(home).name for home in STORED} == set(PLACEMENTS)
+    assert {Path(home).name for home in STORED} == {*PLACEMENTS, "popular-arrays"}
 
 
 @pytest.mark.parametrize("home", STORED)
@@ -46,7 +47,8 @@ def test_stored_caches_and_broadcasts_decode(ccemu, home):
 
 @pytest.mark.parametrize("home", STORED)
 def test_a_stored_server_serves_its_caches(ccemu, home):
-    ccemu("serve --demand 1,3,-,1 --out new.bcast", DATA / home, "--library", LIBRARY)
+    more = ",2" * 7 * home.startswith("version-3")
+    ccemu(f"serve --demand 1,3,-,1{more} --out new.bcast", DATA / home, "--library", LIBRARY)
     ccemu("decode --out received", DATA / home / "user-2.cache", "new.bcast")
     assert Path("received/notes/c.txt").read_bytes() == original("notes/c.txt")
 
@@ -68,9 +70,14 @@ def test_a_decoder_written_from_the_specification_reads_every_scheme(ccemu, plac
     Path("array.txt").write_text(ARRAY)
     Path("own.py").write_text(OWN)
     ccemu(f"place {PLACEMENTS[placement]} --out net --library", LIBRARY)
-    for number, scheme in enumerate(SCHEMES):
+    more = ",3,1,-,3,2,2,3" * ("-K 11" in PLACEMENTS[placement])
+    of_arrays = ["pda", "pda-adaptive"] * bool(more or placement in ("pda", "parity"))
+    for number, scheme in enumerate(SCHEMES + of_arrays):
         idle = number % 2
-        ccemu(f"serve net --demand 2,1,{'-' if idle else 2},1 --scheme {scheme} --force --out sent")
+        ccemu(
+            f"serve net --demand 2,1,{'-' if idle else 2},1{more} --scheme {scheme} --force --out "
+            "sent"
+        )
         for user, name in [(3 - 2 * idle, "b b.txt"), (4, "a.txt")]:
             cache, sent = Path(f"net/user-{user}.cache").read_bytes(), Path("sent").read_bytes()
             assert spec_decoder.decode(cache, sent) == (name, original(name))

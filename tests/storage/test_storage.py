@@ -105,7 +105,7 @@ def flip(data, at):
         (lambda data: data.replace(b"\r\n", b"\n"), "copy it as binary"),
         (lambda data: flip(data, 40), "header does not match its digest"),
         (lambda data: flip(data, len(data) - 40), "content does not match its digest"),
-        (lambda data: data[:8] + b"\3" + data[9:], "version 3, which is newer"),
+        (lambda data: data[:8] + b"\4" + data[9:], "version 4, which is newer"),
         (lambda data: data[:12] + b"\xff" * 8 + data[20:], "claims"),
     ],
 )

@@ -2,20 +2,20 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from emulator.layout import subsets
-from emulator.layout.delivery_array import DeliveryArray
-from emulator.layout.split import Split
+from emulator.placement.arrays.family import Array
+from emulator.placement.arrays.placement import ArrayPlacement
+from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement
-from emulator.placement.companions import Advice, Cost, Demand, Formulas, Parameters, StoredForm
+from emulator.placement.companions import Advice, Parameters, StoredForm
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
-from emulator.support.arrays import Ints, ints
+from emulator.support.arrays import Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.json_fields import field
@@ -34,73 +34,27 @@ ARRAY = Option(
 )
 
 
-class ArrayPlacement(Placement):
-    """Cuts each file into a packet for each row of `cells`, cached by the users with a star.
+@dataclass(frozen=True, eq=False)
+class _TypedArray(Array):
+    table: Ints
 
-    What is left when the rows do not divide a file is cached nowhere.
-    """
+    @property
+    def rows(self) -> int:
+        return len(self.table)
 
-    rows: int
-    integers: int
-    cells: Ints
+    @property
+    def columns(self) -> int:
+        return self.table.shape[1]  # type: ignore[no-any-return]
 
-    @cached_property
-    def _sorted_rows(self) -> tuple[Ints, Ints]:
-        """The rows' holders in the standard order, and the row of each. The last is the rest."""
-        holders = subsets.empty(self.rows + 1, self.caches)
-        for user in range(self.caches):
-            subsets.add(holders[:-1], user, where=self.cells[:, user] == STAR)
-        order = subsets.order(holders)
-        return holders[order], order
+    @property
+    def stars(self) -> int:
+        return _stars_per_column(self.table)
 
-    def _layout_fields(self) -> dict[str, Any]:
-        if max(self.files.histogram) < self.rows:
-            return {"arrays": [DeliveryArray(np.empty((self.rows, 0), np.int64), ints([]))]}
-        return {"arrays": [DeliveryArray(self.cells, self._sorted_rows[1].argsort()[:-1])]}
+    def integers_in(self, columns: int) -> int:
+        return len(np.setdiff1d(self.cells(columns), STAR))
 
-    def split(self, file: int, length: int) -> Split:
-        packet, rest = divmod(length, self.rows)
-        if packet:
-            holders = self._sorted_rows[0]
-            lengths = np.append(np.full(self.rows, packet), rest)
-        else:
-            holders, lengths = subsets.empty(1, self.caches), np.array([rest])
-        return Split.merged(holders, lengths)
-
-    def even_length(self) -> int:
-        return self.rows
-
-
-class _Formulas(Formulas, of=ArrayPlacement):
-    placement: ArrayPlacement
-
-    def schemes(self) -> Sequence[str]:
-        return "unicast", "pda"
-
-    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
-        array = self.placement
-        lengths = [array.files.length(file) for file in demand if file is not None]
-        if scheme == "unicast":
-            return sum(lengths) * (1 - array.cache_fraction)
-        if len(set(lengths)) != 1:
-            return None
-        integers = array.integers
-        if None in demand:
-            cells = array.cells[:, [file is not None for file in demand]]
-            integers = len(np.unique(cells[cells != STAR]))
-        return Fraction(integers * lengths[0], array.rows)
-
-
-class _Cost(Cost, of=ArrayPlacement):
-    placement: ArrayPlacement
-
-    def subfiles(self, length: int) -> int:
-        rows = self.placement.rows
-        return (rows if length >= rows else 0) + bool(length % rows)
-
-    def working_bytes(self) -> int:
-        array = self.placement
-        return array.rows * array.caches * 16 if max(array.files.histogram) >= array.rows else 0
+    def cells(self, columns: int) -> Ints:
+        return self.table[:, :columns]
 
 
 class PDA(ArrayPlacement):
@@ -118,11 +72,11 @@ class PDA(ArrayPlacement):
 
     def __init__(self, text: str) -> None:
         expect(text, str, "the array", "its text, or use PDA.from_file")
-        self.cells, self.notes = parse_array(text)
-        self.rows, users = self.cells.shape
-        self.integers = len(np.unique(self.cells[self.cells != STAR]))
-        super().__init__(users, Fraction(_stars_per_column(self.cells), self.rows))
-        _check_integers(self.cells)
+        cells, self.notes = parse_array(text)
+        array = _TypedArray(cells)
+        super().__init__(array.columns, array.cache_fraction)
+        _check_integers(cells)
+        self.arrays = SharedArrays(array.columns, ((array, Fraction(1)),))
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "PDA":

@@ -51,10 +51,11 @@ class CornerPoints:
         files = min(self._fitting(holders), self._files.count - 1)
         return self._mix(CornerPoint(files, holders), CornerPoint(files + 1, holders))
 
-    def best(self, sizes: Sequence[int]) -> tuple[MemorySharing, int]:
+    def best(self, sizes: Sequence[int], most: float) -> tuple[MemorySharing, float, int]:
         """The mix of the least mean cost whose t are among `sizes`, allowing for rounding.
 
-        With it come the subfiles that a clearly cheaper mix would need, or else 0.
+        It has at most `most` subfiles. With it come its mean bits in a round, and the subfiles that
+        a clearly cheaper mix would need, or else 0.
         """
         counts = self._counts(sizes)
         longest, others = self._requested(counts)
@@ -69,11 +70,22 @@ class CornerPoints:
                 total += kept * (every[t][place[files]] - uncached)
             return round(total / (uncached or 1), 12)
 
-        chosen = min(self._candidates(counts, costs), key=cost)
+        fitting = (mix for mix in self._candidates(counts, costs) if self._subfiles(mix) <= most)
+        chosen = min(fitting, key=cost, default=self.top())
+        bits = cost(chosen) * float(costs[0][0])
         free = self._mix(*self._neighbours(counts, {t: c for t, c in every.items() if t}))
         if cost(free, 0) >= (1 - CLEARLY_CHEAPER) * cost(chosen):
-            return chosen, 0
-        return chosen, max(comb(self._users, corner.holders) for corner in free if corner.share)
+            return chosen, bits, 0
+        finest = max(comb(self._users, corner.holders) for corner in free if corner.share)
+        return (
+            chosen,
+            bits,
+            self._subfiles(free) if finest <= most < self._subfiles(free) else finest,
+        )
+
+    def _subfiles(self, mix: MemorySharing) -> int:
+        sizes = {corner.holders if corner.files else 0 for corner in mix if corner.share}
+        return sum(comb(self._users, holders) for holders in sizes)
 
     def _kept(self, mix: MemorySharing, length: Fraction | int) -> tuple[float, float]:
         """Each corner's share in whole bits. Corners of one t are rounded together."""

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import comb, inf, lcm
-from typing import Any
+from math import comb, lcm
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -27,15 +27,13 @@ from emulator.placement.symmetric import Symmetric, SymmetricCost
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.json_fields import number_rows, numbers
-from emulator.support.machine import memory_limit
-from emulator.support.options import Given
-from emulator.support.quantities import Number, counted, read_integer
+from emulator.support.options import Given, Option
+from emulator.support.quantities import Number, counted, portion, read_integer
 from emulator.theory import rates
 from emulator.theory.means import Layers
 
 MOST_USERS = 1024
 MOST_DEFAULT_BITS = 2**18
-_BYTES_FOR_A_PIECE = 200
 
 
 class Ranked(Symmetric):
@@ -44,8 +42,6 @@ class Ranked(Symmetric):
     own_traits = Traits(symmetric=True, files_alike=False)
 
     corners: MemorySharing
-    most_subfiles: int | None = None
-    """A limit on C(K,t) beyond those of the files and the memory."""
 
     def __init__(
         self,
@@ -64,7 +60,7 @@ class Ranked(Symmetric):
         return super()._arguments() | {"popularity": self.popularity.label}
 
     @abstractmethod
-    def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
+    def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
         """The corner points to share memory between, and a clause on any limit that it met."""
 
     def _fit(self) -> None:
@@ -76,7 +72,7 @@ class Ranked(Symmetric):
             self.weighed = popularity = self.popularity.over(files)
             ranking, notes = (-popularity.chances).argsort(kind="stable"), list(popularity.notes)
             corners = CornerPoints(self.caches, self.cache_fraction, files, popularity, ranking)
-            mix, limited = self._choose(corners)
+            mix, limited = self._choose(corners, ranking)
         self.corners = tuple(sorted(c for c in mix if c.files and c.holders and c.share))
         self.ranking = ranking[: max((corner.files for corner in self.corners), default=0)]
         # A file's tier is the first corner that it is in. It is in all the later ones too.
@@ -113,9 +109,6 @@ class Ranked(Symmetric):
         def cut(holders: int) -> str:
             return "whole" if holders == self.caches else f"at t = {holders}"
 
-        def part(share: Fraction) -> str:
-            return str(share) if share.denominator <= 20 else f"{float(share):.1%}"
-
         if not self.corners:
             return "nothing"
         first, last = self.corners[0], self.corners[-1]
@@ -124,9 +117,9 @@ class Ranked(Symmetric):
         if first.holders == last.holders and first.files < last.files:
             more = last.files - first.files
             rest = "the next" if more == 1 else f"each of the next {counted(more, 'file')}"
-            return f"{top(first.files)} {cut(first.holders)}, and {part(last.share)} of {rest}"
+            return f"{top(first.files)} {cut(first.holders)}, and {portion(last.share)} of {rest}"
         parts = (
-            f"{part(share)} of {'each of ' * (m > 1)}{top(m)} "
+            f"{portion(share)} of {'each of ' * (m > 1)}{top(m)} "
             + ("in every cache" if t == self.caches else cut(t))
             for m, t, share in self.corners
         )
@@ -190,9 +183,9 @@ class _Cost(SymmetricCost, of=Ranked):
         return len(ranking) * files.length(0) if files.equal else int(files.lengths[ranking].sum())
 
 
-class _Parameters(Parameters, of=Ranked):
+class RankedParameters(Parameters, of=Ranked):
     placement: Ranked
-    options = (POPULARITY,)
+    options: ClassVar[tuple[Option[Any], ...]] = (POPULARITY,)
 
     @classmethod
     def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
@@ -242,38 +235,6 @@ class _StoredForm(StoredForm, of=Ranked):
         return placement
 
 
-class Popular(Ranked):
-    """Placement by popularity: it codes over as many of the most requested files as is best.
-
-    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
-    files. `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or
-    a demand model. It minimizes the mean rate of the scheme `balanced`, so on the demands that it
-    is made for, it is never above `Top` or `Centralized`.
-
-    >>> import emulator as em
-    >>> placement = Popular(users=8, cache_fraction="0.1", popularity="zipf:0.8")
-    >>> em.Network(em.Library.random(100, 5600), placement).layout.placement.choice
-    'the top 80 files at t = 1'
-    """
-
-    name = "popular"
-
-    def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
-        limits = {
-            "the memory": memory_limit() // (2 * _BYTES_FOR_A_PIECE * self.caches),
-            "a quick run": self.most_subfiles or inf,
-            "files this short": inf if self.files.ideal else max(self.files.histogram),
-        }
-        most = max(1, min(limits.values()))
-        mix, wished = corners.best(
-            [t for t in range(self.caches + 1) if comb(self.caches, t) <= most]
-        )
-        if not wished:
-            return mix, ""
-        limit = next((what for what, most in limits.items() if wished > most), "files this short")
-        return mix, f"; {counted(wished, 'subfile')} would do better, but are too many for {limit}"
-
-
 class Top(Ranked):
     """Conventional caching: each cache holds the most requested files whole, and part of the next.
 
@@ -289,7 +250,7 @@ class Top(Ranked):
 
     name = "top"
 
-    def _choose(self, corners: CornerPoints) -> tuple[MemorySharing, str]:
+    def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
         return corners.top(), ""
 
 

@@ -15,7 +15,7 @@ from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import Plan, WhichXors
-from emulator.schemes import leaders
+from emulator.schemes import leaders, pda
 from emulator.schemes.balanced.balancing import MOST_FLOWS, RequestedSubfiles
 from emulator.schemes.base import Scheme
 
@@ -23,6 +23,9 @@ from emulator.schemes.base import Scheme
 def balanced(layout: Layout, demand: Demand) -> Plan:
     if layout.even:
         return for_leaders(layout, demand, WhichXors.AS_FAR_AS_A_LEADER_WANTS)
+    if any(array.dealt for array in layout.arrays):
+        note = "Balanced sent the plan of pda-adaptive, since these caches follow arrays."
+        return replace(pda.ADAPTIVE.planned(layout, demand), notes=(note,))
     plan = leaders.SCHEME.planned(layout, demand)
     if plan.bits == lower_bound(layout, demand):
         return plan

@@ -1,0 +1,77 @@
+"""What the placements that are made of arrays have in common."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from emulator.layout.split import Split
+from emulator.placement.arrays.sharing import SharedArrays
+from emulator.placement.base import Placement
+from emulator.placement.companions import Cost, Demand, Formulas, requests
+from emulator.support.arrays import Ints
+
+
+class ArrayPlacement(Placement):
+    """Cuts each file into a packet for each row of its `arrays`, held by the users with a star."""
+
+    arrays: SharedArrays
+
+    @property
+    def rows(self) -> int:
+        """The subpacketization."""
+        return self.arrays.rows
+
+    @property
+    def cells(self) -> Ints:
+        """Its first array, with −1 for a star."""
+        return self.arrays.cells[0]
+
+    @property
+    def integers(self) -> int:
+        """The XORs that serve all the users."""
+        return sum(array.messages(self.caches) for array, _ in self.arrays.parts)
+
+    def cut_lengths(self) -> Ints:
+        """Each file's length, or 0 for a file that the arrays have no part of."""
+        return self.files.lengths
+
+    def split(self, file: int, length: int) -> Split:
+        return self.arrays.split(length)
+
+    def even_length(self) -> int:
+        return self.arrays.even_length
+
+    def _layout_fields(self) -> dict[str, Any]:
+        return {} if self.topology else {"arrays": self.arrays.over(self.cut_lengths())}
+
+
+class ArrayFormulas(Formulas, of=ArrayPlacement):
+    placement: ArrayPlacement
+
+    def schemes(self) -> Sequence[str]:
+        return "unicast", "pda"
+
+    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
+        arrays, length = self.placement.arrays, self.placement.files.length
+        cut = {file: self._cut_length(file) for file in requests(demand)}
+        each = [0 if file is None else cut[file] for file in demand]
+        if scheme == "unicast":
+            held = sum((a.cache_fraction * share for a, share in arrays.parts), Fraction(0))
+            return sum(length(file) for file in demand if file is not None) - held * sum(each)
+        uncached = sum(map(length, cut)) - (1 - arrays.uncached) * sum(cut.values())
+        return None if (coded := arrays.coded_bits(each)) is None else coded + uncached
+
+    def _cut_length(self, file: int) -> int:
+        return self.placement.files.length(file)
+
+
+class ArrayCost(Cost, of=ArrayPlacement):
+    placement: ArrayPlacement
+
+    def subfiles(self, length: int) -> int:
+        return self.placement.arrays.subfiles(length)
+
+    def working_bytes(self) -> int:
+        arrays = self.placement.arrays
+        cells = sum(array.rows * min(array.columns, arrays.users) for array, _ in arrays.parts)
+        return 24 * cells * any(arrays.packet_bits(max(self.placement.files.histogram)))

@@ -1,0 +1,183 @@
+"""What `popular` becomes when the corner points that it wants have too many subfiles.
+
+It then caches the top m files as `compact` does, and no other.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from math import comb
+from typing import Any, Self
+
+import numpy as np
+
+from emulator.layout.file_sizes import FileSizes
+from emulator.layout.split import Split
+from emulator.placement.arrays.compact import Compact, CompactAdvice, CompactStoredForm
+from emulator.placement.arrays.placement import ArrayCost, ArrayFormulas
+from emulator.placement.arrays.search import best_arrays
+from emulator.placement.arrays.sharing import SharedArrays
+from emulator.placement.base import Placement, Traits
+from emulator.placement.companions import Parameters
+from emulator.placement.popularity import Popularity
+from emulator.support.arrays import Floats, Ints, ints
+from emulator.support.json_fields import numbers
+from emulator.support.options import Given
+from emulator.support.quantities import counted, read_integer
+
+LEAST_BITS_IN_A_PACKET = 16  # With fewer, rounding leaves much of a file uncached.
+_RUNGS = 24
+
+
+class PopularByArrays(Compact):
+    """`ranking` lists the cached files. `origin` is the `Popular` that chose it, unless stored."""
+
+    name = "popular"
+    own_traits = Traits(files_alike=False)
+    ranking: Ints
+    origin: Any = None
+
+    def __repr__(self) -> str:
+        return repr(self.origin) if self.origin else super().__repr__()
+
+    def fitted(self, files: FileSizes) -> Self:
+        if self.origin is None or (files == self.files and not self.topology):
+            read_integer(
+                int(self.ranking.max(initial=0)), "a file in 'ranking'", 0, files.count - 1
+            )
+            return super().fitted(files)
+        refitted: Self = self.origin.with_topology(self.topology).fitted(files)
+        return refitted
+
+    @cached_property
+    def cached(self) -> frozenset[int]:
+        return frozenset(self.ranking.tolist())
+
+    def cut_lengths(self) -> Ints:
+        return ints(self.files.lengths * np.isin(np.arange(self.files.count), self.ranking))
+
+    def kinds(self) -> Ints:
+        return ints(2 * self.files.lengths + (self.cut_lengths() > 0))
+
+    def split(self, file: int, length: int) -> Split:
+        return (
+            self.arrays.split(length) if file in self.cached else Split.unheld(self.caches, length)
+        )
+
+    @property
+    def choice(self) -> str:
+        return f"the top {counted(len(self.ranking), 'file')} by {super().choice}"
+
+
+def cheapest_arrays(
+    users: int,
+    memory: Fraction,
+    files: FileSizes,
+    popularity: Popularity,
+    ranking: Ints,
+    budget: int,
+) -> tuple[float, int, SharedArrays] | None:
+    """About the bits of a mean round, the number of files and their arrays, for the best number."""
+    lengths, chances = files.lengths[ranking], popularity.chances[ranking]
+    if (sample := popularity.sample) is not None:
+        chances = chances * (sample >= 0).mean()
+    asked = lengths * (1 - (1 - chances) ** users)
+
+    def candidates() -> Iterator[tuple[float, int, SharedArrays]]:
+        fewest = int(lengths.cumsum().searchsorted(float(memory), "right")) + 1
+        for top in np.unique(
+            np.geomspace(fewest, files.count, _RUNGS).round().astype(int)
+        ).tolist():
+            if not fewest <= top <= files.count:
+                continue
+            arrays = best_arrays(users, q := memory / int(lengths[:top].sum()), budget)
+            if not files.ideal and not (files.equal and files.mean % arrays.even_length == 0):
+                most = int(min(budget, max(2, files.mean // LEAST_BITS_IN_A_PACKET)))
+                arrays = best_arrays(users, q, most)
+            coded = _mean_bits(arrays, chances[:top], lengths[:top])
+            yield (
+                coded + asked[top:].sum() + float(arrays.uncached) * asked[:top].sum(),
+                top,
+                arrays,
+            )
+
+    return min(candidates(), key=lambda candidate: candidate[0], default=None)
+
+
+def _mean_bits(arrays: SharedArrays, chances: Floats, lengths: Ints) -> float:
+    """An estimate that takes all requests to differ, and so errs against the arrays.
+
+    An integer is sent as often as the busiest of its columns has requests for these files. It is
+    as long as the longest of their files.
+    """
+    asks, total, order = min(1.0, chances.sum()), 0.0, lengths.argsort()
+    for array, share in arrays.parts:
+        if asks and (messages := array.messages(arrays.users)):
+            turns = -(-arrays.users // array.columns)
+            gain = arrays.users * (array.rows - array.stars) / messages
+            requests = [comb(turns, n) * asks**n * (1 - asks) ** (turns - n) for n in range(turns)]
+            busiest = (1 - np.cumsum(requests) ** gain).sum()
+            shorter = (chances[order].cumsum() / chances.sum()) ** max(1, gain * asks)
+            longest = np.diff(shorter, prepend=0) @ lengths[order]
+            total += float(share) * messages / array.rows * busiest / turns * longest
+    return total
+
+
+class _Formulas(ArrayFormulas, of=PopularByArrays):
+    placement: PopularByArrays
+
+    def _cut_length(self, file: int) -> int:
+        return self.placement.files.length(file) * (file in self.placement.cached)
+
+
+class _Advice(CompactAdvice, of=PopularByArrays):
+    placement: PopularByArrays
+
+    def notes(self) -> Sequence[str]:
+        own = self.placement
+        return [
+            *(own.origin.weighed.notes if own.origin else ()),
+            f"Placement popular caches {own.choice}, in {counted(own.rows, 'subfile')}; the "
+            "schemes "
+            "pda-adaptive and balanced deliver it.",
+        ]
+
+    def surprises(self) -> Sequence[str]:
+        return self.notes()
+
+
+class _Cost(ArrayCost, of=PopularByArrays):
+    placement: PopularByArrays
+
+    def touched_bits(self) -> int:
+        return int(self.placement.cut_lengths().sum())
+
+
+class _Parameters(Parameters, of=PopularByArrays):
+    placement: PopularByArrays
+
+    @classmethod
+    def are_meant_by(cls, given: Given) -> bool:
+        return False
+
+    def columns(self) -> dict[str, Any]:
+        return Parameters.of(self.placement.origin).columns() | {"choice": self.placement.choice}
+
+    def identity(self) -> dict[str, Any]:
+        return Parameters.of(self.placement.origin).identity()
+
+    def choices(self) -> dict[str, Any]:
+        return {"arrays": self.placement.choice}
+
+
+class _StoredForm(CompactStoredForm, of=PopularByArrays):
+    placement: PopularByArrays
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"ranking": self.placement.ranking.tolist()}
+
+    @classmethod
+    def from_json(cls, kind: type[Any], stored: dict[str, Any]) -> Placement | None:
+        if isinstance(placement := super().from_json(kind, stored), PopularByArrays):
+            placement.ranking = ints(numbers(stored.get("ranking"), "ranking"))
+        return placement

@@ -1,0 +1,103 @@
+"""`popular`: codes over as many of the most requested files as is best."""
+
+from fractions import Fraction
+from math import comb, inf
+from typing import Any, Self, cast
+
+from emulator.layout.file_sizes import FileSizes
+from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, read_subfiles
+from emulator.placement.base import Placement
+from emulator.placement.popular.by_arrays import PopularByArrays, cheapest_arrays
+from emulator.placement.popular.corner_points import CLEARLY_CHEAPER, CornerPoints, MemorySharing
+from emulator.placement.popular.ranked import Ranked, RankedParameters
+from emulator.placement.popularity import POPULARITY
+from emulator.support.arrays import Ints
+from emulator.support.machine import memory_limit
+from emulator.support.options import Given
+from emulator.support.quantities import Number, counted
+
+_BYTES_FOR_A_PIECE = 200
+
+
+class Popular(Ranked):
+    """Placement by popularity: it codes over as many of the most requested files as is best.
+
+    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
+    files. `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or
+    a demand model. It minimizes the mean rate of the scheme `balanced`, so on the demands that it
+    is made for, it is never above `Top` or `Centralized`. Where the best cut has more subfiles than
+    `max_subfiles`, the files or the memory allow, it may take the arrays of `Compact`.
+
+    >>> import emulator as em
+    >>> placement = Popular(users=8, cache_fraction="0.1", popularity="zipf:0.8")
+    >>> em.Network(em.Library.random(100, 5600), placement).layout.placement.choice
+    'the top 80 files at t = 1'
+    """
+
+    name = "popular"
+    quick_subfiles: int | None = None
+    """A limit that a command sets to stay quick."""
+    _by_arrays: PopularByArrays | None = None
+
+    def __init__(
+        self,
+        users: int,
+        cache_fraction: Number | None = None,
+        popularity: Any = None,
+        *,
+        cache_files: Number | None = None,
+        max_subfiles: int | None = None,
+    ) -> None:
+        super().__init__(users, cache_fraction, popularity, cache_files=cache_files)
+        self.max_subfiles = (
+            None if max_subfiles is None else read_subfiles(max_subfiles, "max_subfiles")
+        )
+
+    def fitted(self, files: FileSizes) -> Self:
+        placement = super().fitted(files)
+        return cast(Self, placement._by_arrays or placement)
+
+    def with_topology(self, topology: Any) -> Self:
+        placement = super().with_topology(topology)
+        placement._by_arrays = None
+        return placement
+
+    def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
+        limits = {
+            "--max-subfiles": self.max_subfiles or inf,
+            "the memory": memory_limit() // (2 * _BYTES_FOR_A_PIECE * self.caches),
+            "a quick run": self.quick_subfiles or inf,
+            "files this short": inf if self.files.ideal else max(self.files.histogram),
+        }
+        most, self._by_arrays = int(max(1, min(limits.values()))), None
+        sizes = [t for t in range(self.caches + 1) if comb(self.caches, t) <= most]
+        mix, bits, wished = corners.best(sizes, self.max_subfiles or inf)
+        if not wished:
+            return mix, ""
+        asked_to = self.max_subfiles or self.quick_subfiles
+        if most > 1 and not self.topology and (asked_to or not self.files.ideal):
+            self._try_arrays(ranking, min(most, asked_to or DEFAULT_SUBFILES), bits)
+        limit = next((what for what, most in limits.items() if wished > most), "files this short")
+        return mix, f"; {counted(wished, 'subfile')} would do better, but are too many for {limit}"
+
+    def _try_arrays(self, ranking: Ints, budget: int, bits_to_beat: float) -> None:
+        memory = self.cache_fraction * self.files.total
+        best = cheapest_arrays(self.caches, memory, self.files, self.weighed, ranking, budget)
+        if best and best[0] < (1 - CLEARLY_CHEAPER) * bits_to_beat:
+            self._by_arrays = other = PopularByArrays.of_arrays(self.cache_fraction, best[2])
+            other.files, other.ranking, other.origin = self.files, ranking[: best[1]], self
+
+
+class _Parameters(RankedParameters, of=Popular):
+    placement: Popular
+    options = (POPULARITY, MAX_SUBFILES)
+
+    @classmethod
+    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+        placement = cast(Popular, super().build(kind, caches, q, given))
+        placement.max_subfiles = given[MAX_SUBFILES]
+        return placement
+
+    def columns(self) -> dict[str, Any]:
+        most = self.placement.max_subfiles
+        return super().columns() | ({MAX_SUBFILES.name: most} if most else {})
