@@ -27,6 +27,12 @@ CASES = [
     ((2, 2, 2, 2), "0.3", True),
     ((4, 4, 4, 4), "0.3", False),
 ]
+FEW_PACKETS = [
+    ((4,) * 4, 100, "0.3"),
+    ((4,) * 10, 50, "0.2"),
+    ((10,) * 3, 100, "0.5"),
+    ((1,) * 20, 100, "0.5"),
+]
 
 
 def reports(pattern: tuple[int, ...], q: str, unequal: bool, seed: int) -> list[em.Report]:
@@ -50,5 +56,21 @@ def rows() -> Iterator[dict[str, object]]:
         yield row | {"`balanced` plans in": f"{planning:.2f} s"}
 
 
+def few_packets() -> Iterator[dict[str, object]]:
+    for pattern, packets, q in FEW_PACKETS:
+        demand = [file for file, users in enumerate(pattern) for _ in range(users)]
+        library = em.Library.random(len(pattern), 8 * packets)
+        placements = (em.Decentralized(sum(pattern), q, 8, seed) for seed in range(SEEDS))
+        runs = [verified(em.Network(library, p), demand, "auto") for p in placements]
+        yield {
+            "files × users of each": f"{len(pattern)} × {pattern[0]}",
+            "packets, q": f"{packets}, {q}",
+            "bound": f"{mean(run.lower_bound_bits / 8 for run in runs):.0f}",
+            "`auto`": f"{mean(run.bits / 8 for run in runs):.0f}",
+            "plans in": f"{median(run.seconds['plan'] for run in runs):.2f} s",
+        }
+
+
 if __name__ == "__main__":
     print_table(f"Bits above the lower bound, mean of {SEEDS} seeds", rows())
+    print_table(f"Packets sent with few packets in a file, mean of {SEEDS} seeds", few_packets())

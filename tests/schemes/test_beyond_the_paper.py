@@ -9,7 +9,8 @@ from hypothesis import given
 
 import emulator as em
 from emulator.network.decoding import recipe
-from emulator.schemes.greedy import rematch
+from emulator.schemes.greedy import recolour
+from emulator.schemes.greedy import scheme as greedy
 
 
 def bound_for(layout, demand, order):
@@ -87,7 +88,7 @@ def test_greedy_gains_from_repeated_requests():
 def test_the_local_search_saves_whole_packets(pattern, monkeypatch):
     network = em.Network(em.Library.random(8, 3 * 500), em.Decentralized(8, "0.3", 3))
     searched = network.deliver(demand_of(pattern), "greedy")
-    monkeypatch.setattr(rematch, "MOST_ROUNDS", 0)
+    monkeypatch.setattr(greedy, "NEAR_ENOUGH", 99)
     saved = network.deliver(demand_of(pattern), "greedy").bits - searched.bits
     assert searched.decoded == 8
     assert saved > 0
@@ -113,3 +114,15 @@ def test_auto_says_what_it_chose(placement, demand, cheapest):
     network = em.Network(em.Library.random(6, 600), placement)
     report = network.deliver(demand, "auto")
     assert (report.chosen, report.bits) == (cheapest, network.deliver(demand, cheapest).bits)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "packets", "q"), [((4,) * 4, 100, "0.3"), ((33, 33), 10, "0.5")]
+)
+def test_recolouring_gains_on_repeated_requests(pattern, packets, q, monkeypatch):
+    library = em.Library.random(len(pattern), 8 * packets)
+    network = em.Network(library, em.Decentralized(sum(pattern), q, 8))
+    recoloured = network.deliver(demand_of(pattern), "greedy")
+    monkeypatch.setattr(recolour, "PAIRS_IN_ALL_PASSES", 0)
+    assert recoloured.decoded == sum(pattern)
+    assert recoloured.bits < 0.95 * network.deliver(demand_of(pattern), "greedy").bits

@@ -6,9 +6,10 @@ holders would cost 1/(s+1) of an XOR, and that is its first *price*.
 
 One pass takes the dearest want left, sends it in the clique of the highest total price that a
 bounded search finds, and repeats. Wants that ended in poor cliques then get dearer, so the next
-pass serves them sooner. The best pass is improved by a local search. If the plan of `adaptive` is
-no longer than that pass, it is sent instead, so `greedy` never sends more than `coded`. Nor is
-there a search where `balanced` meets the lower bound without a solver.
+pass serves them sooner. Where packets are few, two local searches improve the best pass: matching
+suits distinct requests, and recolouring repeated ones. If the plan of `adaptive` is no longer, it
+is sent instead, so `greedy` never sends more than `coded`. Nor is there a search where `balanced`
+meets the lower bound without a solver.
 """
 
 from dataclasses import dataclass, replace
@@ -25,6 +26,7 @@ from emulator.schemes.adaptive import scheme as adaptive
 from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme
 from emulator.schemes.greedy.cliques import cover
+from emulator.schemes.greedy.recolour import recoloured
 from emulator.schemes.greedy.rematch import rematched
 from emulator.support.arrays import Floats, Ints, ints, owners, runs
 
@@ -85,13 +87,17 @@ def greedy(layout: Layout, demand: Demand) -> Plan:
         prices = _repriced(wants, prices, latest)
         latest = _one_pass(wants, prices)
         best = min(best, latest, key=lambda candidate: candidate.bits)
-    bits = best.bits + unheld.length.sum()
-    if bits >= fallback.bits:
+    xors, user = best.xors, wants.user[best.want]
+    if best.bits + unheld.length.sum() > NEAR_ENOUGH * bound:
+        if best.bits + unheld.length.sum() < fallback.bits:
+            xors, piece = rematched(layout, demand, xors, user)
+            user = user[piece]
+        fewer, its_users = recoloured(layout, xors, wants.user, wants.file, wants.row)
+        if fewer and fewer.longest.sum() < xors.longest.sum():
+            xors, user = fewer, its_users
+    if xors.longest.sum() + unheld.length.sum() >= fallback.bits:
         return fallback
-    if bits > NEAR_ENOUGH * bound:
-        xors, piece = rematched(layout, demand, best.xors, wants.user[best.want])
-        best = _Cover(xors, best.want[piece])
-    return _as_plan(wants, demand, best, unheld)
+    return _as_plan(layout, demand, xors, user, unheld)
 
 
 def _one_pass(wants: _Wants, prices: Floats) -> _Cover:
@@ -123,10 +129,9 @@ def _repriced(wants: _Wants, prices: Floats, last: _Cover) -> Floats:
     return moved
 
 
-def _as_plan(wants: _Wants, demand: Demand, cliques: _Cover, unheld: Xors) -> Plan:
+def _as_plan(layout: Layout, demand: Demand, xors: Xors, user: Ints, unheld: Xors) -> Plan:
     """One message for each set of receivers, and one for each file's uncoded bits."""
-    layout, xors = wants.layout, cliques.xors
-    receivers = subsets.singletons(wants.user[cliques.want], layout.users)
+    receivers = subsets.singletons(user, layout.users)
     receivers = np.bitwise_or.reduceat(receivers, xors.first[:-1])
     coded = (xors.counts > 1).nonzero()[0]
     coded = coded[subsets.order(receivers[coded])]
