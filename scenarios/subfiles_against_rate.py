@@ -1,32 +1,58 @@
-"""The parity array gives up a little rate to need far fewer subfiles, at q = 1/4."""
+"""How few subfiles will do? The peak rate of 60 users at q = 1/5, against the subpacketization.
 
+Grouping lets the users share a few caches under centralized placement (Shanmugam, Ji, Tulino,
+Llorca and Dimakis). Every marker is decoded bits, and the two level lines are formulas. Random
+caches are measured on one draw and one demand, where the others promise their rate for every
+demand.
+"""
+
+import sys
+from math import comb
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 import emulator as em
 
-figure = Figure((6, 4), layout="constrained")
-axes = figure.subplots()
-for kind, scheme, most, style in (
-    (em.Centralized, "coded", 20, "s-"),
-    (em.Parity, "pda", 32, "o--"),
-):
-    points = []
-    for users in range(8, most + 1, 4):
-        placement = kind(users, "1/4")
-        network = em.Network(em.Library.random(users, placement.even_length()), placement)
-        report = network.deliver(range(users), scheme)
-        assert report.decoded == users
-        subfiles, rate = len(list(network.layout.subfiles(0))), float(report.rate)
-        print(f"{kind.name:11}  K = {users:2}  {subfiles:6,} subfiles  rate {rate:.3f}")
-        axes.annotate(f"K = {users}", (subfiles, rate), (-14, 7), textcoords="offset points")
-        points.append((subfiles, rate))
-    axes.plot(*zip(*points, strict=True), style, label=kind.name)
+USERS, Q = 60, "1/5"
+BUDGETS = [5, 30, 100] if "--small" in sys.argv else [5, 10, 30, 100, 300, 1000, 3000, 10_000]
 
-axes.set_xscale("log")
-axes.margins(x=0.08)
-axes.set(xlabel="Subfiles in a file", ylabel="Rate (files)", ylim=(0, 3.5))
-axes.legend(title="Placement, q = 1/4", loc="lower right")
+
+def measured(placement, bits, scheme, **more):
+    report = em.Network(em.Library.random(USERS, bits), placement, **more).deliver(
+        range(USERS), scheme
+    )
+    assert report.decoded == USERS
+    return float(report.rate)
+
+
+def grouped(budget):
+    caches = max(n for n in range(5, USERS + 1, 5) if comb(n, n // 5) <= budget)
+    access = [[user % caches] for user in range(USERS)]
+    return measured(em.Centralized(caches, Q), comb(caches, caches // 5), "turns", access=access)
+
+
+rows = em.sweep(
+    users=USERS, cache_fraction=Q, placement="compact", max_subfiles=BUDGETS, scheme="pda"
+)
+assert not any(row["failures"] for row in rows)
+rates = {
+    "random caches, greedy": [
+        measured(em.Decentralized(USERS, Q, 1), n, "greedy") for n in BUDGETS
+    ],
+    "grouping": [grouped(budget) for budget in BUDGETS],
+    "compact": [row["mean_rate"] for row in rows],
+}
+
+figure = Figure((6.4, 4), layout="constrained")
+axes = figure.subplots()
+plain, limit = (float(em.theory.peak_rate(name, USERS, Q)) for name in ("prefix", "centralized"))
+axes.axhline(plain, color="0.4", linestyle=":", label="no coding")
+for (name, own), style in zip(rates.items(), ("^--", "s-.", "o-"), strict=True):
+    axes.plot(BUDGETS, own, style, label=name)
+    print(f"{name:22}", *(f"{rate:6.2f}" for rate in own))
+axes.axhline(limit, color="k", label=f"centralized, in {comb(USERS, 12):.1e} subfiles")
+axes.set(xscale="log", xlabel="Most subfiles in a file", ylabel="Rate (files)", ylim=(0, 50))
+axes.legend(title=f"K = N = {USERS}, q = {Q}", loc="upper right", bbox_to_anchor=(1, 0.94))
 Path("out").mkdir(exist_ok=True)
 figure.savefig("out/subfiles_against_rate.png", dpi=150)

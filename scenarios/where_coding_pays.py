@@ -1,11 +1,12 @@
 """Where coding pays: what `popular` saves over whole files in every cache, by skew and by K.
 
-Each cache holds 10 of 100 files. Under independent requests `top` is the plain cache to beat. For
-placement by popularity, compare Ji, Tulino, Llorca and Caire; Daniel and Yu; and Deng and Dong.
-It takes over a minute on two cores, or seconds with `--small`.
+Each cache holds 100 of 1,000 files, cut into at most 1,000 subfiles. Under independent requests
+`top` is the plain cache to beat. For placement by popularity, compare Ji, Tulino, Llorca and Caire;
+Daniel and Yu; and Deng and Dong. It takes a few minutes on two cores, or seconds with `--small`.
 """
 
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -14,20 +15,25 @@ from matplotlib.figure import Figure
 import emulator as em
 
 SMALL = "--small" in sys.argv
-USERS = [2, 4, 6, 8, 12, 16]
-EXPONENTS = [0, 0.4, 0.6, 0.8, 1, 1.2, 1.4]
+USERS = [4, 16, 32] if SMALL else [4, 8, 16, 32, 64, 128, 256]
+EXPONENTS = [0, 0.8] if SMALL else [0, 0.4, 0.6, 0.8, 1, 1.2, 1.4]
 
-rows = em.sweep(
-    users=USERS,
-    zipf=EXPONENTS,
-    files=100,
-    cache_files=10,
-    model="zipf",
-    rounds=10 if SMALL else 2000,
-    placement="top,popular",
-    scheme="balanced",
-    workers=1 if SMALL else 2,
-)
+warnings.simplefilter("ignore")  # They say what `popular` chose in each cell.
+rows = [
+    row
+    for users in USERS
+    for row in em.sweep(
+        users=users,
+        zipf=EXPONENTS,
+        files=1000,
+        cache_files=100,
+        rounds=2 if SMALL else 12_800 // users,
+        placement="top,popular",
+        max_subfiles=1000,
+        scheme="balanced",
+        workers=1 if SMALL else 2,
+    )
+]
 assert not any(row["failures"] for row in rows)
 rate = {(row["placement"], row["users"], row["zipf"]): row["mean_rate"] for row in rows}
 savings = np.array(
@@ -43,8 +49,8 @@ for (y, x), saving in np.ndenumerate(savings):
 axes.set_xticks(range(len(EXPONENTS)), map(str, EXPONENTS))
 axes.set_yticks(range(len(USERS)), map(str, USERS))
 axes.set(xlabel="Zipf exponent", ylabel="Users, K")
-axes.set_title("Traffic that coding saves over caching the top files\nN = 100, M = 10", size=10)
+axes.set_title("Traffic that coding saves over caching the top files\nN = 1,000, M = 100", size=10)
 Path("out").mkdir(exist_ok=True)
 figure.savefig("out/where_coding_pays.png", dpi=150)
 for users, line in zip(USERS, savings, strict=True):
-    print(f"K = {users:2}", *(f"{saving:z4.0f}%" for saving in line))
+    print(f"K = {users:3}", *(f"{saving:z4.0f}%" for saving in line))

@@ -21,11 +21,14 @@ SCENARIOS = {
     "multi_access.py": ("subsets:6,2     15  subsets    3.33         3.33", []),
     "device_to_device.py": ("2    1.33  2.00     2.00  (200, 200, 200, 200, 200, 200)", []),
     "rate_and_memory.py": ("centralized    M = 2     9.333   9.333", ["rate_and_memory.png"]),
-    "where_coding_pays.py": ("K = 16", ["where_coding_pays.png"]),
+    "where_coding_pays.py": ("K =  32", ["where_coding_pays.png"]),
     "gap_to_optimal.py": ("L =  3  leaders        0.0% above", ["gap_to_optimal.png"]),
     "finite_files.py": ("100,000 packets  greedy", ["finite_files.png"]),
     "own_scheme.py": ("star: 700 bits, and 5 of 5 users decoded", []),
-    "subfiles_against_rate.py": ("16,384 subfiles  rate 3.000", ["subfiles_against_rate.png"]),
+    "subfiles_against_rate.py": (
+        "grouping                24.00  24.00  16.00",
+        ["subfiles_against_rate.png"],
+    ),
     "gain_under_loss.py": ("retransmit  0%: 4.00×", ["gain_under_loss.png"]),
     "paper/placement.py": ("| 0, 0.1, 0.05, 0, 0, 0 | 0, 0.1, 0.05, 0, 0, 0 | 3/2", ["table-1.md"]),
     "paper/patterns.py": (
