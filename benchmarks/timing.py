@@ -69,6 +69,25 @@ def rounds() -> Iterator[Row]:
         yield row(f"Many rounds, {cores}", f"{round(speed, -2):,.0f} deliveries a second")
 
 
+def other_rounds() -> Iterator[Row]:
+    count = 20_000
+    for case, network in {
+        "`turns` on shared caches": "--access shared:2,2,2,2 --scheme turns",
+        "decentralized `coded`": "-K 8 --placement decentralized --scheme coded",
+        "`d2d`": "-K 8 --scheme d2d",
+    }.items():
+        words = f"sweep {network} -N 100 -q 1/4 --zipf 0.8 --workers 1 --rounds"
+        ccemu(f"{words} 2000")
+        speed = count / ccemu(f"{words} {count}").seconds
+        yield row(f"Many rounds, {case}", f"{round(speed, -2):,.0f} deliveries a second")
+    yield command("`verify -K 5 -q 0.4`", "verify -K 5 -q 0.4")
+
+
+def arrays() -> Iterator[Row]:
+    yield command("Choosing arrays for 100,000 users", "rates -K 100000 -q 0.1 --placement compact")
+    yield command("1,000 users on arrays", "run -K 1000 -q 0.1 --placement compact --scheme pda")
+
+
 def selection() -> Iterator[Row]:
     def exact() -> float:
         return float(em.theory.rate("adaptive", "decentralized", "0.15", (6, 5, 4)))
@@ -144,7 +163,19 @@ def trace() -> Iterator[Row]:
 
 CASES = {
     case.__name__: case
-    for case in (large, small, rounds, selection, files, many_users, start, schemes, trace)
+    for case in (
+        large,
+        small,
+        rounds,
+        other_rounds,
+        selection,
+        files,
+        many_users,
+        arrays,
+        start,
+        schemes,
+        trace,
+    )
 }
 
 if __name__ == "__main__":

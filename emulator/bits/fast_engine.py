@@ -16,6 +16,13 @@ def xor_runs(table: Ints, destination: Words, source: Words) -> None:
         to, at, length = table[row, 0], table[row, 1], table[row, 2]
         if min(to, at) < 0 or to + length > destination_bits or at + length > source_bits:
             raise IndexError("a run lies outside its bit string")
+        if 0 < length <= 64:  # Short runs come in their thousands, so they take no branch.
+            s, down, up = u(at >> 6), u(at & 63), u(to & 63)
+            bits = source[s] >> down | source[s + u(1)] << u(1) << (u(63) - down)
+            bits = bits << u(64 - length) >> u(64 - length)
+            destination[u(to >> 6)] ^= bits << up
+            destination[u((to + length - 1) >> 6)] ^= bits >> u(1) >> (u(63) - up)
+            continue
         while length > 0:
             d, s = u(to >> 6), u(at >> 6)
             down, up = u(at & 63), u(63 - (at & 63))

@@ -89,7 +89,7 @@ def table_of(destination: Ints | int, source: Ints | int, length: Ints) -> Ints:
     return table
 
 
-def file_starts(lengths: Sequence[int]) -> Ints:
+def file_starts(lengths: Sequence[int] | Ints) -> Ints:
     """Where each file starts when they lie end to end on word boundaries, and where all end."""
     return group_starts(-(-ints(lengths) // WORD_BITS) * WORD_BITS)
 

@@ -9,7 +9,8 @@ from emulator.cli import headings, options, output, waiting
 from emulator.support.quantities import count, counted, plain, read_integer, short
 
 if TYPE_CHECKING:
-    from emulator.runs.verification import Tally, Verification
+    from emulator.runs.tally import Tally
+    from emulator.runs.verification import Verification
 
 
 @options.command("scheme", "Network")
@@ -66,6 +67,7 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
     ]
     return setup.to_json() | {
         "file_bits": plain(setup.files.mean),
+        "subfiles": verification.subfiles,
         "schemes": [tally.scheme for tally in tallies],
         "exhaustive": verification.trials.kind == "all",
         "sampled": verification.trials.kind == "sample",
@@ -82,7 +84,7 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
 
 def _print(verification: "Verification") -> None:
     setup = verification.setup
-    headings.network(setup, setup.subfiles)
+    headings.network(setup, verification.subfiles)
     output.paragraph(_tried(verification))
     output.say()
     output.table([_row(verification, tally) for tally in verification.tallies])

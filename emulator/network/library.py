@@ -9,7 +9,6 @@ from typing import SupportsIndex
 import numpy as np
 from bitarray import bitarray
 
-from emulator.bits.fast_engine import Words
 from emulator.bits.strings import WORD_BITS, Bits, FileByFile, Source, file_starts
 from emulator.layout.file_sizes import FileSizes
 from emulator.network import folder
@@ -144,14 +143,6 @@ class Library:
         """A view of one file, to the end of its last byte."""
         bits, start = self._whereabouts(file)
         return bits.bytes()[start // 8 :][: -(-self.lengths[file] // 8)]
-
-    def words_of(self, files: Ints) -> Words:
-        """A row for each of these files, in a library of equal ones."""
-        words = int(self.starts[1]) // WORD_BITS
-        if self._on_demand:
-            rows = [self._on_demand.file(file).words[:words] for file in files.tolist()]
-            return np.array(rows, np.uint64).reshape(len(files), words)
-        return self.bits.words[: words * len(self)].reshape(len(self), words)[files]
 
     def matches(self, file: int, start: int, bits: Bits) -> bool:
         """Whether a file has these bits from `start` on, which must be the start of a word."""

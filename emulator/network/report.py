@@ -97,10 +97,7 @@ class Report(Displayed):
     @property
     def must_equal_theory(self) -> bool:
         """Whether the requested files divide so evenly that no bit may differ."""
-        placement, lengths = self._placement, self._layout.file_lengths
-        formulas = Formulas.of(placement.with_topology(None))
-        unit, wanted = self._scheme.even_length(placement), requesters(self.demand)
-        return all(lengths[n] % unit == 0 and formulas.are_exact(lengths[n]) for n in wanted)
+        return divides_evenly(self._scheme, self._placement, self.demand)
 
     @cached_property
     def lower_bound_bits(self) -> int:
@@ -128,3 +125,9 @@ def closed_rate(scheme: Scheme, placement: Placement, demand: Demand) -> Fractio
     except TooLargeError:
         return None
     return None if bits is None else placement.files.in_files(bits)
+
+
+def divides_evenly(scheme: Scheme, placement: Placement, demand: Demand) -> bool:
+    formulas, unit = Formulas.of(placement.with_topology(None)), scheme.even_length(placement)
+    lengths = {placement.files.length(file) for file in requesters(demand)}
+    return all(length % unit == 0 and formulas.are_exact(length) for length in lengths)

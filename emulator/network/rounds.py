@@ -1,216 +1,179 @@
-"""Delivers many rounds at once, on a layout that treats all users alike.
+"""Delivers many rounds in batches, and plans as few of them as it can.
 
-Demands of one *shape* differ only in the numbers of their users and files. So one of them is
-planned, and each of its users works out its decoding, and that *script* is renumbered for the
-others. Every round's bits are still encoded, sent, decoded from each user's cache and compared.
+On a layout that treats all users alike, demands of one *shape* differ only in the numbers of their
+users and files. So one of them is planned, and that plan is renumbered for the others.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from fractions import Fraction
+from time import perf_counter
 
 import numpy as np
 
-from emulator.bits.strings import WORD_BITS, Bits, assemble, table_of
-from emulator.network.cache import NOT_HELD, CacheIndex
-from emulator.network.decoding.recipe import Recipe
+from emulator.bits.strings import assemble
+from emulator.network.batch import Batch
 from emulator.network.network import Network
-from emulator.network.report import closed_rate
+from emulator.network.report import closed_rate, divides_evenly
+from emulator.network.shapes import Shapes
 from emulator.placement.base import Placement
 from emulator.plans.bound import lower_bound
-from emulator.plans.demand import IDLE, Demand, as_array, asking, from_array
+from emulator.plans.demand import IDLE, Demand, from_array
+from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
-from emulator.support.arrays import Ints, cut_at, group_starts, ints, owners, spans
+from emulator.support.arrays import Flags, Ints, ints
 
-MOST_USERS = 16  # There is a table with an entry for each set of users.
+MOST_USERS_BY_SHAPE = 16  # There is a table with an entry for each set of users.
 MOST_PIECES = 40_000
-MOST_FILE_BITS = 2**19
-_PIECES_AT_ONCE = 100_000
+MOST_MEAN_BITS = 2**19
+LEFT = -1
+_PIECES_AT_ONCE = 60_000
 _BITS_AT_ONCE = 2**26
 
 
-@dataclass(frozen=True)
-class Script:
-    """A shape's plan and decodings. A piece is (user who wants its file, row, start)."""
+@dataclass(frozen=True, eq=False)
+class Planned:
+    """A plan, with the figures that every round that follows it shares."""
 
-    bits: int
-    messages: int
+    plan: Plan
+    scheme: Scheme
     theory: Fraction | None
     lower_bound: int
-    notes: tuple[str, ...]
-    encode: Ints
-    """Rows of (place in the payload, piece, length)."""
-    hear: list[Ints]
-    """For each user, rows of (row, start) in its file, place in the payload, and length."""
-    cancel: list[Ints]
-    """For each user, rows of (row, start) in its file, piece in its cache, and length."""
+
+    def contradicts_theory(self, placement: Placement) -> bool:
+        plan = self.plan
+        is_off = self.theory not in (None, plan.layout.in_files(plan.bits))
+        return plan.bits < self.lower_bound or (
+            is_off and divides_evenly(self.scheme, placement, plan.demand)
+        )
 
 
-def are_scripted(placement: Placement, subfiles: int) -> bool:
-    return (
-        placement.traits.symmetric
-        and placement.files.equal
-        and 0 < placement.files.mean <= MOST_FILE_BITS
-        and placement.users <= MOST_USERS
-        and placement.users * subfiles <= MOST_PIECES
-    )
+@dataclass
+class Delivered:
+    """One scheme's share of some rounds. Those `LEFT` must still be delivered one by one."""
+
+    plan_of: Ints
+    """For each round, its place in `plans`, or `LEFT`."""
+    bits: Ints
+    """What the channel carried in each round."""
+    plans: list[Planned] = field(default_factory=list)
+    seconds: float = 0
+
+    def record(self, rounds: Ints, plan_of: Ints, batch: Batch, decoded: Flags) -> None:
+        self.plan_of[rounds] = np.where(decoded, plan_of, LEFT)
+        self.bits[rounds] = np.diff(batch.first_bit)
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        began = perf_counter()
+        yield
+        self.seconds += perf_counter() - began
+
+
+def are_batched(placement: Placement, subfiles: int) -> bool:
+    small = placement.users * subfiles <= MOST_PIECES and placement.files.mean <= MOST_MEAN_BITS
+    return small and not placement.traits.coded
+
+
+def go_by_shape(placement: Placement) -> bool:
+    alike = placement.traits.symmetric and placement.files.equal
+    return alike and placement.users <= MOST_USERS_BY_SHAPE
 
 
 class Rounds:
-    """Keeps the scripts that it has made for one network."""
+    """Keeps the plans of the shapes that it has met on one network."""
 
     def __init__(self, network: Network) -> None:
         self._network, layout = network, network.layout
-        self._scripts: dict[tuple[str, Demand], Script | None] = {}
-        splits = range(len(layout.splits))
-        self._examples = [
-            (layout.split_of == split).nonzero()[0][: layout.users] for split in splits
-        ]
-        self._split = np.repeat(splits, [len(split.lengths) for split in layout.splits])
-        self._row_of = np.zeros((len(splits), 1 << layout.users), np.int64)
-        self._row_of[self._split, layout.holders[:, 0]] = np.arange(len(self._split))
-        self._members = (layout.holders >> np.arange(layout.users) & 1).astype(float)
+        self._of_shapes: dict[tuple[str, Demand], Planned | None] = {}
+        self._checked = {IDLE}
+        self._shapes = Shapes(layout) if go_by_shape(network.placement) else None
+        pieces, bits = layout.users * layout.most_subfiles, layout.users * layout.file_sizes.mean
+        self._step = max(1, min(_PIECES_AT_ONCE // (pieces or 1), _BITS_AT_ONCE // (bits or 1)))
 
     @staticmethod
     def suit(network: Network) -> bool:
-        layout, channel = network.layout, network.channel
-        ideal = not (channel.describes or channel.tamper)
-        return ideal and are_scripted(network.placement, layout.most_subfiles)
+        ideal = not (network.channel.describes or network.channel.tamper)
+        return ideal and are_batched(network.placement, network.layout.most_subfiles)
 
-    def shapes(self, demands: Ints) -> tuple[list[Demand], Ints, Ints]:
-        """A demand for each shape, each round's shape, and its user at each place of that shape."""
-        users = demands.shape[1]
-        same = demands[:, :, None] == demands[:, None, :]
-        split = np.where(
-            demands == IDLE, len(self._examples), self._network.layout.split_of[demands]
-        )
-        kind = (split + 1) * (users + 1) - same.sum(axis=2)
-        seats = (kind * users + same.argmax(axis=2)).argsort(axis=1, kind="stable")
-        kinds, shape_of = np.unique(np.take_along_axis(kind, seats, 1), axis=0, return_inverse=True)
-        return [self._example(row) for row in kinds.tolist()], shape_of.ravel(), seats
+    def deliver(
+        self, demands: Ints, schemes: Sequence[Scheme]
+    ) -> Iterator[tuple[slice, list[Delivered]]]:
+        """For each batch of the demands, what each scheme delivered to every user."""
+        self._check_split_forms(demands)
+        for low in range(0, len(demands), self._step):
+            batch = demands[low : low + self._step]
+            results = [Delivered(np.full(len(batch), LEFT), 0 * batch[:, 0]) for _ in schemes]
+            ours = [pair for pair in zip(schemes, results, strict=True) if pair[0].built_in]
+            planned = self._by_shape(batch, ours)
+            self._each_by_itself(batch, ours, planned)
+            yield slice(low, low + len(batch)), results
 
-    def _example(self, kinds: list[int]) -> Demand:
-        unused = [*(iter(files.tolist()) for files in self._examples), iter([IDLE])]
-        files: list[int] = []
-        while len(files) < len(kinds):
-            split, rest = divmod(kinds[len(files)], len(kinds) + 1)
-            files += [next(unused[split])] * (len(kinds) + 1 - rest)
-        return from_array(files)
-
-    def script(self, scheme: Scheme, shape: Demand) -> Script | None:
-        """None for a scheme whose counts may depend on the users' numbers."""
-        if (scheme.name, shape) not in self._scripts:
-            self._scripts[scheme.name, shape] = self._script(scheme, shape)
-        return self._scripts[scheme.name, shape]
-
-    def _script(self, scheme: Scheme, demand: Demand) -> Script | None:
-        if not scheme.built_in or not scheme.in_all:
-            return None
-        layout = self._network.layout
-        plan, bound = self._network.server.plan(demand, scheme), lower_bound(layout, demand)
-        if not scheme.by_pattern and plan.bits > bound:
-            return None
-        xors, sent = plan.xors, slice(plan.terms)
-        places = plan.offsets[owners(xors.first[: plan.sent + 1])]
-        wanting = (as_array(demand) == xors.file[sent, None]).argmax(axis=1)
-        encode = ints([places, wanting, xors.row[sent], xors.start[sent], xors.length[sent]]).T
-        hear = [np.empty((0, 4), np.int64)] * layout.users
-        cancel = [np.empty((0, 6), np.int64)] * layout.users
-        for user, _ in asking(demand):
-            index = self._network.users[user].cache.index
-            recipe = Recipe(plan, user, index)
-            if recipe.missing:
-                return None
-            hear[user], cancel[user] = _in_pieces(plan, recipe, index)
-        theory = closed_rate(resolve(plan.chosen or scheme), self._network.placement, demand)
-        return Script(plan.bits, plan.messages, theory, bound, plan.notes, encode, hear, cancel)
-
-    def deliver(self, demands: Ints, seats: Ints, scripts: list[Script], script_of: Ints) -> Ints:
-        """Gives, for each round, the bits that the channel carried and the users who failed."""
-        layout = self._network.layout
-        pieces = layout.users * layout.most_subfiles
-        bits = layout.users * layout.file_lengths[0]
-        step = max(1, min(_PIECES_AT_ONCE // pieces, _BITS_AT_ONCE // bits))
-        tables = (
-            _Ragged([script.encode for script in scripts]),
-            _Ragged([table for script in scripts for table in script.hear]),
-            _Ragged([table for script in scripts for table in script.cancel]),
-        )
-        lengths = ints([script.bits for script in scripts])[script_of]
-        spans = (slice(low, low + step) for low in range(0, len(demands), step))
-        failures = [
-            self._deliver(demands[s], seats[s], script_of[s], lengths[s], *tables) for s in spans
-        ]
-        return ints([lengths, np.concatenate(failures)])
-
-    def _deliver(
-        self,
-        demands: Ints,
-        seats: Ints,
-        script_of: Ints,
-        lengths: Ints,
-        encode: "_Ragged",
-        hear: "_Ragged",
-        cancel: "_Ragged",
-    ) -> Ints:
-        network, layout, rounds = self._network, self._network.layout, len(demands)
-        files, starts = np.take_along_axis(demands, seats, 1), group_starts(lengths)
-        rows = self._row_of[self._split, ints((1 << seats) @ self._members.T)]  # Renumbered.
-
-        at, (place, seat, row, start, length) = encode.take(script_of)
-        source, file_start, offset = network.server.holdings
-        held = file_start[files[at, seat]] + offset[rows[at, row]] + start
-        sent = assemble(int(starts[-1]), [(source, table_of(starts[at] + place, held, length))])
-        heard = network.channel.send_rounds(sent, rounds)
-
-        stride = -(-layout.file_lengths[0] // WORD_BITS) * WORD_BITS
-        failures = np.zeros(rounds, np.int64)
-        for user, seat_of in zip(network.users, seats.argsort(axis=1).T, strict=True):
-            decoded, own = Bits(rounds * stride), script_of * layout.users + seat_of
-            at, (to_row, to, place, length) = hear.take(own)
-            to = at * stride + layout.offsets[rows[at, to_row]] + to
-            heard.xor_into(decoded, table_of(to, starts[at] + place, length))
-
-            at, (to_row, to, seat, row, start, length) = cancel.take(own)
-            to = at * stride + layout.offsets[rows[at, to_row]] + to
-            source, file_start, offset = user.cache.holdings
-            held = file_start[files[at, seat]] + offset[rows[at, row]] + start
-            source.xor_into(decoded, table_of(to, held, length))
-
-            asked = (demands[:, user.number] != IDLE).nonzero()[0]
-            words = decoded.words[: decoded.length // WORD_BITS].reshape(rounds, -1)[asked]
-            failures[asked] += (words != network.library.words_of(demands[asked, user.number])).any(
-                1
+    def _check_split_forms(self, demands: Ints) -> None:
+        """A batch compares split forms, so each is put back in order and compared with its file."""
+        network, layout = self._network, self._network.layout
+        for file in {*np.unique(demands).tolist()} - self._checked if layout.reorders else ():
+            table = layout.packet_table(file)[:, [1, 0, 2]] + [0, network.library.starts[file], 0]
+            in_order = assemble(
+                layout.file_lengths[file], [(network.server.split_files, ints(table))]
             )
-        return failures
+            assert network.library.matches(file, 0, in_order)
+            self._checked.add(file)
 
+    def _by_shape(self, demands: Ints, ours: list[tuple[Scheme, Delivered]]) -> Ints:
+        """Delivers the rounds that can share a plan, and marks them for each scheme."""
+        if not self._shapes:
+            return np.zeros((len(demands), len(ours)), np.int64)
+        shapes, shape_of, seats = self._shapes.of(demands)
+        numbers = np.full((len(shapes), len(ours)), LEFT)
+        for number, shape in enumerate(shapes):
+            with sharing():
+                for index, (scheme, result) in enumerate(ours):
+                    if (key := (scheme.name, shape)) not in self._of_shapes:
+                        planned = self._plan(scheme, shape, result)
+                        self._of_shapes[key] = planned if self._is_shared(scheme, planned) else None
+                    if shared := self._of_shapes[key]:
+                        numbers[number, index] = len(result.plans)
+                        result.plans.append(shared)
+        rows = self._shapes.rows(seats)
+        for (_, result), plan_of in zip(ours, numbers[shape_of].T, strict=True):
+            if len(at := (plan_of != LEFT).nonzero()[0]):
+                with result.timed():
+                    batch = Batch.of([planned.plan for planned in result.plans])
+                    batch = batch.renumbered(plan_of[at], demands[at], seats[at], rows[at])
+                    result.record(at, plan_of[at], batch, batch.deliver(self._network))
+        return ints(numbers[shape_of] != LEFT)
 
-class _Ragged:
-    def __init__(self, tables: list[Ints]) -> None:
-        self._counts = ints([len(table) for table in tables])
-        self._first, self._columns = group_starts(self._counts), ints(np.concatenate(tables).T)
+    def _is_shared(self, scheme: Scheme, planned: Planned) -> bool:
+        """Whether its counts cannot depend on the users' numbers."""
+        placement = self._network.placement
+        even = not scheme.cuts or placement.files.mean % scheme.even_length(placement) == 0
+        return even and (scheme.by_pattern or planned.plan.bits == planned.lower_bound)
 
-    def take(self, which: Ints) -> tuple[Ints, Ints]:
-        """These tables end to end, as columns, and the place in `which` of each of their rows."""
-        counts = self._counts[which]
-        rows = spans(self._first[which], counts)
-        return np.arange(len(which)).repeat(counts), self._columns.take(rows, axis=1)
+    def _each_by_itself(
+        self, demands: Ints, ours: list[tuple[Scheme, Delivered]], planned: Ints
+    ) -> None:
+        before = [len(result.plans) for _, result in ours]
+        for at in (planned == 0).any(axis=1).nonzero()[0].tolist():
+            with sharing():
+                for (scheme, result), done in zip(ours, planned[at].tolist(), strict=True):
+                    if not done:
+                        demand = from_array(demands[at].tolist())
+                        result.plans.append(self._plan(scheme, demand, result))
+        for (_, result), first, done in zip(ours, before, planned.T, strict=True):
+            if len(at := (done == 0).nonzero()[0]):
+                with result.timed():
+                    batch = Batch.of([planned.plan for planned in result.plans[first:]])
+                    plan_of = first + np.arange(len(at))
+                    result.record(at, plan_of, batch, batch.deliver(self._network))
 
-
-def _in_pieces(plan: Plan, recipe: Recipe, index: CacheIndex) -> tuple[Ints, Ints]:
-    """A recipe's tables with rows and starts for its addresses, which renumbering would spoil."""
-    layout, rows = plan.layout, plan.layout.rows(recipe.file)
-    edges = np.append(layout.offsets[rows], recipe.length)
-
-    def by_row(tables: tuple[Ints, ...]) -> list[Ints]:
-        to, at, length = np.concatenate(tables).T
-        run, row, low, length = cut_at(edges, to, length)
-        return [rows.start + row, low - edges[row], at[run] + low - to[run], length]
-
-    hear, (*wanted, at, length) = map(by_row, zip(*recipe.tables(), strict=True))
-    file, held = index.first.searchsorted(at, "right") - 1, (index.offset != NOT_HELD).nonzero()[0]
-    at = at - index.file_start[file]
-    row = held[index.offset[held].searchsorted(at, "right") - 1]
-    wanting = (as_array(plan.demand) == file[:, None]).argmax(axis=1)
-    return ints(hear).T, ints([*wanted, wanting, row, at - index.offset[row], length]).T
+    def _plan(self, scheme: Scheme, demand: Demand, result: Delivered) -> Planned:
+        began, network = perf_counter(), self._network
+        plan, bound = network.server.plan(demand, scheme), lower_bound(network.layout, demand)
+        chosen = resolve(plan.chosen or scheme)
+        theory = closed_rate(chosen, network.placement, demand)
+        result.seconds += perf_counter() - began
+        return Planned(plan, chosen, theory, bound)

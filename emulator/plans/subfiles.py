@@ -21,7 +21,8 @@ def requested(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
 def up_to_size(layout: Layout, demand: Demand, size: int) -> Xors:
     """The requested files' subfiles that at most `size` users hold, uncoded."""
     if size == 0:  # Only a file's last row can be V_∅, so the others need no look.
-        files = ints([n for n in requesters(demand) if layout.end_row[n] > layout.first_row[n]])
+        files = ints(list(requesters(demand)))
+        files = files[layout.end_row[files] > layout.first_row[files]]
         rows = layout.end_row[files] - 1
     else:
         files, rows = requested(layout, demand)

@@ -1,48 +1,81 @@
 """Delivers every demand, or demands that stand for them, under each scheme."""
 
-from dataclasses import dataclass, field
-from fractions import Fraction
-from itertools import islice
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress, islice
+from typing import Any
 
-from emulator.network.report import Report
-from emulator.plans.demand import Demand
+import numpy as np
+
+from emulator.network.network import Network
+from emulator.network.rounds import LEFT, Rounds
+from emulator.plans.demand import Demand, as_array
 from emulator.plans.memo import sharing
 from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
 from emulator.runs.setup import Setup
+from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
+from emulator.schemes.base import Scheme
+from emulator.support.arrays import Flags, groups, ints
 from emulator.support.progress import Progress
 from emulator.theory.bounds import best_uncoded_peak
 
-MOST_LISTED_FAILURES = 20
 MOST_NOTES = 4
+LEAST_DEMANDS_FOR_BATCHES = 100
 
 
-@dataclass
-class Tally:
-    """One scheme's deliveries. `examples` has the first that failed, with their problems.
+def deliver_all(
+    network: Network,
+    schemes: Sequence[Scheme],
+    weights: Mapping[Demand, Any],
+    progress: Progress,
+    notes: dict[str, None],
+) -> list[Tally]:
+    """Delivers each demand under each scheme, and adds to `notes` what the plans say."""
+    tallies, demands = [Tally(scheme.name) for scheme in schemes], list(weights)
+    progress.expect(len(demands))
+    for span, left in _in_batches(network, schemes, weights, tallies, notes):
+        for demand, which in zip(demands[span], left.tolist(), strict=True):
+            with sharing():
+                for scheme, tally in compress(zip(schemes, tallies, strict=True), which):
+                    report = network.deliver(demand, scheme)
+                    found = problems(report, network.library.names)
+                    tally.add(demand, report.rate, weights[demand], found)
+                    tally.users_send |= report.sent_bits is not None
+                    notes |= dict.fromkeys(report.notes)
+            progress.advance(1)
+    return tallies
 
-    Its rates count only if it has no failures.
-    """
 
-    scheme: str
-    deliveries: int = 0
-    failures: int = 0
-    users_send: bool = False
-    worst_rate: Fraction = Fraction(-1)
-    worst_demand: Demand = ()
-    mean_rate: Fraction | float = Fraction(0)
-    examples: list[tuple[Demand, list[str]]] = field(default_factory=list)
-
-    def add(self, report: Report, weight: Fraction | float, found: list[str]) -> None:
-        self.deliveries += 1
-        self.users_send |= report.sent_bits is not None
-        self.mean_rate += weight * report.rate
-        if report.rate > self.worst_rate:
-            self.worst_rate, self.worst_demand = report.rate, report.demand
-        self.failures += bool(found)
-        if found and len(self.examples) < MOST_LISTED_FAILURES:
-            self.examples.append((report.demand, found))
+def _in_batches(
+    network: Network,
+    schemes: Sequence[Scheme],
+    weights: Mapping[Demand, Any],
+    tallies: list[Tally],
+    notes: dict[str, None],
+) -> Iterator[tuple[slice, Flags]]:
+    """Tallies the demands that pass in a batch, and marks for each scheme those that are left."""
+    demands = list(weights)
+    if len(demands) < LEAST_DEMANDS_FOR_BATCHES or not Rounds.suit(network):
+        yield slice(None), np.ones((len(demands), len(schemes)), np.bool_)
+        return
+    for span, results in Rounds(network).deliver(ints(list(map(as_array, demands))), schemes):
+        own, left = demands[span], np.array([result.plan_of == LEFT for result in results])
+        for tally, result, undone in zip(tallies, results, left, strict=True):
+            for number, places in sorted(groups(result.plan_of), key=lambda group: group[1][0]):
+                if number == LEFT or (planned := result.plans[number]).contradicts_theory(
+                    network.placement
+                ):
+                    undone[places] = True
+                    continue
+                alike = Counter(weights[own[at]] for at in places.tolist())
+                weight = sum(share * count for share, count in alike.items())
+                rate = network.layout.in_files(int(result.bits[places[0]]))
+                tally.add(own[places[0]], rate, weight, [], len(places))
+                tally.users_send |= planned.scheme.users_send
+                notes |= dict.fromkeys(planned.plan.notes)
+        yield span, left.T
 
 
 class Verification:
@@ -67,16 +100,11 @@ class Verification:
 
     def run(self, progress: Progress) -> None:
         network, placement = self.setup.network(), self.setup.placement
-        notes = {underfill(placement, fill(placement, list(map(len, network.caches)))): None}
-        progress.expect(len(self.trials.weights))
-        for demand, weight in self.trials.weights.items():
-            with sharing():
-                for scheme, tally in zip(self._schemes, self.tallies, strict=True):
-                    report = network.deliver(demand, scheme)
-                    tally.add(report, weight, problems(report, network.library.names))
-                    notes |= dict.fromkeys(report.notes)
-            progress.advance(1)
-        self.notes += islice(filter(None, notes), MOST_NOTES)
+        empty = underfill(placement, fill(placement, list(map(len, network.caches))))
+        notes = dict.fromkeys(filter(None, [empty, *self.setup.schemes_left_out]))
+        self.tallies = deliver_all(network, self._schemes, self.trials.weights, progress, notes)
+        self.notes += islice(notes, MOST_NOTES)
+        self.subfiles = network.layout.subpacketization
         if sending := [tally.scheme for tally in self.tallies if tally.users_send]:
             self.notes.append(
                 f"Under {', '.join(sending)}, users send the messages. The best uncoded rate and "

@@ -111,4 +111,4 @@ def _needs(placement: Placement) -> str | None:
     return f"{_UNCACHED}; use --placement centralized"
 
 
-SCHEME = Scheme("d2d", d2d, _needs, _formula, _cuts, in_all=False, users_send=True)
+SCHEME = Scheme("d2d", d2d, _needs, _formula, _cuts, in_all=False, users_send=True, by_pattern=True)

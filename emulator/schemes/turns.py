@@ -6,27 +6,49 @@ file count once. With L_1 ≥ L_2 ≥ … users at Λ caches and distinct reques
 """
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import chain, zip_longest
+from typing import cast
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.layout import Layout
 from emulator.layout.topology import Topology
 from emulator.placement.base import Placement
-from emulator.plans.demand import Demand
+from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
 from emulator.plans.regrouping import Regrouped
 from emulator.schemes import leaders
 from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme
+from emulator.support.arrays import Ints, ints
+
+MOST_KEPT_PIECES = 2_000_000
+_kept: WeakKeyDictionary[Layout, dict[object, tuple[Plan, Ints]]] = WeakKeyDictionary()
 
 
 def turns(layout: Layout, demand: Demand) -> Plan:
+    """Turns that differ only in their files' numbers have one plan, which is made once."""
     assert layout.topology is not None
-    caches, scheme = Regrouped.by_caches(layout), _scheme_of_a_turn(layout.symmetric)
     each_turn = _turns(layout.topology, layout.file_sizes, demand)
+    place = {n: i for i, n in enumerate(requesters(tuple(chain(*each_turn))))}
+    files, kept = ints(list(place)), _kept.setdefault(layout, {})
+    key = tuple(map(place.get, chain(*each_turn))), layout.split_of[files].tobytes()  # type: ignore[arg-type]
+    if key in kept:
+        plan, places = kept[key]
+        return replace(
+            plan, layout=layout, demand=demand, xors=replace(plan.xors, file=files[places])
+        )
+    caches, scheme = Regrouped.by_caches(layout), _scheme_of_a_turn(layout.symmetric)
     plans = [scheme.plan(caches.layout, turn) for turn in each_turn]
-    return caches.real_plan(Plan.joined(caches.layout, demand, plans))
+    plan = caches.real_plan(Plan.joined(caches.layout, demand, plans))
+    if (len(kept) + 1) * (len(plan.xors.file) + 100) <= MOST_KEPT_PIECES:
+        places = files.argsort()[np.sort(files).searchsorted(plan.xors.file)]
+        kept[key] = replace(plan, layout=cast(Layout, None)), places  # So that the layout can go.
+    return plan
 
 
 def _scheme_of_a_turn(symmetric: bool) -> Scheme:

@@ -13,7 +13,8 @@ import numpy as np
 from emulator.demands.diagnostics import distinct_files
 from emulator.network.network import Network
 from emulator.network.report import closed_rate
-from emulator.network.rounds import Rounds, Script, are_scripted
+from emulator.network.rounds import LEFT, Delivered, Rounds, are_batched, go_by_shape
+from emulator.placement.arrays.compact import Compact
 from emulator.placement.companions import Cost
 from emulator.plans.demand import IDLE, from_array, pattern
 from emulator.plans.memo import sharing
@@ -23,7 +24,7 @@ from emulator.schemes.base import Scheme
 from emulator.support.arrays import Flags, Ints, ints, runs
 
 BATCHES = 20
-LEAST_ROUNDS_FOR_SCRIPTS = 16
+LEAST_ROUNDS_FOR_BATCHES = 16
 
 Amount = int | Fraction
 
@@ -62,6 +63,24 @@ class Totals:
         for name, amounts in quantities.items():
             for batch, total in ints([batches[first], np.add.reduceat(amounts, first)]).T.tolist():
                 self.add(scheme, batch, **{name: total})
+
+    def add_delivered(
+        self, scheme: str, batches: Ints, result: Delivered, with_bound: bool
+    ) -> None:
+        """The rounds that were delivered together. `batches` says which each belongs to."""
+        self.seconds[scheme] = self.seconds.get(scheme, 0) + result.seconds
+        if not (done := result.plan_of != LEFT).any():
+            return
+        plan_of, bits = result.plan_of[done], result.bits[done]
+        messages = ints([planned.plan.messages for planned in result.plans])[plan_of]
+        self.add_each(scheme, batches[done], bits=bits, channel_bits=bits, messages=messages)
+        theories: Counter[tuple[int, int] | None] = Counter()  # Fractions are slow to hash.
+        for planned, count in zip(result.plans, np.bincount(plan_of).tolist(), strict=False):
+            theories[None if planned.theory is None else planned.theory.as_integer_ratio()] += count
+            self.notes |= dict.fromkeys(planned.plan.notes)
+            self.add("", 0, lower_bound=count * planned.lower_bound * with_bound)
+        for theory, count in (+theories).items():
+            self.add_formula(scheme, "theory", None if theory is None else Fraction(*theory), count)
 
     def add_formula(self, scheme: str, name: str, rate: Fraction | None, rounds: int = 1) -> None:
         self.add(scheme, 0, **({f"no_{name}": rounds} if rate is None else {name: rounds * rate}))
@@ -120,7 +139,7 @@ class PointRunner:
             return sums
         sums.fill = fill(self.job.setup.placement, list(map(len, self.network.caches)))
         left = np.ones((len(demands), len(self.job.schemes)), np.bool_)
-        if rounds >= LEAST_ROUNDS_FOR_SCRIPTS and Rounds.suit(self.network):
+        if rounds >= LEAST_ROUNDS_FOR_BATCHES and Rounds.suit(self.network):
             left = self._deliver_together(demands, batches, sums)
         for at in np.flatnonzero(left.any(axis=1)).tolist():
             self._deliver(first + at, demands[at], left[at].nonzero()[0], int(batches[at]), sums)
@@ -162,38 +181,21 @@ class PointRunner:
                     sums.add("", 0, lower_bound=report.lower_bound_bits)
 
     def _deliver_together(self, demands: Ints, batches: Ints, sums: Totals) -> Flags:
-        """Delivers the rounds that have scripts, and marks for each scheme those left."""
-        shapes, shape_of, seats = self._rounds.shapes(demands)
-        table: list[list[Script | None]] = []
-        for shape in shapes:
-            table.append([])
-            with sharing():
-                for scheme in self.job.schemes:
-                    with sums.timing(scheme.name):
-                        table[-1].append(self._rounds.script(scheme, shape))
-        left = np.array([[script is None for script in row] for row in table])
-        for index, scheme in enumerate(self.job.schemes):
-            scripts = [script for row in table if (script := row[index])]
-            if not scripts:
-                continue
-            at = (~left[shape_of, index]).nonzero()[0]
-            script_of = ((~left[:, index]).cumsum() - 1)[shape_of[at]]
-            with sums.timing(scheme.name):
-                bits, failures = self._rounds.deliver(demands[at], seats[at], scripts, script_of)
-            messages = ints([script.messages for script in scripts])[script_of]
-            measured = {"bits": bits, "channel_bits": bits, "failures": failures}
-            sums.add_each(scheme.name, batches[at], messages=messages, **measured)
-            for script, count in zip(scripts, np.bincount(script_of).tolist(), strict=True):
-                sums.add_formula(scheme.name, "theory", script.theory, count)
-                sums.notes |= dict.fromkeys(script.notes)
-                sums.add("", 0, lower_bound=count * script.lower_bound * (index == 0))
-        rounds_left: Flags = left[shape_of]
-        return rounds_left
+        """Delivers the rounds in batches, and marks for each scheme those that are left."""
+        left = np.empty((len(demands), len(self.job.schemes)), np.bool_)
+        for span, results in self._rounds.deliver(demands, self.job.schemes):
+            for index, (scheme, result) in enumerate(zip(self.job.schemes, results, strict=True)):
+                left[span, index] = result.plan_of == LEFT
+                sums.add_delivered(scheme.name, batches[span], result, with_bound=index == 0)
+        return left
 
 
 def round_cost(setup: Setup) -> float:
     """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
-    users, files = setup.placement.users, setup.files
-    subfiles = min(Cost.of(setup.placement).subfiles(max(files.histogram)), 2**60)
-    each_user = 2 if are_scripted(setup.placement, subfiles) else 250
-    return users * (each_user + subfiles * (0.5 + users / 40) + min(int(files.mean), 2**60) / 2000)
+    placement, users, files = setup.placement, setup.placement.users, setup.files
+    subfiles = min(Cost.of(placement).subfiles(max(files.histogram)), 2**60)
+    each_user = 2 if are_batched(placement, subfiles) else 250
+    planning = 0 if go_by_shape(placement) else 300
+    by_sets = users / 40 * (placement.traits.symmetric or not isinstance(placement, Compact))
+    bits = min(int(files.mean), 2**60)
+    return planning + users * (each_user + subfiles * (0.5 + by_sets) + bits / 2000)

@@ -8,12 +8,17 @@ from emulator.runs.options import read
 from emulator.runs.setup import Setup
 from emulator.sweeps import measure
 
-NETWORKS = [
-    {"cache_fraction": "0.3"},
-    {"cache_fraction": "1/2", "file_size": 103},
-    {"cache_fraction": "1/3", "placement": "prefix"},
-    {"cache_fraction": "0.27", "placement": "popular", "popularity": "zipf:1"},
-]
+NETWORKS = {
+    "memory sharing, by shape": {"cache_fraction": "0.3"},
+    "rounding, by shape": {"cache_fraction": "1/2", "file_size": 103},
+    "prefix, by shape": {"cache_fraction": "1/3", "placement": "prefix"},
+    "popular, by shape": {"cache_fraction": "0.27", "placement": "popular", "popularity": "zipf:1"},
+    "users send, by shape": {"cache_fraction": "0.4", "scheme": "d2d"},
+    "users send odd bits": {"cache_fraction": "0.4", "scheme": "d2d", "file_size": 73},
+    "random caches": {"cache_fraction": "0.4", "placement": "decentralized", "file_size": 50},
+    "shared caches": {"cache_fraction": "1/3", "access": "shared:2,2,1", "scheme": "turns,coded"},
+    "arrays": {"cache_fraction": "0.3", "placement": "compact", "max_subfiles": 6, "scheme": "all"},
+}
 DEMANDS = np.random.default_rng(0).integers(-1, 6, (24, 5))
 
 
@@ -22,24 +27,24 @@ def bench(options):
     return measure.PointRunner(measure.Job("", setup, tuple(setup.schemes())))
 
 
-@pytest.mark.parametrize("options", NETWORKS)
-def test_the_sums_are_those_of_single_deliveries(options, monkeypatch):
-    together = bench(options)
+@pytest.mark.parametrize("name", NETWORKS)
+def test_the_sums_are_those_of_single_deliveries(name, monkeypatch):
+    together = bench(options := NETWORKS[name])
     sums = together.measure(0, len(DEMANDS), DEMANDS)
-    monkeypatch.setattr(measure, "LEAST_ROUNDS_FOR_SCRIPTS", 999)
+    monkeypatch.setattr(measure, "LEAST_ROUNDS_FOR_BATCHES", 999)
     single = bench(options).measure(0, len(DEMANDS), DEMANDS)
-    assert any(together._rounds._scripts.values())
+    assert any(together._rounds._of_shapes.values()) == name.endswith("by shape")
     assert {k: v for k, v in sums.totals.items() if v} == {
         k: v for k, v in single.totals.items() if v
     }
-    assert together.network.channel.bits == sum(sums.total(name, "bits") for name in SCHEMES)
+    assert together.network.channel.bits == sum(sums.total(name, "bits") for name in sums.seconds)
 
 
 def test_a_damaged_cache_fails_the_same_rounds(monkeypatch):
     failures = []
     for least in (1, 999):
-        monkeypatch.setattr(measure, "LEAST_ROUNDS_FOR_SCRIPTS", least)
-        cache = (damaged := bench(NETWORKS[0])).network.caches[2]
+        monkeypatch.setattr(measure, "LEAST_ROUNDS_FOR_BATCHES", least)
+        cache = (damaged := bench({"cache_fraction": "0.3"})).network.caches[2]
         cache.invert(0, len(cache))
         failures.append(damaged.measure(0, len(DEMANDS), DEMANDS).total("unicast", "failures"))
     assert failures == [(DEMANDS[:, 2] >= 0).sum()] * 2

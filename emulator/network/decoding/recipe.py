@@ -12,7 +12,7 @@ import numpy as np
 from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.network.decoding.elimination import Elimination, Equation
-from emulator.plans.plan import Plan
+from emulator.plans.plan import Plan, Xors
 from emulator.support.arrays import Flags, Ints, group_starts, ints
 from emulator.support.jit import Kernel
 
@@ -34,12 +34,8 @@ class Recipe:
         self._own = index.own_table(file)
 
         usable, xors = _usable_xors(plan, user, intact), plan.xors
-        self._found, apart, bits = _find(
-            xors.first, xors.columns, usable, file, index.offset, plan.layout.offsets
-        )
-        if not apart:
-            self._found = _without_overlaps(self._found)
-            bits = int(self._found[:, 1].sum())
+        one_round = ints([0, len(xors)]), ints([file]), ints([0])
+        self._found, bits = lone_unknowns(xors, usable, one_round, index)
         self.pieces = len(self._own) + len(self._found)
         self._elimination: Elimination | None = None
         self.missing: list[Piece] = []
@@ -64,7 +60,7 @@ class Recipe:
         plan, index = self._plan, self._index
         yield self._own[:0], self._own
         for low in range(0, len(self._found), PIECES_PER_STEP):
-            yield _cancel(
+            yield cancelling_tables(
                 self._found[low : low + PIECES_PER_STEP],
                 plan.xors.first,
                 plan.xors.columns,
@@ -109,6 +105,23 @@ def _usable_xors(plan: Plan, user: int, intact: Intact | None) -> Flags:
     return usable
 
 
+def lone_unknowns(
+    xors: Xors, usable: Flags, rounds: tuple[Ints, Ints, Ints], index: CacheIndex
+) -> tuple[Ints, int]:
+    """The parts of a user's files that are an XOR's only unknown, each once, and their bits.
+
+    `rounds` has each round's first XOR, the file wanted in it, and where that file is to start. A
+    row of the result is (offset in what is decoded, length, XOR, offset in the XOR).
+    """
+    found, apart, bits = _find(
+        xors.first, xors.columns, usable, rounds, index.offset, index.layout.offsets
+    )
+    if apart:
+        return found, bits
+    found = _without_overlaps(found)
+    return found, int(found[:, 1].sum())
+
+
 def _without_overlaps(found: Ints) -> Ints:
     found = found[found[:, 0].argsort(kind="stable")]
     reach = np.maximum.accumulate(found[:, 0] + found[:, 1])
@@ -125,36 +138,35 @@ def _find(
     first: Ints,
     pieces: tuple[Ints, Ints, Ints, Ints],
     usable: Flags,
-    wanted: int,
+    rounds: tuple[Ints, Ints, Ints],
     in_cache: Ints,
     in_file: Ints,
 ) -> tuple[Ints, bool, int]:
-    """The parts of the wanted file that are an XOR's only unknown.
-
-    A row is (offset in the split form, length, XOR, offset in the XOR). It also says whether the
-    rows are in order and apart, and how many bits they have.
-    """
+    """The rows of `lone_unknowns`, whether they are in order and apart, and their bits."""
     file, row, start, length = pieces
     found = np.empty((len(usable), 4), np.int64)
     count = reach = bits = 0
     apart = True
-    for xor in range(len(usable)):
-        unknown = -1
-        for p in range(first[xor], first[xor + 1]):
-            if in_cache[row[p]] == NOT_HELD:
-                unknown = p if unknown == -1 and file[p] == wanted else -2
-                if unknown == -2:
-                    break
-        if unknown >= 0 and usable[xor]:
-            at = found[count, 0] = in_file[row[unknown]] + start[unknown]
-            found[count, 1], found[count, 2], found[count, 3] = length[unknown], xor, 0
-            apart &= reach <= at
-            count, reach, bits = count + 1, at + length[unknown], bits + length[unknown]
+    first_xor, wanted, decoded_at = rounds
+    for number in range(len(wanted)):
+        own = wanted[number]
+        for xor in range(first_xor[number], first_xor[number + 1]):
+            unknown = -1
+            for p in range(first[xor], first[xor + 1]):
+                if in_cache[row[p]] == NOT_HELD:
+                    unknown = p if unknown == -1 and file[p] == own else -2
+                    if unknown == -2:
+                        break
+            if unknown >= 0 and usable[xor]:
+                at = found[count, 0] = decoded_at[number] + in_file[row[unknown]] + start[unknown]
+                found[count, 1], found[count, 2], found[count, 3] = length[unknown], xor, 0
+                apart &= reach <= at
+                count, reach, bits = count + 1, at + length[unknown], bits + length[unknown]
     return found[:count], apart, bits
 
 
 @Kernel
-def _cancel(
+def cancelling_tables(
     found: Ints,
     first: Ints,
     pieces: tuple[Ints, Ints, Ints, Ints],
@@ -186,9 +198,8 @@ def _cancel(
                     from_payload[heard, 2] = min(wanted, sources[s, 1] - skip)
                     heard += 1
         for p in range(first[xor], first[xor + 1]):
-            offset = in_cache[row[p]]
-            if offset != NOT_HELD and skip < length[p]:
-                from_cache[held, 0], from_cache[held, 2] = to, min(wanted, length[p] - skip)
-                from_cache[held, 1] = file_start[file[p]] + offset + start[p] + skip
-                held += 1
+            offset = in_cache[row[p]]  # A row is written in any case, which spares a branch.
+            from_cache[held, 0], from_cache[held, 2] = to, min(wanted, length[p] - skip)
+            from_cache[held, 1] = file_start[file[p]] + offset + start[p] + skip
+            held += (offset != NOT_HELD) & (skip < length[p])
     return from_payload[:heard], from_cache[:held]

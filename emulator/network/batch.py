@@ -1,0 +1,149 @@
+"""Encodes, sends and decodes the plans of many rounds as one.
+
+A round alone spends its time on overhead. Here the plans lie end to end, and each user's decoder
+goes through all of them in one call. Every round's bits are still encoded, sent, decoded from each
+user's own cache and compared.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emulator.bits.strings import WORD_BITS, Bits, assemble, file_starts, table_of
+from emulator.network.cache import NOT_HELD, Cache
+from emulator.network.decoding.recipe import cancelling_tables, lone_unknowns
+from emulator.network.network import Network
+from emulator.network.sender import Holdings
+from emulator.plans.demand import IDLE, as_array
+from emulator.plans.plan import SERVER, Plan, Xors
+from emulator.support.arrays import Flags, Ints, group_starts, groups, ints, owners, spans
+
+_EVERYONE, _UNSENT = -1, -2
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The XORs of some rounds end to end. Round i has XORs `first_xor[i]:first_xor[i + 1]`.
+
+    Every XOR has `sources` in the payload, as a plan's implied XORs do. A sent one has its own run.
+    """
+
+    demands: Ints
+    xors: Xors
+    first_xor: Ints
+    senders: Ints
+    addressees: Ints
+    first_source: Ints
+    sources: Ints
+    first_bit: Ints
+
+    @classmethod
+    def of(cls, plans: Sequence[Plan]) -> "Batch":
+        """A round for each plan."""
+        xors = Xors.joined([plan.xors for plan in plans])
+        first_xor = group_starts(ints([len(plan.xors) for plan in plans]))
+        first_bit = group_starts(ints([plan.bits for plan in plans]))
+        is_sent = np.zeros(len(xors), np.bool_)
+        is_sent[spans(first_xor[:-1], ints([plan.sent for plan in plans]))] = True
+        senders, addressees = np.where(is_sent, SERVER, _UNSENT), np.full(len(xors), _EVERYONE)
+        fans, implied = np.ones(len(xors), np.int64), [ints([]).reshape(0, 2)]
+        for plan, low, at in zip(plans, first_xor.tolist(), first_bit.tolist(), strict=False):
+            sent = slice(low, low + plan.sent)
+            if not plan.from_server:
+                senders[sent] = plan.senders.repeat(np.diff(plan.first_xor))
+            if plan.addressees is not None:
+                addressees[sent] = plan.addressees.repeat(np.diff(plan.first_xor))
+            if plan.sent < len(plan.xors):
+                fans[sent.stop : low + len(plan.xors)] = np.diff(plan.first_source)
+                implied.append(plan.sources + ints([at, 0]))
+        lengths, own = xors.longest[is_sent], is_sent.repeat(fans)
+        sources = np.empty((len(own), 2), np.int64)
+        sources[own], sources[~own] = (
+            ints([group_starts(lengths)[:-1], lengths]).T,
+            np.vstack(implied),
+        )
+        demands = ints([as_array(plan.demand) for plan in plans])
+        return cls(
+            demands, xors, first_xor, senders, addressees, group_starts(fans), sources, first_bit
+        )
+
+    def renumbered(self, which: Ints, demands: Ints, seats: Ints, rows: Ints) -> "Batch":
+        """Round i follows round `which[i]` of this batch, whose user k becomes `seats[i, k]`.
+
+        Its users ask for `demands[i]`, and row r of the layout becomes `rows[i, r]`.
+        """
+        counts = np.diff(self.first_xor)[which]
+        taken, at = spans(self.first_xor[which], counts), np.arange(len(which)).repeat(counts)
+        own_round = owners(self.xors.first[self.first_xor])
+        wanting = (self.demands[own_round] == self.xors.file[:, None]).argmax(axis=1)
+        xors = replace(self.xors, file=wanting).take(taken)
+        piece_at = at.repeat(xors.counts)
+        files = np.take_along_axis(demands, seats, 1)[piece_at, xors.file]
+        senders, addressees = (
+            np.where(users < 0, users, seats[at, users.clip(0)])
+            for users in (self.senders[taken], self.addressees[taken])
+        )
+        first_bit, fans = (
+            group_starts(np.diff(self.first_bit)[which]),
+            np.diff(self.first_source)[taken],
+        )
+        sources = self.sources[spans(self.first_source[taken], fans)]
+        sources[:, 0] += (first_bit[:-1] - self.first_bit[which])[at].repeat(fans)
+        xors = replace(xors, file=files, row=rows[piece_at, xors.row])
+        return Batch(
+            demands,
+            xors,
+            group_starts(counts),
+            senders,
+            addressees,
+            group_starts(fans),
+            sources,
+            first_bit,
+        )
+
+    def deliver(self, network: Network) -> Flags:
+        """Marks the rounds in which every user got its file without elimination."""
+        holdings = [*(user.cache.holdings for user in network.users), network.server.holdings]
+        heard = network.channel.send_rounds(self.encoded(holdings), len(self.demands))
+        right = np.ones(len(self.demands), np.bool_)
+        for user in network.users:
+            right &= self.is_decoded(user.number, user.cache, heard, holdings[SERVER])
+        return right
+
+    def encoded(self, holdings: Sequence[Holdings]) -> Bits:
+        """The payload, with each XOR made from its sender's holdings. The server's are the last."""
+        payload = Bits(int(self.first_bit[-1]))
+        for sender, own in groups(self.senders):
+            if sender != _UNSENT:
+                xors = self.xors if len(own) == len(self.xors) else self.xors.take(own)
+                places = self.sources[self.first_source[own], 0]
+                for source, table in holdings[sender].encoding_steps(xors, places, len(own)):
+                    source.xor_into(payload, table)
+        return payload
+
+    def is_decoded(self, user: int, cache: Cache, heard: Bits, originals: Holdings) -> Flags:
+        """Decodes one user's files end to end, and marks those that equal the originals."""
+        index, layout, wanted = cache.index, cache.index.layout, ints(self.demands[:, user])
+        lengths = layout.file_sizes.lengths[wanted] * (wanted != IDLE)
+        starts = file_starts(lengths + 1)
+        usable = (self.addressees == _EVERYONE) | (self.addressees == user)
+        found, _ = lone_unknowns(self.xors, usable, (self.first_xor, wanted, starts), index)
+        payload = ints([0]), self.first_source, self.sources
+        from_payload, from_cache = cancelling_tables(
+            found, self.xors.first, self.xors.columns, payload, index.file_start, index.offset
+        )
+        held = (index.offset != NOT_HELD).nonzero()[0]
+        low, high = held.searchsorted([layout.first_row[wanted], layout.end_row[wanted]])
+        counts = (high - low) * (wanted != IDLE)
+        rows, at = held[spans(low, counts)], np.arange(len(wanted)).repeat(counts)
+        in_cache = index.file_start[wanted[at]] + index.offset[rows]
+        own = table_of(starts[at] + layout.offsets[rows], in_cache, layout.lengths[rows])
+        steps = (heard, from_payload), (cache.content, from_cache), (cache.content, own)
+        decoded = assemble(int(starts[-1]), steps)
+
+        asked = lengths.nonzero()[0]
+        table = table_of(starts[asked], originals.file_start[wanted[asked]], lengths[asked])
+        originals.source.xor_into(decoded, table)  # What is right becomes zero.
+        right: Flags = np.bitwise_or.reduceat(decoded.words, starts[:-1] // WORD_BITS) == 0
+        return right
