@@ -106,6 +106,12 @@ class Layout:
         return max(self.of_caches.most_subfiles, self.numbered_packets)
 
     @cached_property
+    def cached_bits(self) -> int:
+        """The bits of the library that some cache holds uncoded."""
+        before = group_starts(self.lengths * (self.sizes > 0))
+        return int((before[self.end_row] - before[self.first_row]).sum())
+
+    @cached_property
     def of_caches(self) -> "Layout":
         """The same split forms, with caches and not users as the holders."""
         if not self.topology:

@@ -106,6 +106,11 @@ class Batch:
         """Marks the rounds in which every user got its file without elimination."""
         holdings = [*(user.cache.holdings for user in network.users), network.server.holdings]
         heard = network.channel.send_rounds(self.encoded(holdings), len(self.demands))
+        if network.overhearing:
+            sent = (self.senders == SERVER).nonzero()[0]
+            places, each = self.sources[self.first_source[sent], 0], [heard] * len(network.users)
+            xors = self.xors if len(sent) == len(self.xors) else self.xors.take(sent)
+            network.overhearing.note_payload(network.layout, xors, places, each)
         right = np.ones(len(self.demands), np.bool_)
         for user in network.users:
             right &= self.is_decoded(user.number, user.cache, heard, holdings[SERVER])

@@ -1,6 +1,6 @@
 """A cache: its own copy of the subfiles that it holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 import numpy as np
 from bitarray import bitarray
@@ -50,24 +50,30 @@ class CacheIndex:
 
     def fill_steps(self, server: Holdings) -> Iterator[Step]:
         """The steps that copy the subfiles from the server, and make the XORs."""
-        cached = np.diff(self.first).nonzero()[0]
+        yield from self.copying_steps(server, np.diff(self.first).nonzero()[0])
+        yield from server.encoding_steps(self.coded, self.coded_starts, len(self.coded))
+
+    def copying_steps(self, whole: Holdings, files: Ints) -> Iterator[Step]:
+        """The steps that copy its subfiles of these files from where those lie whole."""
+        cached = files[self.first[files + 1] > self.first[files]]
         for _, alike in groups(self.layout.split_of[cached]):
             files = cached[alike]
             in_file, in_cache, length = self.own_table(files[0]).T
             table = table_of(in_cache - self.file_start[files[0]], in_file, length)
-            moves = table_of(self.file_start[files], server.file_start[files], 0 * files)
+            moves = table_of(self.file_start[files], whole.file_start[files], 0 * files)
             step = max(1, ROWS_PER_STEP // len(table))
             for low in range(0, len(files), step):
-                yield server.source, (moves[low : low + step, None] + table).reshape(-1, 3)
-        yield from server.encoding_steps(self.coded, self.coded_starts, len(self.coded))
+                yield whole.source, (moves[low : low + step, None] + table).reshape(-1, 3)
 
 
 class Cache:
     """The bits that one cache holds. `len(cache)` is how many."""
 
-    def __init__(self, index: CacheIndex, content: Source) -> None:
+    def __init__(self, index: CacheIndex, content: Source, missed: Set[int] = frozenset()) -> None:
         self.index = index
         self.content = content
+        self.missed = missed
+        """The files whose subfiles it has room for, but never received."""
 
     @classmethod
     def filled(cls, index: CacheIndex, server: Holdings) -> "Cache":

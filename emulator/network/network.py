@@ -15,21 +15,24 @@ from emulator.network.channel import Channel
 from emulator.network.combined_caches import CombinedCaches
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
+from emulator.network.overhearing import Overhearing
 from emulator.network.report import Failure, Report
 from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
 from emulator.placement.access import read_topology
 from emulator.placement.base import Placement
+from emulator.placement.online.online import Online
 from emulator.plans.coded_caches import held_xors
-from emulator.plans.demand import asking
+from emulator.plans.demand import as_array, asking
 from emulator.plans.notation import cache_entries, cache_name, sum_label
 from emulator.plans.plan import SERVER, Plan
 from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author
+from emulator.support.arrays import Ints
 from emulator.support.display import Displayed
-from emulator.support.errors import expect
+from emulator.support.errors import InputError, expect
 from emulator.support.machine import each
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
@@ -68,6 +71,7 @@ class Network(Displayed):
             placement = placement.with_topology(read_topology(access, placement.caches))
         size = footprint(placement := placement.fitted(library.file_sizes))
         size.require(size.run_bytes())
+        check_channel(placement, channel)
         self.library, self.placement = library, placement
         self.server = Server.holding(library, placement)
         self.layout = self.server.layout
@@ -77,6 +81,7 @@ class Network(Displayed):
         self.users = list(self._users())
         self.channel = channel or Channel()
         self.channel.connect(self.users)
+        self.overhearing = Overhearing(placement) if isinstance(placement, Online) else None
 
     def _filled(self, cache: int) -> Cache:
         layout, server = self.layout, self.server.holdings
@@ -140,8 +145,37 @@ class Network(Displayed):
         """Plans, encodes and sends, then has every user decode, and compares with the library.
 
         `demand` is a file's number or name for each user, or None for one who is idle. With
-        `keep_files`, the report holds the files that were decoded correctly.
+        `keep_files`, the report holds the files that were decoded correctly. Under `Online`, the
+        caches then change.
         """
+        report = self.serve(demand, scheme, keep_files)
+        self.move_on(as_array(report.demand)[None])
+        return report
+
+    def move_on(self, rounds: Ints, heard: bool = True) -> None:
+        """Lets caches that change catch up with these rounds.
+
+        Where the rounds were not `heard`, the server fills the caches as they would have been.
+        """
+        if (overhearing := self.overhearing) is None:
+            return
+        overhearing.list.serve(rounds)
+        self.layout = self.server.layout = overhearing.next_layout(self.layout)
+        if heard:
+            self.caches = overhearing.next_caches(self.layout, self.caches)
+        else:
+            self.caches = each(self._filled, range(len(self.caches)), self._threaded)
+            overhearing.settle()
+        for user, cache in zip(self.users, self.caches, strict=True):
+            user.cache, user.caches = cache, [cache]
+
+    def serve(
+        self,
+        demand: Iterable[int | str | None],
+        scheme: str | Author | Scheme,
+        keep_files: bool = False,
+    ) -> Report:
+        """A delivery that leaves the caches as they are."""
         scheme = resolve(scheme)
         if self.channel.describes:
             scheme = counting_headers(scheme)
@@ -150,6 +184,8 @@ class Network(Displayed):
         plan = self.server.plan(demand, scheme)
         planned = perf_counter()
         traffic = self.channel.send(self.encode(plan))
+        if self.overhearing:
+            self.overhearing.note(plan, [user.received for user in self.users])
         sent = perf_counter()
         requests = asking(plan.demand)
         outcomes = each(lambda pair: self._check(*pair, keep_files), requests, self._threaded)
@@ -200,3 +236,9 @@ def _sent_bits(plan: Plan) -> tuple[int, ...]:
     bits = np.zeros(plan.layout.users + 1, np.int64)  # The last is the server's.
     np.add.at(bits, plan.senders, np.diff(plan.offsets[plan.first_xor]))
     return tuple(bits[:-1].tolist())
+
+
+def check_channel(placement: Placement, channel: Channel | None) -> None:
+    """Refuses a channel that the placement cannot work with."""
+    if channel and channel.describes and placement.traits.changing:
+        raise InputError("online caches cannot go with loss, since only requesters get repairs")

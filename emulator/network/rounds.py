@@ -16,7 +16,7 @@ from emulator.bits.strings import assemble
 from emulator.network.batch import Batch
 from emulator.network.network import Network
 from emulator.network.report import closed_rate, divides_evenly
-from emulator.network.shapes import Shapes
+from emulator.network.shapes import Shape, Shapes
 from emulator.placement.base import Placement
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import IDLE, Demand, from_array
@@ -86,9 +86,10 @@ def go_by_shape(placement: Placement) -> bool:
 class Rounds:
     """Keeps the plans of the shapes that it has met on one network."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, with_theory: bool = True) -> None:
+        self._with_theory = with_theory
         self._network, layout = network, network.layout
-        self._of_shapes: dict[tuple[str, Demand], Planned | None] = {}
+        self._of_shapes: dict[tuple[str, Shape], Planned | None] = {}
         self._checked = {IDLE}
         self._shapes = Shapes(layout) if go_by_shape(network.placement) else None
         pieces, bits = layout.users * layout.most_subfiles, layout.users * layout.file_sizes.mean
@@ -127,13 +128,13 @@ class Rounds:
         """Delivers the rounds that can share a plan, and marks them for each scheme."""
         if not self._shapes:
             return np.zeros((len(demands), len(ours)), np.int64)
-        shapes, shape_of, seats = self._shapes.of(demands)
+        shapes, shape_of, seats = self._shapes.of(demands, self._network.layout.split_of)
         numbers = np.full((len(shapes), len(ours)), LEFT)
-        for number, shape in enumerate(shapes):
+        for number, (shape, demand) in enumerate(shapes):
             with sharing():
                 for index, (scheme, result) in enumerate(ours):
                     if (key := (scheme.name, shape)) not in self._of_shapes:
-                        planned = self._plan(scheme, shape, result)
+                        planned = self._plan(scheme, demand, result)
                         self._of_shapes[key] = planned if self._is_shared(scheme, planned) else None
                     if shared := self._of_shapes[key]:
                         numbers[number, index] = len(result.plans)
@@ -174,6 +175,6 @@ class Rounds:
         began, network = perf_counter(), self._network
         plan, bound = network.server.plan(demand, scheme), lower_bound(network.layout, demand)
         chosen = resolve(plan.chosen or scheme)
-        theory = closed_rate(chosen, network.placement, demand)
+        theory = closed_rate(chosen, network.placement, demand) if self._with_theory else None
         result.seconds += perf_counter() - began
         return Planned(plan, chosen, theory, bound)

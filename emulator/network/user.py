@@ -39,8 +39,11 @@ class User:
     def __init__(self, number: int, cache: Cache, caches: Sequence[Cache] | None = None) -> None:
         self.number, self.cache = number, cache
         self.caches = [cache] if caches is None else caches
-        self.layout = cache.index.layout
         self.received: Broadcast | None = None
+
+    @property
+    def layout(self) -> Layout:
+        return self.cache.index.layout
 
     def __repr__(self) -> str:
         held = counted(sum(map(len, self.caches)), "bit")
@@ -73,6 +76,13 @@ class User:
             recipe = Recipe(broadcast.plan, self.number, self.cache.index, broadcast.intact)
         if recipe.missing:
             raise DecodingError.lacking(self.layout, recipe.missing)
+        for _, from_cache in recipe.tables() if self.cache.missed else ():
+            read = self.cache.index.first.searchsorted(from_cache[:, 1], "right") - 1
+            for file in self.cache.missed & set(read.tolist()):
+                name = self.layout.file_sizes.name(file)
+                raise DecodingError(
+                    f"it missed the broadcast of file {name}, and so lacks its subfiles"
+                )
         return recipe
 
     def explain(self) -> Iterator[str]:
@@ -84,6 +94,8 @@ class User:
     def _heard(self) -> Broadcast:
         if self.received is None:
             raise DecodingError("the list of messages did not arrive")
+        if self.received.plan.layout is not self.layout and self.layout.placement.traits.changing:
+            raise DecodingError("its cache has changed since that broadcast; use keep_files=True")
         return self.received
 
     def decoding_steps(self, recipe: Recipe) -> Iterator[Step]:

@@ -38,6 +38,12 @@ class Traits:
     """A file's packets fill its subfiles in another order than their own."""
     coded: bool = False
     """Some caches hold XORs of packets."""
+    arrays: bool = False
+    """Its files are cut by placement delivery arrays."""
+    dealt: bool = False
+    """Those arrays are not centralized placement, and were chosen for a subpacketization."""
+    changing: bool = False
+    """The caches change after every delivery."""
 
 
 class Placement(ABC):
@@ -96,7 +102,14 @@ class Placement(ABC):
         """Its traits as the users see it. Users who share caches are no longer alike."""
         if not self.topology:
             return self.own_traits
-        return replace(self.own_traits, symmetric=False, uniform=False, equal_caches=False)
+        return replace(
+            self.own_traits,
+            symmetric=False,
+            uniform=False,
+            equal_caches=False,
+            arrays=False,
+            dealt=False,
+        )
 
     def with_topology(self, topology: Topology | None) -> Self:
         """A copy whose caches are read through this topology, or with None by a user each."""

@@ -11,6 +11,7 @@ from emulator.placement.base import Placement
 from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
+from emulator.placement.online.online import Online
 from emulator.placement.packets import Packets
 from emulator.placement.popular.by_arrays import PopularByArrays
 from emulator.placement.popular.popular import Popular
@@ -35,6 +36,7 @@ _LISTED: tuple[type[Placement], ...] = (
     PopularByArrays,
     Popular,
     Top,
+    Online,
     Xor,
     Parity,
     PDA,

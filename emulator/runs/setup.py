@@ -16,12 +16,13 @@ from emulator.network.folder import Folder
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
 from emulator.network.loss.channel import LossyChannel
-from emulator.network.network import Network
+from emulator.network.network import Network, check_channel
 from emulator.placement import catalog
 from emulator.placement.access import ACCESS
 from emulator.placement.base import Placement, share_of
 from emulator.placement.companions import Advice, Cost
 from emulator.placement.custom import PlacementAuthor
+from emulator.placement.online.online import Online
 from emulator.placement.popularity import POPULARITY
 from emulator.plans.demand import Demand, requesters
 from emulator.runs.options import (
@@ -112,9 +113,19 @@ class Setup:
     demand: Demand
 
     @classmethod
-    def of(cls, given: Given, *, ideal: bool = False, sizes: Floats | None = None) -> "Setup":
-        """Files have lengths in proportion to `sizes`. If `ideal`, they take no default length."""
+    def of(
+        cls, given: Given, *, ideal: bool = False, sizes: Floats | None = None, rounds: bool = False
+    ) -> "Setup":
+        """Files have lengths in proportion to `sizes`. If `ideal`, they take no default length.
+
+        Only a setup for `rounds` of a model or a log may have caches that change.
+        """
         catalog.check_options(given)
+        if catalog.kind_of(given) is Online and (ideal or not rounds):
+            raise InputError(
+                "online caches change from round to round; measure them with `ccemu compare`, or "
+                "with `ccemu sweep` on a model or a log"
+            )
         library, access = given[LIBRARY], given[ACCESS]
         demand = given_demand(given, library.names if library else None)
         if (users := user_count(given, demand)) is None:
@@ -135,6 +146,7 @@ class Setup:
         setup = cls(given, placement, demand or patterns.most_distinct(users, files))
         if channel := setup.channel():
             channel.check_users(users)
+            check_channel(placement, channel)
         return setup
 
     @property

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from emulator.layout.layout import Layout
-from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand
@@ -24,7 +23,7 @@ class Cheapest:
 
     def on(self, placement: Placement) -> "Cheapest":
         tried = (s for s in self.among if s.applies_to(placement) and not s.is_slow_on(placement))
-        if isinstance(placement, Compact) and not placement.is_centralized:
+        if placement.traits.dealt:
             tried = (s for s in sorted(tried, key=lambda scheme: not scheme.for_arrays))
         return replace(self, among=tuple(tried), notes=tuple(left_out(self.among, placement)))
 

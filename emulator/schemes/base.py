@@ -6,9 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from emulator.layout.layout import Layout
-from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement
-from emulator.placement.companions import Formulas
+from emulator.placement.companions import Advice, Formulas
 from emulator.plans.demand import Demand
 from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
@@ -44,9 +43,9 @@ class Scheme:
 
     def is_slow_on(self, placement: Placement) -> bool:
         """Whether `all` and `auto` leave it out, as it would visit too many sets of users."""
-        if self.for_arrays or not isinstance(placement, Compact) or placement.is_centralized:
+        if self.for_arrays or not placement.traits.dealt:
             return False
-        return not placement.topology and placement.users**2 * placement.rows > MOST_SET_WORK
+        return placement.users**2 * Advice.of(placement).subpacketization() > MOST_SET_WORK
 
     def planned(self, layout: Layout, demand: Demand) -> Plan:
         return shared(self.plan, layout, demand) if self.built_in else self.plan(layout, demand)
@@ -80,6 +79,8 @@ class Scheme:
     def _lack(self, placement: Placement) -> str | None:
         if placement.traits.coded and not self.coded_caches:
             return "it needs uncoded caches, and these hold XORs"
+        if placement.traits.changing and (self.users_send or self.name == "unicast"):
+            return "online caches need a server that every user overhears"
         return self.needs(placement) if self.needs else None
 
 

@@ -11,7 +11,6 @@ rest by the array, and takes the best j. So it never sends more than `pda` or `u
 import numpy as np
 
 from emulator.layout.layout import Layout
-from emulator.placement.arrays.placement import ArrayPlacement
 from emulator.placement.base import Placement
 from emulator.plans.array_turns import Requests, by_arrays
 from emulator.plans.demand import Demand
@@ -44,8 +43,8 @@ def _best_cut(requests: Requests) -> int:
 
 
 def _needs(placement: Placement) -> str | None:
-    is_array = isinstance(placement, ArrayPlacement) and not placement.topology
-    return None if is_array else "give --pda FILE, --placement parity or compact, and no --access"
+    cure = "give --pda FILE, --placement parity or compact, and no --access"
+    return None if placement.traits.arrays else cure
 
 
 SCHEME = Scheme("pda", by_arrays, _needs, for_arrays=True)

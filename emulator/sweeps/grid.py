@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
@@ -37,6 +38,7 @@ from emulator.storage.disk import digest_of
 from emulator.support.errors import InputError, TooLargeError, unknown
 from emulator.support.options import SEED, Axis, Column, Given, Option, no_effect
 from emulator.support.quantities import plain, spaced, steps
+from emulator.sweeps.history import History
 from emulator.sweeps.identity import point_of
 from emulator.sweeps.measure import Job
 from emulator.sweeps.running import Point
@@ -122,7 +124,9 @@ class Grid:
             if POPULARITY in placements.options_of(placements.kind_of(given)):
                 settled[POPULARITY.name] = load.popularity(model, given)
             sizes = model.sizes if isinstance(model, Trace) else None
-            setup = Setup.of(given.having(settled), ideal=self._theory_only, sizes=sizes)
+            setup = Setup.of(
+                given.having(settled), ideal=self._theory_only, sizes=sizes, rounds=True
+            )
         else:
             setup = Setup.of(given, ideal=self._theory_only)
             model = Fixed(setup.demand, setup.files.count)
@@ -136,6 +140,8 @@ class Grid:
         )
         columns["sized_by"] = "M" if options.CACHE_FILES in given else "q"
         job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
+        if setup.placement.traits.changing:
+            job = replace(job, history=History.of(model, rounds))
         notes = [*load.notes(model, given), *(setup.folder.notes if setup.folder else ())]
         notes += [] if self._theory_only else setup.schemes_left_out
         return Point(label, job, model, rounds, columns, notes)

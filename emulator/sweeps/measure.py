@@ -14,7 +14,6 @@ from emulator.demands.diagnostics import distinct_files
 from emulator.network.network import Network
 from emulator.network.report import closed_rate
 from emulator.network.rounds import LEFT, Delivered, Rounds, are_batched, go_by_shape
-from emulator.placement.arrays.compact import Compact
 from emulator.placement.companions import Cost
 from emulator.plans.demand import IDLE, from_array, pattern
 from emulator.plans.memo import sharing
@@ -22,6 +21,7 @@ from emulator.runs.differences import fill
 from emulator.runs.setup import Setup
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import Flags, Ints, ints, runs
+from emulator.sweeps.history import History
 
 BATCHES = 20
 LEAST_ROUNDS_FOR_BATCHES = 16
@@ -39,6 +39,10 @@ class Job:
     theory_only: bool = False
     digests: Sequence[tuple[str, str]] | None = None
     """Of each real file, with its name."""
+    history: History | None = None
+    """For caches that change, whose rounds must all go to one worker, in order."""
+    with_theory: bool = True
+    """Whether the closed forms are worth their time, where rounds go in batches."""
 
 
 @dataclass
@@ -52,6 +56,8 @@ class Totals:
     seconds: dict[str, float] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
     fill: Fraction | None = None
+    filling_bits: int = 0
+    """What must be broadcast to fill the caches."""
 
     def add(self, scheme: str, batch: int, **quantities: Amount) -> None:
         for name, amount in quantities.items():
@@ -91,6 +97,7 @@ class Totals:
         for scheme, seconds in other.seconds.items():
             self.seconds[scheme] = self.seconds.get(scheme, 0) + seconds
         self.notes |= other.notes
+        self.filling_bits = max(self.filling_bits, other.filling_bits)
         self.fill = self.fill if other.fill is None else other.fill
 
     @contextmanager
@@ -123,10 +130,31 @@ class PointRunner:
 
     @cached_property
     def _rounds(self) -> Rounds:
-        return Rounds(self.network)
+        return Rounds(self.network, self.job.with_theory)
 
     def measure(self, first: int, rounds: int, demands: Ints) -> Totals:
         """Gives every scheme each of these demands, which start at number `first` of `rounds`."""
+        if not (history := self.job.history):
+            sums = self._measure(first, rounds, demands)
+            if not self.job.theory_only:
+                sums.fill = fill(self.job.setup.placement, list(map(len, self.network.caches)))
+                sums.filling_bits = self.network.layout.cached_bits
+            return sums
+        sums = Totals()
+        for stretch in history.stretches(self.network):
+            sums.merge(self._measure(first, rounds, stretch))
+            first += len(stretch)
+        assert self.network.overhearing is not None
+        placement, listed = self.network.placement, self.network.overhearing.stored
+        share = Fraction(int(placement.files.lengths @ listed), placement.files.total or 1)
+        sums.fill = (
+            fill(placement, list(map(len, self.network.caches))) / share if share else Fraction(1)
+        )
+        if not history.measured[0]:
+            sums.notes["Online caches start empty, and the first rounds count in the mean."] = None
+        return sums
+
+    def _measure(self, first: int, rounds: int, demands: Ints) -> Totals:
         sums = Totals()
         batches = batches_of(first, len(demands), rounds)
         distinct = distinct_files(demands)
@@ -137,7 +165,6 @@ class PointRunner:
         if self.job.theory_only:
             self._add_closed_forms(demands, sums)
             return sums
-        sums.fill = fill(self.job.setup.placement, list(map(len, self.network.caches)))
         left = np.ones((len(demands), len(self.job.schemes)), np.bool_)
         if rounds >= LEAST_ROUNDS_FOR_BATCHES and Rounds.suit(self.network):
             left = self._deliver_together(demands, batches, sums)
@@ -164,7 +191,7 @@ class PointRunner:
             for index in schemes:
                 scheme, self.network.channel.round = self.job.schemes[index], number
                 with sums.timing(scheme.name):
-                    report = self.network.deliver(demand, scheme)
+                    report = self.network.serve(demand, scheme)
                 sums.add(
                     scheme.name,
                     batch,
@@ -194,8 +221,9 @@ def round_cost(setup: Setup) -> float:
     """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
     placement, users, files = setup.placement, setup.placement.users, setup.files
     subfiles = min(Cost.of(placement).subfiles(max(files.histogram)), 2**60)
-    each_user = 2 if are_batched(placement, subfiles) else 250
-    planning = 0 if go_by_shape(placement) else 300
-    by_sets = users / 40 * (placement.traits.symmetric or not isinstance(placement, Compact))
+    each_user = 1 if are_batched(placement, subfiles) else 150
+    planning = 0 if go_by_shape(placement) else 450
+    each_piece = 0.15 + users / (700 if placement.traits.dealt else 100) * bool(planning)
     bits = min(int(files.mean), 2**60)
-    return planning + users * (each_user + subfiles * (0.5 + by_sets) + bits / 2000)
+    cost = planning + users * (each_user + subfiles * each_piece + bits / 20_000)
+    return 100 + 2 * cost if placement.traits.changing else cost

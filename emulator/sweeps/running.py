@@ -69,12 +69,15 @@ def workers_for(
 class Run:
     """Yields each point as it finishes. Rounds are drawn here, and only a few tasks ahead."""
 
-    def __init__(self, points: Sequence[Point], workers: Workers, progress: Progress) -> None:
+    def __init__(
+        self, points: Sequence[Point], workers: Workers, progress: Progress, forecasts: bool = True
+    ) -> None:
+        """Without `forecasts` it promises no time, as the points may be too unlike to judge by."""
         self._points, self._workers, self._progress = points, workers, progress
         self._pending: dict[Future[Totals], tuple[Measured, int]] = {}
         self._left = sum(point.rounds for point in points)
         self._work_left = sum(point.rounds * point.cost for point in points)
-        self._step, self._began, self._told = 1, monotonic(), False
+        self._step, self._began, self._told = 1, monotonic(), not forecasts
         self._seconds: Counter[str] = Counter()
         self._recent: list[tuple[float, float]] = []  # The work and seconds of finished tasks.
 
@@ -94,6 +97,9 @@ class Run:
         yield from self._collect(0)
 
     def _blocks(self, point: Point) -> Iterator[Ints]:
+        if point.job.history:
+            yield point.model.sample(point.rounds)
+            return
         held: list[Ints] = []
         for block in point.model.blocks(point.rounds):
             held.append(block)

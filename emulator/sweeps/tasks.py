@@ -78,7 +78,8 @@ class Task:
     def run(self) -> Totals:
         runner = take(self.packed)
         sums = runner.measure(self.first, self.rounds, self.demands)
-        keep(self.packed, runner)
+        if not runner.job.history:
+            keep(self.packed, runner)
         return sums
 
 

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.support.arrays import Floats
+
 Chances = NDArray[Any]
 
 MOST_STEPS = 400_000_000
@@ -76,3 +78,9 @@ def _terms(chances: Chances, users: int) -> list[Chances]:
 
 def _running(values: Any) -> Chances:
     return np.concatenate((values[:1] * 0, values.cumsum()))
+
+
+def unheld_shares(users: int, copies: int) -> Floats:
+    """C(K−i, t)/C(K, t) for i = 1…K: the share of a file that i given users all lack."""
+    before = np.arange(users)
+    return np.cumprod((users - before - copies).clip(min=0) / (users - before))

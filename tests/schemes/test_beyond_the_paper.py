@@ -117,7 +117,7 @@ def test_auto_says_what_it_chose(placement, demand, cheapest):
 
 
 @pytest.mark.parametrize(
-    ("pattern", "packets", "q"), [((4,) * 4, 100, "0.3"), ((33, 33), 10, "0.5")]
+    ("pattern", "packets", "q"), [((4,) * 4, 100, "0.3"), ((6,) * 11, 20, "0.3")]
 )
 def test_recolouring_gains_on_repeated_requests(pattern, packets, q, monkeypatch):
     library = em.Library.random(len(pattern), 8 * packets)

@@ -56,6 +56,7 @@ class Compact(ArrayPlacement):
     """
 
     name = "compact"
+    own_traits = Traits(arrays=True, dealt=True)
     is_centralized = False
     _stored = False
 
@@ -90,7 +91,9 @@ class Compact(ArrayPlacement):
                 best_arrays(*wanted),
                 bool(centralized_within(*wanted)),
             )
-            self.own_traits = Traits(symmetric=self.is_centralized)
+            self.own_traits = Traits(
+                symmetric=self.is_centralized, arrays=True, dealt=not self.is_centralized
+            )
 
     @property
     def choice(self) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from emulator.layout.split import Split
 from emulator.placement.arrays.sharing import SharedArrays
-from emulator.placement.base import Placement
+from emulator.placement.base import Placement, Traits
 from emulator.placement.companions import Cost, Demand, Formulas, requests
 from emulator.support.arrays import Ints
 
@@ -14,6 +14,7 @@ from emulator.support.arrays import Ints
 class ArrayPlacement(Placement):
     """Cuts each file into a packet for each row of its `arrays`, held by the users with a star."""
 
+    own_traits = Traits(arrays=True)
     arrays: SharedArrays
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import comb, lcm
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from emulator.layout.delivery_array import DeliveryArray
 from emulator.layout.split import Split
 from emulator.placement.arrays.family import Array
 from emulator.readers.arrays import STAR
-from emulator.support.arrays import Ints, group_starts, ints, runs
+from emulator.support.arrays import Floats, Ints, group_starts, ints, runs
 
 MOST_CELLS_IN_A_FORMULA = 20_000_000
 
@@ -119,4 +119,24 @@ class SharedArrays:
             for turn, times in zip(*np.unique(turns, axis=0, return_counts=True), strict=True):
                 longest = np.maximum.reduceat(turn[columns[order]], first).sum(dtype=object)
                 total += share * int(times) * longest / array.rows
+        return total
+
+    def mean_coded_bits(self, chances: Floats, lengths: Ints) -> float:
+        """An estimate for users who ask for files of these lengths with these chances.
+
+        An integer is sent as often as the busiest of its columns has requests, and is as long as
+        the longest of their files. It takes all requests to differ, and so errs on the high side.
+        """
+        asks, total, order = min(1.0, chances.sum()), 0.0, lengths.argsort()
+        for array, share in self.parts:
+            if asks and (messages := array.messages(self.users)):
+                turns = -(-self.users // array.columns)
+                gain = self.users * (array.rows - array.stars) / messages
+                requests = [
+                    comb(turns, n) * asks**n * (1 - asks) ** (turns - n) for n in range(turns)
+                ]
+                busiest = (1 - np.cumsum(requests) ** gain).sum()
+                shorter = (chances[order].cumsum() / chances.sum()) ** max(1, gain * asks)
+                longest = np.diff(shorter, prepend=0) @ lengths[order]
+                total += float(share) * messages / array.rows * busiest / turns * longest
         return total

@@ -6,7 +6,6 @@ It then caches the top m files as `compact` does, and no other.
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from math import comb
 from typing import Any, Self
 
 import numpy as np
@@ -20,7 +19,7 @@ from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement, Traits
 from emulator.placement.companions import Parameters
 from emulator.placement.popularity import Popularity
-from emulator.support.arrays import Floats, Ints, ints
+from emulator.support.arrays import Ints, ints
 from emulator.support.json_fields import numbers
 from emulator.support.options import Given
 from emulator.support.quantities import counted, read_integer
@@ -33,7 +32,7 @@ class PopularByArrays(Compact):
     """`ranking` lists the cached files. `origin` is the `Popular` that chose it, unless stored."""
 
     name = "popular"
-    own_traits = Traits(files_alike=False)
+    own_traits = Traits(files_alike=False, arrays=True, dealt=True)
     ranking: Ints
     origin: Any = None
 
@@ -86,15 +85,15 @@ def cheapest_arrays(
     def candidates() -> Iterator[tuple[float, int, SharedArrays]]:
         fewest = int(lengths.cumsum().searchsorted(float(memory), "right")) + 1
         for top in np.unique(
-            np.geomspace(fewest, files.count, _RUNGS).round().astype(int)
+            np.geomspace(fewest, len(ranking), _RUNGS).round().astype(int)
         ).tolist():
-            if not fewest <= top <= files.count:
+            if not fewest <= top <= len(ranking):
                 continue
             arrays = best_arrays(users, q := memory / int(lengths[:top].sum()), budget)
             if not files.ideal and not (files.equal and files.mean % arrays.even_length == 0):
                 most = int(min(budget, max(2, files.mean // LEAST_BITS_IN_A_PACKET)))
                 arrays = best_arrays(users, q, most)
-            coded = _mean_bits(arrays, chances[:top], lengths[:top])
+            coded = arrays.mean_coded_bits(chances[:top], lengths[:top])
             yield (
                 coded + asked[top:].sum() + float(arrays.uncached) * asked[:top].sum(),
                 top,
@@ -102,25 +101,6 @@ def cheapest_arrays(
             )
 
     return min(candidates(), key=lambda candidate: candidate[0], default=None)
-
-
-def _mean_bits(arrays: SharedArrays, chances: Floats, lengths: Ints) -> float:
-    """An estimate that takes all requests to differ, and so errs against the arrays.
-
-    An integer is sent as often as the busiest of its columns has requests for these files. It is
-    as long as the longest of their files.
-    """
-    asks, total, order = min(1.0, chances.sum()), 0.0, lengths.argsort()
-    for array, share in arrays.parts:
-        if asks and (messages := array.messages(arrays.users)):
-            turns = -(-arrays.users // array.columns)
-            gain = arrays.users * (array.rows - array.stars) / messages
-            requests = [comb(turns, n) * asks**n * (1 - asks) ** (turns - n) for n in range(turns)]
-            busiest = (1 - np.cumsum(requests) ** gain).sum()
-            shorter = (chances[order].cumsum() / chances.sum()) ** max(1, gain * asks)
-            longest = np.diff(shorter, prepend=0) @ lengths[order]
-            total += float(share) * messages / array.rows * busiest / turns * longest
-    return total
 
 
 class _Formulas(ArrayFormulas, of=PopularByArrays):
@@ -137,10 +117,15 @@ class _Advice(CompactAdvice, of=PopularByArrays):
         own = self.placement
         return [
             *(own.origin.weighed.notes if own.origin else ()),
-            f"Placement popular caches {own.choice}, in {counted(own.rows, 'subfile')}; the "
+            f"Placement {own.name} caches {own.choice}, in {counted(own.rows, 'subfile')}; the "
             "schemes "
             "pda-adaptive and balanced deliver it.",
         ]
+
+    def ideal_fill(self) -> Fraction:
+        own = self.placement
+        held = sum((a.cache_fraction * share for a, share in own.arrays.parts), Fraction(0))
+        return held * int(own.cut_lengths().sum()) / (own.files.total or 1)
 
     def surprises(self) -> Sequence[str]:
         return self.notes()

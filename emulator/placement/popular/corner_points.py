@@ -17,6 +17,7 @@ from emulator.layout.file_sizes import FileSizes
 from emulator.placement.popularity import Popularity
 from emulator.support.arrays import Floats, Ints, group_starts, ints
 from emulator.theory import occupancy
+from emulator.theory.occupancy import unheld_shares
 
 SAMPLED_REQUESTS = 400_000  # For independent requests, where the exact mean takes too long.
 CLEARLY_CHEAPER = 0.01
@@ -33,7 +34,7 @@ MemorySharing = tuple[CornerPoint, ...]
 
 
 class CornerPoints:
-    """The corners of one library. `ranking` lists its files from the most popular."""
+    """The corners of one library. `ranking` lists the files that may be cached, the best first."""
 
     def __init__(
         self, users: int, q: Fraction, files: FileSizes, popularity: Popularity, ranking: Ints
@@ -48,7 +49,7 @@ class CornerPoints:
 
     def _filled_at(self, holders: int) -> MemorySharing:
         """As many files as fit at this t, and part of the next."""
-        files = min(self._fitting(holders), self._files.count - 1)
+        files = min(self._fitting(holders), len(self._ranking) - 1)
         return self._mix(CornerPoint(files, holders), CornerPoint(files + 1, holders))
 
     def best(self, sizes: Sequence[int], most: float) -> tuple[MemorySharing, float, int]:
@@ -59,7 +60,9 @@ class CornerPoints:
         """
         counts = self._counts(sizes)
         longest, others = self._requested(counts)
-        every = {t: others + longest @ self._unheld(t) for t in range(self._users + 1)}
+        every = {
+            t: others + longest @ unheld_shares(self._users, t) for t in range(self._users + 1)
+        }
         costs = {t: every[t] for t in {0, *sizes}}
         place = {m: index for index, m in enumerate(counts.tolist())}
         length = 0 if self._files.ideal else self._files.mean
@@ -110,9 +113,13 @@ class CornerPoints:
                 yield self._in_whole_subfiles(mix)
                 yield mix
         yield from (self._in_whole_subfiles(self._filled_at(t)) for t in costs if t)
-        low = int(self._memory * self._users / (self._files.total or 1))
-        if {low, low + 1} <= costs.keys():  # Centralized placement.
-            yield self._mix(*(CornerPoint(self._files.count, t) for t in (low, low + 1)))
+        if {corner.holders for corner in self.even()} <= costs.keys():
+            yield self.even()
+
+    def even(self) -> MemorySharing:
+        """Centralized placement of all the files in the ranking."""
+        low = min(int(self._memory * self._users / (int(self._before[-1]) or 1)), self._users - 1)
+        return self._mix(*(CornerPoint(len(self._ranking), t) for t in (low, low + 1)))
 
     def _bits(self, corner: CornerPoint) -> Fraction:
         return Fraction(int(self._before[corner.files]) * corner.holders, self._users)
@@ -156,15 +163,10 @@ class CornerPoints:
 
     def _counts(self, sizes: Sequence[int]) -> Ints:
         """The m to try: all of a few, and then a ladder, with those that just fill the cache."""
-        files, (first, rungs) = self._files.count, (1000, 1000) if self._files.equal else (24, 24)
+        files, (first, rungs) = len(self._ranking), (1000, 1000) if self._files.equal else (24, 24)
         filling = [self._fitting(t) + more for t in sizes if t for more in (0, 1)]
         ladder = np.geomspace(first, max(first, files), rungs).round()
         return np.unique(ints([*range(first), *ladder, *filling, files - 1, files]).clip(max=files))
-
-    def _unheld(self, t: int) -> Floats:
-        """C(K−i, t)/C(K, t) for i = 1…K: the share of a file that i given users all lack."""
-        before = np.arange(self._users)
-        return np.cumprod((self._users - before - t).clip(min=0) / (self._users - before))
 
     def _requested(self, counts: Ints) -> tuple[Floats, Floats]:
         """For each m, the mean a_1…a_K, and the mean length of the other files asked for."""
@@ -173,10 +175,12 @@ class CornerPoints:
         passes = [len(chances)] if self._files.equal else counts.tolist()
         exact = sum(occupancy.steps(users, files) for files in passes) <= occupancy.MOST_STEPS
         if rounds is not None:
-            return self._sampled(np.append(self._ranking.argsort(), len(chances))[rounds], counts)
+            ranks = np.full(self._files.count + 1, len(chances))
+            ranks[self._ranking] = np.arange(len(chances))
+            return self._sampled(ranks[rounds], counts)
         if not exact:
             draws = np.random.default_rng(0).random((-(-SAMPLED_REQUESTS // users), users))
-            return self._sampled(chances.cumsum()[:-1].searchsorted(draws, "right"), counts)
+            return self._sampled(chances.cumsum().searchsorted(draws, "right"), counts)
         asked = lengths * (1 - (1 - chances) ** users)
         others = np.append(asked[::-1].cumsum()[::-1], 0)[counts]
         if self._files.equal:
@@ -187,7 +191,7 @@ class CornerPoints:
 
     def _sampled(self, ranks: Ints, counts: Ints) -> tuple[Floats, Floats]:
         """The means of `_requested` from rounds of the files' ranks, with N for no request."""
-        files, ranks = self._files.count, np.sort(ranks)
+        files, ranks = len(self._ranking), np.sort(ranks)
         ranks[:, 1:][ranks[:, 1:] == ranks[:, :-1]] = files
         ranks = np.sort(ranks)
         lengths = np.append(self._lengths, 0)[ranks]

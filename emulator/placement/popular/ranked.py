@@ -24,7 +24,7 @@ from emulator.placement.companions import (
 from emulator.placement.popular.corner_points import CornerPoint, CornerPoints, MemorySharing
 from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.placement.symmetric import Symmetric, SymmetricCost
-from emulator.support.arrays import Ints, ints
+from emulator.support.arrays import Flags, Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.json_fields import number_rows, numbers
 from emulator.support.options import Given, Option
@@ -42,6 +42,8 @@ class Ranked(Symmetric):
     own_traits = Traits(symmetric=True, files_alike=False)
 
     corners: MemorySharing
+    known: Flags | None = None
+    """Marks the files that may be cached, if not all may."""
 
     def __init__(
         self,
@@ -71,6 +73,7 @@ class Ranked(Symmetric):
         else:
             self.weighed = popularity = self.popularity.over(files)
             ranking, notes = (-popularity.chances).argsort(kind="stable"), list(popularity.notes)
+            ranking = ranking if self.known is None else ranking[self.known[ranking]]
             corners = CornerPoints(self.caches, self.cache_fraction, files, popularity, ranking)
             mix, limited = self._choose(corners, ranking)
         self.corners = tuple(sorted(c for c in mix if c.files and c.holders and c.share))

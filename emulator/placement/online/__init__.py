@@ -1,0 +1,1 @@
+"""Caches that change: one list of files for all users, and the policies that keep it."""

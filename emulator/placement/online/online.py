@@ -1,0 +1,185 @@
+"""`online`: coded caches that follow the requests (Pedarsani, Maddah-Ali and Niesen)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from emulator.layout.layout import Layout
+from emulator.layout.split import Split
+from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Compact, read_subfiles
+from emulator.placement.base import Placement, Traits
+from emulator.placement.companions import Advice, Cost, Parameters, required_size
+from emulator.placement.online.policies import POLICIES, FileList, read_policy
+from emulator.placement.symmetric import Centralized
+from emulator.support.arrays import Flags, ints
+from emulator.support.errors import InputError
+from emulator.support.options import Axis, Column, Given, Option
+from emulator.support.quantities import Number, counted, read_integer
+
+MOST_CENTRALIZED_SUBFILES = 20_000
+
+COPIES = Option(
+    "copies",
+    "T",
+    "For online: how many users hold each bit of a listed file.",
+    partial(read_integer, least=1),
+    axis=Axis(37),
+    column=Column("Copies of a bit, t", "t", 34, titled=True),
+)
+POLICY = Option(
+    "policy",
+    "NAME",
+    f"For online: which file leaves the list, by {POLICIES[0]} (default) or {POLICIES[1]}.",
+    read_policy,
+    axis=Axis(36, None),
+    column=Column("Policy", "", 33, text=True, titled=True),
+)
+
+
+class Online(Placement):
+    """Online coded caching: the caches start empty, and store parts of the files that they
+    overhear.
+
+    There are K = `users` caches of M files each, given by `cache_fraction` or `cache_files`. All
+    follow one list of KM/t files, each placed as by `Centralized` with t = `copies`. Any other file
+    is sent whole. It then joins the list, `policy` (`s3fifo` or `lru`) drops another, and each user
+    keeps its own subfiles of what it heard. So each `deliver` moves the caches on. Where C(K, t) is
+    over `max_subfiles`, or by default over 20,000, it takes the arrays of `Compact`.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(4, 800), Online(2, "1/4", copies=1))
+    >>> [str(network.deliver(demand, "balanced").rate) for demand in ([0, 1], [1, 0])]
+    ['2', '1/2']
+    """
+
+    name = "online"
+    own_traits = Traits(files_alike=False, changing=True)
+
+    def __init__(
+        self,
+        users: int,
+        cache_fraction: Number | None = None,
+        copies: int | None = None,
+        policy: str = POLICIES[0],
+        *,
+        cache_files: Number | None = None,
+        max_subfiles: int | None = None,
+    ) -> None:
+        super().__init__(users, cache_fraction, cache_files=cache_files)
+        if copies is None:
+            raise InputError(f"placement online needs its t; give --copies, from 1 to K = {users}")
+        self.copies = read_integer(copies, "the number of copies", 1, self.caches)
+        self.policy = read_policy(policy)
+        self.max_subfiles = (
+            None if max_subfiles is None else read_subfiles(max_subfiles, "max_subfiles")
+        )
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"copies": self.copies, "policy": self.policy}
+
+    def _fit(self) -> None:
+        if self.topology:
+            raise InputError("placement online needs a cache for each user; leave out --access")
+        share, longest = Fraction(self.copies, self.caches), max(self.files.histogram)
+        most = self.max_subfiles or MOST_CENTRALIZED_SUBFILES
+        budget = self.max_subfiles or DEFAULT_SUBFILES
+        if not self.files.ideal:
+            most, budget = min(most, max(longest, 1)), min(budget, max(longest, 2))
+        fits = comb(self.caches, self.copies) <= most
+        listed = Centralized(self.caches, share) if fits else Compact(self.caches, share, budget)
+        self.of_listed = listed.fitted(self.files)
+        """The placement of a file while it is on the list."""
+        self.own_traits = replace(
+            Online.own_traits, symmetric=fits, arrays=not fits, dealt=not fits
+        )
+
+    def empty_list(self) -> FileList:
+        capacity = int(self.cache_fraction * self.files.total * self.caches / self.copies)
+        return FileList(self.files.lengths, capacity, self.policy)
+
+    def split(self, file: int, length: int) -> Split:
+        return self.of_listed.split(file, length)
+
+    def even_length(self) -> int:
+        return self.of_listed.even_length()
+
+    def layout(self) -> Layout:
+        """With an empty list. Each length of file has a split on the list, and one off it."""
+        full = super().layout()
+        unheld = [Split.unheld(self.caches, length) for length in sorted(self.files.histogram)]
+        both = replace(full, splits=[*full.splits, *unheld])
+        return self.with_list(both, np.zeros(self.files.count, np.bool_))
+
+    def with_list(self, layout: Layout, listed: Flags) -> Layout:
+        lengths, arrays = len(layout.splits) // 2, []
+        if isinstance(self.of_listed, Compact):
+            arrays = self.of_listed.arrays.over(self.files.lengths * listed)
+        return replace(
+            layout, split_of=ints(layout.split_of % lengths + lengths * ~listed), arrays=arrays
+        )
+
+    def kinds(self) -> Any:
+        return self.files.lengths
+
+    @property
+    def choice(self) -> str:
+        """What it caches, in words."""
+        files = min(
+            int(self.cache_fraction * self.files.count * self.caches / self.copies),
+            self.files.count,
+        )
+        listed = f"a list of {'about ' * (not self.files.equal)}{counted(files, 'file')}"
+        arrays = f", by {self.of_listed.choice}" if isinstance(self.of_listed, Compact) else ""
+        return f"{listed} at t = {self.copies}{arrays}"
+
+
+class _Advice(Advice, of=Online):
+    placement: Online
+
+    def notes(self) -> Sequence[str]:
+        return [f"Placement online keeps {self.placement.choice}."]
+
+    def surprises(self) -> Sequence[str]:
+        return ()
+
+    def default_length(self) -> int:
+        return Advice.of(self.placement.of_listed).default_length()
+
+    def ideal_fill(self) -> Fraction:
+        """Of a listed file."""
+        return self.placement.of_listed.cache_fraction
+
+
+class _Cost(Cost, of=Online):
+    placement: Online
+
+    def subfiles(self, length: int) -> int:
+        return Cost.of(self.placement.of_listed).subfiles(length)
+
+    def working_bytes(self) -> int:
+        """A cache is made anew beside the old one."""
+        own = self.placement
+        return (
+            Cost.of(own.of_listed).working_bytes() + int(own.files.total * own.cache_fraction) // 8
+        )
+
+
+class _Parameters(Parameters, of=Online):
+    placement: Online
+    options = (COPIES, POLICY, MAX_SUBFILES)
+
+    @classmethod
+    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+        return Online(caches, required_size(q), **given.only(cls.options).values)
+
+    def columns(self) -> dict[str, Any]:
+        own = self.placement
+        values = own.copies, own.policy, own.max_subfiles
+        return dict(zip((o.name for o in self.options), values, strict=True)) | {
+            "choice": own.choice
+        }
