@@ -15,6 +15,7 @@ from emulator.support.display import DRAWN_BY
 
 if TYPE_CHECKING:
     from emulator import theory
+    from emulator.compare.summary import compare
     from emulator.demands.gibbs import Gibbs
     from emulator.demands.independent_requests import Zipf
     from emulator.figures.plots import plot
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from emulator.placement.arrays.parity import Parity
     from emulator.placement.arrays.pda import PDA
     from emulator.placement.decentralized import Decentralized
+    from emulator.placement.online.online import Online
     from emulator.placement.packets import Packets
     from emulator.placement.popular.popular import Popular
     from emulator.placement.popular.ranked import Top
@@ -51,6 +53,7 @@ __all__ = [
     "LossyChannel",
     "Message",
     "Network",
+    "Online",
     "Packets",
     "Parity",
     "Piece",
@@ -61,6 +64,7 @@ __all__ = [
     "Unequal",
     "Xor",
     "Zipf",
+    "compare",
     "plot",
     "sweep",
     "theory",
@@ -78,6 +82,7 @@ _HOMES = {
     "LossyChannel": "network.loss.channel",
     "Message": "schemes.custom",
     "Network": "network.network",
+    "Online": "placement.online.online",
     "PDA": "placement.arrays.pda",
     "Packets": "placement.packets",
     "Parity": "placement.arrays.parity",
@@ -89,9 +94,14 @@ _HOMES = {
     "Unequal": "placement.unequal",
     "Xor": "placement.xor",
     "Zipf": "demands.independent_requests",
+    "compare": "compare.summary",
     "plot": "figures.plots",
     "sweep": "sweeps.sweep",
 }
+
+# The function and a folder share a name, and the folder takes it on its first import alone.
+import_module("emulator.compare")
+globals().pop("compare", None)
 
 DRAWN_BY["Network"] = "emulator.figures.notebook:network_html"
 DRAWN_BY["Report"] = "emulator.figures.notebook:report_html"

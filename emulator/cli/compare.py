@@ -3,31 +3,47 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from emulator.cli import options, output, waiting
-from emulator.support.quantities import counted, plain, short
+from emulator.support.quantities import counted, short
 
 if TYPE_CHECKING:
-    from emulator.compare.comparison import Case, Comparison
+    from emulator.compare.comparison import Comparison
+    from emulator.compare.verdict import Case, Result
 
 
 @options.command(
     *("users", "files", "file_size", "library", "cache_fraction", "cache_files", "popularity"),
-    *("weight_column", "seed", "Many rounds", "Request logs"),
+    *("weight_column", "seed", "max_subfiles", "copies", "policy", "Many rounds", "Request logs"),
 )
 @options.out("FILE", "Draw a range of -q, -M or --window.")
+@click.option(
+    "--known-catalog",
+    is_flag=True,
+    help="Let a log's objects be cached before anyone has asked for them.",
+)
 @options.workers
 @options.force
 @options.json
-def compare(out: Path | None, workers: int | None, force: bool, json: bool, **typed: Any) -> int:
+def compare(
+    out: Path | None,
+    known_catalog: bool,
+    workers: int | None,
+    force: bool,
+    json: bool,
+    **typed: Any,
+) -> int:
     """Say whether coding beats a plain cache on a model or a log.
 
     The cache size and the window may be lists (0.05,0.1) or ranges (0:0.2:0.02). A log's users
     are spread over the caches, and its first half is only learnt from.
     """
     from emulator.compare.comparison import Comparison
+    from emulator.compare.summary import summary
     from emulator.runs.options import LIBRARY
 
-    comparison = Comparison(typed)
+    comparison = Comparison(typed, known_catalog)
     if out:
         from emulator.figures import comparison as figures
         from emulator.figures.canvas import check_figure
@@ -40,47 +56,11 @@ def compare(out: Path | None, workers: int | None, force: bool, json: bool, **ty
     if out:
         figures.figure_of(comparison.cases, comparison.varied[0], _title(comparison)).write(out)
     if json:
-        output.emit(_to_json(comparison))
+        output.emit(summary(comparison))
     else:
         _print(comparison, out)
     failures = (result.failures for case in comparison.cases for result in case.results.values())
     return output.FAILED if any(failures) else 0
-
-
-def _setting(case: "Case") -> dict[str, Any]:
-    return {
-        "cache_fraction": plain(case.cache_fraction),
-        "cache_files": plain(case.cache_fraction * case.model.files),
-        "window": case.window and plain(case.window),
-    }
-
-
-def _to_json(comparison: "Comparison") -> dict[str, Any]:
-    first = comparison.cases[0]
-    results = [
-        {"strategy": result.strategy, "scheme": result.scheme, "rate": result.rate}
-        | dict(zip(("ci_low", "ci_high"), result.interval, strict=True))
-        | {"saving": case.saving(result), "measured": result.measured, "rounds": result.rounds}
-        | {"choice": result.choice, "failures": result.failures, **_setting(case)}
-        for case in comparison.cases
-        for result in case.results.values()
-    ]
-    cases = [
-        _setting(case)
-        | {"rounds": case.rounds, "measured_requests": case.requests}
-        | {"gain": case.gain, "pays": case.pays, "verdict": case.verdict}
-        for case in comparison.cases
-    ]
-    return {
-        "users": first.model.users,
-        "files": first.model.files,
-        "requests": getattr(first.model, "requests", first.requests),
-        "left_out": sum(getattr(first.model, "left_out", {}).values()),
-        "results": results,
-        "cases": cases,
-        "verdict": comparison.verdict,
-        "notes": list(comparison.notes),
-    }
 
 
 def _title(comparison: "Comparison") -> str:
@@ -97,29 +77,48 @@ def _title(comparison: "Comparison") -> str:
 
 
 def _print(comparison: "Comparison", out: Path | None) -> None:
-    from emulator.sweeps.rows import shown
+    from emulator.compare.strategies import CODED, PLAIN
 
     output.paragraph(_title(comparison))
-    rows = [
-        {"strategy": result.strategy}
-        | {name.replace("_", " "): shown(_setting(case)[name]) for name in comparison.varied}
-        | {
-            "scheme": result.scheme or output.NONE,
-            "rate": output.decimal(result.rate),
-            "±": output.decimal(result.margin),
-            "saving": output.percent(case.saving(result)),
-            "rounds": f"{result.rounds:,}",
-            "measured": "FAILED" if result.failures else "yes" if result.measured else "no",
-        }
-        for case in comparison.cases
-        for result in case.results.values()
-    ]
+    for heading, names in (("plain", PLAIN), ("coded", CODED)):
+        rows = [
+            {heading: name} | _row(comparison, case, case.results[name], names is CODED)
+            for case in comparison.cases
+            for name in names
+            if name in case.results
+        ]
+        output.say()
+        output.table(rows)
+    first, rounds = comparison.cases[0], {case.rounds for case in comparison.cases}
+    over = counted(max(rounds), "round") if len(rounds) == 1 else "the same rounds in each case"
     output.say()
-    output.table(rows)
-    output.say()
-    output.say("A rate is the files sent in a round. Lru is counted; the others are decoded bits.")
+    output.paragraph(
+        f"A rate is the files sent in a round, over {over}. 'uncoded' is the rate of the same "
+        "caches "
+        "without XORs, and 'fill' is the files that must be sent to fill them."
+    )
+    if len({case.window for case in comparison.cases}) == 1:
+        output.paragraph(
+            f"Savings are against none, which already saves {first.multicast_saving:z.1%} by "
+            "multicast: it sends a file once when several users want it."
+        )
     output.notes(comparison.notes)
     if out:
         output.say(f"The figure is in {out}")
     output.say()
     output.paragraph(comparison.verdict)
+
+
+def _row(comparison: "Comparison", case: "Case", result: "Result", coded: bool) -> dict[str, str]:
+    from emulator.compare.summary import setting
+    from emulator.sweeps.rows import shown
+
+    bits = output.NONE if result.rate is None else "decoded" if result.measured else "counted"
+    return (
+        {name.replace("_", " "): shown(setting(case)[name]) for name in comparison.varied}
+        | {"rate": output.decimal(result.rate), "±": output.decimal(result.margin)}
+        | {"saving": output.percent(case.saving(result))}
+        | ({"uncoded": output.decimal(result.uncoded_rate)} if coded else {})
+        | {"fill": output.NONE if result.fill is None else f"{result.fill:,.0f}"}
+        | {"bits": "FAILED" if result.failures else bits}
+    )

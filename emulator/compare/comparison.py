@@ -1,135 +1,68 @@
-"""Does coding pay? Sets no cache, two plain caches and two coded placements on the same demands."""
+"""Sets plain caches and coded ones on the same rounds of the same demands."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from emulator.compare import strategies
-from emulator.compare.lru import Lru
-from emulator.compare.strategies import CODED, LRU, NONE, PLAIN, STRATEGIES
+from emulator.compare import counting
+from emulator.compare.sampling import sample
+from emulator.compare.strategies import (
+    CENTRALIZED,
+    CODED,
+    COMPACT,
+    LISTENING,
+    LRU,
+    NONE,
+    ONLINE,
+    S3FIFO,
+    STRATEGIES,
+    TOP,
+    Strategies,
+    files_for,
+)
+from emulator.compare.verdict import Case, Result
 from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
-from emulator.layout.file_sizes import FileSizes
-from emulator.placement import catalog
 from emulator.placement.companions import required_size
+from emulator.placement.online.online import Online
 from emulator.plans.demand import IDLE
 from emulator.runs import options
-from emulator.runs.setup import cache_fraction
+from emulator.runs.differences import WELL_FILLED
+from emulator.runs.setup import Setup, cache_fraction
 from emulator.runs.workload import DEFAULT_TRAIN
 from emulator.schemes.catalog import resolve
-from emulator.support.arrays import Ints
+from emulator.support.arrays import Flags, Floats, Ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.options import Given
 from emulator.support.progress import Progress, activity
 from emulator.support.quantities import counted, read_integer
-from emulator.sweeps.averages import Averages, batch_means, margin
+from emulator.sweeps.averages import Averages, batch_means
 from emulator.sweeps.grid import Grid
+from emulator.sweeps.history import History
 from emulator.sweeps.measure import BATCHES, Job, batches_of, round_cost
 from emulator.sweeps.running import Point, Run, workers_for
 
 DEFAULT_ROUNDS = 5000
 MOST_REQUESTS = 20_000_000  # Of a model.
-BUDGET = 5e6  # Of `round_cost`, for one strategy.
+BUDGET = 9e6  # Of `round_cost`, for all the strategies of all the cases.
 MOST_CASES = 200
-_SAMPLED = (
-    "Some strategies ran on a sample of the rounds, to stay quick; --rounds sets their number."
+TAKES = (
+    *("users", "files", "file_size", "library", "cache_fraction", "cache_files", "popularity"),
+    *("weight_column", "seed", "max_subfiles", "copies", "policy"),
 )
+"""The options of a network that it takes, beside those of models and logs."""
+
 _RANGED = {options.CACHE_FRACTION.name, options.CACHE_FILES.name, options.WINDOW.name}
-
-
-@dataclass
-class Result:
-    """`rate` is None for a strategy that could not run, or that a user failed to decode."""
-
-    strategy: str
-    scheme: str | None = None
-    rate: float | None = None
-    rounds: int = 0
-    means: Sequence[float] = ()
-    """Of each batch of rounds."""
-    failures: int = 0
-    choice: str | None = None
-
-    @property
-    def measured(self) -> bool:
-        return self.strategy != LRU and self.rate is not None
-
-    @property
-    def margin(self) -> float | None:
-        return margin(self.means)
-
-    @property
-    def interval(self) -> tuple[float | None, float | None]:
-        rate, half = self.rate, self.margin
-        return (None, None) if rate is None or half is None else (rate - half, rate + half)
-
-
-@dataclass
-class Case:
-    """One cache size and one window."""
-
-    given: Given
-    model: Model
-    cache_fraction: Fraction
-    rounds: int
-    requests: int
-    """In those rounds."""
-    results: dict[str, Result] = field(default_factory=lambda: {s: Result(s) for s in STRATEGIES})
-
-    @property
-    def window(self) -> Fraction | None:
-        return self.given[options.WINDOW]
-
-    def saving(self, result: Result) -> float | None:
-        """The share of the traffic of `none` that a strategy spares."""
-        uncached_rate = self.results[NONE].rate
-        return None if result.rate is None or not uncached_rate else 1 - result.rate / uncached_rate
-
-    def best(self, among: Sequence[str]) -> Result | None:
-        ran = (self.results[name] for name in among if self.results[name].rate is not None)
-        return min(ran, key=lambda result: result.rate or 0, default=None)
-
-    @property
-    def gain(self) -> float | None:
-        """The share of the best plain cache's traffic that the best coded placement spares."""
-        coded, plain = self.best(CODED), self.best(PLAIN)
-        return 1 - (coded.rate or 0) / plain.rate if coded and plain and plain.rate else None
-
-    @property
-    def pays(self) -> bool:
-        """Whether that gain is more than its interval, batch against batch."""
-        coded, plain = self.best(CODED), self.best(PLAIN)
-        if not coded or not plain or (self.gain or 0) <= 0:
-            return False
-        half = margin([a - b for a, b in zip(plain.means, coded.means, strict=False)])
-        return half is not None and (plain.rate or 0) - (coded.rate or 0) > half
-
-    @property
-    def verdict(self) -> str:
-        coded, plain, gain = self.best(CODED), self.best(PLAIN), self.gain
-        if not coded or not plain:
-            return "No verdict: a coded placement and a plain cache are needed, and not both ran."
-        rival = f"the best plain cache ({plain.strategy})"
-        if gain is None or abs(gain) < 5e-4:
-            return f"Coding does not beat {rival}: at best it sends the same."
-        if gain < 0:
-            return f"Coding does not beat {rival}: {coded.strategy} sends {-gain:.1%} more."
-        if not self.pays:
-            return (
-                f"Coding does not clearly beat {rival}: {coded.strategy} sends {gain:.1%} less, "
-                "which is within the noise."
-            )
-        return f"Coding beats {rival}: {coded.strategy} sends {gain:.1%} less."
 
 
 class Comparison:
     """Takes the options of `ccemu compare`. The cache size and the window may be ranges."""
 
-    def __init__(self, typed: Mapping[str, Any]) -> None:
+    def __init__(self, typed: Mapping[str, Any], known_catalog: bool = False) -> None:
         if typed.get(options.TRACE.name) is not None:
             defaults = {options.SPREAD.name: True, options.TRAIN.name: DEFAULT_TRAIN}
             typed = defaults | {name: value for name, value in typed.items() if value is not None}
@@ -146,41 +79,46 @@ class Comparison:
         read_integer(len(self._settings), "the number of cases to compare", most=MOST_CASES)
         self.cases: list[Case] = []
         self.notes: dict[str, None] = {}
+        is_log = self.grid.workload.log is not None
+        self.known_catalog = known_catalog or not is_log or options.LIBRARY in self.grid.given
+        if known_catalog and not is_log:
+            self.notes["--known-catalog has no effect with a model, whose files are known"] = None
 
     def run(self, workers: int | None, progress: Progress) -> None:
-        points: dict[str, Point] = {}
-        owners: dict[str, list[Result]] = {}
-        with activity("choosing the placements, and counting lru"):
-            for label, given in self._settings:
-                for result, point in self._prepare(label, given):
-                    points.setdefault(point.job.identity, point)
-                    owners.setdefault(point.job.identity, []).append(result)
-        todo = list(points.values())
-        with closing(workers_for(todo, workers, None, progress)) as pool:
-            for done in Run(todo, pool, progress):
+        with activity("choosing the placements, and counting the plain caches"):
+            todo = [pair for setting in self._settings for pair in self._prepare(*setting)]
+        todo.sort(key=lambda pair: not pair[1].job.history)  # Those cannot be shared out.
+        results, points = {id(point): result for result, point in todo}, [p for _, p in todo]
+        with closing(workers_for(points, workers, None, progress)) as pool:
+            for done in Run(points, pool, progress, forecasts=False):
                 if done.error:
                     self.notes[f"Not measured: {done.error}"] = None
-                    continue
-                for result in owners[done.point.job.identity]:
-                    self._fill_in(result, Averages(done.point, done.sums))
+                else:
+                    self._fill_in(results[id(done.point)], Averages(done.point, done.sums))
 
     @property
     def verdict(self) -> str:
         if len(self.cases) == 1:
             return self.cases[0].verdict
         labels = (label for label, _ in self._settings)
-        paying = [
-            (c.gain or 0, label) for c, label in zip(self.cases, labels, strict=True) if c.pays
-        ]
-        if not paying:
-            return (
-                f"Coding does not beat the best plain cache in any of the {len(self.cases)} cases."
-            )
-        gain, label = max(paying)
-        return (
-            f"Coding beats the best plain cache in {len(paying)} of the {len(self.cases)} cases, "
-            f"and sends at best {gain:.1%} less, at {label}."
+        judged = [pair for pair in zip(self.cases, labels, strict=True) if pair[0].contest]
+        if not judged:
+            return self.cases[0].verdict
+        among = f"the {counted(len(judged), 'case')}" + " that could be measured" * (
+            len(judged) < len(self.cases)
         )
+        if not (paying := [pair for pair in judged if pair[0].pays]):
+            clearly = "clearly " * any((case.gain or 0) > 0.001 for case, _ in judged)
+            return (
+                f"Coding does not {clearly}beat the best plain cache in any of {among}. "
+                f"{judged[0][0].assumes}"
+            )
+        best, label = max(paying, key=lambda pair: pair[0].gain or 0)
+        said = (
+            f"Coding beats the best plain cache in {len(paying)} of {among}. It does best at "
+            f"{label}:"
+        )
+        return f"{said} {best.verdict.partition(': ')[2]}"
 
     def _prepare(self, label: str, given: Given) -> Iterator[tuple[Result, Point]]:
         model, load = self.grid.model(given), self.grid.workload
@@ -188,48 +126,103 @@ class Comparison:
         q = required_size(cache_fraction(given, model.files))
         if (popularity := load.popularity(model, given)) is None:
             raise InputError("compare learns from the first part of the log; raise --train above 0")
-        files = strategies.files_for(given, model.files, getattr(model, "sizes", None))
+        files = files_for(given, model.files, getattr(model, "sizes", None))
         earlier, demands = _rounds(model, given, q)
-        case = Case(given, model, q, len(demands), int((demands != IDLE).sum()))
+        known = None if self.known_catalog else _seen(earlier, model.files)
+        strategies = Strategies(
+            given, model.users, q, files, popularity, known, earlier, len(self._settings)
+        )
+        assumes = _assumptions(model, self.known_catalog)
+        case = Case(given, model, q, assumes, len(demands), int((demands != IDLE).sum()))
         self.cases.append(case)
-        case.results[LRU] = _lru(earlier, demands, files, q)
-        for name in (name for name in STRATEGIES if name != LRU):
-            result, named = case.results[name], ", ".join(filter(None, (label, name)))
-            try:
-                placement = strategies.placement_of(name, model.users, q, popularity)
-                setup = strategies.setup_of(given, placement, files)
-                setup.check_memory()
-            except TooLargeError as error:
-                self.notes[f"Not measured: {named}: {str(error).partition('; use `')[0]}"] = None
+        setups = self._setups(label, case, strategies)
+
+        both, unit = np.concatenate((earlier, demands)), float(files.mean or 1)
+        everyone = Online(model.users, q, model.users).fitted(files)
+        counts = {NONE: (counting.sent_once(both, files),) * 2}
+        counts |= {
+            s: (counting.own_caches(both, files, int(q * files.total), s),) * 2
+            for s in (LRU, S3FIFO)
+        }
+        counts[LISTENING] = counting.online_bits(both, everyone)
+        if ONLINE in setups and isinstance(online := setups[ONLINE].placement, Online):
+            scale = unit / float(online.files.mean or 1)
+            coded, uncoded = counting.online_bits(both, online)
+            counts[ONLINE] = coded * scale, uncoded * scale
+            if not files.equal:
+                del setups[ONLINE]
+        rates = {
+            name: [bits[len(earlier) :] / unit for bits in pair] for name, pair in counts.items()
+        }
+
+        cost = sum(round_cost(setup) * (1 + (name in CODED)) for name, setup in setups.items())
+        most = max(int(BUDGET / len(self._settings) / (cost or 1)) // BATCHES, 1) * BATCHES
+        known_figures = [own for own, _ in rates.values()]
+        known_figures += (counting.uncached(demands, setup.placement) for setup in setups.values())
+        taken = sample(given.get(options.ROUNDS, most), known_figures)
+        measured = demands[taken]
+        case.rounds, case.requests = len(taken), int((measured != IDLE).sum())
+        asked = (files.lengths[measured] * (measured != IDLE)).sum(dtype=float) / unit
+        case.multicast_saving = float(1 - rates[NONE][0][taken].sum() / asked) if asked else 0
+        if case.rounds < case.all_rounds:
+            self.notes[_SAMPLED] = None
+        for name in rates.keys() - setups.keys() - {NONE}:
+            _count_in(case.results[name], *(own[taken] for own in rates[name]))
+        for name, setup in setups.items():
+            result = case.results[name]
+            schemes = tuple(map(resolve, dict.fromkeys((result.scheme or "", "uncoded"))))
+            job = Job(f"{label} {name}", setup, schemes, with_theory=files.equal)
+            if name == ONLINE:
+                job = replace(job, history=History(both, len(earlier) + taken))
+            named = ", ".join(filter(None, (label, name)))
+            yield result, Point(named, job, Recorded(measured, model.files), len(taken))
+
+    def _setups(self, label: str, case: Case, strategies: Strategies) -> dict[str, Setup]:
+        """The networks that fit. `compact` stands in where `centralized` does not."""
+        setups = {}
+        for name in STRATEGIES:
+            if name == COMPACT and CENTRALIZED in setups:
                 continue
-            rounds = int(BUDGET / len(self._settings) ** 0.5 / round_cost(setup))
-            rounds = given.get(options.ROUNDS, max(rounds, BATCHES))
-            sample = _sample(demands, rounds, setup.placement.kinds())
-            if len(sample) < len(demands):
-                self.notes[_SAMPLED] = None
-            result.scheme = "balanced" if name in CODED else "uncoded"
-            result.choice = catalog.columns(setup.placement).get("choice")
+            case.results[name] = result = Result(name)
+            if name not in (NONE, TOP, *CODED):
+                continue
+            try:
+                setups[name] = setup = strategies.setup(name)
+            except TooLargeError as error:
+                named = ", ".join(filter(None, (label, name)))
+                self.notes[f"Not measured: {named}: {str(error).partition('; use ')[0]}"] = None
+                continue
+            result.scheme = "pda-adaptive" if setup.placement.traits.dealt else "balanced"
+            result.scheme = result.scheme if name in CODED else "uncoded"
+            result.choice = getattr(setup.placement, "choice", None)
             if not self.varied:
                 self.notes |= dict.fromkeys(setup.notes)
-            identity = f"{given[options.WINDOW]} {name} {setup.placement.cache_fraction}"
-            job = Job(identity, setup, (resolve(result.scheme),))
-            yield result, Point(named, job, Recorded(sample, model.files), len(sample))
+        return setups
 
     def _fill_in(self, result: Result, averages: Averages) -> None:
         assert result.scheme is not None
         columns, point = averages.columns(result.scheme), averages.point
-        result.rounds, result.failures = point.rounds, columns["failures"]
+        uncoded = averages.columns("uncoded")
+        result.failures = max(columns["failures"], uncoded["failures"])
         if not result.failures:
             unit = float(point.job.setup.files.mean or 1)
-            result.rate = columns["mean_rate"]
-            result.means = [mean / unit for mean in averages.means(result.scheme, "bits")]
+            result.rate, result.uncoded_rate = columns["mean_rate"], uncoded["mean_rate"]
+            result.means, result.uncoded_means = (
+                [mean / unit for mean in averages.means(scheme, "bits")]
+                for scheme in (result.scheme, "uncoded")
+            )
+            result.fill, result.measured = averages.sums.filling_bits / unit, True
+            result.is_full = columns["cache_fill"] >= WELL_FILLED
         if columns["cause"]:
             bits = counted(round(point.job.setup.files.mean), "bit")
             self.notes[f"{point.label}, with F = {bits}: {columns['cause']}"] = None
 
 
+_SAMPLED = "All strategies ran on one sample of the rounds, to stay quick; --rounds sets its size."
+
+
 def _rounds(model: Model, given: Given, q: Fraction) -> tuple[Ints, Ints]:
-    """The rounds that warm `lru`, and those that every strategy is measured on."""
+    """The rounds that the strategies learn from, and those that they may be measured on."""
     if isinstance(model, Trace):
         return model.earlier, model.demands
     most = MOST_REQUESTS // model.users
@@ -239,21 +232,28 @@ def _rounds(model: Model, given: Given, q: Fraction) -> tuple[Ints, Ints]:
     return both[:warming], both[warming:]
 
 
-def _sample(demands: Ints, most: int, kinds: Ints) -> Ints:
-    """Rounds from all over the time and, within a batch, from the light to the heavy."""
-    if len(demands) <= most:
-        return demands
-    most -= most % BATCHES if most > BATCHES else 0
-    load = np.append(kinds, 0)[demands].sum(axis=1)
-    order = np.lexsort((load, batches_of(0, len(demands), len(demands))))
-    edges = np.arange(most + 1) * len(demands) // most
-    return demands[order[np.random.default_rng(0).integers(edges[:-1], edges[1:])]]
+def _seen(earlier: Ints, files: int) -> Flags | None:
+    seen = np.bincount(earlier[earlier != IDLE], minlength=files) > 0
+    return None if seen.all() else seen
 
 
-def _lru(earlier: Ints, demands: Ints, files: FileSizes, q: Fraction) -> Result:
-    caches = Lru(demands.shape[1], files.lengths, q)
-    caches.serve(earlier)
-    rates = caches.serve(demands) / float(files.mean or 1)
+def _assumptions(model: Model, known_catalog: bool) -> str:
+    known = (
+        "the objects are known beforehand"
+        if known_catalog
+        else "no object is known before it is asked for"
+    )
+    known = known if isinstance(model, Trace) else "the popularity is known and steady"
+    return (
+        f"This assumes that {known}, and that a round's requests are served together on one "
+        "broadcast link."
+    )
+
+
+def _count_in(result: Result, rates: Floats, uncoded: Floats) -> None:
     batches = batches_of(0, len(rates), len(rates))
-    means = batch_means(np.bincount(batches, rates).tolist(), np.bincount(batches).tolist())
-    return Result(LRU, None, float(rates.mean()), len(rates), means)
+    result.means, result.uncoded_means = (
+        batch_means(np.bincount(batches, own).tolist(), np.bincount(batches).tolist())
+        for own in (rates, uncoded)
+    )
+    result.rate, result.uncoded_rate, result.fill = float(rates.mean()), float(uncoded.mean()), 0

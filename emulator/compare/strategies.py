@@ -1,35 +1,150 @@
 """The networks that `compare` measures, each sized so that the whole command stays quick."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 
+from emulator.compare import counting
 from emulator.demands.patterns import most_distinct
 from emulator.layout.file_sizes import FileSizes
+from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Compact
+from emulator.placement.arrays.search import best_arrays
 from emulator.placement.base import Placement
-from emulator.placement.companions import Cost
+from emulator.placement.companions import Advice, Cost
+from emulator.placement.online.online import COPIES, POLICY, Online
+from emulator.placement.online.policies import POLICIES
+from emulator.placement.popular.by_arrays import LEAST_BITS_IN_A_PACKET, PopularByArrays
+from emulator.placement.popular.corner_points import CornerPoints, MemorySharing
 from emulator.placement.popular.popular import Popular
-from emulator.placement.popular.ranked import Top
+from emulator.placement.popular.ranked import Ranked, Top
 from emulator.placement.popularity import Popularity
 from emulator.placement.symmetric import Centralized
-from emulator.runs.options import FILE_SIZE, LIBRARY
+from emulator.runs.options import FILE_SIZE, LIBRARY, ROUNDS
 from emulator.runs.setup import LEAST_DEFAULT_MEAN, Setup, in_proportion
-from emulator.support.arrays import Floats
+from emulator.support.arrays import Flags, Floats, Ints
+from emulator.support.errors import TooLargeError
 from emulator.support.options import Given
+from emulator.support.quantities import counted
 
-NONE, LRU, TOP, CENTRALIZED, POPULAR = STRATEGIES = "none", "lru", "top", "centralized", "popular"
-PLAIN, CODED = (LRU, TOP), (CENTRALIZED, POPULAR)
+STRATEGIES = (
+    "none",
+    "lru",
+    "top",
+    "centralized",
+    "popular",
+    "s3fifo",
+    "listening",
+    "online",
+    "compact",
+)
+NONE, LRU, TOP, CENTRALIZED, POPULAR, S3FIFO, LISTENING, ONLINE, COMPACT = STRATEGIES
+PLAIN, CODED = (NONE, LRU, S3FIFO, LISTENING, TOP), (CENTRALIZED, COMPACT, POPULAR, ONLINE)
 
 MOST_PIECES = 80_000  # In a round under `popular`.
+MOST_CENTRALIZED_PIECES = 1_500_000
 MOST_CACHED_BITS = 2**30  # In the files that a placement cuts, where we choose their length.
 
 
-def placement_of(strategy: str, users: int, q: Fraction, popularity: Popularity) -> Placement:
-    if strategy == POPULAR:
-        placement = Popular(users, q, popularity)
-        placement.quick_subfiles = MOST_PIECES // users
-        return placement
-    if strategy == TOP:
-        return Top(users, q, popularity)
-    return Centralized(users, q if strategy == CENTRALIZED else 0)
+class _Evenly(Ranked):
+    """Centralized placement of the known files alone."""
+
+    name = CENTRALIZED
+
+    def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
+        return corners.even(), ""
+
+
+@dataclass(frozen=True)
+class Strategies:
+    """All that the strategies may know. `known` marks the files that they may cache, if not all."""
+
+    given: Given
+    users: int
+    cache_fraction: Fraction
+    files: FileSizes
+    popularity: Popularity
+    known: Flags | None
+    earlier: Ints
+    cases: int
+    """How many cases share the command's time."""
+
+    def placement(self, strategy: str) -> Placement:
+        """Fitted to the files, which may be ideal."""
+        users, q, most = self.users, self.cache_fraction, self.given[MAX_SUBFILES]
+        if strategy == COMPACT:
+            return self._compact(most or DEFAULT_SUBFILES)
+        if strategy == ONLINE:
+            return self._online()
+        if strategy == NONE or (strategy == CENTRALIZED and self.known is None):
+            return Centralized(users, q * (strategy != NONE)).fitted(self.files)
+        ranked: Ranked = {TOP: Top, CENTRALIZED: _Evenly, POPULAR: Popular}[strategy](
+            users, q, self.popularity
+        )
+        ranked.known = self.known
+        if isinstance(ranked, Popular):
+            ranked.max_subfiles, ranked.quick_subfiles = (
+                most,
+                None if most else MOST_PIECES // users,
+            )
+        return ranked.fitted(self.files)
+
+    def setup(self, strategy: str) -> Setup:
+        """Ideal files get a length that divides evenly, if a short one does."""
+        placement, files = self.placement(strategy), self.files
+        subfiles, cost = Advice.of(placement).subpacketization(), Cost.of(placement)
+        if strategy == CENTRALIZED:
+            self._check_fits(subfiles)
+        if files.ideal:
+            even = placement.even_length()
+            room = MOST_CACHED_BITS // min(self.cases, 16) // (cost.touched_bits() or 1)
+            most = max(16 * subfiles, min(2**16, room))
+            step = placement.step if isinstance(placement, Ranked) and strategy != TOP else 1
+            length = even * -(-256 // even) if even <= most else (most // step * step or most)
+            placement = placement.fitted(FileSizes(files.count, length))
+        setup = Setup(self.given, placement, most_distinct(self.users, files.count))
+        setup.check_memory()
+        return setup
+
+    def _check_fits(self, subfiles: int) -> None:
+        limits = {
+            "--max-subfiles": self.given[MAX_SUBFILES],
+            "files this short": None if self.files.ideal else max(int(self.files.mean), 2),
+            "a quick run": None if ROUNDS in self.given else MOST_CENTRALIZED_PIECES // self.users,
+        }
+        for what, most in limits.items():
+            if most is not None and subfiles > most:
+                raise TooLargeError(f"its {counted(subfiles, 'subfile')} are too many for {what}")
+
+    def _compact(self, budget: int) -> Placement:
+        users, q, files = self.users, self.cache_fraction, self.files
+        if not files.ideal:
+            budget = min(budget, max(2, files.mean // LEAST_BITS_IN_A_PACKET))
+        if self.known is None:
+            return Compact(users, q, budget).fitted(files)
+        share = min(Fraction(1), q * files.total / (int(files.lengths @ self.known) or 1))
+        placement = PopularByArrays.of_arrays(q, best_arrays(users, share, budget))
+        placement.name, placement.ranking = COMPACT, self.known.nonzero()[0]
+        return placement.fitted(files)
+
+    def _online(self) -> Placement:
+        given, policy = self.given, self.given.get(POLICY, POLICIES[0])
+        tried = (
+            [given[COPIES]]
+            if COPIES in given
+            else counting.copies_to_try(self.users, self.cache_fraction)
+        )
+        each = (
+            Online(
+                self.users, self.cache_fraction, t, policy, max_subfiles=given[MAX_SUBFILES]
+            ).fitted(self.files)
+            for t in tried
+        )
+        # Unequal files are counted, and only centralized placement has a formula to count by.
+        candidates = [own for own in each if self.files.equal or own.traits.symmetric]
+        if not candidates:
+            raise TooLargeError(
+                "with unequal files it needs a t with few subfiles; change --copies"
+            )
+        return counting.best_online(self.earlier, candidates)
 
 
 def files_for(given: Given, files: int, sizes: Floats | None) -> FileSizes:
@@ -40,17 +155,3 @@ def files_for(given: Given, files: int, sizes: Floats | None) -> FileSizes:
         return FileSizes(files, given[FILE_SIZE])
     mean = max(1024, min(LEAST_DEFAULT_MEAN, MOST_CACHED_BITS // files))
     return in_proportion(sizes, given.get(FILE_SIZE, mean))
-
-
-def setup_of(given: Given, placement: Placement, files: FileSizes) -> Setup:
-    """Ideal files get a length that divides evenly, if a short one does."""
-    placement = placement.fitted(files)
-    if files.ideal:
-        even, subfiles = placement.even_length(), Cost.of(placement).subfiles(2**200)
-        most = max(
-            16 * subfiles, min(2**16, MOST_CACHED_BITS // (Cost.of(placement).touched_bits() or 1))
-        )
-        step = placement.step if isinstance(placement, Popular) else 1
-        length = even * -(-256 // even) if even <= most else (most // step * step or most)
-        placement = placement.fitted(FileSizes(files.count, length))
-    return Setup(given, placement, most_distinct(placement.users, files.count))

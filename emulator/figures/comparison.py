@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 from typing import Any
 
-from emulator.compare.comparison import Case
-from emulator.compare.strategies import CENTRALIZED, LRU, NONE, POPULAR, TOP
+from emulator.compare.verdict import Case
 from emulator.figures.canvas import Axes, Canvas, literal, styled
 from emulator.figures.curves import along
 from emulator.figures.styles import PlotStyle
 from emulator.runs.options import CACHE_FILES, CACHE_FRACTION, COLUMNS, WINDOW
 from emulator.support.errors import InputError
 
-_STYLES = {
-    NONE: PlotStyle("#666666", "v", 4, (1, 1.5)),
-    LRU: PlotStyle("#E69F00", "", 0, (4, 2)),
-    TOP: PlotStyle("#CC79A7", "D", 4, (6, 1.5, 1, 1.5)),
-    CENTRALIZED: PlotStyle("#009E73", "s", 5, (1, 0)),
-    POPULAR: PlotStyle("#0072B2", "o", 6, (1, 0)),
+_STYLES = {  # Plain caches are dashed, and coded ones solid.
+    "none": PlotStyle("#666666", "v", 4, (1, 1.5)),
+    "lru": PlotStyle("#E69F00", "", 0, (4, 2)),
+    "s3fifo": PlotStyle("#999933", "", 0, (2, 1)),
+    "listening": PlotStyle("#000000", "", 0, (7, 2)),
+    "top": PlotStyle("#CC79A7", "D", 4, (6, 1.5, 1, 1.5)),
+    "centralized": PlotStyle("#009E73", "s", 5, (1, 0)),
+    "compact": PlotStyle("#882255", "p", 5, (1, 0)),
+    "popular": PlotStyle("#0072B2", "o", 6, (1, 0)),
+    "online": PlotStyle("#D55E00", "^", 5, (1, 0)),
 }
 
 
@@ -44,17 +47,19 @@ def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
     option = {o.name: o for o in (CACHE_FRACTION, CACHE_FILES, WINDOW)}[varied]
     rows = along(axes, [{"x": float(case.given[option] or 0), "case": case} for case in cases], "x")
     for strategy, look in _STYLES.items():
-        points = []
+        points, decoded = [], True
         for row in rows:
-            case, result = row["case"], row["case"].results[strategy]
+            case, result = row["case"], row["case"].results.get(strategy)
             unit = case.requests / case.rounds if option is WINDOW else 1
-            if result.rate is not None:
+            if result and result.rate is not None:
                 points.append((row["x"], result.rate / unit, (result.margin or 0) / unit))
-        label = f"{strategy} (counted)" if strategy == LRU else strategy
+                decoded &= result.measured
+        label = strategy if decoded else f"{strategy} (counted)"
         if points:
             x, y, error = zip(*points, strict=True)
             style: dict[str, Any] = look._asdict() | {"markerfacecolor": "none", "linewidth": 1.2}
-            axes.errorbar(x, y, error, label=label, elinewidth=0.8, **style)
+            style["marker"] = look.marker * decoded
+            axes.errorbar(x, y, error, label=label, elinewidth=0.5, **style)
     axes.set_xlabel(COLUMNS[varied].label)
     axes.set_ylabel("Files sent for a request" if option is WINDOW else "Rate (files a round)")
     axes.set_ylim(bottom=0)

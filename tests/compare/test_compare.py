@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+import emulator as em
+from emulator.compare import comparison
+
 LOG = "--trace log.csv --file-column url --time-column time"
 
 
@@ -27,7 +30,11 @@ def rates(finished):
 def test_the_rates_agree_with_the_exact_means(ccemu):
     finished = ccemu("compare -K 8 -N 100 -M 10 --zipf 0.8 --rounds 2000 --json")
     results = {result["strategy"]: result for result in finished.json["results"]}
-    assert [r["measured"] for r in results.values()] == [True, False, True, True, True]
+    assert [name for name, r in results.items() if not r["measured"]] == [
+        "lru",
+        "s3fifo",
+        "listening",
+    ]
     for strategy, exact in {"top": 4.369, "centralized": 4.214, "popular": 3.940}.items():
         result = results[strategy]
         assert abs(result["rate"] - exact) < 2 * (result["ci_high"] - result["rate"])
@@ -43,7 +50,8 @@ def test_it_says_when_coding_does_not_pay(ccemu):
 def test_a_log_small_enough_to_count(ccemu):
     write_log((time, "u", url, 1) for time, url in enumerate("aaab" + "aabb"))
     finished = ccemu(f"compare {LOG} -K 2 -M 1 --json")
-    assert rates(finished) == {"none": 1, "lru": 1, "top": 0.5, "centralized": 0.5, "popular": 0.5}
+    fixed = {"none": 1, "lru": 1, "top": 0.5, "centralized": 0.5, "popular": 0.5}
+    assert rates(finished) == fixed | {"s3fifo": 1, "listening": 1, "online": 1}
     assert (finished.json["requests"], finished.json["left_out"]) == (8, 0)
 
 
@@ -124,4 +132,50 @@ def test_refusals(refusal, options, cause):
 def test_a_strategy_that_does_not_fit_is_left_out_and_said(ccemu):
     finished = ccemu("compare -K 60 -N 100 -q 0.4 --zipf 1 --rounds 20 --json")
     assert [name for name, rate in rates(finished).items() if rate is None] == ["centralized"]
+    assert rates(finished)["compact"] < rates(finished)["none"] / 2
     assert any(note.startswith("Not measured: centralized") for note in finished.json["notes"])
+
+
+def test_objects_that_are_asked_for_once_give_no_gain(ccemu):
+    write_log((time, "u", time, 1) for time in range(320))
+    fair = ccemu(f"compare {LOG} -K 8 -q 0.25 --json")
+    assert (set(rates(fair).values()), fair.json["cases"][0]["pays"]) == ({8}, False)
+    known = ccemu(f"compare {LOG} -K 8 -q 0.25 --known-catalog --json")
+    assert rates(known)["centralized"] == 2
+    assert "takes 320 files, which is paid back after 54 rounds" in known.json["verdict"]
+    assert "the objects are known beforehand" in known.json["verdict"]
+
+
+def test_one_user_gains_nothing_from_coding():
+    log = {"url": [f"/{n}" for n in range(40)]}
+    found = em.compare(
+        trace=log, file_column="url", users=1, cache_fraction=0.25, known_catalog=True
+    )
+    (centralized,) = (result for result in found["results"] if result["strategy"] == "centralized")
+    assert centralized["rate"] == centralized["uncoded_rate"] == 0.75
+    assert (found["cases"][0]["gain"], found["cases"][0]["pays"]) == (0, False)
+
+
+def test_a_sample_is_the_same_for_all_and_near_the_whole(monkeypatch):
+    log = {"url": [url for _, _, url, _ in skewed(8000, 0)]}
+    whole = em.compare(trace=log, file_column="url", users=4, cache_fraction=0.2)
+    monkeypatch.setattr(comparison, "BUDGET", 40_000)
+    part = em.compare(trace=log, file_column="url", users=4, cache_fraction=0.2)
+    (rounds,) = {result["rounds"] for result in part["results"]}
+    assert rounds < 200 < whole["results"][0]["rounds"]
+    for sampled, full in zip(part["results"], whole["results"], strict=True):
+        assert sampled["rate"] == pytest.approx(full["rate"], rel=0.03)
+
+
+def test_there_is_no_verdict_on_what_was_not_measured(ccemu, monkeypatch):
+    monkeypatch.setenv("CCEMU_MEMORY", "1GB")
+    for size in ("-M 30", "-M 30,50"):
+        found = ccemu(f"compare -K 20 -N 100 {size} --zipf 0.3 -F 1GB --rounds 20 --json").json
+        assert found["verdict"].startswith("No verdict")
+
+
+def test_online_on_unequal_files_is_marked_as_counted(ccemu):
+    write_log(skewed(400, 0))
+    found = ccemu(f"compare {LOG} -K 4 -q 0.2 --size-column bytes --json").json
+    (online,) = (result for result in found["results"] if result["strategy"] == "online")
+    assert (online["measured"], online["fill"]) == (False, 0)

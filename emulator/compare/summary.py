@@ -1,0 +1,69 @@
+"""A comparison as plain data, for `em.compare` and for the command's JSON."""
+
+from typing import Any
+
+from emulator.compare.comparison import TAKES, Comparison
+from emulator.compare.verdict import Case
+from emulator.runs.options import PANELS
+from emulator.support.errors import unknown
+from emulator.support.progress import Warnings
+from emulator.support.quantities import plain
+
+
+def compare(*, known_catalog: bool = False, workers: int = 1, **options: Any) -> dict[str, Any]:
+    """Says whether coding beats the best plain cache on a model or a log, as `ccemu compare` does.
+
+    The `options` are the command's, with underscores, and `trace` may also be a DataFrame or a dict
+    of columns. `known_catalog` lets a log's objects be cached before anyone has asked for them. The
+    work goes to `workers` processes. It gives the command's JSON as a dict, with a `verdict` in
+    words and the `results` of each strategy. docs/does-it-pay.md lists the keys.
+
+    >>> found = compare(users=4, files=20, cache_files=10, zipf=0, rounds=100)
+    >>> found["cases"][0]["pays"], found["results"][0]["strategy"]
+    (True, 'none')
+    """
+    taken = [*TAKES, *(o.name for panel in ("Many rounds", "Request logs") for o in PANELS[panel])]
+    for name in options.keys() - taken:
+        raise unknown("option", name, taken)
+    comparison = Comparison(options, known_catalog)
+    comparison.run(workers, Warnings())
+    return summary(comparison)
+
+
+def setting(case: Case) -> dict[str, Any]:
+    return {
+        "cache_fraction": plain(case.cache_fraction),
+        "cache_files": plain(case.cache_fraction * case.model.files),
+        "window": case.window and plain(case.window),
+    }
+
+
+def summary(comparison: Comparison) -> dict[str, Any]:
+    first = comparison.cases[0]
+    results = [
+        {"strategy": result.strategy, "scheme": result.scheme, "rate": result.rate}
+        | dict(zip(("ci_low", "ci_high"), result.interval, strict=True))
+        | {"saving": case.saving(result), "uncoded_rate": result.uncoded_rate, "fill": result.fill}
+        | {"measured": result.measured, "rounds": 0 if result.rate is None else case.rounds}
+        | {"choice": result.choice, "failures": result.failures, **setting(case)}
+        for case in comparison.cases
+        for result in case.results.values()
+    ]
+    cases = [
+        setting(case)
+        | {"rounds": case.all_rounds, "measured_requests": case.all_requests}
+        | {"multicast_saving": case.multicast_saving}
+        | {"gain": case.gain, "pays": case.pays, "verdict": case.verdict}
+        for case in comparison.cases
+    ]
+    return {
+        "users": first.model.users,
+        "files": first.model.files,
+        "requests": getattr(first.model, "requests", first.all_requests),
+        "left_out": sum(getattr(first.model, "left_out", {}).values()),
+        "known_catalog": comparison.known_catalog,
+        "results": results,
+        "cases": cases,
+        "verdict": comparison.verdict,
+        "notes": list(comparison.notes),
+    }
