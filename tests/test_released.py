@@ -49,6 +49,9 @@ def differences(old, new, path):
         name = "strategy" if "strategy" in old[0] else "scheme"
         rows = [row for row in new if row.get(name) in {row.get(name) for row in old}]
         yield from differences(dict(enumerate(old)), dict(enumerate(rows)), path)
+    elif path.endswith(".failures") and isinstance(old, list):  # A reason may go on to say why.
+        if [[*failure[:2], failure[2].partition(":")[0], failure[3]] for failure in new] != old:
+            yield f"{path} was {old}, and is {new}"
     elif new != (pytest.approx(old, rel=1e-12) if isinstance(old, float) else old):
         yield f"{path} was {old}, and is {new}"
 

@@ -53,6 +53,8 @@ def _fill(window: Bits, low: int, steps: list[Step]) -> None:
 
 def _clip(table: Ints, low: int, high: int) -> Ints:
     """The parts of the rows that land in `low:high`, with destinations counted from `low`."""
-    to, source, length = table[(table[:, 0] < high) & (table[:, 0] + table[:, 2] > low)].T
+    rows = table[(table[:, 0] < high) & (table[:, 0] + table[:, 2] > low)]
+    to, source, length = rows.T[:3]
     start = np.maximum(to, low)
-    return table_of(start - low, source + start - to, np.minimum(to + length, high) - start)
+    rows[:, :3] = table_of(start - low, source + start - to, np.minimum(to + length, high) - start)
+    return rows

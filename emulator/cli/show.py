@@ -5,10 +5,11 @@ from itertools import islice
 from pathlib import Path
 
 from emulator.cli.output import say, some_lines
+from emulator.network.messages import Messages
 from emulator.network.network import Network
 from emulator.network.report import Report
 from emulator.network.user import DecodingError
-from emulator.plans.notation import file_legend, message_lines
+from emulator.plans.notation import file_legend
 from emulator.plans.plan import Plan
 from emulator.runs.setup import Setup
 from emulator.schemes.catalog import ALL, SCHEMES
@@ -100,6 +101,6 @@ def _caches(network: Network) -> None:
 def _messages(scheme: str, plan: Plan) -> None:
     say()
     say(f"{scheme}: {counted(plan.messages, 'message')}")
-    lines = enumerate(message_lines(plan), 1)
+    lines = enumerate(Messages(plan).lines(), 1)
     numbered = (f"{n}. {line}" if n <= plan.messages else line for n, line in lines)
     some_lines(numbered, plan.messages + len(plan.xors) - plan.sent, MOST_LINES)

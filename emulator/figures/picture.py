@@ -8,6 +8,7 @@ from emulator.figures.sheet import KINDS, LETTER, Bar, Block, Sheet
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.network.cache import CacheIndex
+from emulator.network.messages import Messages
 from emulator.network.report import Report
 from emulator.plans import notation
 from emulator.plans.demand import Demand, requesters
@@ -48,7 +49,7 @@ class _Picture:
         self._airy = 2.5 if layout.placement.cache_fraction * layout.files > 1 else 1
         self._scale = 1.0
         needed = (
-            longest * LETTER * (len(b.label) + 1) / b.width
+            longest * LETTER * (len(b.label) + 1 + 3 * (layout.field.size > 2)) / b.width
             for n in self._files
             for b in self._file_bars(n)
         )
@@ -58,7 +59,9 @@ class _Picture:
     def drawn(self, deliveries: Sequence[tuple[Report, Plan]]) -> Canvas:
         layout, column = self._layout, _NAMES + self._file_width
         beside = self._file_width <= _TWO_COLUMNS
-        sheet = Sheet(2 * column + 2 * _GAP if beside else column)
+        sheet = Sheet(
+            2 * column + 2 * _GAP if beside else column, "⊕" if layout.field.size == 2 else "+"
+        )
         top = sheet.write(0, 0, self._title(), fontsize=9.5) + 0.1
         below = self._library(sheet, top)
         left, top = (column + 2 * _GAP, top) if beside else (0, below + _GAP)
@@ -127,11 +130,11 @@ class _Picture:
             index = CacheIndex(layout.of_caches, cache)
             held = ((file, index.held_bits(file)) for file in self._files)
             yield from (Block([[self._plain(file, bits)]]) for file, bits in held if bits)
-        for pieces in islice(entries, MOST_FILES * MOST_SUBFILES):
-            if len(pieces) > 1:
-                yield Block(self._stacked([pieces]))
+        for terms in islice(entries, MOST_FILES * MOST_SUBFILES // (16 if self._fine else 1)):
+            if len(terms) > 1:
+                yield Block(self._stacked([terms]))
             else:
-                yield from (Block([[bar]]) for bar in self._bars(pieces[0]))
+                yield from (Block([[bar]]) for bar in self._bars(*terms[0]))
 
     def _messages(self, sheet: Sheet, y: float, scheme: str, plan: Plan) -> float:
         rate = short(plan.layout.in_files(plan.bits))
@@ -140,7 +143,10 @@ class _Picture:
             heading += f". Users rebuild {counted(implied, 'more XOR')} from these"
         most = MOST_MESSAGES // 4 if self._fine else MOST_MESSAGES
         self._leave_out(plan.messages - most, "message", f" of {scheme}")
-        blocks = [self._message(plan, message) for message in range(min(plan.messages, most))]
+        listed = Messages(plan)
+        blocks = [
+            self._message(plan, listed, message) for message in range(min(plan.messages, most))
+        ]
         widest = max((sum(bar.width for bar in block.rows[0]) for block in blocks), default=1)
         if (zoom := int(_LEAST_MESSAGE / widest)) > 1:
             heading += f". Drawn at {zoom:,} times the scale"
@@ -148,27 +154,30 @@ class _Picture:
         blocks = [_named_beside(block, max(zoom, 1)) for block in blocks]
         return sheet.flow(0, sheet.width, y, blocks, _GAP) if blocks else y
 
-    def _message(self, plan: Plan, message: int) -> Block:
-        route = notation.few_users(notation.receivers_of(plan, message))
-        sender = "" if plan.from_server else f" {notation.sender_of(plan, message)}"
+    def _message(self, plan: Plan, listed: Messages, message: int) -> Block:
+        route = notation.few_users(listed.receivers(message))
+        sender = "" if plan.from_server else f" {listed.sender(message)}"
         caption = [f"{message + 1}.{sender} → {route}"]
         xors = range(*plan.first_xor[message : message + 2])
         if len(xors) <= MOST_SUBFILES:
-            return Block(self._stacked([plan.xors.pieces(plan.layout, x) for x in xors]), caption)
+            return Block(
+                self._stacked([plan.xors.terms(plan.layout, x, MOST_PIECES + 1) for x in xors]),
+                caption,
+            )
         start, end = plan.message_span(message)
         file = int(plan.xors.file[plan.xors.first[xors.start]])
         return Block([[self._plain(file, end - start)]], caption)
 
-    def _stacked(self, xors: Sequence[Sequence[Piece]]) -> list[list[Bar]]:
+    def _stacked(self, xors: Sequence[Sequence[notation.Term]]) -> list[list[Bar]]:
         """XORs end to end, with a row for each piece, padded to its XOR's longest."""
         if (depth := max(map(len, xors))) > MOST_PIECES:
             self._left_out.append(f"all but {MOST_PIECES} pieces of an XOR")
         rows: list[list[Bar]] = [[] for _ in range(min(depth, MOST_PIECES))]
-        for pieces in xors:
+        for terms in xors:
             for number, row in enumerate(rows):
-                own = pieces[number : number + 1]
-                row += (bar for piece in own for bar in self._bars(piece))
-                if padding := max(map(len, pieces)) - sum(map(len, own)):
+                own = terms[number : number + 1]
+                row += (bar for term in own for bar in self._bars(*term))
+                if padding := max(len(p) for _, p in terms) - sum(len(p) for _, p in own):
                     row.append(Bar(padding * self._scale, "0", None))
         return rows
 
@@ -186,11 +195,12 @@ class _Picture:
             ]
         return [self._bar(file, part) for part in parts]
 
-    def _bars(self, piece: Piece) -> list[Bar]:
+    def _bars(self, factor: int, piece: Piece) -> list[Bar]:
         parts = list(islice(notation.named_parts(self._layout, piece), MOST_SUBFILES + 1))
         if len(parts) > MOST_SUBFILES or len(parts[0].label) > _LONGEST_LABEL:
             return [self._plain(piece.file, len(piece))]
-        return [self._bar(piece.file, part) for part in parts]
+        times = f"{factor}·" * (factor != 1)
+        return [self._bar(piece.file, part._replace(label=times + part.label)) for part in parts]
 
     def _bar(self, file: int, part: notation.NamedPart) -> Bar:
         return Bar(part.length * self._scale, part.label + part.bits, self._kind(file))

@@ -54,8 +54,8 @@ class Block(NamedTuple):
 class Sheet:
     """Coordinates are inches from the top left."""
 
-    def __init__(self, width: float) -> None:
-        self.width = width
+    def __init__(self, width: float, plus: str) -> None:
+        self.width, self._plus = width, plus
         self._texts: list[tuple[float, float, str, dict[str, Any]]] = []
         self._bars: list[tuple[float, float, Bar]] = []
 
@@ -91,7 +91,7 @@ class Sheet:
             for text in filter(None, block.beside[number : number + 1]):
                 self.write(x + 0.04, y + 0.06, text, len(text), fontsize=7)
             if number:
-                self._centred((left + x) / 2, y - JOINT / 2, "⊕")
+                self._centred((left + x) / 2, y - JOINT / 2, self._plus)
             y += ROW + JOINT
 
     def _centred(self, x: float, y: float, text: str, size: float = 7.5) -> None:

@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from emulator.bits.field import GF2, Field
 from emulator.layout import subsets
 from emulator.layout.delivery_array import DeliveryArray
 from emulator.layout.file_sizes import FileSizes
@@ -55,6 +56,8 @@ class Layout:
     """How many packets of a file go by number, as in A1 and A2."""
     arrays: Sequence[DeliveryArray] = ()
     """The placement delivery arrays that the files are cut by, if any."""
+    field: Field = GF2
+    """The field of the coefficients in caches and messages."""
     even_length: int = 1
     """The shortest file that the placement cuts with no rounding."""
     symmetric: bool = False
@@ -152,6 +155,14 @@ class Layout:
     def in_files(self, bits: int | Fraction) -> Fraction:
         """A number of bits as a rate."""
         return self.file_sizes.in_files(bits)
+
+    def addresses(self, file: Ints, row: Ints) -> Ints:
+        """Where these subfiles would start, were all the files' split forms laid end to end."""
+        return ints(self._file_starts[file] + self.offsets[row])
+
+    @cached_property
+    def _file_starts(self) -> Ints:
+        return group_starts(self.edges[self.end_row] - self.edges[self.first_row])
 
     def rows(self, file: int) -> slice:
         return slice(int(self.first_row[file]), int(self.end_row[file]))

@@ -7,8 +7,8 @@ import numpy as np
 from bitarray import bitarray
 
 from emulator.bits.strings import Bits, Source, assemble
+from emulator.network.messages import Messages
 from emulator.network.sender import Holdings
-from emulator.plans.notation import message_lines
 from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, groups, ints
 from emulator.support.quantities import counted, read_integer
@@ -35,7 +35,7 @@ class Broadcast:
         return f"<Broadcast: {counted(len(self), 'message')}, {counted(self.plan.bits, 'bit')}>"
 
     def __str__(self) -> str:
-        return "\n".join(message_lines(self.plan))
+        return "\n".join(Messages(self.plan).lines())
 
     @property
     def bits(self) -> Bits:

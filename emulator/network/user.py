@@ -10,14 +10,11 @@ from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache
+from emulator.network.decoding.diagnosis import why_not
 from emulator.network.decoding.explanation import explanation
 from emulator.network.decoding.recipe import Recipe
-from emulator.plans.notation import piece_label
 from emulator.support.arrays import ints
 from emulator.support.quantities import counted
-from emulator.support.text import abridged
-
-MOST_NAMED_PIECES = 8
 
 
 class DecodingError(Exception):
@@ -26,11 +23,6 @@ class DecodingError(Exception):
     def __init__(self, reason: str, missing: Sequence[Piece] = ()) -> None:
         super().__init__(reason)
         self.missing = tuple(missing)
-
-    @classmethod
-    def lacking(cls, layout: Layout, missing: Sequence[Piece]) -> "DecodingError":
-        labels = (piece_label(layout, piece) for piece in missing)
-        return cls(f"missing {abridged(labels, len(missing), MOST_NAMED_PIECES)}", missing)
 
 
 class User:
@@ -75,7 +67,9 @@ class User:
         if broadcast.holes and not broadcast.intact(*recipe.payload_runs()).all():
             recipe = Recipe(broadcast.plan, self.number, self.cache.index, broadcast.intact)
         if recipe.missing:
-            raise DecodingError.lacking(self.layout, recipe.missing)
+            raise DecodingError(
+                why_not(broadcast.plan, self.number, self.cache.index, recipe), recipe.missing
+            )
         for _, from_cache in recipe.tables() if self.cache.missed else ():
             read = self.cache.index.first.searchsorted(from_cache[:, 1], "right") - 1
             for file in self.cache.missed & set(read.tolist()):
@@ -101,10 +95,7 @@ class User:
     def decoding_steps(self, recipe: Recipe) -> Iterator[Step]:
         """The steps that make the split form of the wanted file."""
         assert self.received is not None
-        for from_payload, from_cache in recipe.tables():
-            if len(from_payload):
-                yield self.received.payload, from_payload
-            yield self.cache.content, from_cache
+        return recipe.steps(self.received.payload, self.cache.content)
 
     def reordering_step(self, recipe: Recipe, split_form: Source) -> Step:
         """The step that puts the packets of the split form back in the file's order."""

@@ -1,14 +1,17 @@
 """The XORs that caches hold, as pieces, and how much they tell of the files."""
 
 from collections.abc import Iterable, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
+from emulator.plans.equations import rank_bits
 from emulator.plans.plan import NO_XORS, Xors
-from emulator.support.arrays import Ints, group_starts, groups, ints
-from emulator.support.echelon import Echelon
+from emulator.support.arrays import group_starts, groups, ints
+
+_ranks: WeakKeyDictionary[Layout, dict[object, int]] = WeakKeyDictionary()
 
 
 def held_xors(layout: Layout, caches: Iterable[int]) -> Xors:
@@ -25,28 +28,27 @@ def held_xors(layout: Layout, caches: Iterable[int]) -> Xors:
     ).trimmed()
 
 
+def coded_entries_of(layout: Layout, users: Iterable[int]) -> Xors:
+    """The XORs in the caches that these users reach."""
+    topology = layout.topology
+    caches = sorted({c for k in users for c in topology.caches_of[k]}) if topology else users
+    return held_xors(layout, caches)
+
+
 def told_by_xors(layout: Layout, users: Sequence[int], known: Sequence[int], file: int) -> int:
     """The bits of `file` that these users' XORs tell, beyond their plain bits and `known` files.
 
-    That is the fall in the XORs' rank over GF(2) when the file becomes known too.
+    That is the fall in the XORs' rank when the file becomes known too.
     """
-    topology = layout.topology
-    xors = held_xors(
-        layout, {c for k in users for c in topology.caches_of[k]} if topology else users
-    )
-    plain = (layout.holders[xors.row] & subsets.of(users, layout.users)).any(axis=1)
-    lengths = xors.length * ~(plain | np.isin(xors.file, known))
-    return _rank(xors, lengths) - _rank(xors, lengths * (xors.file != file))
+    team = frozenset(users)
+    return _rank(layout, team, frozenset(known)) - _rank(layout, team, frozenset([*known, file]))
 
 
-def _rank(xors: Xors, lengths: Ints) -> int:
-    """Packets line up at their starts, so there is one matrix between each two of their lengths."""
-    _, packet = np.unique(ints([xors.file, xors.row, xors.start]), axis=1, return_inverse=True)
-    total = low = 0
-    for high in np.unique(lengths[lengths > 0]).tolist():
-        rows = Echelon()
-        for xor in range(len(xors)):
-            span = slice(*xors.first[xor : xor + 2])
-            rows.add(sum(1 << n for n in packet.ravel()[span][lengths[span] >= high].tolist()))
-        total, low = total + (high - low) * len(rows), high
-    return total
+def _rank(layout: Layout, users: frozenset[int], known: frozenset[int]) -> int:
+    kept = _ranks.setdefault(layout, {})
+    if (users, known) not in kept:
+        xors = coded_entries_of(layout, users) if len(known) < len(layout.split_of) else NO_XORS
+        held = subsets.sizes(layout.holders & subsets.of(users, layout.users)) > 0
+        unknown = ~(held[xors.row] | np.isin(xors.file, list(known)))
+        kept[users, known] = rank_bits(layout, xors, unknown)
+    return kept[users, known]

@@ -4,7 +4,7 @@ Files are A, B, C… when there are at most 26, and W1, W2, W3… otherwise. Use
 count from 1. A subfile goes by the caches that hold it, and a numbered packet is A1, or W1.1.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -12,9 +12,15 @@ from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.plans.coded_caches import held_xors
-from emulator.plans.plan import SERVER, Plan
+from emulator.plans.plan import Xors
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
+
+MOST_TERMS = 24  # In one sum.
+MOST_LISTED_PIECES = 8
+
+Term = tuple[int, Piece]
+"""A coefficient and its piece."""
 
 
 class NamedPart(NamedTuple):
@@ -70,8 +76,27 @@ def piece_label(layout: Layout, piece: Piece) -> str:
     return "·".join(labels if len(labels) <= 6 else [*labels[:2], "…", labels[-1]])
 
 
-def sum_label(layout: Layout, pieces: Iterable[Piece]) -> str:
-    return " ⊕ ".join(piece_label(layout, piece) for piece in pieces)
+def listed_pieces(layout: Layout, pieces: Iterable[Piece]) -> str:
+    """`A1, A2, B{1,2}`, each once. Numbered packets that lie end to end are named apart."""
+    labels: dict[str, None] = {}
+    for piece in (pieces := list(pieces))[:1000]:
+        parts = (part.label + part.bits for part in named_parts(layout, piece))
+        labels |= dict.fromkeys(parts if layout.coded_entries else [piece_label(layout, piece)])
+    return abridged(labels, len(labels) + len(pieces[1000:]), MOST_LISTED_PIECES)
+
+
+def sum_label(layout: Layout, terms: Sequence[Term], most: int = MOST_TERMS) -> str:
+    """`A{2} ⊕ B{1}`, or in a larger field `A3 + 2·A5`."""
+    return scaled_sum(layout, [(c, piece_label(layout, p)) for c, p in terms[: most + 1]], most)
+
+
+def xor_label(layout: Layout, xors: Xors, xor: int) -> str:
+    return sum_label(layout, xors.terms(layout, xor, MOST_TERMS + 1))
+
+
+def scaled_sum(layout: Layout, terms: Sequence[tuple[int, str]], most: int) -> str:
+    shown = [label if factor == 1 else f"{factor}·{label}" for factor, label in terms[:most]]
+    return (" ⊕ " if layout.field.size == 2 else " + ").join(shown + ["…"] * (len(terms) > most))
 
 
 def numbered(users: Iterable[int]) -> str:
@@ -94,49 +119,6 @@ def named_messages(messages: list[int]) -> str:
     return abridged((str(message + 1) for message in messages), len(messages))
 
 
-def message_lines(plan: Plan) -> Iterator[str]:
-    """A line for each message, and then one for each XOR that users rebuild."""
-    layout = plan.layout
-    for message in range(plan.messages):
-        xors = range(*plan.first_xor[message : message + 2])
-        start, end = plan.message_span(message)
-        sums = abridged((sum_label(layout, plan.xors.pieces(layout, x)) for x in xors), len(xors))
-        route = "" if plan.from_server else f"{sender_of(plan, message)}: "
-        users = named_users(receivers_of(plan, message))
-        yield f"{route}{sums} → {users}  ({counted(end - start, 'bit')})"
-    for xor in range(plan.sent, len(plan.xors)):
-        yield (
-            f"not sent: {sum_label(layout, plan.xors.pieces(layout, xor))}, which "
-            f"{named_users(_receivers(plan, xor))} can rebuild from messages "
-            f"{named_messages(plan.messages_of(xor))}"
-        )
-
-
-def sender_of(plan: Plan, message: int) -> str:
-    sender = int(plan.senders[message])
-    return "server" if sender == SERVER else named_users([sender])
-
-
-def receivers_of(plan: Plan, message: int) -> set[int]:
-    """With coded caches any message may help to solve for a file, so it is for all who ask."""
-    if plan.addressees is not None:
-        return {int(plan.addressees[message])}
-    if plan.layout.coded_entries:
-        return {user for user, file in enumerate(plan.demand) if file is not None}
-    xors = range(*plan.first_xor[message : message + 2])
-    return {user for xor in xors for user in _receivers(plan, xor)}
-
-
-def _receivers(plan: Plan, xor: int) -> list[int]:
-    """The users who lack just one of the pieces, and want it."""
-    pieces = plan.xors.pieces(plan.layout, xor)
-    return [
-        user
-        for user, file in enumerate(plan.demand)
-        if [piece.file for piece in pieces if user not in piece.holders] == [file]
-    ]
-
-
 def cache_name(layout: Layout, cache: int) -> str:
     """`user 2`, or `cache 2 (users 3,4)` where the caches are not the users' own."""
     if (topology := layout.topology) is None:
@@ -145,7 +127,7 @@ def cache_name(layout: Layout, cache: int) -> str:
     return f"cache {cache + 1} ({few_users(users)})"
 
 
-def cache_entries(layout: Layout, cache: int, files: Iterable[int]) -> Iterator[list[Piece]]:
+def cache_entries(layout: Layout, cache: int, files: Iterable[int]) -> Iterator[list[Term]]:
     """What a cache holds of these files as it is, one piece at a time, and then its XORs."""
     parts = layout.of_caches
     for file in files:
@@ -154,6 +136,6 @@ def cache_entries(layout: Layout, cache: int, files: Iterable[int]) -> Iterator[
             row, start = (
                 (int(at[part]) for at in layout.cache_row_places) if layout.topology else (part, 0)
             )
-            yield [layout.piece(file, row)[start : start + int(parts.lengths[part])]]
+            yield [(1, layout.piece(file, row)[start : start + int(parts.lengths[part])])]
     coded = held_xors(layout, [cache])
-    yield from (coded.pieces(layout, xor) for xor in range(len(coded)))
+    yield from (coded.terms(layout, xor, MOST_TERMS + 1) for xor in range(len(coded)))

@@ -1,21 +1,24 @@
 """The plan: what the server sends, as plain arrays with no content in them.
 
 A *piece* is a run of bits within one subfile. An *XOR* is some pieces, zero-padded to the longest
-and XORed. A *message* is one or more XORs end to end, and the payload is the messages end to end.
+and XORed; in a larger field it is their sum, with a coefficient for each. A *message* is one or
+more XORs end to end, and the payload is the messages end to end.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
+from itertools import islice, repeat
 from typing import NamedTuple
 
 import numpy as np
 
+from emulator.bits.field import GF2, Field
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.plans.demand import Demand
-from emulator.support.arrays import Ints, group_starts, ints, runs, spans
+from emulator.support.arrays import Flags, Ints, group_starts, ints, runs, spans
 from emulator.support.quantities import counted
 
 SERVER = -1  # As a message's sender.
@@ -32,6 +35,8 @@ class Xors:
     start: Ints
     """Where the piece starts within its subfile."""
     length: Ints
+    coefficient: Ints | None = None
+    """Each piece's factor in the layout's field, unless all are 1."""
 
     @classmethod
     def of_subfiles(cls, layout: Layout, file: Ints, row: Ints, first: Ints) -> "Xors":
@@ -44,13 +49,22 @@ class Xors:
         return cls.of_subfiles(layout, file, row, np.arange(len(row) + 1))
 
     @classmethod
+    def of_pieces(cls, pieces: Sequence[Piece]) -> "Xors":
+        """Each piece alone."""
+        columns = ints([(p.file, p.row, p.start, p.length) for p in pieces]).reshape(-1, 4)
+        file, row, start, length = map(ints, columns.T)
+        return cls(np.arange(len(pieces) + 1), file, row, start, length)
+
+    @classmethod
     def joined(cls, lists: Sequence["Xors"]) -> "Xors":
         lists = [xors for xors in lists if xors] or [NO_XORS]
         if len(lists) == 1:
             return lists[0]
         columns = zip(*((xors.counts, *xors.columns) for xors in lists), strict=True)
         counts, *pieces = map(np.concatenate, columns)
-        return cls(group_starts(counts), *pieces)
+        scaled = any(xors.coefficient is not None for xors in lists)
+        factors = np.concatenate([xors.coefficients for xors in lists]) if scaled else None
+        return replace(cls(group_starts(counts), *pieces), coefficient=factors)
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -61,6 +75,14 @@ class Xors:
     @property
     def columns(self) -> tuple[Ints, Ints, Ints, Ints]:
         return self.file, self.row, self.start, self.length
+
+    @property
+    def coefficients(self) -> Ints:
+        return np.ones(len(self.row), np.int64) if self.coefficient is None else self.coefficient
+
+    def field_in(self, layout: Layout) -> Field:
+        """The field to work in. Plain XORs need no other than GF(2), whatever the layout has."""
+        return GF2 if self.coefficient is None and layout.field.adds_by_xor else layout.field
 
     @cached_property
     def counts(self) -> Ints:
@@ -76,7 +98,12 @@ class Xors:
         """These XORs, in this order."""
         counts = self.counts[which]
         pieces = spans(self.first[which], counts)
-        return Xors(group_starts(counts), *(column[pieces] for column in self.columns))
+        return self._with(counts, pieces)
+
+    def _with(self, counts: Ints, pieces: Ints | Flags) -> "Xors":
+        file, row, start, length = (column[pieces] for column in self.columns)
+        factors = None if self.coefficient is None else self.coefficient[pieces]
+        return Xors(group_starts(counts), file, row, start, length, factors)
 
     def between(self, low: Ints | int, high: Ints) -> "Xors":
         """Bits `low:high` of each XOR. Those with no bits there are left out."""
@@ -85,11 +112,15 @@ class Xors:
         return replace(self, start=self.start + skip, length=length).trimmed()
 
     def pieces(self, layout: Layout, xor: int) -> list[Piece]:
+        return [piece for _, piece in self.terms(layout, xor)]
+
+    def terms(self, layout: Layout, xor: int, most: int | None = None) -> list[tuple[int, Piece]]:
+        """The first pieces of an XOR with their coefficients, but for those of 0."""
         span = slice(*self.first[xor : xor + 2])
-        return [
-            layout.piece(file, row)[start : start + length]
-            for file, row, start, length in ints([c[span] for c in self.columns]).T.tolist()
-        ]
+        factors = repeat(1) if self.coefficient is None else self.coefficient[span].tolist()
+        rows = zip(factors, ints([column[span] for column in self.columns]).T, strict=False)
+        kept = islice(((factor, own.tolist()) for factor, own in rows if factor), most)
+        return [(c, layout.piece(n, row)[at : at + length]) for c, (n, row, at, length) in kept]
 
     def trimmed(self) -> "Xors":
         """Without the pieces that are empty, and the XORs that then have none."""
@@ -97,10 +128,10 @@ class Xors:
         if pieces.all():
             return self
         counts = np.add.reduceat(pieces, self.first[:-1], dtype=np.int64)
-        return Xors(group_starts(counts[counts > 0]), *(column[pieces] for column in self.columns))
+        return self._with(counts[counts > 0], pieces)
 
 
-NO_XORS = Xors(ints([0]), *(ints([]),) * 4)
+NO_XORS = Xors(ints([0]), ints([]), ints([]), ints([]), ints([]))
 
 
 class WhichXors(IntEnum):
@@ -232,6 +263,13 @@ class Plan:
         """The zeros added to pieces that are shorter than their XOR."""
         padded = self.xors.longest[: self.sent] @ self.xors.counts[: self.sent]
         return int(padded - self.xors.length[: self.terms].sum())
+
+    def is_for(self, user: int) -> Flags:
+        """Marks the messages that a user hears and may read."""
+        if self.addressees is None:
+            return np.ones(self.messages, np.bool_)
+        found: Flags = self.addressees == user
+        return found
 
     def message_span(self, message: int) -> tuple[int, int]:
         """Where a message starts and ends in the payload."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from emulator.bits.windows import streamed
 from emulator.network.cache import CacheIndex
+from emulator.network.decoding.diagnosis import why_not
 from emulator.network.decoding.recipe import Recipe
 from emulator.network.report import Failure
 from emulator.network.server import Server
-from emulator.network.user import DecodingError
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
@@ -40,9 +40,9 @@ class Delivery:
         """The users who could not decode this plan."""
         layout, failures = self.plan.layout, []
         for user, file in asking(self.plan.demand):
-            if missing := Recipe(self.plan, user, CacheIndex(layout, user)).missing:
-                reason = str(DecodingError.lacking(layout, missing))
-                failures.append(Failure(user, file, reason, tuple(missing)))
+            if (recipe := Recipe(self.plan, user, index := CacheIndex(layout, user))).missing:
+                reason = why_not(self.plan, user, index, recipe)
+                failures.append(Failure(user, file, reason, tuple(recipe.missing)))
         return failures
 
     def write(self, file: BinaryIO, progress: Progress) -> int:

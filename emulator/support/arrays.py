@@ -86,10 +86,3 @@ def cut_at(edges: Ints, starts: Ints, lengths: Ints) -> tuple[Ints, Ints, Ints, 
     origin, segment = np.arange(len(starts)).repeat(counts), spans(first, counts)
     low = np.maximum(starts[origin], edges[segment])
     return origin, segment, low, np.minimum((starts + lengths)[origin], edges[segment + 1]) - low
-
-
-def set_bits(number: int) -> Iterator[int]:
-    """The places of an integer's ones, from the highest."""
-    while number:
-        yield number.bit_length() - 1
-        number ^= 1 << number.bit_length() - 1

@@ -29,7 +29,7 @@ def test_on_even_layouts_it_sends_its_formula_and_needs_no_elimination(monkeypat
     placement = {"centralized": em.Centralized, "prefix": em.Prefix}.get(name)
     placement = placement(users, q) if placement else em.Popular(users, q, "zipf:1")
     network = em.Network(library, placement)
-    monkeypatch.setattr(recipe, "Elimination", None)
+    monkeypatch.setattr(recipe, "Solver", None)
     report, wanted = network.deliver(demand, "balanced"), set(demand) - {None}
     expected = 0
     for s in range(users):

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 
-from emulator.layout.piece import Piece
-from emulator.network.cache import NOT_HELD, Cache
-from emulator.network.decoding.elimination import Equation
+from emulator.layout.layout import Layout
+from emulator.network.cache import Cache
+from emulator.network.decoding.diagnosis import obstacle_to, shortfall
 from emulator.network.decoding.recipe import Intact, Recipe
-from emulator.plans.notation import file_label, named_messages, piece_label, sum_label
+from emulator.network.decoding.solving import Derivation
+from emulator.plans.notation import file_label, named_messages, piece_label, scaled_sum, sum_label
 from emulator.plans.plan import Plan
 from emulator.support.text import abridged
+
+MOST_TERMS_IN_A_STEP = 12
+MOST_TERMS_IN_AN_ENTRY = 6
 
 
 def explanation(plan: Plan, user: int, cache: Cache, intact: Intact | None) -> Iterator[str]:
@@ -20,24 +24,40 @@ def explanation(plan: Plan, user: int, cache: Cache, intact: Intact | None) -> I
     held = [piece for piece in layout.subfiles(file) if user in piece.holders]
     listed = abridged((piece_label(layout, piece) for piece in held), len(held))
     yield f"wants {file_label(file, layout.files)}, and holds {listed or 'no part of it as it is'}"
-    xors, recipe = plan.xors + index.coded, Recipe(plan, user, index, intact)
+    recipe = Recipe(plan, user, index, intact)
+    for derivation in recipe.derivations():
+        yield (_by_xors if layout.field.size == 2 else _as_a_sum)(layout, derivation)
+    for piece in recipe.missing:
+        obstacle = obstacle_to(piece, plan, user, index, recipe) or "is in no message that arrived"
+        yield f"{piece_label(layout, piece)} cannot be decoded: it {obstacle}"
+    if recipe.missing and (short := shortfall(plan, index, recipe)):
+        yield short.replace("it is", "The user is", 1)
 
-    def step(piece: Piece, equations: list[Equation]) -> str:
-        messages: list[int] = []
-        terms: list[str] = []
-        for xor, skip in sorted(equations):
-            pieces = [p[skip : skip + len(piece)] for p in xors.pieces(layout, xor)]
-            pieces = list(filter(None, pieces))
-            if xor < len(plan.xors):
-                messages += plan.messages_of(xor)
-            else:
-                terms.append(f"({sum_label(layout, pieces)})")
-            terms += (piece_label(layout, p) for p in pieces if index.offset[p.row] != NOT_HELD)
-        heard = f"message {named_messages(messages)}" if messages else "its cache alone"
-        if len(messages) > 1:
-            heard = f"the XOR of messages {named_messages(messages)}"
-        cancels = f", cancelling {abridged(terms, len(terms))}" if terms else ""
-        return f"{piece_label(layout, piece)} from {heard}{cancels}"
 
-    yield from (step(*derivation) for derivation in recipe.derivations())
-    yield from (f"{piece_label(layout, piece)} cannot be decoded" for piece in recipe.missing)
+def _by_xors(layout: Layout, found: Derivation) -> str:
+    messages = sorted(message for _, message in found.messages)
+    heard = f"message {named_messages(messages)}" if messages else "its cache alone"
+    if len(messages) > 1:
+        heard = f"the XOR of messages {named_messages(messages)}"
+    terms = [label for _, label in _from_the_cache(layout, found)]
+    most = MOST_TERMS_IN_A_STEP if found.entries else 40
+    cancels = f", cancelling {abridged(terms, len(terms), most)}" if terms else ""
+    return f"{piece_label(layout, found.piece)} from {heard}{cancels}"
+
+
+def _as_a_sum(layout: Layout, found: Derivation) -> str:
+    heard = [(factor, f"(message {message + 1})") for factor, message in found.messages]
+    terms = scaled_sum(layout, [*heard, *_from_the_cache(layout, found)], MOST_TERMS_IN_A_STEP)
+    return f"{piece_label(layout, found.piece)} = {terms}"
+
+
+def _from_the_cache(layout: Layout, found: Derivation) -> list[tuple[int, str]]:
+    """Only as many as a line shows are named."""
+    held = [(c, piece_label(layout, p) if n < 40 else "") for n, (c, p) in enumerate(found.held)]
+    return held + [
+        (
+            factor,
+            f"({sum_label(layout, terms, MOST_TERMS_IN_AN_ENTRY)})" * (n < MOST_TERMS_IN_A_STEP),
+        )
+        for n, (factor, terms) in enumerate(found.entries)
+    ]

@@ -5,15 +5,17 @@ pieces come from an XOR whose other pieces the user holds. Any that are left go 
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
+from emulator.bits.field import GF2
+from emulator.bits.scaled import step_in
+from emulator.bits.strings import Source, Step
 from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
-from emulator.network.decoding.elimination import Elimination, Equation
+from emulator.network.decoding.solving import Derivation, Solver
 from emulator.plans.plan import Plan, Xors
-from emulator.support.arrays import Flags, Ints, group_starts, ints
+from emulator.support.arrays import Flags, Ints, cut_at, group_starts, ints
 from emulator.support.jit import Kernel
 
 Intact = Callable[[Ints, Ints], Flags]
@@ -33,27 +35,31 @@ class Recipe:
         self.length = plan.layout.file_lengths[file]
         self._own = index.own_table(file)
 
-        usable, xors = _usable_xors(plan, user, intact), plan.xors
-        one_round = ints([0, len(xors)]), ints([file]), ints([0])
-        self._found, bits = lone_unknowns(xors, usable, one_round, index)
+        self.usable = usable = usable_xors(plan, user, intact)
+        one_round = ints([0, len(plan.xors)]), ints([file]), ints([0])
+        self._found, bits = np.empty((0, 4), np.int64), 0
+        if plan.xors.field_in(plan.layout) is GF2:
+            self._found, bits = lone_unknowns(plan.xors, usable, one_round, index)
         self.pieces = len(self._own) + len(self._found)
-        self._elimination: Elimination | None = None
+        self.solver: Solver | None = None
         self.missing: list[Piece] = []
         if bits + index.held_bits(file) < self.length:
-            self._elimination = Elimination(plan, index, usable, self._gaps())
-            self.missing = self._elimination.unsolved
+            self._gaps = self._not_found()
+            self.solver = Solver(plan, usable[: plan.sent].nonzero()[0], index, self._gaps)
+            self.missing = self.solver.unsolved
 
-    def derivations(self) -> Iterator[tuple[Piece, list[Equation]]]:
-        """Each piece that is decoded, with its XORs: the plan's, and after those the cache's."""
-        layout, rows = self._plan.layout, self._plan.layout.rows(self.file)
+    def derivations(self) -> Iterator[Derivation]:
+        """How it gets each piece that is decoded."""
+        plan, layout = self._plan, self._plan.layout
+        rows = layout.rows(self.file)
         for at, length, xor, skip in self._found.tolist():
             row = rows.start + int(layout.offsets[rows].searchsorted(at, "right")) - 1
-            yield (
-                layout.piece(self.file, row)[at - int(layout.offsets[row]) :][:length],
-                [(xor, skip)],
-            )
-        if self._elimination:
-            yield from self._elimination.solved
+            piece = layout.piece(self.file, row)[at - int(layout.offsets[row]) :][:length]
+            others = (p[skip : skip + length] for p in plan.xors.pieces(layout, xor))
+            held = [(1, p) for p in others if p and self._index.offset[p.row] != NOT_HELD]
+            yield Derivation(piece, [(1, message) for message in plan.messages_of(xor)], [], held)
+        if self.solver:
+            yield from self.solver.derivations()
 
     def tables(self) -> Iterator[tuple[Ints, Ints]]:
         """Pairs of tables: one of runs of the payload, and one of runs of the cache."""
@@ -68,32 +74,35 @@ class Recipe:
                 index.file_start,
                 index.offset,
             )
-        if self._elimination:
-            yield self._elimination.tables()
+        if self.solver:
+            yield self.solver.tables(plan.layout.offsets[self._gaps.row] + self._gaps.start)
+
+    def steps(self, payload: Source, cache: Source) -> Iterator[Step]:
+        """The steps that make the split form of the wanted file."""
+        field = self.solver.solution.field if self.solver else GF2
+        for from_payload, from_cache in self.tables():
+            if len(from_payload):
+                yield step_in(field, payload, from_payload)
+            yield step_in(field, cache, from_cache)
 
     def payload_runs(self) -> tuple[Ints, Ints]:
         """The start and the length of each run of the payload that this recipe reads."""
-        runs = np.concatenate([from_payload[:, 1:] for from_payload, _ in self.tables()])
+        runs = np.concatenate([from_payload[:, 1:3] for from_payload, _ in self.tables()])
         return runs[:, 0], runs[:, 1]
 
-    def _gaps(self) -> list[Piece]:
+    def _not_found(self) -> Xors:
         """The pieces of the file that are neither held nor found."""
         layout, rows = self._plan.layout, self._plan.layout.rows(self.file)
         starts = np.concatenate((self._own[:, 0], self._found[:, 0]))
         ends = starts + np.concatenate((self._own[:, 2], self._found[:, 1]))
         lows, highs = np.sort(np.append(ends, 0)), np.sort(np.append(starts, self.length))
-        offsets, gaps = layout.offsets[rows], []
-        for low, high in ints([lows, highs]).T[lows < highs].tolist():
-            while low < high:
-                row = rows.start + int(offsets.searchsorted(low, "right")) - 1
-                start = low - int(layout.offsets[row])
-                length = min(high - low, int(layout.lengths[row]) - start)
-                gaps.append(replace(layout.piece(self.file, row), start=start, length=length))
-                low += length
-        return gaps
+        edges = np.append(layout.offsets[rows], self.length)
+        _, row, low, length = cut_at(edges, lows, (highs - lows).clip(0))
+        file = np.full(len(row), self.file)
+        return Xors(np.arange(len(row) + 1), file, rows.start + row, low - edges[row], length)
 
 
-def _usable_xors(plan: Plan, user: int, intact: Intact | None) -> Flags:
+def usable_xors(plan: Plan, user: int, intact: Intact | None) -> Flags:
     usable = np.ones(len(plan.xors), np.bool_)
     if plan.addressees is not None:
         usable[: plan.sent] = (plan.addressees == user).repeat(np.diff(plan.first_xor))

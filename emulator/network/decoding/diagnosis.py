@@ -1,0 +1,89 @@
+"""Says why a user cannot decode."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emulator.layout.piece import Piece
+from emulator.network.cache import NOT_HELD, CacheIndex
+from emulator.network.decoding.recipe import Recipe
+from emulator.network.decoding.solving import Solver
+from emulator.plans.notation import listed_pieces, named_users, piece_label
+from emulator.plans.plan import Plan, Xors
+from emulator.support.arrays import Flags, Ints, owners
+from emulator.support.quantities import counted
+
+MOST_PIECES_LOOKED_AT = 50
+
+
+def why_not(plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> str:
+    """What is missing, and what stands in the way if any of it was sent."""
+    said = f"missing {listed_pieces(plan.layout, recipe.missing)}"
+    for piece in recipe.missing[:MOST_PIECES_LOOKED_AT]:
+        if obstacle := obstacle_to(piece, plan, user, index, recipe):
+            alone = piece_label(plan.layout, piece)
+            said += f": {'it' if said == f'missing {alone}' else alone} {obstacle}"
+            break
+    short = shortfall(plan, index, recipe)
+    return f"{said}{'; ' if ': ' in said else ': '}{short}" if short else said
+
+
+def obstacle_to(piece: Piece, plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> str:
+    """Why the first message that has a piece does not give it. It is empty if none arrived."""
+    xors, who = plan.xors, named_users([user])
+    has, xor_of = _overlap(xors, [piece])[: plan.terms], owners(xors.first)[: plan.terms]
+    for xor in xor_of[has & (xors.coefficients[: plan.terms] > 0) & recipe.usable[xor_of]][
+        :1
+    ].tolist():
+        others = _undetermined(plan, xor, index, recipe.usable, piece)
+        cancel = listed_pieces(plan.layout, others) if others else "the rest"
+        return f"is in message {plan.messages_of(xor)[0] + 1}, but {who} cannot cancel {cancel}"
+    for xor in xor_of[has].tolist():
+        message = plan.messages_of(xor)[0]
+        if recipe.usable[xor]:
+            return f"is in message {message + 1}, but is nulled at {who}"
+        if not plan.is_for(user)[message]:
+            return f"is in message {message + 1}, which {who} does not hear"
+    return ""
+
+
+def shortfall(plan: Plan, index: CacheIndex, recipe: Recipe) -> str:
+    """How many equations are lacking, where several of them bear on what is missing."""
+    assert recipe.solver is not None
+    tied, given = [*recipe.missing, *recipe.solver.unknown], recipe.solver.given
+    unknown = (index.offset[given.row] == NOT_HELD) & (given.coefficients > 0)
+    of_sum = owners(given.first)
+    is_mixed = np.bincount(of_sum[unknown], minlength=len(given)) > 1
+    bearing = np.unique(
+        of_sum[unknown & is_mixed[of_sum] & _overlap(given, tied[:MOST_PIECES_LOOKED_AT])]
+    )
+    only_messages = (bearing < len(given) - len(index.coded)).all()
+    if only_messages and len(bearing) <= len(recipe.missing):
+        return ""
+    short = counted(recipe.solver.solution.shortfall, "equation")
+    return (
+        f"it is {short} short, and those that it has tie together "
+        f"{listed_pieces(plan.layout, tied)}"
+    )
+
+
+def _overlap(xors: Xors, pieces: Sequence[Piece]) -> Flags:
+    found = np.zeros(len(xors.row), np.bool_)
+    for piece in pieces:
+        meets = (xors.start < piece.start + piece.length) & (piece.start < xors.start + xors.length)
+        found |= (xors.file == piece.file) & (xors.row == piece.row) & meets
+    return found
+
+
+def _undetermined(
+    plan: Plan, xor: int, index: CacheIndex, usable: Flags, but: Piece
+) -> list[Piece]:
+    """The pieces of an XOR that the user neither holds nor can work out."""
+    lacked = [
+        piece
+        for piece in plan.xors.pieces(plan.layout, xor)
+        if index.offset[piece.row] == NOT_HELD
+        and not _overlap(Xors.of_pieces([piece]), [but]).any()
+    ]
+    heard: Ints = usable[: plan.sent].nonzero()[0]
+    return Solver(plan, heard, index, Xors.of_pieces(lacked)).unsolved if lacked else []

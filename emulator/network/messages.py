@@ -1,0 +1,73 @@
+"""A plan's messages as a textbook lists them, each with its sender and the users that it serves."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from emulator.network.cache import CacheIndex
+from emulator.network.decoding.recipe import Recipe
+from emulator.plans.coded_caches import coded_entries_of
+from emulator.plans.demand import asking
+from emulator.plans.notation import named_messages, named_users, xor_label
+from emulator.plans.plan import SERVER, Plan
+from emulator.support.quantities import counted
+from emulator.support.text import abridged
+
+
+class Messages:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    def lines(self) -> Iterator[str]:
+        """A line for each message, and then one for each XOR that users rebuild."""
+        plan, layout = self._plan, self._plan.layout
+        for message in range(plan.messages):
+            start, end = plan.message_span(message)
+            route = "" if plan.from_server else f"{self.sender(message)}: "
+            users = named_users(self.receivers(message))
+            yield f"{route}{self._content(message)} → {users}  ({counted(end - start, 'bit')})"
+        for xor in range(plan.sent, len(plan.xors)):
+            yield (
+                f"not sent: {xor_label(layout, plan.xors, xor)}, which "
+                f"{named_users(self._lacking_one(xor))} can rebuild from messages "
+                f"{named_messages(plan.messages_of(xor))}"
+            )
+
+    def _content(self, message: int) -> str:
+        plan = self._plan
+        xors = range(*plan.first_xor[message : message + 2])
+        return abridged((xor_label(plan.layout, plan.xors, xor) for xor in xors), len(xors))
+
+    def sender(self, message: int) -> str:
+        sender = int(self._plan.senders[message])
+        return "server" if sender == SERVER else named_users([sender])
+
+    def receivers(self, message: int) -> set[int]:
+        plan = self._plan
+        if plan.addressees is not None:
+            return {int(plan.addressees[message])}
+        if plan.layout.coded_entries or plan.layout.field.size > 2:
+            return {user for user, used in self._used.items() if message in used}
+        xors = range(*plan.first_xor[message : message + 2])
+        return {user for xor in xors for user in self._lacking_one(xor)}
+
+    @cached_property
+    def _used(self) -> dict[int, set[int]]:
+        """The messages that each user's decoding reads."""
+        plan, used = self._plan, {}
+        for user, _ in asking(plan.demand):
+            index = CacheIndex(plan.layout, user, coded_entries_of(plan.layout, [user]))
+            starts, _ = Recipe(plan, user, index).payload_runs()
+            messages = plan.offsets[plan.first_xor].searchsorted(starts, "right") - 1
+            used[user] = set(np.unique(messages).tolist())
+        return used
+
+    def _lacking_one(self, xor: int) -> list[int]:
+        """The users who lack just one of the pieces, and want it."""
+        pieces = self._plan.xors.pieces(self._plan.layout, xor)
+        return [
+            user
+            for user, file in enumerate(self._plan.demand)
+            if [piece.file for piece in pieces if user not in piece.holders] == [file]
+        ]
