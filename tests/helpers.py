@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 from hypothesis import strategies as st
 
 import emulator as em
@@ -111,3 +112,26 @@ def rank(rows):
             row = min(row, row ^ pivot)
         basis += [row] * bool(row)
     return len(basis)
+
+
+def rank_in(size, rows):
+    """Over GF(size), with arithmetic and pivoting of its own."""
+    modulus = {4: 7, 8: 11, 16: 19, 32: 37, 64: 91, 128: 131, 256: 285}.get(size)
+
+    def times(vector, factor):
+        if not modulus:
+            return vector * factor % size
+        total = 0 * vector
+        while factor:
+            total, factor, vector = total ^ vector * (factor & 1), factor >> 1, vector << 1
+            vector = np.where(vector >= size, vector ^ modulus, vector)
+        return total
+
+    rows, found = np.array(rows, int), 0
+    while rows.any():
+        row, column = np.argwhere(rows)[-1]
+        scaled = times(rows, int(rows[row, column]))
+        multiples = {f: times(rows[row], f) for f in set(rows[:, column].tolist())}
+        other = np.array([multiples[f] for f in rows[:, column].tolist()])
+        rows, found = scaled ^ other if modulus else (scaled - other) % size, found + 1
+    return found

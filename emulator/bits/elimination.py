@@ -46,6 +46,8 @@ def eliminate(
     group = components(matrix.row[is_unknown], matrix.column[is_unknown], rows)
     together = group_starts(np.bincount(group, minlength=rows))[group] // _ROWS_TOGETHER
     is_pivot, left = np.zeros(rows, np.bool_), [matrix.where(ints([]))]
+    if pivoting < rows:  # Only the rows that bear on those that are no pivots can matter.
+        matrix = matrix.where(np.isin(group, group[pivoting:])[matrix.row])
     for _, cells in groups(together[matrix.row]):
         part = matrix.where(cells)
         own_rows, row = _renumbered(part.row)

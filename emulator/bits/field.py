@@ -5,8 +5,9 @@ Conway polynomial. A byte is a vector of symbols in the fields of 2, 4, 16 and 2
 holds one symbol in any other.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from numbers import Rational
 from typing import Any
 
@@ -83,7 +84,7 @@ class Field:
         if isinstance(number, float) and number.is_integer():
             number = int(number)
         if not isinstance(number, Rational):
-            raise InputError(f"the coefficient {number!r:.40} must be an integer or a Fraction")
+            raise InputError(f"the coefficient {number!r:.40} is no integer or Fraction; give one")
         top, bottom = int(number.numerator), int(number.denominator)
         if self.size not in _CONWAY:
             top, bottom = top % self.size, bottom % self.size
@@ -93,11 +94,25 @@ class Field:
             raise InputError(f"the coefficient {number} divides by 0 in {self}; use another field")
         return int(self.times[self.inverse[bottom], top])
 
+    def elements(self, numbers: list[Any]) -> NDArray[np.int64]:
+        known = {number: self.element(number) for number in set(numbers)}
+        return np.fromiter(map(known.__getitem__, numbers), np.int64, len(numbers))
+
+    def sum_of_products(self, products: Iterable[Iterable[Any]]) -> int:
+        total = 0
+        for numbers in products:
+            product = reduce(lambda a, b: int(self.times[a, self.element(b)]), numbers, 1)
+            total = total ^ product if self.adds_by_xor else (total + product) % self.size
+        return total
+
     def add_to(self, destination: Bytes, addend: Bytes) -> None:
         if self.adds_by_xor:
             destination ^= addend
         else:
-            destination[...] = (destination.astype(np.uint16) + addend) % self.size
+            opposite = np.uint8(self.size) - addend
+            wraps = (destination < opposite).view(np.uint8)
+            destination -= opposite
+            destination += wraps * np.uint8(self.size)
 
     def sums(self, rows: Bytes, first: NDArray[np.int64]) -> Bytes:
         """The sum of each run of rows, which start at `first`."""
@@ -106,10 +121,10 @@ class Field:
         total: Bytes = (np.add.reduceat(rows, first, dtype=np.uint32) % self.size).astype(np.uint8)
         return total
 
-    def multiples(self, factors: NDArray[Any], row: Bytes) -> Bytes:
+    def multiples(self, factors: NDArray[Any], row: Bytes) -> Any:
         """The row times each of the factors."""
         if len(factors) < min(self.size, _MANY_ROWS):
-            return self.times[factors[:, None], row]
+            return self.times.take(factors, axis=0).take(row, axis=1)
         if not self.adds_by_xor:
             return self.times.take(row, axis=1)[factors]
         every = np.zeros((self.size, len(row)), np.uint8)

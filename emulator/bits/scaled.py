@@ -41,7 +41,9 @@ class Scaled:
             alike = alike[table[alike, 0].argsort(kind="stable")]
             for part in np.array_split(alike, len(alike) * length // _BYTES_AT_ONCE + 1):
                 to, at, _, factor = table[part].T
-                rows = field.times[factor[:, None], sliding_window_view(data, length)[at // 8]]
+                rows = field.times.take(
+                    factor[:, None] << 8 | sliding_window_view(data, length)[at // 8]
+                )
                 first = runs(to)[:-1]
                 for start, total in zip(
                     (to[first] // 8).tolist(), field.sums(rows, first), strict=True
