@@ -1,0 +1,97 @@
+"""The demands that a scheme may be meant for: distinct, every-file, active:2, or a pattern."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, islice, permutations
+from math import comb
+
+from emulator.demands.patterns import Pattern, all_patterns, demand_count, demand_of
+from emulator.plans.demand import Demand, pattern
+from emulator.support.errors import InputError, TooLargeError, unknown
+from emulator.support.quantities import counted, read_integer, several
+
+MOST_PATTERNS = 10_000
+MOST_USERS = 500
+
+
+@dataclass(frozen=True)
+class DemandClass:
+    """All the demands of `users` that have one of some patterns. Any other user is idle."""
+
+    users: int
+    files: int
+    patterns: Sequence[Pattern]
+
+    @classmethod
+    def of(
+        cls, users: int, files: int, only: object = None, counts: Pattern | None = None
+    ) -> "DemandClass":
+        """`only` lists conditions, like `active:2,distinct`, and `counts` is a pattern."""
+        active, words = users, [str(word).strip() for word in several(only)] if only else []
+        for word in words:
+            if word.startswith("active:"):
+                active = read_integer(word[7:], "the number of active users", 1, users)
+            elif word not in ("distinct", "every-file"):
+                raise unknown("class of demands", word, ["distinct", "every-file", "active:2"])
+        read_integer(active, "the number of users in a class of demands", most=MOST_USERS)
+        patterns: Iterator[Pattern] = all_patterns(active, files)
+        if counts or "distinct" in words:
+            patterns = iter([tuple(sorted(counts or (1,) * active, reverse=True))])
+        elif "every-file" in words:
+            more = all_patterns(active - files, files) if active >= files else ()
+            patterns = (tuple(n + 1 for n in (*own, *[0] * (files - len(own)))) for own in more)
+        kept = [
+            own
+            for own in islice(patterns, MOST_PATTERNS + 1)
+            if sum(own) == active and len(own) <= files
+            if ("distinct" not in words or max(own) == 1)
+            and ("every-file" not in words or len(own) == files)
+        ]
+        if not kept:
+            asked = " and ".join([*words, *["of that pattern"] * bool(counts)])
+            raise InputError(
+                f"no demand of {counted(users, 'user')} for {counted(files, 'file')} is {asked}; "
+                "change -N or -K"
+            )
+        if len(kept) > MOST_PATTERNS:
+            raise TooLargeError(f"that class has over {MOST_PATTERNS:,} patterns; give --pattern")
+        return cls(users, files, kept)
+
+    @property
+    def counts(self) -> list[int]:
+        """How many demands have each pattern."""
+        return [comb(self.users, sum(own)) * demand_count(own, self.files) for own in self.patterns]
+
+    def __contains__(self, demand: Demand) -> bool:
+        return pattern(demand) in self.patterns
+
+    def __iter__(self) -> Iterator[Demand]:
+        for own in self.patterns:
+            for active in combinations(range(self.users), sum(own)):
+                for teams in _partitions(active, own):
+                    for files in permutations(range(self.files), len(own)):
+                        wanted = {
+                            k: file for team, file in zip(teams, files, strict=True) for k in team
+                        }
+                        yield tuple(map(wanted.get, range(self.users)))
+
+    def sample(self, count: int, seed: int) -> Iterator[Demand]:
+        """Drawn uniformly."""
+        chance, counts = random.Random(seed), self.counts
+        for own in chance.choices(self.patterns, [n / max(counts) for n in counts], k=count):
+            files = chance.sample(range(self.files), len(own))
+            demand = [*(files[n or 0] for n in demand_of(own)), *[None] * (self.users - sum(own))]
+            yield tuple(chance.sample(demand, self.users))
+
+
+def _partitions(users: Sequence[int], sizes: Pattern) -> Iterator[list[tuple[int, ...]]]:
+    """Each way to form teams of these sizes."""
+    if not users:
+        yield []
+    for size in set(sizes):
+        rest = list(sizes)
+        rest.remove(size)
+        for mates in combinations(users[1:], size - 1):
+            others = [user for user in users[1:] if user not in mates]
+            yield from ([(users[0], *mates), *more] for more in _partitions(others, tuple(rest)))
