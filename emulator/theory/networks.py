@@ -52,3 +52,29 @@ def device_to_device(
     senders += [(wanted, users - alone.total())] * (users > alone.total())
     bits = (x / t * n * sent(files, t) for t, x in shares.items() for files, n in senders)
     return sum(bits, Fraction(0))
+
+
+def zero_forcing(
+    users: int, antennas: int, shares: Mapping[int, Fraction], lengths: Sequence[int]
+) -> Fraction:
+    """The length of all the slots, for requests of these `lengths` (Shariatpanahi et al.).
+
+    A slot is as long as the longest request in its set of t + L users. The i-th longest is the
+    longest in C(K−i, t+L−1) of the sets.
+
+    >>> zero_forcing(5, 2, {2: Fraction(1, 10)}, [1] * 5)
+    Fraction(3, 4)
+    """
+    total, counts = Fraction(0), Counter(lengths)
+    longest = sorted(counts, reverse=True)
+    for t, x in shares.items():
+        if (size := min(t + antennas, users)) > t:
+            left = [
+                comb(users - n, size)
+                for n in accumulate(map(counts.__getitem__, longest), initial=0)
+            ]
+            sets = sum(
+                length * (a - b) for length, (a, b) in zip(longest, pairwise(left), strict=True)
+            )
+            total += x * sets * comb(size - 1, t) / comb(users - t - 1, size - t - 1)
+    return total
