@@ -1,0 +1,32 @@
+"""Reads a file of links, with a sender and a user who hears it on each line."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from emulator.readers.text import read_text
+from emulator.support.errors import InputError
+
+MOST_TEXT_BYTES = 20_000_000
+_USER = r"(?:user ?)?([1-9][0-9]{0,5})"
+_LINK = re.compile(rf"(?:(server)|{_USER})\s*(?:->|→|[\s,;|])\s*{_USER}[\s,;]*", re.IGNORECASE)
+_HEADER = re.compile(r"[^0-9]*")
+
+
+def read_link_file(path: Path) -> Any:
+    """A networkx graph on "server" and the users, who count from 1 in the file and from 0 in it."""
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    for number, line in enumerate(read_text(path, "the links", MOST_TEXT_BYTES).split("\n"), 1):
+        line = re.sub("[\"']", "", line.partition("#")[0]).strip()
+        if link := _LINK.fullmatch(line):
+            graph.add_edge("server" if link[1] else int(link[2]) - 1, int(link[3]) - 1)
+        elif line.strip(",; ") and (graph or not _HEADER.fullmatch(line)):
+            raise InputError(
+                f"{path}, line {number}: '{line[:40]}' is no link; write a sender and a user, "
+                "counted from 1, like 'server 1' or '1 3'"
+            )
+    if not graph:
+        raise InputError(f"{path} has no links; write one on each line, like 'server 1'")
+    return graph
