@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from emulator.placement.arrays.parity import Parity
     from emulator.placement.arrays.pda import PDA
     from emulator.placement.decentralized import Decentralized
+    from emulator.placement.entries import Key
     from emulator.placement.online.online import Online
     from emulator.placement.packets import Packets
     from emulator.placement.popular.popular import Popular
@@ -37,17 +38,20 @@ if TYPE_CHECKING:
     from emulator.placement.symmetric import Centralized
     from emulator.placement.unequal import Unequal
     from emulator.placement.xor import Xor
-    from emulator.schemes.custom import Message
+    from emulator.runs.verified import verify
+    from emulator.schemes.yielded import Beam, Message, Slot
     from emulator.support.errors import InputError
     from emulator.sweeps.sweep import sweep
 
 __all__ = [
     "PDA",
+    "Beam",
     "Centralized",
     "Compact",
     "Decentralized",
     "Gibbs",
     "InputError",
+    "Key",
     "Layout",
     "Library",
     "LossyChannel",
@@ -60,6 +64,7 @@ __all__ = [
     "Popular",
     "Prefix",
     "Report",
+    "Slot",
     "Top",
     "Unequal",
     "Xor",
@@ -68,19 +73,22 @@ __all__ = [
     "plot",
     "sweep",
     "theory",
+    "verify",
 ]
 
 # Each name is imported on first use, so that `ccemu --help` loads nothing slow.
 _HOMES = {
+    "Beam": "schemes.yielded",
     "Centralized": "placement.symmetric",
     "Compact": "placement.arrays.compact",
     "Decentralized": "placement.decentralized",
     "Gibbs": "demands.gibbs",
     "InputError": "support.errors",
+    "Key": "placement.entries",
     "Layout": "layout.layout",
     "Library": "network.library",
     "LossyChannel": "network.loss.channel",
-    "Message": "schemes.custom",
+    "Message": "schemes.yielded",
     "Network": "network.network",
     "Online": "placement.online.online",
     "PDA": "placement.arrays.pda",
@@ -90,6 +98,7 @@ _HOMES = {
     "Popular": "placement.popular.popular",
     "Prefix": "placement.prefix",
     "Report": "network.report",
+    "Slot": "schemes.yielded",
     "Top": "placement.popular.ranked",
     "Unequal": "placement.unequal",
     "Xor": "placement.xor",
@@ -97,6 +106,7 @@ _HOMES = {
     "compare": "compare.summary",
     "plot": "figures.plots",
     "sweep": "sweeps.sweep",
+    "verify": "runs.verified",
 }
 
 # The function and a folder share a name, and the folder takes it on its first import alone.

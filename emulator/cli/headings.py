@@ -17,6 +17,7 @@ def network(setup: "Setup", subfiles: int, with_bits: bool = True) -> None:
     users, library = counted(placement.users, "user"), counted(files.count, "file")
     if placement.topology:
         users += f" on {counted(placement.caches, 'cache')}"
+    users += f", {counted(placement.antennas, 'antenna')}" if placement.antennas else ""
     if with_bits:
         library += f" of {count(round(files.mean))} bits{'' if files.equal else ' on average'}"
     size = f"q = {short(q)} (M = {_decimal(q * files.count)}"
@@ -42,7 +43,12 @@ def demand(setup: "Setup") -> None:
 
 def typed_demand(setup: "Setup", files: "Demand", most: int = 40) -> str:
     """As `--demand` takes it, up to `most` users."""
-    return ",".join(name or "-" for name in setup.names(files[:most])) + ",…" * (len(files) > most)
+    from emulator.plans.notation import demand_label
+
+    typed = ",".join(name or "-" for name in setup.names(files[:most]))
+    if setup.placement.name == "code" and not setup.folder:
+        typed = demand_label(files[:most], setup.files.count)
+    return typed + ",…" * (len(files) > most)
 
 
 def _decimal(number: Fraction) -> str:

@@ -13,6 +13,9 @@ PATH = click.Path(readable=False, path_type=Path)
 
 json = click.option("--json", is_flag=True, help="Print one JSON object, and nothing else.")
 force = click.option("--force", is_flag=True, help="Replace files that are in the way.")
+leaks = click.option(
+    "--leaks", is_flag=True, help="Say what others learn of the files. Default: with keys."
+)
 workers = click.option(
     "--workers",
     type=int,

@@ -15,12 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from emulator.support.errors import InputWarning
-from emulator.support.text import printable
+from emulator.support.text import abridged, printable
 
 FAILED, BAD_INPUT = 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141  # As a shell reports those signals.
 NONE = "-"  # In a cell of a table.
 
+SECRECY = (
+    "That is secrecy of content, found by ranks. The demands are public, and a key serves one "
+    "delivery."
+)
 _WIDEST_PARAGRAPH = 100
 _IN_ASCII = {"⊕": "+", "→": "->", "×": "x", "…": "...", "±": "+-", "·": ".", "−": "-", "─": "-"}
 
@@ -61,6 +65,15 @@ def warnings_shown() -> Iterator[None]:
     with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = show
         yield
+
+
+def leaks(scheme: str, to_a_listener: int | None, to_users: Sequence[int], most: str = "") -> str:
+    each = abridged((f"{bits:,}" for bits in to_users), len(to_users), 12).replace(", ", "; ")
+    listener = f"a listener on the link learns {most}{to_a_listener or 0:,} bits of the files, and "
+    return (
+        f"Under {scheme}, {listener * (to_a_listener is not None)}the users learn {most}these "
+        f"bits of files that they did not ask for: {each}."
+    )
 
 
 def emit(fields: Mapping[str, Any]) -> None:

@@ -17,6 +17,7 @@ from emulator.support.progress import activity
 @click.option("--draw", type=options.PATH, metavar="FILE", help="Draw them: .svg, .png or .pdf.")
 @click.option("--explain", metavar="USER", help="List how this user decodes.")
 @click.option("--fault", metavar="KIND", help="See verification fail: flip, drop or cache.")
+@options.leaks
 @options.force
 @options.json
 def run(
@@ -25,6 +26,7 @@ def run(
     draw: Path | None,
     explain: str | None,
     fault: str | None,
+    leaks: bool,
     force: bool,
     json: bool,
     **typed: Any,
@@ -58,7 +60,7 @@ def run(
                 report = network.deliver(setup.demand, chosen, keep_files=bool(received))
             reports.append(received.write(report) if received else report)
             views.add(network, reports[-1])
-        result = run_report.Result(setup, network, reports)
+        result = run_report.Result(setup, network, reports, leaks)
     if fault is not None:
         result.notes += faults.unnoticed(fault, reports)
 

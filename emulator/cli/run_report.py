@@ -20,7 +20,10 @@ MOST_PROBLEMS = 40
 
 
 class Result:
-    def __init__(self, setup: Setup, network: Network, reports: Sequence[Report]) -> None:
+    def __init__(
+        self, setup: Setup, network: Network, reports: Sequence[Report], leaks: bool
+    ) -> None:
+        self._leaks = leaks or bool(setup.placement.keys)
         self._setup, self._network, self._reports = setup, network, reports
         self._cache_bits = list(map(len, network.caches))
         filled = differences.fill(setup.placement, self._cache_bits)
@@ -56,16 +59,25 @@ class Result:
         return fields | (channel.to_json() if isinstance(channel, LossyChannel) else {})
 
     def print(self) -> None:
-        rows = output.without_empty([self._row(report) for report in self._reports], "gap closed")
+        rows = output.without_empty(
+            list(map(self._row, self._reports)),
+            "gap closed",
+            *["over bound"] * (self._bound is None),
+        )
         output.say()
         output.table(rows)
         output.say()
-        optimal = any(row["over bound"] == "optimal" for row in rows)
-        caveat = " 'optimal' is for these caches." if optimal else ""
-        output.paragraph(
-            f"Lower bound for these caches and this demand: {counted(self._bound, 'bit')}, "
-            f"rate {decimal(self._setup.files.in_files(self._bound))}.{caveat}"
-        )
+        if self._bound is None:
+            output.paragraph(
+                "No lower bound is shown, since those for one shared link do not hold."
+            )
+        else:
+            optimal = any(row["over bound"] == "optimal" for row in rows)
+            caveat = " 'optimal' is for these caches." if optimal else ""
+            output.paragraph(
+                f"Lower bound for these caches and this demand: {counted(self._bound, 'bit')}, "
+                f"rate {decimal(self._setup.files.in_files(self._bound))}.{caveat}"
+            )
         if self._floor is not None:
             gap = " 'gap closed' is the share of the way from coded down to it."
             output.paragraph(
@@ -77,7 +89,17 @@ class Result:
                 output.paragraph(
                     f"Bits sent by each user under {report.scheme}: {each.replace(', ', '; ')}."
                 )
-        output.notes(self.notes)
+            if self._has_links(report):
+                loads = (
+                    f"{_node(a)} → {_node(b)}: {count(n)}" for (a, b), n in report.link_bits.items()
+                )
+                each = abridged(loads, len(report.link_bits), 24).replace(", ", "; ")
+                output.paragraph(f"Bits on each link under {report.scheme}: {each}.")
+            if self._leaks:
+                output.paragraph(
+                    output.leaks(report.scheme, report.leaked_bits, report.leaked_to_users)
+                )
+        output.notes([*self.notes, *[output.SECRECY] * self._leaks])
         if isinstance(self._network.channel, LossyChannel):
             self._print_channel(self._network.channel)
         for report, found in zip(self._reports, self.problems, strict=True):
@@ -85,6 +107,10 @@ class Result:
                 output.say()
                 output.say(f"{report.scheme} FAILED")
                 output.some_lines(found, len(found), MOST_PROBLEMS)
+
+    @staticmethod
+    def _has_links(report: Report) -> bool:
+        return report._plan is not None and report._plan.hearers is not None
 
     def _gap_closed(self, report: Report) -> float | None:
         rate = None if report.failures else report.rate
@@ -96,18 +122,29 @@ class Result:
             *("channel_bits", "header_bits", "repair_bits", "packets", "sends", "expected_sends"),
             "sent_bits",
         )
-        return {name: getattr(report, name) for name in copied} | {
-            "rate": float(report.rate),
-            **output.exact_fields("theory", report.theory),
-            "gap_closed": self._gap_closed(report),
-            "optimal": not problems and report.bits == self._bound and self._well_filled,
-            "failed_users": [failure.user + 1 for failure in report.failures],
-            "problems": problems,
-            "seconds": dict(report.seconds),
+        more = {
+            name: getattr(report, name)
+            for name in ("leaked_bits", "leaked_to_users")
+            if self._leaks
         }
+        if self._has_links(report):
+            more["link_bits"] = [[_node(a), _node(b), n] for (a, b), n in report.link_bits.items()]
+        return (
+            {name: getattr(report, name) for name in copied}
+            | more
+            | {
+                "rate": float(report.rate),
+                **output.exact_fields("theory", report.theory),
+                "gap_closed": self._gap_closed(report),
+                "optimal": not problems and report.bits == self._bound and self._well_filled,
+                "failed_users": [failure.user + 1 for failure in report.failures],
+                "problems": problems,
+                "seconds": dict(report.seconds),
+            }
+        )
 
     def _row(self, report: Report) -> dict[str, str]:
-        if report.failures:
+        if report.failures or self._bound is None:
             distance = NONE
         elif report.bits == self._bound:
             distance = "optimal" if self._well_filled else "+0 bits"
@@ -144,3 +181,8 @@ class Result:
                 for report in self._reports
             ]
         )
+
+
+def _node(node: int | str) -> int | str:
+    """The command line counts users from 1."""
+    return node + 1 if isinstance(node, int) else node

@@ -88,7 +88,11 @@ def _caches(network: Network) -> None:
     holders = "caches" if layout.topology else "users"
     say()
     if layout.numbered_packets:
-        say("Files. A1 is the first packet of file A.")
+        say(
+            "Files, whose packets go by their labels."
+            if layout.labels
+            else "Files. A1 is the first packet of file A."
+        )
     else:
         say(f"Files. A{{1,3}} is the part of file A that exactly {holders} 1 and 3 hold.")
     say(f"  {file_legend(network.layout)}")

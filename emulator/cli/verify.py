@@ -9,26 +9,42 @@ from emulator.cli import headings, options, output, waiting
 from emulator.support.quantities import count, counted, plain, read_integer, short
 
 if TYPE_CHECKING:
-    from emulator.runs.tally import Tally
+    from emulator.runs.tally import PatternTally, Tally
     from emulator.runs.verification import Verification
 
 
-@options.command("scheme", "Network")
+MOST_LISTED_FAILURES = 20
+MOST_SHOWN_PATTERNS = 30
+MOST_SHOWN_FAILURES = 6
+
+
+@options.command("scheme", "Network", "pattern")
+@click.option(
+    "--only",
+    metavar="CLASS",
+    multiple=True,
+    help="Try only these demands: distinct, every-file or active:2.",
+)
 @click.option(
     "--max-demands",
     metavar="COUNT",
     default="5000",
     help="Past this many demands, try patterns or a sample. Default: 5000.",
 )
+@options.leaks
 @options.json
-def verify(max_demands: str, json: bool, **typed: Any) -> int:
-    """Deliver all N^K demands, for the worst and the mean rate."""
+def verify(only: tuple[str, ...], max_demands: str, leaks: bool, json: bool, **typed: Any) -> int:
+    """Deliver all N^K demands, for the worst and the mean rate.
+
+    --only, --pattern or a code file narrow the demands down.
+    """
     from emulator.runs.options import read
     from emulator.runs.setup import Setup
-    from emulator.runs.verification import Verification
+    from emulator.runs.verification import Verification, trials_for
 
-    setup = Setup.of(read(typed))
-    verification = Verification(setup, read_integer(max_demands, "--max-demands", 1, 10**7))
+    (setup := Setup.of(read(typed))).check_memory()
+    most = read_integer(max_demands, "--max-demands", 1, 10**7)
+    verification = Verification(setup, trials_for(setup, most, ",".join(only)), leaks)
     with waiting.progress("verify") as progress:
         if verification.trials.kind != "all" and json:
             progress.note(_tried(verification))
@@ -42,6 +58,16 @@ def verify(max_demands: str, json: bool, **typed: Any) -> int:
 
 def _tried(verification: "Verification") -> str:
     tried, placement = len(verification.trials.weights), verification.setup.placement
+    if verification.trials.chosen:
+        drawn = (
+            f"The chosen demands are too many; this is a sample of {tried:,}, so a worse one may "
+            "exist"
+        )
+        return (
+            drawn
+            if verification.trials.kind == "sample"
+            else f"The {counted(tried, 'chosen demand')}"
+        )
     too_many = f"{placement.files.count}^{placement.users} demands are too many"
     return {
         "all": f"All {counted(tried, 'demand')}",
@@ -58,12 +84,18 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
         | output.exact_fields("worst_rate", None if tally.failures else tally.worst_rate)
         | output.exact_fields("mean_rate", None if tally.failures else tally.mean_rate)
         | {"worst_demand": None if tally.failures else setup.names(tally.worst_demand)}
+        | {"patterns": [_pattern_json(*item) for item in tally.by_pattern()]}
+        | {
+            name: getattr(tally, name)
+            for name in ("leaked_bits", "leaked_to_users")
+            if verification.leaks
+        }
         for tally in tallies
     ]
     failed = [
         {"scheme": tally.scheme, "demand": setup.names(demand), "problems": problems}
         for tally in tallies
-        for demand, problems in tally.examples
+        for demand, problems in tally.failed[:MOST_LISTED_FAILURES]
     ]
     return setup.to_json() | {
         "file_bits": plain(setup.files.mean),
@@ -82,6 +114,33 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
     }
 
 
+def _pattern_json(pattern: tuple[int, ...], own: "PatternTally") -> dict[str, Any]:
+    counts = {"pattern": list(pattern), "demands": own.demands, "failures": own.failures}
+    return counts | output.exact_fields("worst_rate", None if own.failures else own.worst_rate)
+
+
+def _print_patterns(verification: "Verification", tally: "Tally") -> None:
+    """The results by pattern, and the first failure of each of a few."""
+    from emulator.plans.demand import pattern
+
+    rows = [
+        {f"{tally.scheme}, by pattern": ",".join(map(str, own)) or "nobody asks"}
+        | {"demands": count(found.demands), "failures": count(found.failures)}
+        | {"worst rate": output.NONE if found.failures else short(found.worst_rate or Fraction(0))}
+        for own, found in tally.by_pattern()
+    ]
+    output.table(rows[:MOST_SHOWN_PATTERNS])
+    if len(rows) > MOST_SHOWN_PATTERNS:
+        output.say(f"… and {len(rows) - MOST_SHOWN_PATTERNS:,} more patterns, which --json lists")
+    output.say()
+    first = {pattern(failed.demand): failed for failed in reversed(tally.failed)}
+    for demand, problems in sorted(first.values(), key=tally.failed.index)[:MOST_SHOWN_FAILURES]:
+        output.say(
+            f"{tally.scheme} FAILED on demand {headings.typed_demand(verification.setup, demand)}"
+        )
+        output.some_lines(problems, len(problems), 3)
+
+
 def _print(verification: "Verification") -> None:
     setup = verification.setup
     headings.network(setup, verification.subfiles)
@@ -90,14 +149,21 @@ def _print(verification: "Verification") -> None:
     output.table([_row(verification, tally) for tally in verification.tallies])
     output.say()
     for tally in verification.tallies:
-        for demand, problems in tally.examples:
-            output.say(f"{tally.scheme} FAILED on demand {headings.typed_demand(setup, demand)}")
-            output.some_lines(problems, len(problems), 3)
+        if tally.failures or verification.trials.chosen or len(verification.tallies) == 1:
+            _print_patterns(verification, tally)
     failures = verification.failures
     output.say(f"{failures:,} failed." if failures else "Every user decoded its file every time.")
     if best := verification.best:
         output.paragraph(_point(verification, best.scheme, best.worst_rate))
-    output.notes(verification.notes)
+    else:
+        output.say(
+            f"The caches hold M = {short(setup.placement.cache_fraction * setup.files.count)}."
+        )
+    for tally in verification.tallies if verification.leaks else ():
+        output.paragraph(
+            output.leaks(tally.scheme, tally.leaked_bits, tally.leaked_to_users, "at most ")
+        )
+    output.notes([*verification.notes, *[output.SECRECY] * verification.leaks])
 
 
 def _row(verification: "Verification", tally: "Tally") -> dict[str, str]:
@@ -115,9 +181,15 @@ def _point(verification: "Verification", scheme: str, rate: Fraction) -> str:
     memory = verification.setup.placement.cache_fraction * verification.setup.files.count
     sampled = verification.trials.kind == "sample"
     point = f"(M, R) = ({short(memory)}, {short(rate)}) with {scheme}"
-    point += " on this sample." if sampled else "."
+    chosen = verification.trials.chosen
+    point += " on this sample." if sampled else " on these demands." if chosen else "."
     if verification.converse is None or verification.best_uncoded is None:
-        return f"{point} No converse is shown: it needs equal files, and an equal cache each."
+        needs = (
+            "it is for all demands"
+            if chosen
+            else "it needs equal files, an equal cache each, and one shared link"
+        )
+        return f"{point} No converse is shown: {needs}."
     met = ", so this is optimal" if rate == verification.converse and not sampled else ""
     return (
         f"{point} The best uncoded caches give {short(verification.best_uncoded)}, and no "

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
 
-from emulator.network.network import Network
+from emulator.network.network import MOST_KEPT_PIECES, Network
 from emulator.network.report import Report
 from emulator.plans.notation import file_legend
 from emulator.support.quantities import count, short
@@ -23,18 +23,19 @@ def network_html(network: Network) -> str:
 
 
 def report_html(report: Report) -> str:
-    plan = report._plan
+    plan, bound = report._plan, report.lower_bound_bits
     cells = {
         "scheme": report.title,
         "messages": count(report.messages),
         "bits": count(report.bits),
         "rate": short(report.rate),
         "closed form": "none" if report.theory is None else short(report.theory),
-        "bound for these caches": f"{count(report.lower_bound_bits)} bits",
+        "bound for these caches": "none" if bound is None else f"{count(bound)} bits",
         "decoded": f"{report.decoded}/{report.asked}",
     }
     notes = [*report.notes, *(f"User {f.user + 1}: {f.reason}" for f in report.failures[:5])]
-    if plan is None:
+    if plan is None or plan.terms > MOST_KEPT_PIECES:
+        plan = None
         notes.append("There are too many pieces for a picture.")
     html = _table(list(cells), [list(cells.values())]) + "".join(
         f"<p>{_text(n)}</p>" for n in notes

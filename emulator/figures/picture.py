@@ -68,6 +68,8 @@ class _Picture:
         y = max(below, self._caches(sheet, left, top))
         for report, plan in deliveries:
             y = self._messages(sheet, y + _GAP, report.title, plan)
+            if plan.hearers is not None:
+                y = self._links(sheet, y + _GAP, report)
             for failure in report.failures[:MOST_CACHES]:
                 failed = f"FAILED: user {failure.user + 1} did not get its file: {failure.reason}"
                 y = sheet.write(0, y + 0.08, failed, color="#B00020", fontweight="bold")
@@ -80,6 +82,23 @@ class _Picture:
             left_out = "; ".join(dict.fromkeys(self._left_out))
             y = sheet.write(0, y + _GAP, f"Left out: {left_out}.", color="0.3")
         return sheet.figure(y)
+
+    def _links(self, sheet: Sheet, y: float, report: Report) -> float:
+        from emulator.figures.links import MOST_LINKS, draw_links
+
+        loads = {
+            link: self._layout.in_files(bits)
+            for link, bits in report.link_bits.items()
+            if bits or self._layout.links
+        }
+        if not 0 < len(loads) <= MOST_LINKS:
+            self._left_out += ["the graph of links, which are too many"] * bool(loads)
+            return y
+        return draw_links(
+            sheet,
+            sheet.write(0, y, "Links, with the files that each carries", fontweight="bold"),
+            loads,
+        )
 
     def _title(self) -> str:
         layout, placement = self._layout, self._layout.placement

@@ -18,6 +18,9 @@ _HATCHES = ["", "////", "....", r"\\\\", "xxxx", "----", "++++", "oo"]
 KINDS = len(_COLORS)
 
 
+Point = tuple[float, float]
+
+
 class Bar(NamedTuple):
     """`kind` picks its colour, and padding has none."""
 
@@ -58,6 +61,7 @@ class Sheet:
         self.width, self._plus = width, plus
         self._texts: list[tuple[float, float, str, dict[str, Any]]] = []
         self._bars: list[tuple[float, float, Bar]] = []
+        self._arrows: list[tuple[Point, Point, float]] = []
 
     def write(
         self, x: float, y: float, text: str, letters: int | None = None, **look: Any
@@ -79,6 +83,25 @@ class Sheet:
             self._block(x, y, block)
             x, tallest = x + block.width + gap, max(tallest, block.height)
         return y + tallest
+
+    def node(self, x: float, y: float, name: str) -> None:
+        self._centred(x, y, name)
+        self._texts[-1][3]["bbox"] = {
+            "boxstyle": "round",
+            "facecolor": _COLORS[1],
+            "linewidth": 0.5,
+        }
+
+    def arrow(self, start: Point, end: Point, label: str) -> None:
+        """One that does not go down is bent, to pass the nodes between and its own reverse."""
+        (x, y), (right, down) = start, (end[0] - start[0], end[1] - start[1])
+        bend = 0 if down > 0 else min(0.25, 0.5 / abs(right or 1))
+        self._arrows.append((start, end, bend))
+        along = 0.5 if bend else 0.62
+        self._centred(
+            x + along * right + bend * down / 2, y + along * down - bend * right / 2, label, 7
+        )
+        self._texts[-1][3]["bbox"] = {"pad": 1, "facecolor": "white", "linewidth": 0}
 
     def _block(self, left: float, y: float, block: Block) -> None:
         for line in block.caption:
@@ -117,6 +140,16 @@ class Sheet:
                 axes.add_artist(
                     Rectangle((x, y), bar.width, ROW, edgecolor="0.25", linewidth=0.5, **look)
                 )
+            for start, end, bend in self._arrows:
+                style = {
+                    "arrowstyle": "-|>",
+                    "color": "0.3",
+                    "linewidth": 0.7,
+                    "shrinkA": 9,
+                    "shrinkB": 9,
+                }
+                style["connectionstyle"] = f"arc3,rad={-bend}"
+                axes.annotate("", end, start, arrowprops=style, zorder=1)
             for x, y, text, font in self._texts:
                 axes.text(x, y, text, **font)
         return figure

@@ -28,5 +28,7 @@ OF_SCHEMES = {
     "turns": PlotStyle("#AA4499", "h", 6.0, (7, 2)),
     "uncoded": PlotStyle("#CC79A7", "D", 4.0, (5, 1.5, 1, 1.5, 1, 1.5)),
     "unicast": PlotStyle("#666666", "v", 5.0, (1, 1.5)),
+    "zf": PlotStyle("#661100", "<", 6.0, (6, 2, 2, 2)),
+    "code": PlotStyle("#6699CC", ">", 6.0, (2, 1)),
     "xor": PlotStyle("#999933", "X", 6.0, (5, 1)),
 }

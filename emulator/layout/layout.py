@@ -1,7 +1,7 @@
 """The layout: which bits of each file form each subfile. It holds no content."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -12,17 +12,17 @@ import numpy as np
 
 from emulator.bits.field import GF2, Field
 from emulator.layout import subsets
+from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.delivery_array import DeliveryArray
 from emulator.layout.file_sizes import FileSizes
+from emulator.layout.labels import PacketNumbers
+from emulator.layout.links import Links
 from emulator.layout.piece import NO_ROW, Piece
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
 from emulator.support.arrays import Ints, group_starts, ints, owners, runs
 from emulator.support.errors import InputError, expect
 from emulator.support.quantities import counted, read_integer
-
-CodedEntry = Sequence[tuple[int, int]]
-"""Some packets, each as (file, number), of which a cache holds only the XOR."""
 
 
 @dataclass(eq=False, repr=False)
@@ -50,14 +50,21 @@ class Layout:
     """Each file's place in `splits`."""
     _: KW_ONLY
     topology: Topology | None = None
-    coded_entries: Sequence[Sequence[CodedEntry]] = ()
+    coded_entries: Sequence[CodedEntries] = ()
     """The XORs that each cache holds, if any cache holds one."""
     numbered_packets: int = 0
     """How many packets of a file go by number, as in A1 and A2."""
+    labels: Sequence[Hashable] = ()
+    """What those packets are called, if not by their numbers."""
+    keys: int = 0
+    """How many random packets belong to no file. They are kept as one more file, after the last."""
     arrays: Sequence[DeliveryArray] = ()
     """The placement delivery arrays that the files are cut by, if any."""
     field: Field = GF2
     """The field of the coefficients in caches and messages."""
+    links: Links | None = None
+    antennas: int = 1
+    """The server's, L."""
     even_length: int = 1
     """The shortest file that the placement cuts with no rounding."""
     symmetric: bool = False
@@ -88,6 +95,7 @@ class Layout:
             self.offsets = self.offsets - self.edges[first[:-1]].repeat(counts)
         self._lengths_by_size: dict[int, dict[int, int]] = {}
         self._packet_places: dict[int, Ints] = {}
+        self._packets: dict[tuple[int, Hashable], Piece] = {}
 
     def __repr__(self) -> str:
         most = counted(self.most_subfiles, "subfile")
@@ -97,11 +105,15 @@ class Layout:
 
     @cached_property
     def file_lengths(self) -> tuple[int, ...]:
+        return self.lengths_with_keys[: self.files]
+
+    @cached_property
+    def lengths_with_keys(self) -> tuple[int, ...]:
         return tuple((self.edges[self.end_row] - self.edges[self.first_row]).tolist())
 
     @cached_property
     def most_subfiles(self) -> int:
-        return int(np.diff(self._first).max())
+        return int(np.diff(self._first)[: len(self.splits) - bool(self.keys)].max())
 
     @property
     def subpacketization(self) -> int:
@@ -156,6 +168,11 @@ class Layout:
         """A number of bits as a rate."""
         return self.file_sizes.in_files(bits)
 
+    @property
+    def has_one_link(self) -> bool:
+        """Whether all users hear one stream, as the lower bounds assume."""
+        return self.links is None and self.antennas == 1
+
     def addresses(self, file: Ints, row: Ints) -> Ints:
         """Where these subfiles would start, were all the files' split forms laid end to end."""
         return ints(self._file_starts[file] + self.offsets[row])
@@ -175,7 +192,7 @@ class Layout:
         wanted = self._rank(len(members), subsets.of(members, self.users))
         row = rows.start + bisect_left(range(rows.start, rows.stop), wanted, key=self._rank_of)
         if row < rows.stop and self._rank_of(row) == wanted:
-            return Piece(int(file), members, 0, int(self.lengths[row]), row)
+            return self.piece(file, row)
         return Piece(int(file), members, 0, 0, NO_ROW)
 
     def subfiles(self, file: int) -> Iterator[Piece]:
@@ -186,27 +203,42 @@ class Layout:
     def piece(self, file: int, row: int) -> Piece:
         """The whole subfile in one row."""
         members = frozenset(subsets.members(self.holders[row]))
-        return Piece(int(file), members, 0, int(self.lengths[row]), int(row))
+        return Piece(int(file), members, 0, int(self.lengths[row]), int(row), self.field.cut_bits)
 
     def has(self, piece: Piece) -> bool:
         """Whether a piece is empty or lies within one of this layout's subfiles."""
         return piece.length == 0 or bool(
-            0 <= piece.file < self.files
+            0 <= piece.file < len(self.split_of)
             and self.first_row[piece.file] <= piece.row < self.end_row[piece.file]
             and 0 <= piece.start < piece.start + piece.length <= self.lengths[piece.row]
         )
 
-    def packet(self, file: int, number: int) -> Piece:
-        """One of the packets that the placement cuts a file into, counted from 0."""
-        if not (packets := self.numbered_packets):
-            raise InputError(
-                "this placement numbers no packets; use layout.subfile(), or place "
-                "them with em.Packets"
-            )
-        file, number = (
-            self._checked(file),
-            read_integer(number, "a packet's number", 0, packets - 1),
-        )
+    def packet(self, file: int, number: Any) -> Piece:
+        """One of the packets that the placement cuts a file into, by label or counted from 0."""
+        try:
+            return self._packets[file, number]
+        except (KeyError, TypeError):
+            if not self.numbered_packets:
+                raise InputError(
+                    "this placement numbers no packets; use layout.subfile(), or place "
+                    "them with em.Packets"
+                ) from None
+        piece = self._packet(self._checked(file), self._numbers.of(number))
+        if isinstance(number, Hashable):
+            self._packets[piece.file, number] = piece
+        return piece
+
+    def key(self, number: int) -> Piece:
+        """One of the placement's keys, counted from 0."""
+        if not self.keys:
+            raise InputError("this placement has no keys; add some, as in em.Packets(…, keys=1)")
+        return self._packet(self.files, read_integer(number, "a key's number", 0, self.keys - 1))
+
+    @cached_property
+    def _numbers(self) -> PacketNumbers:
+        return PacketNumbers(self.labels or self.numbered_packets)
+
+    def _packet(self, file: int, number: int) -> Piece:
         row, start, length = self.packet_places(file)[number].tolist()
         if not length:
             return Piece(file, frozenset(), 0, 0, NO_ROW)
@@ -217,7 +249,8 @@ class Layout:
         split = int(self.split_of[file])
         if split not in self._packet_places:
             unit, packets = self.splits[split].unit, self.splits[split].packets
-            count, length = self.numbered_packets, self.file_lengths[file]
+            count = self.numbered_packets if file < self.files else self.keys
+            length = self.lengths_with_keys[file]
             starts = np.minimum(np.arange(count + 1) * unit, length)
             lengths = np.diff(starts, append=length)
             if packets is not None:
@@ -229,7 +262,7 @@ class Layout:
 
     def packet_table(self, file: int) -> Ints:
         """Rows of (offset in the split form, offset in the file, length)."""
-        split, length = self.splits[self.split_of[file]], self.file_lengths[file]
+        split, length = self.splits[self.split_of[file]], self.lengths_with_keys[file]
         if split.packets is None:
             return ints([[0, 0, length]])
         table = np.empty((len(split.packets), 3), np.int64)

@@ -1,7 +1,7 @@
 """How one file is cut into subfiles."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,12 @@ class Split:
     """The same file by the caches that hold it, where the caches are not the users' own."""
     offsets: Ints | None = None
     """Where the subfiles lie in the file, if not end to end."""
+
+    def times(self, bits: int) -> "Split":
+        """The split of a file that has so many bits for each of this one's."""
+        return (
+            self if bits == 1 else replace(self, lengths=self.lengths * bits, unit=self.unit * bits)
+        )
 
     @classmethod
     def of(cls, users: int, lengths: Mapping[Collection[int], int]) -> "Split":

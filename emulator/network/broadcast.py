@@ -1,16 +1,17 @@
 """What crosses the channel: a plan, and the payload that it describes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from bitarray import bitarray
 
+from emulator.bits.scaled import step_in
 from emulator.bits.strings import Bits, Source, assemble
 from emulator.network.messages import Messages
-from emulator.network.sender import Holdings
+from emulator.plans import beams
 from emulator.plans.plan import Plan
-from emulator.support.arrays import Flags, Ints, groups, ints
+from emulator.support.arrays import Flags, Ints, ints
 from emulator.support.quantities import counted, read_integer
 
 
@@ -22,6 +23,8 @@ class Broadcast:
     payload: Source
     holes: Sequence[tuple[int, int]] = field(default=(), repr=False)
     """The spans of the payload that never arrived, in order."""
+    more_streams: Sequence[Bits] = field(default=(), repr=False)
+    """What each antenna after the first sends. The payload is the first one's."""
 
     def __len__(self) -> int:
         return self.plan.messages
@@ -61,7 +64,24 @@ class Broadcast:
         view = payload.view()
         for start, end in spans:
             view[start:end] = 0
-        return Broadcast(self.plan, payload, sorted([*self.holes, *spans]))
+        return replace(self, payload=payload, holes=sorted([*self.holes, *spans]))
+
+    def heard_by(self, user: int) -> "Broadcast":
+        """What reaches one user: its own sum of the streams, in the messages that it hears."""
+        heard, plan = self, self.plan
+        if self.more_streams:
+            streams = zip(
+                (self.payload, *self.more_streams),
+                beams.gains(user, plan.layout.antennas),
+                strict=True,
+            )
+            steps = (step_in(beams.FIELD, own, ints([[0, 0, plan.bits, h]])) for own, h in streams)
+            heard = Broadcast(plan.seen_by(user), assemble(plan.bits, steps), self.holes)
+        if plan.hearers is None:
+            return heard
+        return heard.with_holes(
+            [plan.message_span(n) for n in np.flatnonzero(~plan.is_heard_by(user)).tolist()]
+        )
 
     def intact(self, starts: Ints, lengths: Ints) -> Flags:
         """Whether all of each of these runs of the payload arrived."""
@@ -72,15 +92,3 @@ class Broadcast:
 
     def _span(self, message: int) -> tuple[int, int]:
         return self.plan.message_span(read_integer(message, "the message", 0, len(self) - 1))
-
-
-def sent_by(plan: Plan, holdings: Mapping[int, Holdings]) -> Broadcast:
-    """The broadcast of a plan in which users send. Each encodes from its own holdings."""
-    steps = (
-        step
-        for sender, xors in groups(plan.senders.repeat(np.diff(plan.first_xor)))
-        for step in holdings[sender].encoding_steps(
-            plan.xors.take(xors), plan.offsets[xors], len(xors)
-        )
-    )
-    return Broadcast(plan, assemble(plan.bits, steps))

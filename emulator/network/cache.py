@@ -89,7 +89,7 @@ class Cache:
 
     @property
     def holdings(self) -> Holdings:
-        return Holdings(self.content, self.index.file_start, self.index.offset)
+        return Holdings(self.content, self.index.file_start, self.index.offset, self.index.layout)
 
     def subfile_count(self) -> int:
         layout, before = self.index.layout, group_starts(self.index.offset != NOT_HELD)

@@ -66,6 +66,10 @@ class Channel:
         self.last_plan = broadcast.plan
         return traffic
 
+    def so_far(self, broadcast: Broadcast, user: int) -> Broadcast | None:
+        """What a relay has heard of a broadcast that is still being made."""
+        return (self.tamper(broadcast) if self.tamper else broadcast).heard_by(user)
+
     def send_rounds(self, payloads: Bits, rounds: int) -> Bits:
         """Carries the payloads of many rounds end to end, and gives what the users hear."""
         self.bits += payloads.length
@@ -74,5 +78,5 @@ class Channel:
 
     def _carry(self, broadcast: Broadcast) -> Traffic:
         for user in self._users:
-            user.received = broadcast
+            user.received = broadcast.heard_by(user.number)
         return Traffic(broadcast.bits.length)

@@ -9,6 +9,7 @@ from typing import SupportsIndex
 import numpy as np
 from bitarray import bitarray
 
+from emulator.bits.field import Field
 from emulator.bits.strings import WORD_BITS, Bits, FileByFile, Source, file_starts
 from emulator.layout.file_sizes import FileSizes
 from emulator.network import folder
@@ -58,6 +59,7 @@ class Library:
         self.starts = file_starts(lengths)
         self._fill = fill
         self._on_demand: _OnDemand | None = None
+        self._seed: int | None = None
 
     @classmethod
     def random(cls, files: int, bits: Number, seed: int = 0) -> "Library":
@@ -74,7 +76,9 @@ class Library:
         lengths, seed = files.lengths, read_integer(seed, "the seed")
         starts = file_starts(lengths.tolist())
         fill = partial(_draw, starts, lengths, seed)
-        return cls(list(map(files.name, range(files.count))), lengths.tolist(), fill)
+        library = cls(list(map(files.name, range(files.count))), lengths.tolist(), fill)
+        library._seed = seed
+        return library
 
     @classmethod
     def from_bytes(cls, files: Mapping[str, bytes]) -> "Library":
@@ -130,6 +134,29 @@ class Library:
         require_memory(int(self.starts[-1]) // 8, "the library", _CURE)
         return self._made(range(len(self)))
 
+    def over(self, field: Field) -> "Library":
+        """The library as symbols of a field. Where bytes are no vectors, each holds one symbol."""
+        if field.fills_bytes or (
+            self._seed is None and max(self.bits.bytes(), default=0) < field.size
+        ):
+            return self
+        if self._seed is None:
+            raise InputError(
+                f"real files are not made of symbols of {field}; use random files, or the field "
+                "of 2, 4, 16 or 256"
+            )
+        symbols = Library(self.names, self.lengths)
+        symbols._seed = self._seed
+        for file, length in enumerate(self.lengths):
+            symbols.bytes_of(file)[: length // 8] = _symbols(
+                length // 8, field, self._seed, 3, file
+            )
+        return symbols
+
+    def keys(self, bits: int, field: Field) -> Bits:
+        """Seeded random symbols that have nothing to do with the files."""
+        return Bits.from_bytes(_symbols(-(-bits // 8), field, self._seed or 0, 4), bits)
+
     def source(self, touched: int) -> Source:
         """All the files at `starts`, made on demand if caches hold parts of few `touched` bits."""
         total = self.file_sizes.total
@@ -182,6 +209,13 @@ def _draw(starts: Ints, lengths: Ints, seed: int, files: range, bits: Bits) -> N
     ends = starts[own] + lengths[own] - starts[files.start]
     last, used = np.divmod(ends[ends % WORD_BITS > 0], WORD_BITS)
     words[last] &= (np.uint64(1) << used.astype(np.uint64)) - np.uint64(1)
+
+
+def _symbols(count: int, field: Field, seed: int, *stream: int) -> bytes:
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=stream))
+    return generator.integers(
+        0, 256 if field.fills_bytes else field.size, count, np.uint8
+    ).tobytes()
 
 
 def _read(entries: Sequence[folder.Entry], starts: Ints, files: range, bits: Bits) -> None:

@@ -5,11 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
+from emulator.layout import subsets
 from emulator.network.cache import CacheIndex
 from emulator.network.decoding.recipe import Recipe
+from emulator.plans import beams
 from emulator.plans.coded_caches import coded_entries_of
 from emulator.plans.demand import asking
-from emulator.plans.notation import named_messages, named_users, xor_label
+from emulator.plans.notation import (
+    MOST_TERMS,
+    named_messages,
+    named_users,
+    numbered,
+    piece_label,
+    xor_label,
+)
 from emulator.plans.plan import SERVER, Plan
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
@@ -37,7 +46,19 @@ class Messages:
     def _content(self, message: int) -> str:
         plan = self._plan
         xors = range(*plan.first_xor[message : message + 2])
+        if plan.xors.are_slots and len(xors) == 1:
+            return self._beams(xors[0])
         return abridged((xor_label(plan.layout, plan.xors, xor) for xor in xors), len(xors))
+
+    def _beams(self, xor: int) -> str:
+        plan, xors = self._plan, self._plan.xors
+        weights = xors.coefficients[xors.first[xor] : xors.first[xor + 1]][:MOST_TERMS]
+        is_nulled = np.array([beams.heard(weights, k) == 0 for k in range(plan.layout.users)]).T
+        return " + ".join(
+            piece_label(plan.layout, piece)
+            + f" (not at {numbered(at.nonzero()[0])})" * bool(at.any())
+            for piece, at in zip(xors.pieces(plan.layout, xor), is_nulled, strict=False)
+        )
 
     def sender(self, message: int) -> str:
         sender = int(self._plan.senders[message])
@@ -45,6 +66,8 @@ class Messages:
 
     def receivers(self, message: int) -> set[int]:
         plan = self._plan
+        if plan.hearers is not None:
+            return set(subsets.members(plan.hearers[message]))
         if plan.addressees is not None:
             return {int(plan.addressees[message])}
         if plan.layout.coded_entries or plan.layout.field.size > 2:
@@ -58,7 +81,7 @@ class Messages:
         plan, used = self._plan, {}
         for user, _ in asking(plan.demand):
             index = CacheIndex(plan.layout, user, coded_entries_of(plan.layout, [user]))
-            starts, _ = Recipe(plan, user, index).payload_runs()
+            starts, _ = Recipe(plan.seen_by(user), user, index).payload_runs()
             messages = plan.offsets[plan.first_xor].searchsorted(starts, "right") - 1
             used[user] = set(np.unique(messages).tolist())
         return used

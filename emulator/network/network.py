@@ -9,19 +9,23 @@ import numpy as np
 from bitarray import bitarray
 
 from emulator.layout.topology import Topology
-from emulator.network.broadcast import Broadcast, sent_by
+from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache, CacheIndex
 from emulator.network.channel import Channel
 from emulator.network.combined_caches import CombinedCaches
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
 from emulator.network.overhearing import Overhearing
+from emulator.network.relaying import sent_by_all
+from emulator.network.remarks import remarks
 from emulator.network.report import Failure, Report
 from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
 from emulator.placement.access import read_topology
 from emulator.placement.base import Placement
+from emulator.placement.medium import with_medium
 from emulator.placement.online.online import Online
+from emulator.plans.beams import FIELD
 from emulator.plans.coded_caches import held_xors
 from emulator.plans.demand import as_array, asking
 from emulator.plans.notation import cache_entries, cache_name, sum_label
@@ -48,7 +52,9 @@ class Network(Displayed):
     `library` is a `Library`, and `placement` is one such as `Centralized`. Making the network runs
     the placement phase, and each call of `deliver` is a delivery phase. `channel` may be a
     `LossyChannel`. With `access`, users read the caches that they reach, and need not have one
-    each. It is a list of each user's caches, a networkx graph, or text like `"ring:6,2"`.
+    each. It is a list of each user's caches, a networkx graph, or text like `"ring:6,2"`. `links`
+    is a networkx graph on "server" and the users' numbers, which says who can hear whom. With
+    `antennas`, the server sends so many streams at once.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(files=2, bits=1000), em.Centralized(2, "1/2"))
@@ -63,19 +69,23 @@ class Network(Displayed):
         channel: Channel | None = None,
         *,
         access: Any = None,
+        links: Any = None,
+        antennas: int | None = None,
     ) -> None:
         expect(library, Library, "the library", "an em.Library")
         expect(placement, Placement, "the placement", "one like em.Centralized(3, '1/3')")
         expect(channel, Channel | None, "the channel", "an em.LossyChannel, or None")
         if access is not None:
             placement = placement.with_topology(read_topology(access, placement.caches))
+        placement = with_medium(placement, links, antennas)
         size = footprint(placement := placement.fitted(library.file_sizes))
         size.require(size.run_bytes())
         check_channel(placement, channel)
-        self.library, self.placement = library, placement
-        self.server = Server.holding(library, placement)
+        self.library, self.placement = library.over(placement.field), placement
+        self.server = Server.holding(self.library, placement)
         self.layout = self.server.layout
         work = size.subfiles * placement.users + max(placement.files.histogram) // 64
+        work += max((len(entries.file) for entries in self.layout.coded_entries), default=0)
         self._threaded = work > _THREADED_WORK
         self.caches = each(self._filled, range(placement.caches), self._threaded)
         self.users = list(self._users())
@@ -127,13 +137,11 @@ class Network(Displayed):
             yield cache_name(layout, number), held or "empty", counted(len(cache), "bit")
 
     def encode(self, plan: Plan) -> Broadcast:
-        """Has each message made by its sender: the server, or a user from its own cache."""
+        """Has each message made by its sender: the server, or a user from what it has."""
         if getattr(plan, "from_server", True):
             return self.server.encode(plan)
-        holdings = {user.number: user.cache.holdings for user in self.users}
-        if SERVER in plan.senders:
-            holdings[SERVER] = self.server.holdings
-        return sent_by(plan, holdings)
+        server = self.server.holdings if SERVER in plan.senders else None
+        return sent_by_all(plan, server, self.users, self.channel.so_far)
 
     def deliver(
         self,
@@ -190,6 +198,7 @@ class Network(Displayed):
         requests = asking(plan.demand)
         outcomes = each(lambda pair: self._check(*pair, keep_files), requests, self._threaded)
         kept = zip(requests, outcomes, strict=True)
+        failures = tuple(outcome for outcome in outcomes if isinstance(outcome, Failure))
         checked = perf_counter()
         return Report(
             scheme=scheme.name,
@@ -199,7 +208,7 @@ class Network(Displayed):
             messages=plan.messages,
             terms=plan.terms,
             padding_bits=plan.padding_bits,
-            failures=tuple(outcome for outcome in outcomes if isinstance(outcome, Failure)),
+            failures=failures,
             header_bits=traffic.header_bits,
             repair_bits=traffic.repair_bits,
             packets=traffic.packets,
@@ -210,9 +219,9 @@ class Network(Displayed):
             _layout=self.layout,
             _placement=self.placement,
             sent_bits=_sent_bits(plan) if scheme.users_send or not plan.from_server else None,
-            notes=plan.notes,
+            notes=(*plan.notes, *remarks(plan, failures, scheme.built_in)),
             _scheme=resolve(plan.chosen) if plan.chosen else scheme,
-            _plan=plan if plan.terms <= MOST_KEPT_PIECES else None,
+            _plan=plan if plan.terms <= MOST_KEPT_PIECES or not self.placement.is_plain else None,
         )
 
     def _check(self, user: int, file: int, keep: bool) -> Failure | bitarray | None:
@@ -242,3 +251,9 @@ def check_channel(placement: Placement, channel: Channel | None) -> None:
     """Refuses a channel that the placement cannot work with."""
     if channel and channel.describes and placement.traits.changing:
         raise InputError("online caches cannot go with loss, since only requesters get repairs")
+    if channel and channel.describes and not placement.has_one_link:
+        raise InputError("loss is modelled on one shared link; leave out the links or antennas")
+    if (placement.antennas or 1) > 1 and placement.users > FIELD.size:
+        raise InputError(
+            f"with antennas each user needs its own element of {FIELD}; use at most {FIELD.size}"
+        )

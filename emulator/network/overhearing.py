@@ -81,7 +81,7 @@ class Overhearing:
                     missed.update(files)
                 else:
                     steps += index.copying_steps(
-                        Holdings(payload, starts, layout.offsets), ints(files)
+                        Holdings(payload, starts, layout.offsets, layout), ints(files)
                     )
             made.append(Cache(index, assemble(index.length, steps), missed))
         self.settle()

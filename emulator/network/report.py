@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
 from bitarray import bitarray
 
 from emulator.layout.layout import Layout
+from emulator.layout.links import SERVER, node_of
 from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
 from emulator.placement.companions import Formulas
+from emulator.plans import leaks
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
@@ -100,9 +103,46 @@ class Report(Displayed):
         return divides_evenly(self._scheme, self._placement, self.demand)
 
     @cached_property
-    def lower_bound_bits(self) -> int:
-        """The fewest bits with which any scheme could serve this demand from these caches."""
-        return lower_bound(self._layout, self.demand)
+    def lower_bound_bits(self) -> int | None:
+        """The fewest bits with which any scheme could serve this demand from these caches.
+
+        It is None with links or antennas, where it does not hold.
+        """
+        return lower_bound(self._layout, self.demand) if self._layout.has_one_link else None
+
+    @cached_property
+    def link_bits(self) -> dict[tuple[int | str, int], int]:
+        """The payload that each user hears from each sender, who is "server" or a user's number."""
+        plan, users = self._kept_plan, range(self._layout.users)
+        links = self._layout.links or {
+            k: frozenset(users) - {k} for k in {SERVER, *plan.senders.tolist()}
+        }
+        lengths = np.diff(plan.offsets[plan.first_xor])
+        return {
+            (node_of(sender), user): int(
+                lengths @ (plan.is_heard_by(user) & (plan.senders == sender))
+            )
+            for sender in sorted(links)
+            for user in sorted(links[sender])
+        }
+
+    @cached_property
+    def leaked_bits(self) -> int | None:
+        """What one who hears every message, and has no cache, learns of the files.
+
+        It is None with antennas, where that depends on the listener's channel.
+        """
+        return leaks.to_a_listener(self._kept_plan) if self._layout.antennas == 1 else None
+
+    @cached_property
+    def leaked_to_users(self) -> tuple[int, ...]:
+        """What each user learns, with its cache, of the files that it did not ask for."""
+        return tuple(leaks.to_a_user(self._kept_plan, user) for user in range(self._layout.users))
+
+    @property
+    def _kept_plan(self) -> Plan:
+        """A large plan is not kept, but made again."""
+        return self._plan or self._scheme.fitted(self._placement).planned(self._layout, self.demand)
 
     @property
     def title(self) -> str:

@@ -75,7 +75,7 @@ class Delivered:
 
 def are_batched(placement: Placement, subfiles: int) -> bool:
     small = placement.users * subfiles <= MOST_PIECES and placement.files.mean <= MOST_MEAN_BITS
-    return small and not placement.traits.coded
+    return small and placement.is_plain and not placement.traits.coded
 
 
 def go_by_shape(placement: Placement) -> bool:

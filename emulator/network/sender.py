@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from emulator.bits.field import GF2
+from emulator.bits.scaled import step_in
 from emulator.bits.strings import Source, Step
+from emulator.layout.layout import Layout
 from emulator.plans.plan import Xors
 from emulator.support.arrays import Ints
 from emulator.support.jit import Kernel
@@ -19,13 +22,21 @@ class Holdings(NamedTuple):
     source: Source
     file_start: Ints
     offset: Ints
+    layout: Layout
 
     def encoding_steps(self, xors: Xors, places: Ints, count: int) -> Iterator[Step]:
         """The steps that put each of the first `count` XORs at its place."""
         for low in range(0, count, XORS_PER_STEP):
             first = xors.first[low : min(low + XORS_PER_STEP, count) + 1]
             table = _tabulate(first, places[low:], xors.columns, self.file_start, self.offset)
-            yield self.source, table
+            if (field := xors.field_in(self.layout)) != GF2:
+                factors = (
+                    1 + 0 * table[:, 0]
+                    if xors.coefficient is None
+                    else xors.coefficient[first[0] : first[-1]]
+                )
+                table = np.column_stack([table, factors])
+            yield step_in(field, self.source, table)
 
 
 @Kernel

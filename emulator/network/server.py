@@ -1,9 +1,11 @@
 """The server: it holds the files, split into subfiles, and carries out any plan."""
 
 from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import replace
 
 from emulator.bits import windows
 from emulator.bits.strings import Source, Step, assemble, file_starts
+from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.network.broadcast import Broadcast
 from emulator.network.library import Library
@@ -12,7 +14,7 @@ from emulator.placement.base import Placement
 from emulator.placement.companions import Cost
 from emulator.plans.demand import checked
 from emulator.plans.memo import sharing
-from emulator.plans.plan import Plan
+from emulator.plans.plan import SERVER, Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author
@@ -27,7 +29,9 @@ class Server:
     def __init__(self, placement: Placement, layout: Layout, split_files: Source) -> None:
         self._placement, self.layout = placement, layout
         self.split_files = split_files
-        self.holdings = Holdings(split_files, file_starts(layout.file_lengths), layout.offsets)
+        self.holdings = Holdings(
+            split_files, file_starts(layout.lengths_with_keys), layout.offsets, layout
+        )
 
     @classmethod
     def holding(cls, library: Library, placement: Placement) -> "Server":
@@ -35,11 +39,16 @@ class Server:
         layout = placement.layout()
         if not layout.reorders:
             return cls(placement, layout, library.source(Cost.of(placement).touched_bits()))
+        starts = file_starts(layout.lengths_with_keys)
         steps = (
             (library.bits, layout.packet_table(file) + ints([start, start, 0]))
             for file, start in enumerate(library.starts[:-1])
         )
-        return cls(placement, layout, assemble(library.bits.length, steps))
+        split_files = assemble(int(starts[-1]), steps)
+        if layout.keys:
+            keys = library.keys(layout.lengths_with_keys[-1], layout.field)
+            keys.xor_into(split_files, ints([[starts[-2], 0, keys.length]]))
+        return cls(placement, layout, split_files)
 
     def __repr__(self) -> str:
         return f"<Server: {counted(self.layout.files, 'file')}, split for {self._placement!r}>"
@@ -54,12 +63,18 @@ class Server:
         number = layout.file_sizes.number
         numbers = [number(file) if isinstance(file, str) else file for file in demand]
         with sharing():
-            return chosen.planned(layout, checked(numbers, layout.users, layout.files))
+            return _along_links(
+                chosen.planned(layout, checked(numbers, layout.users, layout.files))
+            )
 
     def encode(self, plan: Plan) -> Broadcast:
         """XORs the plan's pieces into its messages."""
         make = windows.assemble_in_threads if windows.pay_off(plan.bits, plan.terms) else assemble
-        return Broadcast(plan, make(plan.bits, self.encoding_steps(plan)))
+        if not plan.xors.are_slots:
+            return Broadcast(plan, make(plan.bits, self.encoding_steps(plan)))
+        each = (replace(plan.xors, coefficient=ints(own)) for own in plan.xors.coefficients.T)
+        first, *more = (make(plan.bits, self.encoding_steps(replace(plan, xors=x))) for x in each)
+        return Broadcast(plan, first, more_streams=more)
 
     def encoding_steps(self, plan: Plan) -> Iterator[Step]:
         if getattr(plan, "layout", None) is not self.layout:
@@ -69,3 +84,12 @@ class Server:
                 "users send this plan's messages, not the server; use network.encode()"
             )
         return self.holdings.encoding_steps(plan.xors, plan.offsets, plan.sent)
+
+
+def _along_links(plan: Plan) -> Plan:
+    """A message is heard only by users that its sender has a link to."""
+    if (links := plan.layout.links) is None:
+        return plan
+    senders = (*range(plan.layout.users), SERVER)
+    hearers = ints([subsets.of(links.get(k, ()), plan.layout.users) for k in senders])[plan.senders]
+    return replace(plan, hearers=hearers if plan.hearers is None else hearers & plan.hearers)

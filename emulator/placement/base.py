@@ -9,8 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from emulator.bits.field import GF2, Field
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.layout import Layout
+from emulator.layout.links import Links
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
 from emulator.support.arrays import Ints, ints
@@ -57,6 +59,11 @@ class Placement(ABC):
     own_traits = Traits()
     files: FileSizes
     topology: Topology | None = None
+    field: Field = GF2
+    """In a larger one, `split` cuts bytes and not bits."""
+    keys = 0
+    links: Links | None = None
+    antennas: int | None = None
 
     def __init__(
         self, users: int, cache_fraction: Number | None = None, *, cache_files: Number | None = None
@@ -85,6 +92,20 @@ class Placement(ABC):
     def even_length(self) -> int:
         """The shortest file that is cut with no rounding. Its multiples need none either."""
         return self.cache_fraction.denominator
+
+    def even_bits(self) -> int:
+        """That length in bits, where the field's symbols take whole bytes."""
+        return self.even_length() * self.field.cut_bits
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its deliveries are only XORs of the files' bits, on one link."""
+        return self.field == GF2 and not self.keys and self.has_one_link
+
+    @property
+    def has_one_link(self) -> bool:
+        """Whether all users hear one stream, as the lower bounds assume."""
+        return self.links is None and (self.antennas or 1) == 1
 
     @property
     def cache_fraction(self) -> Fraction:
@@ -143,19 +164,33 @@ class Placement(ABC):
     def layout(self) -> Layout:
         """The layout of the files that it is fitted to."""
         _, examples, split_of = np.unique(self.kinds(), return_index=True, return_inverse=True)
-        splits = [self.split(file, self.files.length(file)) for file in examples.tolist()]
+        bits = self.field.cut_bits
+        if any(length % bits for length in self.files.histogram):
+            raise InputError(f"over {self.field} a file is whole bytes; try -F {self.even_bits()}")
+        splits = [
+            self.split(n, self.files.length(n) // bits).times(bits) for n in examples.tolist()
+        ]
+        if keys := self._split_of_keys():
+            splits, split_of = [*splits, keys.times(bits)], np.append(split_of, len(splits))
         return Layout(
             self.users,
             self.files,
             list(map(self.topology.split_for_users, splits)) if self.topology else splits,
             ints(split_of),
             topology=self.topology,
-            even_length=self.even_length(),
+            field=self.field,
+            keys=self.keys,
+            links=self.links,
+            antennas=self.antennas or 1,
+            even_length=self.even_bits(),
             symmetric=self.own_traits.symmetric,
             random=self.own_traits.random,
             placement=self,
             **self._layout_fields(),
         )
+
+    def _split_of_keys(self) -> Split | None:
+        return None
 
     def _layout_fields(self) -> dict[str, Any]:
         """The fields of its layout that the splits do not give, such as coded cache entries."""

@@ -8,9 +8,11 @@ from emulator.placement.arrays.compact import Compact
 from emulator.placement.arrays.parity import Parity
 from emulator.placement.arrays.pda import PDA
 from emulator.placement.base import Placement
+from emulator.placement.code import CodeFile
 from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
+from emulator.placement.medium import ANTENNAS, LINKS, with_medium
 from emulator.placement.online.online import Online
 from emulator.placement.packets import Packets
 from emulator.placement.popular.by_arrays import PopularByArrays
@@ -40,6 +42,7 @@ _LISTED: tuple[type[Placement], ...] = (
     Xor,
     Parity,
     PDA,
+    CodeFile,
     Packets,
 )
 NAMES = [name for name in dict.fromkeys(kind.name for kind in _LISTED) if name != Packets.name]
@@ -102,19 +105,21 @@ def from_options(caches: int, files: int, q: Fraction | None, given: Given) -> P
         placement = kind.placement(caches, files, q)
     else:
         placement = Parameters.of_class(kind).build(kind, caches, q, given)
-    return placement.with_topology(given[ACCESS])
+    return with_medium(placement.with_topology(given[ACCESS]), given[LINKS], given[ANTENNAS])
 
 
 def columns(placement: Placement) -> dict[str, Any]:
     """The values of a placement's own options and of its topology, as the results show them."""
     topology = {ACCESS.name: str(placement.topology)} if placement.topology else {}
-    return Parameters.of(placement).columns() | topology
+    antennas = {ANTENNAS.name: placement.antennas} if placement.antennas else {}
+    return Parameters.of(placement).columns() | topology | antennas
 
 
 def identity(placement: Placement) -> dict[str, Any]:
     """What tells a placement and its topology from others with the same columns."""
     topology = {"reach": placement.topology.caches_of} if placement.topology else {}
-    return Parameters.of(placement).identity() | topology
+    links = sorted((sender, sorted(users)) for sender, users in (placement.links or {}).items())
+    return Parameters.of(placement).identity() | topology | {"links": links or None}
 
 
 def format_version(placement: Placement) -> int:

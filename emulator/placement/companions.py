@@ -104,7 +104,7 @@ class Advice(Companion, of=Placement):
                 f"no small file divides evenly at q = {float(q)}; give -F, or write q as a "
                 f"simpler fraction, like {q.limit_denominator(1000)}"
             )
-        if step <= 2**20:
+        if step <= 2**20 and self.placement.field.cut_bits == 1:
             step *= 8
         return step * -(-1000 // step)
 
@@ -118,7 +118,7 @@ class Advice(Companion, of=Placement):
 
     def cure(self) -> str:
         """What would bring the counts and the closed forms together."""
-        unit = self.placement.even_length()
+        unit = self.placement.even_bits()
         even = f"-F {unit * max(1, -(-self.placement.files.mean // unit))} divides evenly"
         cures = [even] * (unit <= MOST_ADVISED_BITS)
         if self.placement.traits.symmetric and self.subpacketization() > 1000:
@@ -127,7 +127,7 @@ class Advice(Companion, of=Placement):
 
     def subpacketization(self) -> int:
         """The subfiles that it would cut a file into, were the file long enough."""
-        return Cost.of(self.placement).subfiles(self.placement.even_length())
+        return Cost.of(self.placement).subfiles(self.placement.even_bits())
 
 
 class Cost(Companion, of=Placement):
@@ -197,6 +197,8 @@ class StoredForm(Companion, of=Placement):
         placement = self.placement
         if placement.traits.coded:
             raise InputError("caches that hold XORs cannot be stored; use run, verify or sweep")
+        if not placement.is_plain:
+            raise InputError("fields, keys, links and antennas cannot be stored; use run or verify")
         q = list(placement.cache_fraction.as_integer_ratio())
         return {"placement": placement.name, "users": placement.caches, "cache_fraction": q}
 

@@ -1,31 +1,33 @@
 """A placement that is written out: files are cut into packets, and each cache lists its own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
-from operator import index
 from typing import Any
 
+from emulator.bits.field import field_of
 from emulator.layout import subsets
+from emulator.layout.coded_entries import CodedEntries
+from emulator.layout.labels import MOST_PACKETS, PacketNumbers
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.companions import Advice, Cost, Parameters, StoredForm
-from emulator.support.arrays import ints
+from emulator.placement.entries import EntryReader
+from emulator.readers.codes import KEY
+from emulator.support import json_fields
+from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError, expect
-from emulator.support.json_fields import field, numbers
 from emulator.support.quantities import counted, read_integer
-
-Packet = tuple[int, int]
-Entry = tuple[Packet, ...]
-
-MOST_PACKETS = 10_000_000
 
 
 class Packets(Placement):
-    """A placement that you write out: every file is cut into `packets` equal packets.
+    """A placement that you write out: every file is cut into equal packets.
 
-    `caches` has a list of entries for each cache. An entry is (file, packet), or a list of those,
-    of which the cache holds only the XOR. Bits left over at the end of a file are cached nowhere.
-    M is measured from the fullest cache. Here cache k holds A_k ⊕ B_k:
+    `packets` is their number, or a list of their labels. `caches` has a list of entries for each
+    cache. An entry is (file, packet) or a `Key`; or a list of those, of which the cache holds only
+    the sum; or a dict from those to their coefficients. `field` is the size of the finite field: a
+    prime up to 251, or a power of 2 up to 256. `keys` is the number of keys. Bits left over at the
+    end of a file are cached nowhere. M is measured from the fullest cache. Here cache k holds
+    A_k ⊕ B_k:
 
     >>> Packets(2, [[[(0, k), (1, k)]] for k in range(2)])
     <Packets: 2 in a file, 2 caches of up to 1 entry, with XORs>
@@ -33,75 +35,76 @@ class Packets(Placement):
 
     name = "packets"
 
-    def __init__(self, packets: int, caches: Iterable[Iterable[Packet | Iterable[Packet]]]) -> None:
-        self.numbered_packets = read_integer(packets, "the number of packets", 1, MOST_PACKETS)
+    def __init__(
+        self,
+        packets: int | Iterable[Hashable],
+        caches: Iterable[Iterable[Any]],
+        field: int = 2,
+        keys: int = 0,
+    ) -> None:
+        numbers = PacketNumbers(packets)
+        self.numbered_packets, self.labels = numbers.count, numbers.labels
+        self.field, self.keys = (
+            field_of(field),
+            read_integer(keys, "the number of keys", 0, MOST_PACKETS),
+        )
         expect(caches, Iterable, "the caches", "a list of entries for each cache")
-        self.entries = [self._read(cache, number) for number, cache in enumerate(caches)]
+        reader = EntryReader(numbers, self.field, self.keys)
+        self.entries = [reader.cache(cache, number) for number, cache in enumerate(caches)]
         super().__init__(len(self.entries), 0)
         self._share = None
-        sums = [[entry for entry in cache if len(entry) > 1] for cache in self.entries]
-        self._coded = sums if any(sums) else ()
-        self.own_traits = Traits(files_alike=False, reorders=True, coded=any(sums))
+        coded = any(entry.shape[1] > 1 for cache in self.entries for entry in cache)
+        self.own_traits = Traits(files_alike=False, reorders=True, coded=coded)
         self.uncoded: dict[int, list[tuple[int, int]]] = {}  # By file, as (packet, cache).
         for cache, entries in enumerate(self.entries):
-            for ((file, packet),) in (entry for entry in entries if len(entry) == 1):
+            for file, packet, _ in (e.ravel().tolist() for e in entries if e.shape[1] == 1):
                 self.uncoded.setdefault(file, []).append((packet, cache))
 
-    def _read(self, cache: Any, number: int) -> list[Entry]:
-        expect(cache, Iterable, f"caches[{number}]", "a list of entries like (file, packet)")
-        entries: dict[Entry, None] = {}
-        for entry in cache:
-            try:
-                parts = list(entry)
-                pairs = parts if not parts or isinstance(parts[0], Iterable) else [parts]
-                packets = [(index(file), index(packet)) for file, packet in pairs]
-            except (TypeError, ValueError):
-                packets = []
-            if not packets or len(set(packets)) < len(packets):
-                raise InputError(
-                    f"caches[{number}] has the entry {entry!r:.60}; write (file, packet), or a "
-                    "list of different ones for their XOR"
-                )
-            for file, packet in packets:
-                if file < 0 or not 0 <= packet < self.numbered_packets:
-                    raise InputError(
-                        f"caches[{number}] names packet {packet} of file {file}; files count "
-                        f"from 0, and packets from 0 to {self.numbered_packets - 1}"
-                    )
-            entries[tuple(sorted(packets))] = None
-        return list(entries)
-
     def __repr__(self) -> str:
-        most = max(map(len, self.entries))
+        most, size = max(map(len, self.entries)), self.field.size
+        coded = (", with XORs" if size == 2 else ", with sums") * self.own_traits.coded
         return (
-            f"<Packets: {self.numbered_packets} in a file, {counted(self.caches, 'cache')} of "
-            "up to "
-            f"{most} {'entry' if most == 1 else 'entries'}{', with XORs' * bool(self._coded)}>"
+            f"<Packets: {self.numbered_packets} in a file, {counted(self.caches, 'cache')} of up "
+            "to "
+            f"{most} "
+            f"{'entry' if most == 1 else 'entries'}{coded}{f' over {self.field}' * (size > 2)}>"
         )
 
     def _fit(self) -> None:
+        files = self.files
         for number, cache in enumerate(self.entries):
-            if (last := max((entry[-1][0] for entry in cache), default=0)) >= self.files.count:
+            if (last := max((entry[0].max() for entry in cache), default=0)) >= files.count:
                 raise InputError(
                     f"caches[{number}] names file {last}, but the library has "
-                    f"{counted(self.files.count, 'file')}, counted from 0"
+                    f"{counted(files.count, 'file')}, counted from 0"
                 )
-        held = [
-            sum(max(self.files.length(file) for file, _ in entry) for entry in cache)
-            for cache in self.entries
-        ]
-        self._sizes = [
-            Fraction(bits, self.numbered_packets * self.files.total or 1) for bits in held
-        ]
+        longest = max(files.histogram)
+
+        def length(entry: Ints) -> int:
+            return (
+                longest
+                if files.equal or entry[0, -1] == KEY
+                else int(files.lengths[entry[0]].max())
+            )
+
+        whole = self.numbered_packets * files.total or 1
+        self._sizes = [Fraction(sum(map(length, cache)), whole) for cache in self.entries]
         self._share = max(self._sizes)
 
     def kinds(self) -> Any:
-        kinds, cached = self.files.lengths.copy(), ints(list(self.uncoded))
+        kinds, cached = self.files.lengths.copy(), ints(list(self.uncoded.keys() - {KEY}))
         kinds[cached] = -1 - cached
         return kinds
 
     def split(self, file: int, length: int) -> Split:
-        unit = length // self.numbered_packets
+        return self._cut(file, length, length // self.numbered_packets)
+
+    def _split_of_keys(self) -> Split | None:
+        """A key is as long as the longest packet."""
+        unit = max(self.files.histogram) // self.even_bits()
+        return self._cut(KEY, unit * self.keys, unit) if self.keys else None
+
+    def _cut(self, file: int, length: int, unit: int) -> Split:
         if not unit:
             return Split.unheld(self.caches, length)
         holders = subsets.empty(-(-length // unit), self.caches)
@@ -110,16 +113,27 @@ class Packets(Placement):
         return Split.of_packets(holders, unit, length)
 
     def even_length(self) -> int:
-        return self.numbered_packets
+        return self.numbered_packets * self.field.cut_bits
+
+    def even_bits(self) -> int:
+        return self.even_length()
 
     def cache_shares(self) -> Sequence[Fraction]:
         return self._sizes
 
     def _layout_fields(self) -> dict[str, Any]:
-        return {"numbered_packets": self.numbered_packets, "coded_entries": self._coded}
+        sums = [CodedEntries.of([e for e in cache if e.shape[1] > 1]) for cache in self.entries]
+        for own in sums:
+            own.file[own.file == KEY] = self.files.count
+        coded = sums if self.own_traits.coded else ()
+        return {
+            "numbered_packets": self.numbered_packets,
+            "labels": self.labels,
+            "coded_entries": coded,
+        }
 
 
-class _Advice(Advice, of=Packets):
+class PacketAdvice(Advice, of=Packets):
     def ideal_fill(self) -> Fraction:
         return sum(self.placement.cache_shares(), Fraction(0)) / self.placement.caches
 
@@ -135,11 +149,17 @@ class _Cost(Cost, of=Packets):
         return self.subfiles(0) * kinds
 
 
-class _Parameters(Parameters, of=Packets):
+class PacketParameters(Parameters, of=Packets):
     placement: Packets
 
     def identity(self) -> dict[str, Any]:
-        return {"packets": [self.placement.numbered_packets, self.placement.entries]}
+        own = self.placement
+        rows = 2 if own.field.size == 2 else 3  # With the coefficients, where there can be any.
+        entries = [[entry[:rows].T.tolist() for entry in cache] for cache in own.entries]
+        more = (
+            [own.field.size, own.keys, repr(own.labels)] if own.labels or not own.is_plain else []
+        )
+        return {"packets": [own.numbered_packets, entries, *more]}
 
 
 class _StoredForm(StoredForm, of=Packets):
@@ -150,13 +170,17 @@ class _StoredForm(StoredForm, of=Packets):
 
     def to_json(self) -> dict[str, Any]:
         fields, entries = super().to_json(), self.placement.entries
-        caches = [[list(packet) for (packet,) in cache] for cache in entries]
+        if self.placement.labels or self.placement.name != Packets.name:
+            raise InputError(
+                "code files and packets with labels cannot be stored; use run or verify"
+            )
+        caches = [[entry[:2, 0].tolist() for entry in cache] for cache in entries]
         return fields | {"packets": self.placement.numbered_packets, "caches": caches}
 
     @classmethod
     def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
-        caches: Any = field(fields, "caches", list)
+        caches: Any = json_fields.field(fields, "caches", list)
         for cache in caches:
             for entry in cache if isinstance(cache, list) else [None]:
-                numbers(entry, "caches", width=2)
-        return Packets(field(fields, "packets", int), caches)
+                json_fields.numbers(entry, "caches", width=2)
+        return Packets(json_fields.field(fields, "packets", int), caches)

@@ -3,14 +3,18 @@
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.companions import Cost, Parameters, StoredForm
+from emulator.support.arrays import ints
 from emulator.support.errors import InputError
 from emulator.support.options import Given
 from emulator.support.quantities import Number, plain, read_integer
 
-MOST_PACKETS = 10_000  # Users decode by elimination, in plain Python.
+MOST_PACKETS = 10_000
 
 
 class Xor(Placement):
@@ -58,8 +62,9 @@ class Xor(Placement):
         return (self.memory if hasattr(self, "files") else Fraction(1, self.caches)).denominator
 
     def _layout_fields(self) -> dict[str, Any]:
-        files = range(self.files.count)
-        entries = [[[(file, k) for file in files]] for k in range(self.caches)]
+        files = np.arange(self.files.count)
+        sums = (ints([files, k + 0 * files, 1 + 0 * files]) for k in range(self.caches))
+        entries = [CodedEntries.of([entry]) for entry in sums]
         return {"numbered_packets": self.caches, "coded_entries": entries}
 
 

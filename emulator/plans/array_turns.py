@@ -5,11 +5,12 @@ longest request first, so that pieces of like length meet.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emulator.layout.layout import Layout
+from emulator.plans.beams import beam
 from emulator.plans.demand import IDLE, Demand, as_array, requesters
 from emulator.plans.plan import ArrayRule, Plan, Xors
 from emulator.readers.arrays import STAR
@@ -65,6 +66,21 @@ class Requests:
         which, rows = np.logical_or.reduceat(lacks, first).nonzero()
         return first[which], rows
 
+    def beams(self, first: Ints, request: Ints, row: Ints) -> Ints | None:
+        """Nulls each piece at the other users of its slot who lack it. None if no one does."""
+        array, xor = self.layout.arrays[self.number], owners(first)
+        if array.dealt:
+            return None
+        counts, user = np.diff(first)[xor], self.column[request]
+        piece, other = np.arange(len(row)).repeat(counts), spans(first[xor], counts)
+        lacks = (piece != other) & (array.cells[row[piece], user[other]] != STAR)
+        if not lacks.any():
+            return None
+        nulled = np.split(
+            user[other[lacks]], np.bincount(piece[lacks], minlength=len(row)).cumsum()[:-1]
+        )
+        return ints([beam(users.tolist(), self.layout.antennas) for users in nulled])
+
     def pieces(self, first: Ints, request: Ints, row: Ints) -> Xors:
         arrays, file = self.layout.arrays, self.file[request]
         before = arrays[self.number].packets_before
@@ -79,7 +95,10 @@ def by_arrays(layout: Layout, demand: Demand, uncoded_files: Sequence[int] = ())
         requests = Requests.of(layout, number, demand, merged=bool(uncoded_files))
         is_coded = requests.rank >= (uncoded_files[number] if uncoded_files else 0)
         mixed, plain = (requests.taken(which.nonzero()[0]) for which in (is_coded, ~is_coded))
-        coded.append(mixed.pieces(*mixed.in_turns()))
+        first, request, row = mixed.in_turns()
+        coded.append(mixed.pieces(first, request, row))
+        if layout.antennas > 1:
+            coded[-1] = replace(coded[-1], coefficient=mixed.beams(first, request, row))
         request, row = plain.uncoded()
         alone.append(plain.pieces(np.arange(len(row) + 1), request, row))
     described = uncoded_files or any(array.dealt for array in layout.arrays)

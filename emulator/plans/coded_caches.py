@@ -1,6 +1,7 @@
 """The XORs that caches hold, as pieces, and how much they tell of the files."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,23 +10,28 @@ from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.plans.equations import rank_bits
 from emulator.plans.plan import NO_XORS, Xors
-from emulator.support.arrays import group_starts, groups, ints
 
-_ranks: WeakKeyDictionary[Layout, dict[object, int]] = WeakKeyDictionary()
+_kept: WeakKeyDictionary[Layout, dict[object, Any]] = WeakKeyDictionary()
+"""For each layout, its caches' entries as pieces, and the ranks that are known."""
 
 
 def held_xors(layout: Layout, caches: Iterable[int]) -> Xors:
     """The XORs in these caches, one cache after another."""
-    held = layout.coded_entries
-    if not (sums := [entry for cache in caches for entry in held[cache]] if held else []):
-        return NO_XORS
-    files, packets = ints([packet for entry in sums for packet in entry]).T
-    places = np.empty((len(files), 3), np.int64)
-    for file, where in groups(files):
-        places[where] = layout.packet_places(file)[packets[where]]
-    return Xors(
-        group_starts(ints(list(map(len, sums)))), ints(files), *map(ints, places.T)
-    ).trimmed()
+    return Xors.joined([_as_pieces(layout, cache) for cache in caches if layout.coded_entries])
+
+
+def _as_pieces(layout: Layout, cache: int) -> Xors:
+    kept = _kept.setdefault(layout, {})
+    if cache not in kept:
+        first, file, packet, coefficient = layout.coded_entries[cache]
+        places, split = np.empty((3, len(file)), np.int64), layout.split_of[file]
+        for number in np.flatnonzero(np.bincount(split)).tolist():
+            own = split == number
+            places[:, own] = layout.packet_places(file[own.argmax()])[packet[own]].T
+        row, start, length = places
+        factors = coefficient if (coefficient != 1).any() else None
+        kept[cache] = Xors(first, file, row, start, length, factors).trimmed()
+    return cast(Xors, kept[cache])
 
 
 def coded_entries_of(layout: Layout, users: Iterable[int]) -> Xors:
@@ -45,10 +51,10 @@ def told_by_xors(layout: Layout, users: Sequence[int], known: Sequence[int], fil
 
 
 def _rank(layout: Layout, users: frozenset[int], known: frozenset[int]) -> int:
-    kept = _ranks.setdefault(layout, {})
+    kept = _kept.setdefault(layout, {})
     if (users, known) not in kept:
         xors = coded_entries_of(layout, users) if len(known) < len(layout.split_of) else NO_XORS
         held = subsets.sizes(layout.holders & subsets.of(users, layout.users)) > 0
         unknown = ~(held[xors.row] | np.isin(xors.file, list(known)))
         kept[users, known] = rank_bits(layout, xors, unknown)
-    return kept[users, known]
+    return int(kept[users, known])

@@ -21,7 +21,7 @@ from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
 _COLUMN = struct.Struct("<QBQ")  # Values, bytes per value, compressed bytes.
-_LISTED, _BY_RULE, _BY_ARRAYS = b"\0", b"\1", b"\2"
+_LISTED, _BY_RULE, _BY_ARRAYS, _WITH_COEFFICIENTS = b"\0", b"\1", b"\2", b"\3"
 _WIDTHS = (1, 2, 4, 8)
 _MOST_INFLATION = 1032  # Deflate cannot do better.
 _BYTES_PER_VALUE = 40  # Our peak memory for each value read.
@@ -35,6 +35,13 @@ def first_version(plan: Plan) -> int:
 def describe(plan: Plan) -> bytes:
     """In the newest version. A plan that follows a rule needs only that, and the demand."""
     layout, xors = plan.layout, plan.xors
+    if plan.hearers is not None or xors.are_slots:
+        raise InputError(
+            "a message with hearers or beams of its own cannot go with loss, or be stored"
+        )
+    if xors.coefficient is not None:
+        factors, rest = _pack(xors.coefficient), replace(plan, xors=replace(xors, coefficient=None))
+        return _WITH_COEFFICIENTS + describe(rest)[1:] + factors
     demand = as_array(plan.demand) + 1
     if isinstance(plan.rule, ArrayRule):
         return _BY_ARRAYS + _pack(demand) + _pack(ints(plan.rule.uncoded_files))
@@ -68,13 +75,20 @@ def read_description(data: bytes, layout: Layout, version: int = 2) -> Plan:
         _require(len(uncoded_files) in (0, len(layout.arrays)), "its rule")
         _require_room(layout)
         return by_arrays(layout, _demand(demand - 1, layout), uncoded_files.tolist())
-    _require(data[:1] == _LISTED, "its form")
-    demand, *columns, fans, starts, lengths = _unpack(data[1:], 11)
+    scaled = data[:1] == _WITH_COEFFICIENTS and layout.field.size > 2
+    _require(scaled or data[:1] == _LISTED, "its form")
+    listed = _unpack(data[1:], 11 + scaled)
+    demand, *columns, fans, starts, lengths = listed[:11]
     file, steps = columns[3:5]
     _require(len(file) == len(steps) and len(starts) == len(lengths), "the number of pieces")
     columns[4] = np.empty_like(steps)
     columns[4][file.argsort(kind="stable")] = _walked(steps)
     plan = _listed(layout, _demand(demand - 1, layout), columns, fans, len(starts))
+    if scaled:
+        _require(
+            len(listed[11]) == len(file) and (listed[11] < layout.field.size).all(), "a coefficient"
+        )
+        plan = replace(plan, xors=replace(plan.xors, coefficient=listed[11]))
     starts = _walked(starts)
     _require(((starts >= 0) & (lengths > 0) & (lengths <= plan.bits - starts)).all(), "a source")
     return replace(plan, sources=ints(ints([starts, lengths]).T))
@@ -126,7 +140,7 @@ def _require_room(layout: Layout) -> None:
 def _listed(layout: Layout, demand: Demand, columns: list[Ints], fans: Ints, sources: int) -> Plan:
     sizes, addressees, counts, file, subfile, start, rest = columns
     _require(len(file) == len(subfile) == len(start) == len(rest), "the number of pieces")
-    _require((file < layout.files).all(), "a piece's file")
+    _require((file < len(layout.split_of)).all(), "a piece's file")
     subfiles = layout.end_row[file] - layout.first_row[file]
     _require(((subfile >= 0) & (subfile < subfiles)).all(), "a piece's subfile")
     row = layout.first_row[file] + subfile

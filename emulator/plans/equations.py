@@ -97,12 +97,11 @@ class Solution:
     atoms: Runs
 
     @property
-    def shortfall(self) -> int:
-        """How many more equations it would take to make every target."""
+    def shortfall(self) -> Ints:
+        """The length of each further equation that it would take to make every target."""
         rows = len(self.is_solved)
-        return int(
-            eliminate(self.field, self.open_cells, len(self.atoms.item), rows, rows, rows)[0].sum()
-        )
+        is_pivot, _ = eliminate(self.field, self.open_cells, len(self.atoms.item), rows, rows, rows)
+        return self.stretches.length[is_pivot]
 
 
 def solve(layout: Layout, given: Xors, targets: Xors, known_rows: Flags) -> Solution:

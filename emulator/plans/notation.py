@@ -9,6 +9,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from emulator.layout import subsets
+from emulator.layout.labels import label_text
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.plans.coded_caches import held_xors
@@ -34,7 +35,14 @@ class NamedPart(NamedTuple):
 
 
 def file_label(file: int, files: int) -> str:
+    if file == files:
+        return "Key"
     return ascii_uppercase[file] if files <= len(ascii_uppercase) else f"W{file + 1}"
+
+
+def demand_label(demand: Iterable[int | None], files: int) -> str:
+    """`A,A,-,B`."""
+    return ",".join("-" if file is None else file_label(file, files) for file in demand)
 
 
 def file_legend(layout: Layout) -> str:
@@ -55,11 +63,22 @@ def named_parts(layout: Layout, piece: Piece) -> Iterator[NamedPart]:
 
 
 def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]]:
-    if packets := layout.numbered_packets:
-        places, dot = layout.packet_places(piece.file), "." * (layout.files > len(ascii_uppercase))
-        for number in (places[:, 0] == piece.row).nonzero()[0].tolist():
+    if layout.numbered_packets:
+        places, is_key = layout.packet_places(piece.file), piece.file == layout.files
+        dot, labels = "." * (layout.files > len(ascii_uppercase) and not is_key), layout.labels
+        meets = (places[:, 1] < piece.start + piece.length) & (
+            places[:, 1] + places[:, 2] > piece.start
+        )
+        for number in ((places[:, 0] == piece.row) & meets).nonzero()[0].tolist():
             start, length = places[number, 1:].tolist()
-            yield start, length, f"{dot}{number + 1}" if number < packets else "{}"
+            if number == len(places) - 1:
+                yield start, length, "{}"
+            else:
+                yield (
+                    start,
+                    length,
+                    dot + label_text(labels[number] if labels and not is_key else number + 1),
+                )
     elif layout.topology:
         parts = layout.of_caches
         (rows, starts), own = layout.cache_row_places, parts.rows(piece.file)

@@ -15,13 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.bits.field import GF2, Field
+from emulator.layout import subsets
 from emulator.layout.layout import Layout
+from emulator.layout.links import SERVER
 from emulator.layout.piece import Piece
+from emulator.plans import beams
 from emulator.plans.demand import Demand
 from emulator.support.arrays import Flags, Ints, group_starts, ints, runs, spans
 from emulator.support.quantities import counted
 
-SERVER = -1  # As a message's sender.
+__all__ = ["NO_XORS", "SERVER", "ArrayRule", "Plan", "Rule", "WhichXors", "Xors"]
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,10 @@ class Xors:
     """Where the piece starts within its subfile."""
     length: Ints
     coefficient: Ints | None = None
-    """Each piece's factor in the layout's field, unless all are 1."""
+    """Each piece's factor in the layout's field, unless all are 1.
+
+    In slots it has a column for each antenna, and each user hears its own sum of those.
+    """
 
     @classmethod
     def of_subfiles(cls, layout: Layout, file: Ints, row: Ints, first: Ints) -> "Xors":
@@ -62,8 +68,11 @@ class Xors:
             return lists[0]
         columns = zip(*((xors.counts, *xors.columns) for xors in lists), strict=True)
         counts, *pieces = map(np.concatenate, columns)
-        scaled = any(xors.coefficient is not None for xors in lists)
-        factors = np.concatenate([xors.coefficients for xors in lists]) if scaled else None
+        factors = None
+        if scaled := [xors.coefficient for xors in lists if xors.coefficient is not None]:
+            antennas = max(own[0].size for own in scaled)
+            each = (x.coefficients if antennas == 1 else x.weights(antennas) for x in lists)
+            factors = np.concatenate(list(each))
         return replace(cls(group_starts(counts), *pieces), coefficient=factors)
 
     def __len__(self) -> int:
@@ -79,6 +88,18 @@ class Xors:
     @property
     def coefficients(self) -> Ints:
         return np.ones(len(self.row), np.int64) if self.coefficient is None else self.coefficient
+
+    @property
+    def are_slots(self) -> bool:
+        return self.coefficient is not None and self.coefficient.ndim == 2
+
+    def weights(self, antennas: int) -> Ints:
+        """A row for each piece. What is not in a slot goes out on the first antenna alone."""
+        return (
+            self.coefficients
+            if self.are_slots
+            else np.pad(self.coefficients[:, None], ((0, 0), (0, antennas - 1)))
+        )
 
     def field_in(self, layout: Layout) -> Field:
         """The field to work in. Plain XORs need no other than GF(2), whatever the layout has."""
@@ -117,7 +138,8 @@ class Xors:
     def terms(self, layout: Layout, xor: int, most: int | None = None) -> list[tuple[int, Piece]]:
         """The first pieces of an XOR with their coefficients, but for those of 0."""
         span = slice(*self.first[xor : xor + 2])
-        factors = repeat(1) if self.coefficient is None else self.coefficient[span].tolist()
+        plain = self.coefficient is None or self.are_slots
+        factors = repeat(1) if plain else self.coefficients[span].tolist()
         rows = zip(factors, ints([column[span] for column in self.columns]).T, strict=False)
         kept = islice(((factor, own.tolist()) for factor, own in rows if factor), most)
         return [(c, layout.piece(n, row)[at : at + length]) for c, (n, row, at, length) in kept]
@@ -178,6 +200,8 @@ class Plan:
     """The scheme that made this plan, when another one picked it."""
     senders: Ints = field(default_factory=lambda: ints([]), repr=False)
     """Who sends each message: a user, or by default the `SERVER`."""
+    hearers: Ints | None = field(default=None, repr=False)
+    """The set of users that each message reaches, if not all reach everyone."""
     rule: Rule | ArrayRule | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
 
@@ -264,12 +288,24 @@ class Plan:
         padded = self.xors.longest[: self.sent] @ self.xors.counts[: self.sent]
         return int(padded - self.xors.length[: self.terms].sum())
 
+    def is_heard_by(self, user: int) -> Flags:
+        """Marks the messages that reach a user."""
+        if self.hearers is None:
+            return np.ones(self.messages, np.bool_)
+        return subsets.contain(self.hearers, user)
+
     def is_for(self, user: int) -> Flags:
         """Marks the messages that a user hears and may read."""
-        if self.addressees is None:
-            return np.ones(self.messages, np.bool_)
-        found: Flags = self.addressees == user
-        return found
+        heard = self.is_heard_by(user)
+        return heard if self.addressees is None else heard & (self.addressees == user)
+
+    def seen_by(self, user: int) -> "Plan":
+        """With each slot as the sum that this user hears."""
+        if not self.xors.are_slots:
+            return self
+        return replace(
+            self, xors=replace(self.xors, coefficient=beams.heard(self.xors.coefficients, user))
+        )
 
     def message_span(self, message: int) -> tuple[int, int]:
         """Where a message starts and ends in the payload."""

@@ -16,6 +16,6 @@ def problems(report: Report, names: Sequence[str]) -> list[str]:
     found = []
     if report.theory not in (None, report.rate) and report.must_equal_theory:
         found.append(f"the rate is {report.rate}, but its closed form is {report.theory}")
-    if report.bits < report.lower_bound_bits:
+    if report.bits < (report.lower_bound_bits or 0):
         found.append(f"{report.bits} bits is below the lower bound of {report.lower_bound_bits}")
     return found

@@ -42,7 +42,7 @@ class ClosedForms:
         self.cutset = None if self.popularity else setup.cutset(len(requesters(setup.demand)))
         self.converse = setup.converse()
         self.peak = None
-        if placement.traits.uniform and setup.files.equal:
+        if placement.traits.uniform and setup.files.equal and placement.has_one_link:
             self.peak = theory.peak_rate(placement.name, placement.users, placement.cache_fraction)
         self._coded = self.rates.get("coded") or closed_rate(coded.SCHEME, placement, setup.demand)
 

@@ -13,12 +13,14 @@ from emulator.placement import catalog
 from emulator.placement.access import ACCESS
 from emulator.placement.arrays.pda import ARRAY
 from emulator.placement.cache_sizes import CACHE_SIZES
+from emulator.placement.code import CODE
+from emulator.placement.medium import ANTENNAS, LINKS
 from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.readers.frames import Frame
 from emulator.readers.log_formats import line_format
 from emulator.readers.logs import read_keep
 from emulator.readers.times import UNITS, time_unit
-from emulator.schemes.catalog import SCHEMES
+from emulator.schemes.catalog import ALL, SCHEMES
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
@@ -239,7 +241,7 @@ PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Options": (SCHEMES,),
     "Network": (
         *(USERS, FILES, FILE_SIZE, LIBRARY, CACHE_FRACTION, CACHE_FILES),
-        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, WEIGHT_COLUMN, ACCESS, SEED),
+        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, WEIGHT_COLUMN, ACCESS, LINKS, ANTENNAS, SEED),
     ),
     "Demand": (DEMAND, PATTERN),
     "Many rounds": (MODEL, ROUNDS, ZIPF, CORRELATION, GRAPH, BURN_IN),
@@ -258,7 +260,7 @@ _EXCLUSIVE: tuple[tuple[Option[Any], ...], ...] = (
     (LIBRARY, FILE_SIZE),
     (LIBRARY, SIZE_COLUMN),
     (SEPARATOR, LINE_FORMAT),
-    (ARRAY, CACHE_SIZES),
+    (ARRAY, CACHE_SIZES, CODE),
 )
 
 
@@ -273,8 +275,10 @@ def read(typed: Mapping[str, object]) -> Given:
             raise InputError("--weight-column is for a file; give one with --popularity FILE")
         typed = {**typed, POPULARITY.name: Popularity.from_file(weights, str(column))}
     given = Given.read(OPTIONS.values(), typed)
+    if CODE in given and given.get(SCHEMES, [ALL]) == [ALL]:
+        given = given.having({SCHEMES.name: SCHEMES.read("code")})
     for rivals in _EXCLUSIVE:
         if len(flags := [option.long for option in rivals if option in given]) > 1:
-            clash = "both set the caches" if ARRAY in rivals else "say the same thing"
+            clash = "both set the caches" if CODE in rivals else "say the same thing"
             raise InputError(f"{flags[0]} and {flags[1]} {clash}; give only one")
     return given

@@ -20,11 +20,12 @@ from emulator.network.network import Network, check_channel
 from emulator.placement import catalog
 from emulator.placement.access import ACCESS
 from emulator.placement.base import Placement, share_of
+from emulator.placement.code import CODE
 from emulator.placement.companions import Advice, Cost
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.online.online import Online
 from emulator.placement.popularity import POPULARITY
-from emulator.plans.demand import Demand, requesters
+from emulator.plans.demand import Demand, pattern, requesters
 from emulator.runs.options import (
     CACHE_FILES,
     CACHE_FRACTION,
@@ -47,20 +48,28 @@ LEAST_DEFAULT_MEAN = 2**15  # Unequal files never divide evenly, so they must be
 
 def given_demand(given: Given, names: Sequence[str] | None) -> Demand | None:
     """The demand or the pattern, as file numbers. Random files have no `names`."""
-    demand, pattern = given[DEMAND], given[PATTERN]
+    demand, counts = given[DEMAND], given[PATTERN]
     if demand is not None:
         return patterns.read_demand(demand, names)
-    if pattern is not None and names is not None and len(pattern) > len(names):
+    if counts is not None and names is not None and len(counts) > len(names):
         raise InputError(
-            f"the pattern is for {len(pattern)} distinct files, but the library has "
+            f"the pattern is for {len(counts)} distinct files, but the library has "
             f"{len(names)}; shorten the pattern, or add files"
         )
-    return pattern and patterns.demand_of(pattern)
+    return counts and patterns.demand_of(counts)
 
 
 def file_count(given: Given) -> int | None:
     """N, if the options say it."""
     files, library, popularity = given[FILES], given[LIBRARY], given[POPULARITY]
+    if (code := given[CODE]) and (count := len(library.entries) if library else files) not in (
+        None,
+        code.code.files,
+    ):
+        raise InputError(
+            f"the code is for {counted(code.code.files, 'file')}, and not {count}; make them agree"
+        )
+    files = code.code.files if code else files
     if library and files not in (None, found := len(library.entries)):
         raise InputError(f"the library has {counted(found, 'file')}; leave out -N {files}")
     return (
@@ -128,6 +137,13 @@ class Setup:
             )
         library, access = given[LIBRARY], given[ACCESS]
         demand = given_demand(given, library.names if library else None)
+        if code := given[CODE]:  # Its first demand, or its first of the pattern.
+            alike = (
+                own
+                for own in code.code.deliveries
+                if demand is None or pattern(own) == pattern(demand)
+            )
+            demand = demand if DEMAND in given else next(alike, demand)
         if (users := user_count(given, demand)) is None:
             raise InputError("the number of users is not given; add -K, --demand or --pattern")
         highest = max(requesters(demand or ()), default=0) + 1
@@ -140,7 +156,7 @@ class Setup:
         q, author = cache_fraction(given, files), catalog.kind_of(given)
         caches = catalog.caches_in(given) or (access.caches if access else users)
         placement = catalog.from_options(caches, files, q, given)
-        placement = placement.fitted(_file_sizes(given, placement, files, ideal, sizes))
+        placement = placement.fitted(file_sizes(given, placement, files, ideal, sizes))
         if isinstance(author, PlacementAuthor) and q is not None:
             author.check_size(placement, q)
         setup = cls(given, placement, demand or patterns.most_distinct(users, files))
@@ -201,7 +217,7 @@ class Setup:
         """None where it says nothing of a demand for this many files."""
         placement = self.placement
         alike = placement.traits.equal_caches and placement.traits.files_alike and self.files.equal
-        if not (distinct and alike):
+        if not (distinct and alike and placement.has_one_link and placement.cache_fraction <= 1):
             return None
         return theory.cutset(self.files.count, placement.cache_fraction, distinct)
 
@@ -209,6 +225,8 @@ class Setup:
         """None where it does not hold."""
         placement = self.placement
         if not (placement.traits.equal_caches and self.files.equal and self.files.mean):
+            return None
+        if not placement.has_one_link or placement.cache_fraction > 1:
             return None
         return theory.converse(placement.users, self.files.count, placement.cache_fraction)
 
@@ -254,7 +272,7 @@ class Setup:
         }
 
 
-def _file_sizes(
+def file_sizes(
     given: Given, placement: Placement, files: int, ideal: bool, sizes: Floats | None
 ) -> FileSizes:
     if library := given[LIBRARY]:
@@ -265,7 +283,8 @@ def _file_sizes(
     if length is None:
         placement = placement.fitted(FileSizes(files))
         length = Advice.of(placement).default_length()
-        for scheme in given.get(SCHEMES, ()):
+        length = lcm(length, placement.even_bits()) if placement.antennas else length
+        for scheme in [*given.get(SCHEMES, ()), BUILT_IN["zf"]]:
             if not isinstance(scheme, str) and scheme.cuts and scheme.applies_to(placement):
                 length = lcm(length, scheme.even_length(placement))
         length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)

@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import zip_longest
+from typing import NamedTuple
 
 from emulator.demands.patterns import Pattern
+from emulator.network.report import Report
 from emulator.plans.demand import Demand, pattern
 
-MOST_LISTED_FAILURES = 20
+
+class FailedDemand(NamedTuple):
+    demand: Demand
+    problems: list[str]
 
 
 @dataclass
@@ -22,8 +28,7 @@ class PatternTally:
 class Tally:
     """One scheme's deliveries. Its rates count only if it has no failures.
 
-    `examples` has some demands that failed, with their problems: the first of each pattern, and
-    the first few of all.
+    `failed` has each demand that failed, with its problems. The leaks are the most in any delivery.
     """
 
     scheme: str
@@ -32,7 +37,9 @@ class Tally:
     worst_demand: Demand = ()
     mean_rate: Fraction | float = Fraction(0)
     patterns: dict[Pattern, PatternTally] = field(default_factory=dict)
-    examples: list[tuple[Demand, list[str]]] = field(default_factory=list)
+    failed: list[FailedDemand] = field(default_factory=list)
+    leaked_bits: int | None = None
+    leaked_to_users: tuple[int, ...] = ()
 
     @property
     def deliveries(self) -> int:
@@ -59,6 +66,15 @@ class Tally:
         if not found:
             own.worst_rate = max(rate, own.worst_rate or Fraction(0))
             return
-        if len(self.examples) < MOST_LISTED_FAILURES * (1 if own.failures else 3):
-            self.examples.append((demand, found))
+        self.failed.append(FailedDemand(demand, found))
         own.failures += count
+
+    def add_leaks(self, report: Report) -> None:
+        if report.leaked_bits is not None:
+            self.leaked_bits = max(report.leaked_bits, self.leaked_bits or 0)
+        each = zip_longest(report.leaked_to_users, self.leaked_to_users, fillvalue=0)
+        self.leaked_to_users = tuple(map(max, each))
+
+    def by_pattern(self) -> list[tuple[Pattern, PatternTally]]:
+        """From the most distinct files."""
+        return sorted(self.patterns.items(), key=lambda item: (-len(item[0]), item[0]))

@@ -1,16 +1,20 @@
 """Chooses the demands that stand for all N^K, each with its weight in a mean."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice, product
 from math import prod
 from typing import Any, Literal
 
+from emulator.demands.classes import DemandClass
 from emulator.demands.independent_requests import Independent
 from emulator.demands.patterns import all_patterns, demand_count, demand_of, most_distinct
 from emulator.placement.popularity import POPULARITY, Popularity
-from emulator.plans.demand import Demand, from_array
+from emulator.plans.demand import Demand, asking, from_array
 from emulator.runs.setup import Setup
+from emulator.support.errors import InputError
 from emulator.support.options import SEED
 from emulator.theory.occupancy import pattern_chances
 
@@ -25,6 +29,36 @@ class Trials:
 
     kind: Literal["all", "patterns", "sample"]
     weights: dict[Demand, Any]
+    chosen: bool = False
+    """Whether they stand only for the demands that the user chose, and not for all N^K."""
+
+    @classmethod
+    def listed(
+        cls, setup: Setup, demands: Iterable[Demand], kind: Literal["all", "sample"] = "all"
+    ) -> "Trials":
+        counts, chances = Counter(demands), None if kind == "sample" else _chances(setup)
+        if not counts:
+            raise InputError("there is no demand to try; list at least one")
+        weights = {
+            demand: Fraction(count)
+            if chances is None
+            else prod(chances[n] for _, n in asking(demand))
+            for demand, count in counts.items()
+        }
+        total = sum(weights.values()) or 1
+        users, files = setup.placement.users, setup.files.count
+        full = sum(None not in demand for demand in counts)
+        is_all = kind == "all" and users < 64 and full == len(counts) == files**users
+        return cls(kind, {demand: weight / total for demand, weight in weights.items()}, not is_all)
+
+    @classmethod
+    def within(cls, setup: Setup, wanted: DemandClass, most: int) -> "Trials":
+        """Every demand of a class, or a sample if they are more than `most`."""
+        if sum(wanted.counts) <= most:
+            return cls.listed(setup, wanted)
+        return cls.listed(
+            setup, wanted.sample(min(most, SAMPLES), setup.given.get(SEED, 0)), "sample"
+        )
 
     @classmethod
     def every(cls, setup: Setup, most: int) -> "Trials | None":

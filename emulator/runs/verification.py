@@ -1,26 +1,33 @@
 """Delivers every demand, or demands that stand for them, under each scheme."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress, islice
 from typing import Any
 
 import numpy as np
 
+from emulator.demands.classes import DemandClass
+from emulator.demands.patterns import all_patterns, demand_of
 from emulator.network.network import Network
 from emulator.network.rounds import LEFT, Rounds
-from emulator.plans.demand import Demand, as_array
+from emulator.placement.code import CODE
+from emulator.plans.demand import Demand, as_array, pattern
 from emulator.plans.memo import sharing
+from emulator.plans.notation import demand_label
 from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
+from emulator.runs.options import PATTERN
 from emulator.runs.setup import Setup
 from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import Flags, groups, ints
 from emulator.support.progress import Progress
+from emulator.support.text import abridged
 from emulator.theory.bounds import best_uncoded_peak
 
+MOST_DEMANDS = 5000
 MOST_NOTES = 4
 LEAST_DEMANDS_FOR_BATCHES = 100
 
@@ -31,11 +38,17 @@ def deliver_all(
     weights: Mapping[Demand, Any],
     progress: Progress,
     notes: dict[str, None],
+    leaks: bool,
 ) -> list[Tally]:
     """Delivers each demand under each scheme, and adds to `notes` what the plans say."""
     tallies, demands = [Tally(scheme.name) for scheme in schemes], list(weights)
     progress.expect(len(demands))
-    for span, left in _in_batches(network, schemes, weights, tallies, notes):
+    batches: Iterable[tuple[slice, Flags]] = [
+        (slice(None), np.ones((len(demands), len(schemes)), np.bool_))
+    ]
+    if len(demands) >= LEAST_DEMANDS_FOR_BATCHES and Rounds.suit(network) and not leaks:
+        batches = _in_batches(network, schemes, weights, tallies, notes)
+    for span, left in batches:
         for demand, which in zip(demands[span], left.tolist(), strict=True):
             with sharing():
                 for scheme, tally in compress(zip(schemes, tallies, strict=True), which):
@@ -44,6 +57,8 @@ def deliver_all(
                     tally.add(demand, report.rate, weights[demand], found)
                     tally.users_send |= report.sent_bits is not None
                     notes |= dict.fromkeys(report.notes)
+                    if leaks:
+                        tally.add_leaks(report)
             progress.advance(1)
     return tallies
 
@@ -57,9 +72,6 @@ def _in_batches(
 ) -> Iterator[tuple[slice, Flags]]:
     """Tallies the demands that pass in a batch, and marks for each scheme those that are left."""
     demands = list(weights)
-    if len(demands) < LEAST_DEMANDS_FOR_BATCHES or not Rounds.suit(network):
-        yield slice(None), np.ones((len(demands), len(schemes)), np.bool_)
-        return
     for span, results in Rounds(network).deliver(ints(list(map(as_array, demands))), schemes):
         own, left = demands[span], np.array([result.plan_of == LEFT for result in results])
         for tally, result, undone in zip(tallies, results, left, strict=True):
@@ -78,21 +90,38 @@ def _in_batches(
         yield span, left.T
 
 
-class Verification:
-    """Tries all N^K demands if they are at most `most`, or else patterns, or else a sample."""
+def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
+    """All N^K demands if they are at most `most`, or else patterns, or else a sample.
 
-    def __init__(self, setup: Setup, most: int) -> None:
-        self.setup, self._schemes, placement = setup, setup.schemes(), setup.placement
-        setup.check_memory()
-        interchangeable = (
-            placement.traits.symmetric and placement.traits.uniform and setup.files.equal
+    A code file, `only` or a pattern narrows them down.
+    """
+    placement, counts, code = setup.placement, setup.given[PATTERN], setup.given[CODE]
+    wanted = (
+        DemandClass.of(placement.users, setup.files.count, only, counts) if only or counts else None
+    )
+    if code and any(scheme.name == "code" for scheme in setup.schemes()):
+        return Trials.listed(
+            setup, (own for own in code.code.deliveries if not wanted or own in wanted)
         )
-        trials = Trials.every(setup, most)
-        if not trials and interchangeable and all(scheme.built_in for scheme in self._schemes):
-            trials = Trials.by_pattern(setup, max(most, MOST_PATTERNS))
-        self.trials = trials or Trials.sampled(setup, most)
+    if wanted:
+        return Trials.within(setup, wanted, most)
+    interchangeable = placement.traits.symmetric and placement.traits.uniform and setup.files.equal
+    trials = Trials.every(setup, most)
+    ours = all(scheme.built_in for scheme in setup.schemes())
+    if not trials and interchangeable and ours and placement.links is None:
+        trials = Trials.by_pattern(setup, max(most, MOST_PATTERNS))
+    return trials or Trials.sampled(setup, most)
+
+
+class Verification:
+    """With `leaks`, or where there are keys, it also finds what others learn of the files."""
+
+    def __init__(self, setup: Setup, trials: Trials, leaks: bool = False) -> None:
+        self.setup, self._schemes, placement = setup, setup.schemes(), setup.placement
+        self.trials, self.leaks = trials, leaks or bool(placement.keys)
         self.tallies = [Tally(scheme.name) for scheme in self._schemes]
-        self.notes, self.converse, self.best_uncoded = setup.notes, setup.converse(), None
+        self.notes, self.best_uncoded = [*setup.notes, *_left_out_by_code(setup)], None
+        self.converse = None if trials.chosen else setup.converse()
         if self.converse is not None:
             self.best_uncoded = best_uncoded_peak(
                 placement.users, setup.files.count, placement.cache_fraction
@@ -102,10 +131,13 @@ class Verification:
         network, placement = self.setup.network(), self.setup.placement
         empty = underfill(placement, fill(placement, list(map(len, network.caches))))
         notes = dict.fromkeys(filter(None, [empty, *self.setup.schemes_left_out]))
-        self.tallies = deliver_all(network, self._schemes, self.trials.weights, progress, notes)
+        self.tallies = deliver_all(
+            network, self._schemes, self.trials.weights, progress, notes, self.leaks
+        )
         self.notes += islice(notes, MOST_NOTES)
         self.subfiles = network.layout.subpacketization
-        if sending := [tally.scheme for tally in self.tallies if tally.users_send]:
+        sending = [tally.scheme for tally in self.tallies if tally.users_send]
+        if sending and self.converse is not None:
             self.notes.append(
                 f"Under {', '.join(sending)}, users send the messages. The best uncoded rate and "
                 "the converse are those of a server, which users may be unable to match."
@@ -119,3 +151,18 @@ class Verification:
     def best(self) -> Tally | None:
         passed = (tally for tally in self.tallies if not tally.failures)
         return min(passed, key=lambda tally: tally.worst_rate, default=None)
+
+
+def _left_out_by_code(setup: Setup) -> list[str]:
+    """The patterns for which a code file has no delivery."""
+    if not (code := setup.given[CODE]):
+        return []
+    users, files, given = code.caches, code.code.files, set(map(pattern, code.code.deliveries))
+    lacking = [own for own in islice(all_patterns(users, files), 1000) if own not in given]
+    if not lacking:
+        return ["The code has a demand of every pattern."]
+    named = (
+        f"{','.join(map(str, own))} (like {demand_label(demand_of(own), files)})" for own in lacking
+    )
+    listed = abridged(named, len(lacking), 10).replace("), ", "); ")
+    return [f"The code leaves out the pattern{'s' * (len(lacking) > 1)} {listed}."]

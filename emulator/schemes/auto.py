@@ -38,7 +38,11 @@ class Cheapest:
                 cost = plan.bits + (8 * len(describe(plan)) if self.described else 0)
                 if best is None or cost < least:
                     best, least = replace(plan, chosen=scheme.name), cost
-                if best.bits == lower_bound(layout, demand) and (best.rule or not self.described):
+                if (
+                    layout.antennas == 1
+                    and best.bits == lower_bound(layout, demand)
+                    and (best.rule or not self.described)
+                ):
                     break
         assert best is not None
         return replace(best, notes=tuple(notes))

@@ -63,7 +63,7 @@ class Scheme:
         )
 
     def even_length(self, placement: Placement) -> int:
-        return placement.even_length() * (self.cuts(placement) if self.cuts else 1)
+        return placement.even_bits() * (self.cuts(placement) if self.cuts else 1)
 
     def applies_to(self, placement: Placement) -> bool:
         return self._lack(placement) is None
@@ -79,6 +79,8 @@ class Scheme:
     def _lack(self, placement: Placement) -> str | None:
         if placement.traits.coded and not self.coded_caches:
             return "it needs uncoded caches, and these hold XORs"
+        if not placement.field.adds_by_xor and not self.coded_caches:
+            return f"it sends XORs, and these caches are over {placement.field}"
         if placement.traits.changing and (self.users_send or self.name == "unicast"):
             return "online caches need a server that every user overhears"
         return self.needs(placement) if self.needs else None

@@ -6,6 +6,7 @@ from functools import partial
 from emulator.placement.base import Placement
 from emulator.schemes import (
     auto,
+    code,
     coded,
     d2d,
     leaders,
@@ -15,6 +16,7 @@ from emulator.schemes import (
     uncoded,
     unicast,
     xor,
+    zf,
 )
 from emulator.schemes.adaptive import scheme as adaptive
 from emulator.schemes.balanced import scheme as balanced
@@ -40,6 +42,8 @@ _LISTED = (
     subsets.SCHEME,
     xor.SCHEME,
     d2d.SCHEME,
+    zf.SCHEME,
+    code.SCHEME,
     greedy.SCHEME,
 )
 BUILT_IN = {scheme.name: scheme for scheme in (*_LISTED, auto.among(_LISTED))}

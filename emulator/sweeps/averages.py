@@ -59,7 +59,8 @@ class Averages:
         file = setup.files.mean or Fraction(1)
         for name in ("bits", "channel_bits", "header_bits", "repair_bits"):
             columns[name] = plain(self._mean(scheme, name))
-        columns["mean_lower_bound"] = float(self._mean("", "lower_bound") / file)
+        if setup.placement.has_one_link:
+            columns["mean_lower_bound"] = float(self._mean("", "lower_bound") / file)
         for name, quantity, unit, prefix in (
             ("mean_rate", "bits", file, ""),
             ("mean_messages", "messages", Fraction(1), "messages_"),

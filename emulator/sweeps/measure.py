@@ -205,7 +205,7 @@ class PointRunner:
                 sums.add_formula(scheme.name, "theory", report.theory)
                 sums.notes |= dict.fromkeys(report.notes)
                 if index == 0:
-                    sums.add("", 0, lower_bound=report.lower_bound_bits)
+                    sums.add("", 0, lower_bound=report.lower_bound_bits or 0)
 
     def _deliver_together(self, demands: Ints, batches: Ints, sums: Totals) -> Flags:
         """Delivers the rounds in batches, and marks for each scheme those that are left."""

@@ -48,7 +48,7 @@ def obstacle_to(piece: Piece, plan: Plan, user: int, index: CacheIndex, recipe: 
 
 
 def shortfall(plan: Plan, index: CacheIndex, recipe: Recipe) -> str:
-    """How many equations are lacking, where several of them bear on what is missing."""
+    """How many equations are lacking, where one message does not tell the whole story."""
     assert recipe.solver is not None
     tied, given = [*recipe.missing, *recipe.solver.unknown], recipe.solver.given
     unknown = (index.offset[given.row] == NOT_HELD) & (given.coefficients > 0)
@@ -58,9 +58,13 @@ def shortfall(plan: Plan, index: CacheIndex, recipe: Recipe) -> str:
         of_sum[unknown & is_mixed[of_sum] & _overlap(given, tied[:MOST_PIECES_LOOKED_AT])]
     )
     only_messages = (bearing < len(given) - len(index.coded)).all()
-    if only_messages and len(bearing) <= len(recipe.missing):
+    if only_messages and len(bearing) <= len(recipe.missing) and not index.coded:
         return ""
-    short = counted(recipe.solver.solution.shortfall, "equation")
+    lengths, layout = recipe.solver.solution.shortfall, plan.layout
+    packet = layout.splits[layout.split_of[recipe.file]].unit * bool(layout.numbered_packets)
+    short = counted(-(-int(lengths.sum()) // packet) if packet else len(lengths), "equation")
+    if not len(bearing):
+        return f"it is {short} short, and has none with what is missing"
     return (
         f"it is {short} short, and those that it has tie together "
         f"{listed_pieces(plan.layout, tied)}"

@@ -38,7 +38,7 @@ class Recipe:
         self.usable = usable = usable_xors(plan, user, intact)
         one_round = ints([0, len(plan.xors)]), ints([file]), ints([0])
         self._found, bits = np.empty((0, 4), np.int64), 0
-        if plan.xors.field_in(plan.layout) is GF2:
+        if plan.xors.field_in(plan.layout) == GF2:
             self._found, bits = lone_unknowns(plan.xors, usable, one_round, index)
         self.pieces = len(self._own) + len(self._found)
         self.solver: Solver | None = None
@@ -104,8 +104,8 @@ class Recipe:
 
 def usable_xors(plan: Plan, user: int, intact: Intact | None) -> Flags:
     usable = np.ones(len(plan.xors), np.bool_)
-    if plan.addressees is not None:
-        usable[: plan.sent] = (plan.addressees == user).repeat(np.diff(plan.first_xor))
+    if plan.addressees is not None or plan.hearers is not None:
+        usable[: plan.sent] = plan.is_for(user).repeat(np.diff(plan.first_xor))
         usable[plan.sent :] = False
     if intact is not None:
         usable[: plan.sent] &= intact(plan.offsets[:-1], np.diff(plan.offsets))

@@ -143,6 +143,9 @@ class LossyChannel(Channel):
         self.check_users(len(users))
         super().connect(users)
 
+    def so_far(self, broadcast: Broadcast, user: int) -> None:
+        """Nothing, since the packets go out only when all the messages are made."""
+
     def _carry(self, broadcast: Broadcast) -> Traffic:
         plan, users = broadcast.plan, self._users
         losses = np.broadcast_to(np.array(self.losses, float), len(users))

@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from emulator.bits.field import GF2
 from emulator.placement.arrays.family import Array
 from emulator.placement.arrays.placement import ArrayPlacement
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement
 from emulator.placement.companions import Advice, Parameters, StoredForm
+from emulator.placement.medium import MOST_ANTENNAS, with_medium
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
-from emulator.support.arrays import Ints
+from emulator.support.arrays import Ints, groups
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.json_fields import field
@@ -26,7 +28,12 @@ MOST_TEXT_BYTES = 20_000_000
 
 
 def _read_array(array: Any, flag: str) -> "PDA":
-    return array if isinstance(array, PDA) else PDA.from_file(array)
+    """Whether it suits the antennas is checked when those are known."""
+    if isinstance(array, PDA):
+        return array
+    read = PDA.from_file(array, MOST_ANTENNAS)
+    read.antennas, read.field = None, GF2
+    return read
 
 
 ARRAY = Option(
@@ -63,6 +70,10 @@ class PDA(ArrayPlacement):
     `*` says that the user caches the packet. Equal integers mark the packets of one XOR, which the
     scheme `pda` sends. The rate is the number of distinct integers over the number of rows.
 
+    With L `antennas` it is a multi-antenna array (Yang, Wan, Cheng, Qiu and Caire), with a slot for
+    each integer. An integer is at most once in a column, and among its columns each of its rows has
+    at most L cells that are not stars.
+
     >>> array = PDA(r"* & 1 \\ 1 & *")
     >>> array.users, array.cache_fraction
     (2, Fraction(1, 2))
@@ -70,21 +81,31 @@ class PDA(ArrayPlacement):
 
     name = "pda"
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, antennas: int | None = None) -> None:
         expect(text, str, "the array", "its text, or use PDA.from_file")
         cells, self.notes = parse_array(text)
         array = _TypedArray(cells)
         super().__init__(array.columns, array.cache_fraction)
-        _check_integers(cells)
         self.arrays = SharedArrays(array.columns, ((array, Fraction(1)),))
+        medium = with_medium(self, None, antennas)
+        self.antennas, self.field, self._origin = medium.antennas, medium.field, ""
+        self._fit()
+
+    def _fit(self) -> None:
+        try:
+            _check_integers(self.cells, self.antennas or 1)
+        except InputError as error:
+            raise InputError(f"{self._origin}{error}") from None
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str]) -> "PDA":
+    def from_file(cls, path: str | os.PathLike[str], antennas: int | None = None) -> "PDA":
         text = read_text(as_path(path, "the array's path"), "the array", MOST_TEXT_BYTES)
         try:
-            return cls(text)
+            array = cls(text, antennas)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+        array._origin = f"{path}: "
+        return array
 
     def __repr__(self) -> str:
         return f"<PDA: {self.caches} users, {self.rows} rows, {counted(self.integers, 'integer')}>"
@@ -148,7 +169,30 @@ def _stars_per_column(cells: Ints) -> int:
     return int(stars[0])
 
 
-def _check_integers(cells: Ints) -> None:
+def _check_integers(cells: Ints, antennas: int) -> None:
+    rows, columns = (cells != STAR).nonzero()
+    needed, worst = 1, ""
+    for number, own in groups(cells[rows, columns]):
+        crowded = (cells[rows[own, None], columns[own]] != STAR).sum(axis=1)
+        if len(set(columns[own].tolist())) < len(own):
+            needed, worst = MOST_ANTENNAS + 1, f"{number} stands twice in one column"
+        elif crowded.max() > needed:
+            needed, row = int(crowded.max()), rows[own][crowded.argmax()]
+            worst = (
+                f"row {row + 1} has {needed} cells that are not stars among the columns of {number}"
+            )
+    if needed <= antennas:
+        return
+    if 1 < antennas < MOST_ANTENNAS:
+        raise InputError(f"this is no array for {antennas} antennas, since {worst}")
+    try:
+        _check_for_one_antenna(cells)
+    except InputError as error:
+        hint = f"; with --antennas {needed} it is a valid array" * (needed <= MOST_ANTENNAS)
+        raise InputError(f"{error}{hint}") from None
+
+
+def _check_for_one_antenna(cells: Ints) -> None:
     places: dict[int, list[tuple[int, int]]] = {}
     table = cells.tolist()
     for row, column in np.argwhere(cells != STAR).tolist():

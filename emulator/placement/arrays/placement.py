@@ -1,6 +1,7 @@
 """What the placements that are made of arrays have in common."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -43,7 +44,11 @@ class ArrayPlacement(Placement):
         return self.arrays.even_length
 
     def _layout_fields(self) -> dict[str, Any]:
-        return {} if self.topology else {"arrays": self.arrays.over(self.cut_lengths())}
+        if self.topology:
+            return {}
+        bits = self.field.cut_bits
+        arrays = self.arrays.over(self.cut_lengths() // bits)
+        return {"arrays": [replace(own, packet_bits=own.packet_bits * bits) for own in arrays]}
 
 
 class ArrayFormulas(Formulas, of=ArrayPlacement):

@@ -45,7 +45,9 @@ class PopularByArrays(Compact):
                 int(self.ranking.max(initial=0)), "a file in 'ranking'", 0, files.count - 1
             )
             return super().fitted(files)
-        refitted: Self = self.origin.with_topology(self.topology).fitted(files)
+        origin = self.origin.with_topology(self.topology)
+        origin.links, origin.antennas, origin.field = self.links, self.antennas, self.field
+        refitted: Self = origin.fitted(files)
         return refitted
 
     @cached_property

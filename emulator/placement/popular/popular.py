@@ -75,7 +75,12 @@ class Popular(Ranked):
         if not wished:
             return mix, ""
         asked_to = self.max_subfiles or self.quick_subfiles
-        if most > 1 and not self.topology and (asked_to or not self.files.ideal):
+        if (
+            most > 1
+            and not self.topology
+            and self.has_one_link
+            and (asked_to or not self.files.ideal)
+        ):
             self._try_arrays(ranking, min(most, asked_to or DEFAULT_SUBFILES), bits)
         limit = next((what for what, most in limits.items() if wished > most), "files this short")
         return mix, f"; {counted(wished, 'subfile')} would do better, but are too many for {limit}"

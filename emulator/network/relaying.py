@@ -1,0 +1,64 @@
+"""Encodes a plan in which users send. Each makes its messages from its cache and what it heard."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from emulator.bits.scaled import step_in
+from emulator.bits.strings import Bits, Step
+from emulator.network.broadcast import Broadcast
+from emulator.network.cache import NOT_HELD
+from emulator.network.decoding.solving import Solver
+from emulator.network.sender import Holdings
+from emulator.network.user import User
+from emulator.plans.notation import listed_pieces, xor_label
+from emulator.plans.plan import SERVER, Plan, Xors
+from emulator.support.arrays import Ints, ints, runs
+from emulator.support.errors import InputError
+
+
+def sent_by_all(
+    plan: Plan,
+    server: Holdings | None,
+    users: Sequence[User],
+    hear: Callable[[Broadcast, int], Broadcast | None],
+) -> Broadcast:
+    """`hear` gives what a user has of the messages so far, or None if relays cannot hear."""
+    broadcast = Broadcast(plan, payload := Bits(plan.bits))
+    for first, last in pairwise(runs(plan.senders).tolist()):
+        sender, own = int(plan.senders[first]), np.arange(*plan.first_xor[[first, last]])
+        xors, places = plan.xors.take(own), plan.offsets[own]
+        steps: Iterable[Step]
+        if server and sender == SERVER:
+            steps = server.encoding_steps(xors, places, len(own))
+        elif (users[sender].cache.index.offset[xors.row] != NOT_HELD).all():
+            steps = users[sender].cache.holdings.encoding_steps(xors, places, len(own))
+        else:
+            steps = _solved_for(plan, own, users[sender], hear(broadcast, sender))
+        for source, table in steps:
+            source.xor_into(payload, table)
+    return broadcast
+
+
+def _solved_for(plan: Plan, own: Ints, user: User, heard: Broadcast | None) -> list[Step]:
+    """A sender solves for its XORs `own` as a user does for a file."""
+    earlier = plan.is_for(user.number).repeat(np.diff(plan.first_xor))[: own[0]].nonzero()[0]
+    index, targets = user.cache.index, plan.xors.take(own)
+    solver = Solver(plan, earlier if heard else earlier[:0], index, targets)
+    if not solver.solution.is_solved.all():
+        if not heard and Solver(plan, earlier, index, targets).solution.is_solved.all():
+            raise InputError("relays cannot go with loss, since a relay must hear before it sends")
+        xor = int(own[solver.solution.stretches.item[solver.solution.is_solved.argmin()]])
+        lacked = Solver(
+            plan, earlier, index, Xors.of_pieces(plan.xors.pieces(plan.layout, xor))
+        ).unsolved
+        raise InputError(
+            f"user {user.number + 1} (sender={user.number}) cannot send "
+            f"{xor_label(plan.layout, plan.xors, xor)} "
+            f"as message {plan.messages_of(xor)[0] + 1}: its cache and the messages that it has "
+            f"heard do not give {listed_pieces(plan.layout, lacked)}"
+        )
+    from_payload, from_cache = solver.tables(ints(plan.offsets[own]))
+    steps = [step_in(solver.solution.field, user.cache.content, from_cache)]
+    return [*steps, step_in(solver.solution.field, heard.payload, from_payload)] if heard else steps

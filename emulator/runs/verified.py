@@ -1,0 +1,100 @@
+"""`em.verify`: a placement and a scheme on many demands, from Python."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from emulator.demands.patterns import Pattern, most_distinct
+from emulator.placement.access import read_topology
+from emulator.placement.base import Placement
+from emulator.placement.medium import with_medium
+from emulator.plans.demand import checked
+from emulator.runs.options import FILES, read
+from emulator.runs.setup import Setup, file_sizes
+from emulator.runs.tally import FailedDemand, PatternTally
+from emulator.runs.trials import Trials
+from emulator.runs.verification import MOST_DEMANDS, Verification, trials_for
+from emulator.support.errors import InputError, expect
+from emulator.support.progress import Progress
+from emulator.support.quantities import Number
+
+
+@dataclass(frozen=True)
+class Verified:
+    """What `verify` measured. The rates are None if any demand failed."""
+
+    cache_files: Fraction
+    worst_rate: Fraction | None
+    mean_rate: Fraction | None
+    demands: int
+    sampled: bool
+    """Whether the demands were too many, so that only a sample was tried."""
+    failures: tuple[FailedDemand, ...]
+    patterns: Mapping[Pattern, PatternTally] = field(repr=False)
+    leaked_bits: int | None = field(repr=False)
+    leaked_to_users: tuple[int, ...] = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
+
+
+def verify(
+    placement: Placement,
+    scheme: Any,
+    files: int | None = None,
+    demands: Iterable[Iterable[int | None]] | str | None = None,
+    *,
+    file_size: Number | None = None,
+    access: Any = None,
+    links: Any = None,
+    antennas: int | None = None,
+    leaks: bool = False,
+    seed: int = 0,
+) -> Verified:
+    """Delivers many demands under a placement and a scheme, and gives the point (M, R) that they
+    reach.
+
+    The library is `files` random files, by default one for each user, of `file_size` bits or else
+    of a small size that divides evenly. `demands` is a list of them, or a class such as
+    `"distinct"`, `"every-file"` or `"active:2"`. By default it is all N^K, or a sample if those are
+    over 5,000. `access`, `links` and `antennas` are as for `Network`.
+
+    The result has M as `cache_files`, the `worst_rate` and the `mean_rate`, and `patterns`, with
+    those figures for each pattern. Each of its `failures` has a `demand` and its `problems`. With
+    keys or with `leaks`, `leaked_bits` and `leaked_to_users` are the most that any delivery leaks.
+
+    >>> import emulator as em
+    >>> found = verify(em.Centralized(3, "1/3"), "leaders", files=3)
+    >>> found.cache_files, found.worst_rate, found.demands, found.failures
+    (Fraction(1, 1), Fraction(1, 1), 27, ())
+    """
+    expect(placement, Placement, "the placement", "one like em.Centralized(3, '1/3')")
+    if placement.traits.changing:
+        raise InputError("online caches change from round to round; measure them with em.compare")
+    if access is not None:
+        placement = placement.with_topology(read_topology(access, placement.caches))
+    placement = with_medium(placement, links, antennas)
+    given = read({"scheme": [scheme], "files": files, "file_size": file_size, "seed": seed})
+    count, users = given.get(FILES, placement.users), placement.users
+    placement = placement.fitted(file_sizes(given, placement, count, ideal=False, sizes=None))
+    setup = Setup(given, placement, most_distinct(users, count))
+    if len(setup.schemes()) > 1:
+        raise InputError("verify takes one scheme; name it, or give a function")
+    if demands is None or isinstance(demands, str):
+        trials = trials_for(setup, MOST_DEMANDS, demands)
+    else:
+        expect(demands, Iterable, "the demands", "a list of them, or a class like 'distinct'")
+        trials = Trials.listed(setup, (checked(demand, users, count) for demand in demands))
+    (verification := Verification(setup, trials, leaks)).run(Progress())
+    (tally,) = verification.tallies
+    return Verified(
+        cache_files=placement.cache_fraction * count,
+        worst_rate=None if tally.failures else tally.worst_rate,
+        mean_rate=None if tally.failures else Fraction(tally.mean_rate),
+        demands=tally.deliveries,
+        sampled=trials.kind == "sample",
+        failures=tuple(tally.failed),
+        patterns=dict(tally.by_pattern()),
+        leaked_bits=tally.leaked_bits,
+        leaked_to_users=tally.leaked_to_users,
+        notes=tuple(verification.notes),
+    )
