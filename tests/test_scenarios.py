@@ -30,6 +30,13 @@ SCENARIOS = {
         ["subfiles_against_rate.png"],
     ),
     "gain_under_loss.py": ("retransmit  0%: 4.00×", ["gain_under_loss.png"]),
+    "published/tian_chen.py": ("(M, R) = (2/3, 1)", []),
+    "published/hotplug.py": ("(M, R) = (1, 1/2) on 12 demands", []),
+    "published/cyclic_ring.py": ("ring:7,3  packets      rate 0.143", []),
+    "published/two_levels.py": ("forwarding: 3/2 to the mirrors, and 5/4 from each", []),
+    "published/combination_network.py": ("5/4 on a link to a relay, and 5/12", []),
+    "published/secure_delivery.py": ("(M, R) = (5/3, 1); a listener learns 0 bits", []),
+    "published/antennas.py": ("zf, K = 6, t = 1, L = 3: rate 5/4", []),
     "paper/placement.py": ("| 0, 0.1, 0.05, 0, 0, 0 | 0, 0.1, 0.05, 0, 0, 0 | 3/2", ["table-1.md"]),
     "paper/patterns.py": (
         "| 64.9 / 64.9 / 64 | 42.4 / 42.4 / 43 |",
