@@ -9,7 +9,7 @@ from emulator.figures.sheet import Sheet
 from emulator.support.quantities import short
 
 MOST_LINKS = 60
-_LEVEL = 0.85  # In inches, between a sender and its hearers.
+_LEVEL = 1.0  # In inches, between a sender and its hearers.
 
 Node = int | str
 
@@ -21,7 +21,7 @@ def draw_links(sheet: Sheet, top: float, loads: Mapping[tuple[Node, int], Fracti
     levels = list(nx.bfs_layers(graph, roots))
     levels += filter(None, [[node for node in graph if not any(node in own for own in levels)]])
     place = {
-        node: (sheet.width * (number + 0.5) / len(level), top + 0.15 + _LEVEL * depth)
+        node: (sheet.width * (number + 0.5) / len(level), top + 0.3 + _LEVEL * depth)
         for depth, level in enumerate(levels)
         for number, node in enumerate(level)
     }
@@ -29,4 +29,4 @@ def draw_links(sheet: Sheet, top: float, loads: Mapping[tuple[Node, int], Fracti
         sheet.arrow(place[sender], place[user], short(load))
     for node, (x, y) in place.items():
         sheet.node(x, y, node if isinstance(node, str) else f"user {node + 1}")
-    return top + 0.4 + _LEVEL * (len(levels) - 1)
+    return top + 0.5 + _LEVEL * (len(levels) - 1)

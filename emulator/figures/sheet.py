@@ -1,5 +1,6 @@
 """A sheet on which labelled bars are stacked into blocks, and blocks flow like words."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ LINE = 0.17
 LETTER = 0.062
 JOINT = 0.11  # Between the rows of a block, for the ⊕.
 MARGIN = 0.15
+NODE = 0.085  # Half the height of a node of a graph.
 
 # From light to dark, so that they differ in grey. A bar too narrow for its label is hatched.
 _COLORS = ["#FFF1B8", "#8EC3EB", "#E58F65", "#BFE6C4", "#B39DDB", "#F8C8DC", "#5FAF9F", "#C9B27C"]
@@ -94,13 +96,21 @@ class Sheet:
 
     def arrow(self, start: Point, end: Point, label: str) -> None:
         """One that does not go down is bent, to pass the nodes between and its own reverse."""
+        is_down = end[1] > start[1]
+        start, end = (start[0], start[1] + NODE * (1 if is_down else -1)), (end[0], end[1] - NODE)
         (x, y), (right, down) = start, (end[0] - start[0], end[1] - start[1])
-        bend = 0 if down > 0 else min(0.25, 0.5 / abs(right or 1))
+        bend = 0 if is_down else math.copysign(min(0.25, 0.5 / abs(right or 1)), right)
         self._arrows.append((start, end, bend))
-        along = 0.5 if bend else 0.62
-        self._centred(
-            x + along * right + bend * down / 2, y + along * down - bend * right / 2, label, 7
+        shares = (0.5, 0.3, 0.7, 0.15, 0.85) if is_down else (0.5,)
+        places = [
+            (x + n * right + bend * down / 2, y + n * down - bend * right / 2) for n in shares
+        ]
+        clear = (
+            (u, v)
+            for u, v in places
+            if all(abs(u - a) > 0.33 or abs(v - b) > 0.12 for a, b, *_ in self._texts)
         )
+        self._centred(*next(clear, places[0]), label, 7)
         self._texts[-1][3]["bbox"] = {"pad": 1, "facecolor": "white", "linewidth": 0}
 
     def _block(self, left: float, y: float, block: Block) -> None:
@@ -145,8 +155,8 @@ class Sheet:
                     "arrowstyle": "-|>",
                     "color": "0.3",
                     "linewidth": 0.7,
-                    "shrinkA": 9,
-                    "shrinkB": 9,
+                    "shrinkA": 0,
+                    "shrinkB": 0,
                 }
                 style["connectionstyle"] = f"arc3,rad={-bend}"
                 axes.annotate("", end, start, arrowprops=style, zorder=1)

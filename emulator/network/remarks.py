@@ -1,4 +1,4 @@
-"""What a report says, beyond its figures, of the field and of a likely cause of failure."""
+"""What a report says, beyond its figures, of its units and of a likely cause of failure."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,6 +17,8 @@ def remarks(plan: Plan, failures: Sequence[Failure], built_in: bool) -> Iterator
             "and "
             "the channel. So the bits count 8 for each symbol, and the rates are exact."
         )
+    if layout.links is not None:
+        yield "With links, the rate adds up what all the senders send, whoever hears it."
     missing = [piece for failure in failures for piece in failure.missing]
     if built_in or not missing:
         return
