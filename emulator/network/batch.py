@@ -6,18 +6,19 @@ user's own cache and compared.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from emulator.bits.strings import WORD_BITS, Bits, assemble, file_starts, table_of
-from emulator.network.cache import NOT_HELD, Cache
+from emulator.network.cache import Cache
 from emulator.network.decoding.recipe import cancelling_tables, lone_unknowns
 from emulator.network.network import Network
 from emulator.network.sender import Holdings
 from emulator.plans.demand import IDLE, as_array
 from emulator.plans.plan import SERVER, Plan, Xors
-from emulator.support.arrays import Flags, Ints, group_starts, groups, ints, owners, spans
+from emulator.support.arrays import Flags, Ints, group_starts, ints, owners, spans
+from emulator.support.jit import Kernel
 
 _EVERYONE, _UNSENT = -1, -2
 
@@ -73,31 +74,41 @@ class Batch:
 
         Its users ask for `demands[i]`, and row r of the layout becomes `rows[i, r]`.
         """
-        counts = np.diff(self.first_xor)[which]
-        taken, at = spans(self.first_xor[which], counts), np.arange(len(which)).repeat(counts)
         own_round = owners(self.xors.first[self.first_xor])
         wanting = (self.demands[own_round] == self.xors.file[:, None]).argmax(axis=1)
-        xors = replace(self.xors, file=wanting).take(taken)
-        piece_at = at.repeat(xors.counts)
-        files = np.take_along_axis(demands, seats, 1)[piece_at, xors.file]
-        senders, addressees = (
-            np.where(users < 0, users, seats[at, users.clip(0)])
-            for users in (self.senders[taken], self.addressees[taken])
+        first_xor, first_bit, first_piece, first_source = (
+            group_starts(np.diff(first)[which])
+            for first in (
+                self.first_xor,
+                self.first_bit,
+                self.xors.first[self.first_xor],
+                self.first_source[self.first_xor],
+            )
         )
-        first_bit, fans = (
-            group_starts(np.diff(self.first_bit)[which]),
-            np.diff(self.first_source)[taken],
+        xors, pieces = (
+            np.empty((4, first_xor[-1] + 1), np.int64),
+            np.empty((4, first_piece[-1]), np.int64),
         )
-        sources = self.sources[spans(self.first_source[taken], fans)]
-        sources[:, 0] += (first_bit[:-1] - self.first_bit[which])[at].repeat(fans)
-        xors = replace(xors, file=files, row=rows[piece_at, xors.row])
+        sources = np.empty((first_source[-1], 2), np.int64)
+        _renumber(
+            pieces,
+            xors,
+            sources,
+            (which, first_bit[:-1] - self.first_bit[which], demands, seats, rows),
+            (self.first_xor, self.xors.first, self.first_source, self.senders, self.addressees),
+            (wanting, *self.xors.columns[1:]),
+            self.sources,
+        )
+        first, first_source, senders, addressees = xors
+        file, row, start, length = pieces
+        made = Xors(first, file, row, start, length)
         return Batch(
             demands,
-            xors,
-            group_starts(counts),
-            senders,
-            addressees,
-            group_starts(fans),
+            made,
+            first_xor,
+            senders[:-1],
+            addressees[:-1],
+            first_source,
             sources,
             first_bit,
         )
@@ -119,12 +130,12 @@ class Batch:
     def encoded(self, holdings: Sequence[Holdings]) -> Bits:
         """The payload, with each XOR made from its sender's holdings. The server's are the last."""
         payload = Bits(int(self.first_bit[-1]))
-        for sender, own in groups(self.senders):
-            if sender != _UNSENT:
-                xors = self.xors if len(own) == len(self.xors) else self.xors.take(own)
-                places = self.sources[self.first_source[own], 0]
-                for source, table in holdings[sender].encoding_steps(xors, places, len(own)):
-                    source.xor_into(payload, table)
+        for sender in (np.bincount(self.senders - _UNSENT)[1:].nonzero()[0] + SERVER).tolist():
+            own = (self.senders == sender).nonzero()[0]
+            xors = self.xors if len(own) == len(self.xors) else self.xors.take(own)
+            places = self.sources[self.first_source[own], 0]
+            for source, table in holdings[sender].encoding_steps(xors, places, len(own)):
+                source.xor_into(payload, table)
         return payload
 
     def is_decoded(self, user: int, cache: Cache, heard: Bits, originals: Holdings) -> Flags:
@@ -132,23 +143,54 @@ class Batch:
         index, layout, wanted = cache.index, cache.index.layout, ints(self.demands[:, user])
         lengths = layout.file_sizes.lengths[wanted] * (wanted != IDLE)
         starts = file_starts(lengths + 1)
+        asked = lengths.nonzero()[0]
+        own = index.own_tables(wanted[asked], starts[asked])
         usable = (self.addressees == _EVERYONE) | (self.addressees == user)
-        found, _ = lone_unknowns(self.xors, usable, (self.first_xor, wanted, starts), index)
+        rounds, lacked = (self.first_xor, wanted, starts), int(lengths.sum() - own[:, 2].sum())
+        found, _ = lone_unknowns(self.xors, usable, rounds, index, lacked)
         payload = ints([0]), self.first_source, self.sources
         from_payload, from_cache = cancelling_tables(
             found, self.xors.first, self.xors.columns, payload, index.file_start, index.offset
         )
-        held = (index.offset != NOT_HELD).nonzero()[0]
-        low, high = held.searchsorted([layout.first_row[wanted], layout.end_row[wanted]])
-        counts = (high - low) * (wanted != IDLE)
-        rows, at = held[spans(low, counts)], np.arange(len(wanted)).repeat(counts)
-        in_cache = index.file_start[wanted[at]] + index.offset[rows]
-        own = table_of(starts[at] + layout.offsets[rows], in_cache, layout.lengths[rows])
         steps = (heard, from_payload), (cache.content, from_cache), (cache.content, own)
         decoded = assemble(int(starts[-1]), steps)
 
-        asked = lengths.nonzero()[0]
         table = table_of(starts[asked], originals.file_start[wanted[asked]], lengths[asked])
         originals.source.xor_into(decoded, table)  # What is right becomes zero.
         right: Flags = np.bitwise_or.reduceat(decoded.words, starts[:-1] // WORD_BITS) == 0
         return right
+
+
+@Kernel
+def _renumber(
+    pieces: Ints,
+    xors: Ints,
+    sources: Ints,
+    rounds: tuple[Ints, Ints, Ints, Ints, Ints],
+    given_xors: tuple[Ints, Ints, Ints, Ints, Ints],
+    given_pieces: tuple[Ints, Ints, Ints, Ints],
+    given_sources: Ints,
+) -> None:
+    """Fills the first three arrays, with the columns of a `Batch` as the rows of the first two."""
+    which, moved_bits, demands, seats, rows = rounds
+    first_xor, first_piece, first_source, sender, addressee = given_xors
+    wanting, row, start, length = given_pieces
+    xor = piece = source = 0
+    for i in range(len(which)):
+        for x in range(first_xor[which[i]], first_xor[which[i] + 1]):
+            xors[0, xor], xors[1, xor] = piece, source
+            xors[2, xor] = sender[x] if sender[x] < 0 else seats[i, sender[x]]
+            xors[3, xor] = addressee[x] if addressee[x] < 0 else seats[i, addressee[x]]
+            xor += 1
+            for p in range(first_piece[x], first_piece[x + 1]):
+                pieces[0, piece], pieces[1, piece] = (
+                    demands[i, seats[i, wanting[p]]],
+                    rows[i, row[p]],
+                )
+                pieces[2, piece], pieces[3, piece] = start[p], length[p]
+                piece += 1
+            for s in range(first_source[x], first_source[x + 1]):
+                sources[source, 0] = given_sources[s, 0] + moved_bits[i]
+                sources[source, 1] = given_sources[s, 1]
+                source += 1
+    xors[0, xor], xors[1, xor] = piece, source

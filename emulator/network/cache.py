@@ -11,7 +11,7 @@ from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.network.sender import Holdings
 from emulator.plans.plan import NO_XORS, Xors
-from emulator.support.arrays import Ints, group_starts, groups, ints
+from emulator.support.arrays import Ints, group_starts, groups, ints, spans
 from emulator.support.errors import InputError, expect
 from emulator.support.jit import Kernel
 from emulator.support.quantities import counted
@@ -47,6 +47,16 @@ class CacheIndex:
         """Rows of (offset in the file's split form, offset in the cache, length)."""
         layout, rows, start = self.layout, self.layout.rows(file), int(self.file_start[file])
         return _held_runs(self.offset[rows], layout.offsets[rows], layout.lengths[rows], start)
+
+    def own_tables(self, files: Ints, places: Ints) -> Ints:
+        """The rows of `own_table` for many files, whose split forms start at these places."""
+        layout, held = self.layout, (self.offset != NOT_HELD).nonzero()[0]
+        before = group_starts(self.offset != NOT_HELD)
+        low = before[layout.first_row[files]]
+        counts = before[layout.end_row[files]] - low
+        rows = held[spans(low, counts)]
+        to, at = places.repeat(counts) + layout.offsets[rows], self.file_start[files].repeat(counts)
+        return table_of(to, at + self.offset[rows], layout.lengths[rows])
 
     def fill_steps(self, server: Holdings) -> Iterator[Step]:
         """The steps that copy the subfiles from the server, and make the XORs."""

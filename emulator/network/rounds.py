@@ -30,7 +30,7 @@ MOST_USERS_BY_SHAPE = 16  # There is a table with an entry for each set of users
 MOST_PIECES = 40_000
 MOST_MEAN_BITS = 2**19
 LEFT = -1
-_PIECES_AT_ONCE = 60_000
+_PIECES_AT_ONCE = 100_000
 _BITS_AT_ONCE = 2**26
 
 

@@ -115,17 +115,22 @@ def usable_xors(plan: Plan, user: int, intact: Intact | None) -> Flags:
 
 
 def lone_unknowns(
-    xors: Xors, usable: Flags, rounds: tuple[Ints, Ints, Ints], index: CacheIndex
+    xors: Xors,
+    usable: Flags,
+    rounds: tuple[Ints, Ints, Ints],
+    index: CacheIndex,
+    expected: int = -1,
 ) -> tuple[Ints, int]:
     """The parts of a user's files that are an XOR's only unknown, each once, and their bits.
 
     `rounds` has each round's first XOR, the file wanted in it, and where that file is to start. A
     row of the result is (offset in what is decoded, length, XOR, offset in the XOR).
+    Parts that have just the `expected` bits between them are trusted not to overlap.
     """
     found, apart, bits = _find(
         xors.first, xors.columns, usable, rounds, index.offset, index.layout.offsets
     )
-    if apart:
+    if apart or bits == expected:
         return found, bits
     found = _without_overlaps(found)
     return found, int(found[:, 1].sum())
