@@ -50,7 +50,7 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
             | {"caches": list(map(str, caches)), "notes": notes}
         )
         return
-    headings.network(setup, setup.subfiles)
+    headings.network(setup, setup.subfiles())
     sizes = {path.stat().st_size for path in caches}
     largest = "up to " * (max(sizes) > 1.01 * min(sizes)) + in_bytes(max(sizes))
     output.say(f"Wrote server.json and {counted(len(caches), 'cache file')} of {largest} to {out}")

@@ -7,6 +7,7 @@ from emulator.cli import headings, options, output
 from emulator.support.quantities import plain
 
 _LONGEST_FRACTION = 10**15
+_LARGEST_NUMBER = 10**308  # That every reader of JSON takes.
 
 
 @options.command("scheme", "Network", "Demand")
@@ -22,7 +23,7 @@ def rates(json: bool, **typed: Any) -> None:
     from emulator.runs.setup import Setup
 
     setup = Setup.of(read(typed), ideal=True)
-    forms = ClosedForms(setup)
+    forms, subfiles = ClosedForms(setup), setup.subfiles()
     if json:
         results = [
             {
@@ -35,7 +36,7 @@ def rates(json: bool, **typed: Any) -> None:
         bits = setup.given[FILE_SIZE] if setup.files.ideal else plain(setup.files.mean)
         output.emit(
             setup.to_json()
-            | {"file_bits": bits, "subfiles": setup.subfiles}
+            | {"file_bits": bits, "subfiles": subfiles if subfiles < _LARGEST_NUMBER else None}
             | catalog.columns(setup.placement)
             | {"demand": None if forms.popularity else setup.names(setup.demand)}
             | output.exact_fields("cutset", forms.cutset)
@@ -44,7 +45,7 @@ def rates(json: bool, **typed: Any) -> None:
             | {"results": results, "notes": forms.notes}
         )
         return
-    headings.network(setup, setup.subfiles, with_bits=setup.folder is not None)
+    headings.network(setup, subfiles, with_bits=setup.folder is not None)
     if forms.popularity:
         output.paragraph(
             f"Means over independent requests, with popularity {forms.popularity.label}"

@@ -67,7 +67,7 @@ def run(
     views.draw()
     with redirect_stdout(sys.stderr if json else sys.stdout):
         if show or explain or not json:
-            headings.network(setup, network.layout.subpacketization)
+            headings.network(setup, setup.subfiles(network.layout))
             headings.demand(setup)
         views.print(network)
     if json:

@@ -48,7 +48,7 @@ class Result:
             "file_bits": plain(setup.files.mean),
             **dict.fromkeys(option.name for option in catalog.OWN_OPTIONS if option.column),
             **catalog.columns(setup.placement),
-            "subfiles": self._network.layout.subpacketization,
+            "subfiles": setup.subfiles(self._network.layout),
             "demand": setup.names(setup.demand),
             "cache_bits": self._cache_bits,
             **output.exact_fields("cutset", self._cutset),

@@ -1,5 +1,6 @@
 """`ccemu verify`."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -42,7 +43,10 @@ def verify(only: tuple[str, ...], max_demands: str, leaks: bool, json: bool, **t
     from emulator.runs.setup import Setup
     from emulator.runs.verification import Verification, trials_for
 
-    (setup := Setup.of(read(typed))).check_memory()
+    given = read(typed)
+    of_some = {"pattern": None} if "active" in "".join(only) else {}  # It then says nothing of K.
+    setup = Setup.of(given.having(of_some))
+    (setup := replace(setup, given=given)).check_memory()
     most = read_integer(max_demands, "--max-demands", 1, 10**7)
     verification = Verification(setup, trials_for(setup, most, ",".join(only)), leaks)
     with waiting.progress("verify") as progress:

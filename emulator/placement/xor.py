@@ -55,7 +55,7 @@ class Xor(Placement):
         read_integer(users * files, "K·N under placement xor", most=MOST_PACKETS)
 
     def split(self, file: int, length: int) -> Split:
-        unit = int(self.memory * self.files.mean)
+        unit = int(self.memory * self.files.mean) // self.field.cut_bits
         return Split.unheld(self.caches, length, unit)
 
     def even_length(self) -> int:

@@ -12,6 +12,7 @@ import numpy as np
 from emulator import theory
 from emulator.demands import patterns
 from emulator.layout.file_sizes import FileSizes
+from emulator.layout.layout import Layout
 from emulator.network.folder import Folder
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
@@ -19,6 +20,7 @@ from emulator.network.loss.channel import LossyChannel
 from emulator.network.network import Network, check_channel
 from emulator.placement import catalog
 from emulator.placement.access import ACCESS
+from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement, share_of
 from emulator.placement.code import CODE
 from emulator.placement.companions import Advice, Cost
@@ -198,17 +200,19 @@ class Setup:
         where = f"{self.placement_name} placement and one demand; --placement popular heeds it"
         return [*self.notes, *[no_effect(POPULARITY, where)] * unused]
 
-    @property
-    def subfiles(self) -> int:
-        """The subpacketization, by formula. A layout may have fewer, where some coincide."""
+    def subfiles(self, layout: Layout | None = None) -> int:
+        """The subpacketization, of a layout or by formula. What arrays leave over is no subfile."""
         placement = self.placement
+        if placement.traits.random and self.files.ideal:
+            return 1 << placement.caches
         if self.files.ideal:
-            return (
-                1 << placement.caches
-                if placement.traits.random
-                else Advice.of(placement).subpacketization()
-            )
-        return Cost.of(placement).subfiles(max(self.files.histogram))
+            return Advice.of(placement).subpacketization()
+        found = (
+            layout.subpacketization
+            if layout
+            else Cost.of(placement).subfiles(max(self.files.histogram))
+        )
+        return min(found, placement.rows) if isinstance(placement, Compact) else found
 
     def names(self, demand: Demand) -> list[str | None]:
         return [None if file is None else self.files.name(file) for file in demand]

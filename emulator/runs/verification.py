@@ -135,7 +135,7 @@ class Verification:
             network, self._schemes, self.trials.weights, progress, notes, self.leaks
         )
         self.notes += islice(notes, MOST_NOTES)
-        self.subfiles = network.layout.subpacketization
+        self.subfiles = self.setup.subfiles(network.layout)
         sending = [tally.scheme for tally in self.tallies if tally.users_send]
         if sending and self.converse is not None:
             self.notes.append(

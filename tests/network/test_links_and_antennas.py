@@ -178,3 +178,21 @@ def test_refusals(refusal, command, cause):
     Path("own.py").write_text(RELAYED)
     Path("links.txt").write_text("server 2\n2 1\n")
     assert cause in refusal(command)
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        "-K 3 -N 2 --placement xor",
+        "-K 4 -q 1/2 --placement parity",
+        "-K 9 -q 0.3 --placement compact --max-subfiles 10",
+        "-K 4 -q 0.3 --placement popular --popularity 4,3,2,1",
+        "--access shared:2,2 -q 1/2",
+        "--cache-sizes 0.2,0.4,0.6",
+        "-K 4 -q 1/2 --scheme d2d",
+    ],
+)
+def test_antennas_go_with_the_other_networks(ccemu, network):
+    one, two = (ccemu(f"run {network} --json {more}").results for more in ("", "--antennas 2"))
+    for scheme in one.keys() - {"auto", "greedy", "balanced"}:
+        assert two[scheme]["rate"] == pytest.approx(one[scheme]["rate"], abs=0.02)

@@ -155,3 +155,10 @@ def test_popular_takes_arrays_in_place_of_corners_that_it_cannot_afford():
     coded, plain = (em.Network(library, placement) for placement in placements)
     assert coded.layout.most_subfiles <= 51
     assert coded.deliver(demand, "balanced").rate < 0.7 * plain.deliver(demand, "balanced").rate
+
+
+def test_a_huge_subpacketization_is_no_number_in_json(ccemu):
+    found = [
+        ccemu(f"rates -K {k} -q 1/2 --scheme coded --json").json["subfiles"] for k in (4, 2000)
+    ]
+    assert found == [6, None]

@@ -148,6 +148,10 @@ def test_the_results_come_by_pattern(ccemu):
     ]
     assert len(ccemu(command, status=1).out.splitlines()) < 30
     assert ccemu(command, "--only", "distinct", "--json").json["demands"] == 6
+    assert (
+        ccemu(command, "--only", "active:2", "--pattern", 2, "--json", status=1).json["demands"]
+        == 9
+    )
     assert ccemu(command, "--pattern", "2,1", "--json", status=1).json["failures"] == 18
 
 

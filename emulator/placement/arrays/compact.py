@@ -143,6 +143,11 @@ class CompactAdvice(Advice, of=Compact):
             f" For distinct requests the rate is {float(peak):.6g}, where caches without coding "
             f"give {float(plain):.6g}: a coding gain of {float(plain / (peak or 1)):.3g}."
         )
+        if own.files.count < own.caches:
+            gain += (
+                f" With {counted(own.files.count, 'file')} requests must repeat, and pda-adaptive "
+                "gains from that."
+            )
         return [
             f"Placement compact takes {own.choice}, in {counted(own.rows, 'subfile')}."
             + gain * bool(peak and not own.topology)
