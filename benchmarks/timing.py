@@ -7,6 +7,7 @@ import math
 import sys
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -86,6 +87,39 @@ def other_rounds() -> Iterator[Row]:
 def arrays() -> Iterator[Row]:
     yield command("Choosing arrays for 100,000 users", "rates -K 100000 -q 0.1 --placement compact")
     yield command("1,000 users on arrays", "run -K 1000 -q 0.1 --placement compact --scheme pda")
+    yield command("`compare` at K = 500", "compare -K 500 -N 1000 -q 0.1 --zipf 0.6", repeats=1)
+
+
+DENSE_CODES = """\
+import os, numpy as np, emulator as em
+SIZE, PACKETS, ENTRIES, MESSAGES = map(int, os.environ["CODE"].split())
+random = np.random.default_rng(0)
+
+def dense(terms, count):
+    return (dict(zip(terms, random.integers(0, SIZE, len(terms)).tolist())) for _ in range(count))
+
+def caches(users, files, cache_fraction):
+    terms = [(file, n) for file in range(files) for n in range(PACKETS)]
+    return em.Packets(PACKETS, [dense(terms, ENTRIES) for _ in range(users)], field=SIZE)
+
+def messages(layout, demand):
+    return dense([layout.packet(f, n) for f in range(layout.files) for n in range(PACKETS)], MESSAGES)
+"""
+
+
+def codes() -> Iterator[Row]:
+    with TemporaryDirectory() as scratch:
+        Path(scratch, "dense.py").write_text(DENSE_CODES)
+        own = "-K 4 --placement dense.py:caches --scheme dense.py:messages"
+        for case, words, code in (
+            ("81 demands over GF(256)", f"verify -N 3 {own}", "256 18 18 38"),
+            ("Dense caches over GF(2)", f"run -N 2 {own}", "2 400 400 420"),
+            ("Dense caches over GF(256)", f"run -N 2 {own}", "256 400 400 402"),
+        ):
+            done = typical(partial(ccemu, words, Path(scratch), CODE=code), 3)
+            yield row(case, f"{done.seconds:.2f} s, {megabytes(done.peak_bytes)}")
+    yield command("`xor` at K = N = 100", "run -K 100 -N 100 -M 1/100 --placement xor")
+    yield command("`zf` at K = 10, t = 2, L = 3", "run -K 10 -q 0.2 --antennas 3 --scheme zf")
 
 
 def selection() -> Iterator[Row]:
@@ -172,6 +206,7 @@ CASES = {
         files,
         many_users,
         arrays,
+        codes,
         start,
         schemes,
         trace,

@@ -61,7 +61,7 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
         each = zip(held, np.split(lengths, np.cumsum(list(map(len, held)))[:-1]), strict=True)
         splits = [Split(layout.holders[own[bits > 0]], bits[bits > 0]) for own, bits in each]
         parts, some = (
-            replace(layout, splits=splits, split_of=split_of[layout.split_of]),
+            replace(layout, keys=0, splits=splits, split_of=split_of[layout.split_of]),
             lengths > 0,
         )
         return Regrouped(layout, parts, rows[some], starts[some], lengths[some])

@@ -202,3 +202,9 @@ def test_a_code_past_the_limit_is_refused_while_it_is_read(monkeypatch):
     endless = ({(0, n): 1 for n in range(10)} for _ in iter(int, 1))
     with pytest.raises(em.InputError, match="over 100 terms"):
         em.Packets(10, [endless])
+
+
+def test_built_in_schemes_leave_keys_alone():
+    caches = [[(0, k), (1, k), em.Key(0)] for k in range(2)]
+    network = em.Network(em.Library.random(2, 80), em.Packets(2, caches, keys=1))
+    assert [network.deliver([0, 1], scheme).bits for scheme in ("auto", "d2d")] == [40, 80]

@@ -105,7 +105,7 @@ class RequestedSubfiles:
         split_of = np.full(layout.files, len(splits))
         split_of[self._files] = np.arange(len(splits))
         splits.append(Split(subsets.empty(0, layout.users), ints([])))
-        balanced_layout = replace(layout, splits=splits, split_of=split_of)
+        balanced_layout = replace(layout, keys=0, splits=splits, split_of=split_of)
         return Regrouped(layout, balanced_layout, *ints(every_slice).reshape(-1, 3).T)
 
 
