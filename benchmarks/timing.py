@@ -103,7 +103,8 @@ def caches(users, files, cache_fraction):
     return em.Packets(PACKETS, [dense(terms, ENTRIES) for _ in range(users)], field=SIZE)
 
 def messages(layout, demand):
-    return dense([layout.packet(f, n) for f in range(layout.files) for n in range(PACKETS)], MESSAGES)
+    pieces = [layout.packet(f, n) for f in range(layout.files) for n in range(PACKETS)]
+    return dense(pieces, MESSAGES)
 """
 
 

@@ -1,6 +1,7 @@
 """Reads a file of links, with a sender and a user who hears it on each line."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,9 @@ from emulator.readers.text import read_text
 from emulator.support.errors import InputError
 
 MOST_TEXT_BYTES = 20_000_000
-_USER = r"(?:user ?)?([1-9][0-9]{0,5})"
+_USER = r"(?:user ?)?([1-9][0-9]{0,5})(?:\.0)?"
 _LINK = re.compile(rf"(?:(server)|{_USER})\s*(?:->|→|[\s,;|])\s*{_USER}[\s,;]*", re.IGNORECASE)
-_HEADER = re.compile(r"[^0-9]*")
+_HEADER = re.compile(r"(?!server)[^0-9]*", re.IGNORECASE)
 
 
 def read_link_file(path: Path) -> Any:
@@ -19,7 +20,7 @@ def read_link_file(path: Path) -> Any:
 
     graph = nx.DiGraph()
     for number, line in enumerate(read_text(path, "the links", MOST_TEXT_BYTES).split("\n"), 1):
-        line = re.sub("[\"']", "", line.partition("#")[0]).strip()
+        line = re.sub("[\"']", "", unicodedata.normalize("NFKC", line).partition("#")[0]).strip()
         if link := _LINK.fullmatch(line):
             graph.add_edge("server" if link[1] else int(link[2]) - 1, int(link[3]) - 1)
         elif line.strip(",; ") and (graph or not _HEADER.fullmatch(line)):

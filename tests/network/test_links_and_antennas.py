@@ -196,3 +196,8 @@ def test_antennas_go_with_the_other_networks(ccemu, network):
     one, two = (ccemu(f"run {network} --json {more}").results for more in ("", "--antennas 2"))
     for scheme in one.keys() - {"auto", "greedy", "balanced"}:
         assert two[scheme]["rate"] == pytest.approx(one[scheme]["rate"], abs=0.02)
+
+
+def test_a_broken_first_link_is_no_header(refusal):
+    Path("links.csv").write_text("server,n/a\nserver,2\n")
+    assert "line 1" in refusal("run -K 2 -q 0 --links links.csv")
