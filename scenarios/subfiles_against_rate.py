@@ -27,9 +27,13 @@ def measured(placement, bits, scheme, **more):
 
 
 def grouped(budget):
-    caches = max(n for n in range(5, USERS + 1, 5) if comb(n, n // 5) <= budget)
-    access = [[user % caches] for user in range(USERS)]
-    return measured(em.Centralized(caches, Q), comb(caches, caches // 5), "turns", access=access)
+    """The best number of caches whose subfiles fit, with memory sharing where t is not whole."""
+    rates = []
+    for caches in range(2, USERS + 1):
+        if sum(comb(caches, t) for t in {caches // 5, -(-caches // 5)}) <= budget:
+            placement, access = em.Centralized(caches, Q), [[k % caches] for k in range(USERS)]
+            rates.append(measured(placement, placement.even_length(), "turns", access=access))
+    return min(rates)
 
 
 rows = em.sweep(

@@ -12,6 +12,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import networkx as nx
 from helpers import ARRAY, DATA, OWN, PAIRS
 
 import emulator as em
@@ -85,6 +86,18 @@ COMMANDS = {
         "serve shared --demand 1,-,2 --scheme turns --out round.bcast",
         "decode shared/user-2.cache round.bcast --out received",
     ],
+    "arrays, codes and antennas": [
+        "run -K 14 -N 5 -q 0.3 --placement compact --max-subfiles 20 --scheme pda,pda-adaptive",
+        "rates -K 500 -q 0.1 --placement compact",
+        "sweep -K 4 -N 9 -M 2 --zipf 1 --rounds 30 --placement online --copies 2 --policy lru"
+        " --scheme balanced --workers 1",
+        "compare --trace requests.csv --file-column url -K 3 -q 0.3 --known-catalog --workers 1",
+        "verify --code code.txt",
+        "run --code code.txt --leaks",
+        "verify -K 3 -q 1/3 --only active:2 --pattern 1,1 --scheme coded",
+        "run -K 4 -q 1/4 --antennas 2 --scheme zf",
+        "run -K 2 -q 1/2 --links links.txt --scheme d2d",
+    ],
     "popularity": [
         "run -K 4 -N 12 -q 0.2 --placement popular --popularity zipf:0.8",
         "run -K 3 -q 0.4 --placement top --popularity 0.5,0.3,0.2 --scheme uncoded",
@@ -107,6 +120,8 @@ def commands(case):
     Path("array.txt").write_text(ARRAY)
     Path("mine.py").write_text(PAIRS)
     Path("own.py").write_text(OWN)
+    Path("code.txt").write_text("field 5\nZ1 = A1+B1, K1\nZ2 = A2-B2\nX(A,B) = B1+2K1, A2\n")
+    Path("links.txt").write_text("1 2\n2 1\n")
     requests = (f"{n},u{n % 3},/{n * n % 7}\n" for n in range(30))
     Path("requests.csv").write_text("time,user,url\n" + "".join(requests))
     answers = {}
@@ -203,11 +218,45 @@ def python():
     return json.loads(json.dumps(answers, default=str))
 
 
+def relayed(layout, demand):
+    pieces = {layout.packet(0, "x"): 2, layout.key(0): 1}
+    yield from (em.Message(pieces, to=[1]), em.Message(pieces, sender=1, to=None))
+
+
+def nulling(layout, demand):
+    for parts in zip(*(layout.subfile(file, ()).split(2) for file in demand), strict=True):
+        yield em.Slot(beams=[em.Beam(pieces=parts[k], nulled=[1 - k]) for k in range(2)])
+
+
+def other_media():
+    keyed = em.Packets(packets=["x"], caches=[[em.Key(0)], []], field=5, keys=1)
+    links = nx.DiGraph([("server", 1), (1, 0)])
+    relay = em.Network(em.Library.random(1, 16), keyed, links=links).deliver([0, None], relayed)
+    found = em.verify(em.Compact(5, "1/5", max_subfiles=4), "pda", files=2, demands="every-file")
+    online = em.Network(em.Library.random(3, 48), em.Online(2, "1/3", copies=1, policy="lru"))
+    answers = {
+        "relay": [
+            sorted(relay.link_bits.items(), key=str),
+            relay.leaked_bits,
+            relay.leaked_to_users,
+        ],
+        "slots": report(
+            em.Network(em.Library.random(2, 48), em.Centralized(2, 0), antennas=2).deliver(
+                [0, 1], nulling
+            )
+        ),
+        "verify": [found.cache_files, found.worst_rate, found.mean_rate, found.failures],
+        "online": [online.deliver(demand, "balanced").bits for demand in ([0, 1], [1, 2], [2, 0])],
+        "compare": em.compare(users=2, files=4, cache_files=1, zipf=1, rounds=20),
+    }
+    return json.loads(json.dumps(answers, default=str))
+
+
 def answers(case):
-    return python() if case == "python" else commands(case)
+    return {"python": python, "other media": other_media}.get(case, lambda: commands(case))()
 
 
-CASES = [*COMMANDS, "python"]
+CASES = [*COMMANDS, "python", "other media"]
 
 if __name__ == "__main__":
     stored = json.loads(ANSWERS.read_text()) if ANSWERS.exists() else {}

@@ -26,7 +26,7 @@ SCENARIOS = {
     "finite_files.py": ("100,000 packets  greedy", ["finite_files.png"]),
     "own_scheme.py": ("star: 700 bits, and 5 of 5 users decoded", []),
     "subfiles_against_rate.py": (
-        "grouping                24.00  24.00  16.00",
+        "grouping                24.00  21.92  16.00",
         ["subfiles_against_rate.png"],
     ),
     "gain_under_loss.py": ("retransmit  0%: 4.00×", ["gain_under_loss.png"]),

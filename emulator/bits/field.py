@@ -95,6 +95,13 @@ class Field:
         return int(self.times[self.inverse[bottom], top])
 
     def elements(self, numbers: list[Any]) -> NDArray[np.int64]:
+        given = np.array(numbers)
+        if (
+            given.dtype == np.int64
+            and given.ndim == 1
+            and ((given >= 0) & (given < self.size)).all()
+        ):
+            return given
         known = {number: self.element(number) for number in set(numbers)}
         return np.fromiter(map(known.__getitem__, numbers), np.int64, len(numbers))
 

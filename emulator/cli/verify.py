@@ -106,6 +106,7 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
         "subfiles": verification.subfiles,
         "schemes": [tally.scheme for tally in tallies],
         "exhaustive": verification.trials.kind == "all",
+        "chosen": verification.trials.chosen,
         "sampled": verification.trials.kind == "sample",
         "demands": len(verification.trials.weights),
         "deliveries": sum(tally.deliveries for tally in tallies),

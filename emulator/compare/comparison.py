@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,11 +13,8 @@ from emulator.compare.strategies import (
     CENTRALIZED,
     CODED,
     COMPACT,
-    LISTENING,
-    LRU,
     NONE,
     ONLINE,
-    S3FIFO,
     STRATEGIES,
     TOP,
     Strategies,
@@ -132,50 +128,43 @@ class Comparison:
         strategies = Strategies(
             given, model.users, q, files, popularity, known, earlier, len(self._settings)
         )
-        assumes = _assumptions(model, self.known_catalog)
+        assumes = _assumptions(model, self.known_catalog, given[options.FILE_SIZE])
         case = Case(given, model, q, assumes, len(demands), int((demands != IDLE).sum()))
         self.cases.append(case)
         setups = self._setups(label, case, strategies)
 
         both, unit = np.concatenate((earlier, demands)), float(files.mean or 1)
-        everyone = Online(model.users, q, model.users).fitted(files)
-        counts = {NONE: (counting.sent_once(both, files),) * 2}
-        counts |= {
-            s: (counting.own_caches(both, files, int(q * files.total), s),) * 2
-            for s in (LRU, S3FIFO)
-        }
-        counts[LISTENING] = counting.online_bits(both, everyone)
-        if ONLINE in setups and isinstance(online := setups[ONLINE].placement, Online):
-            scale = unit / float(online.files.mean or 1)
-            coded, uncoded = counting.online_bits(both, online)
-            counts[ONLINE] = coded * scale, uncoded * scale
-            if not files.equal:
-                del setups[ONLINE]
-        rates = {
-            name: [bits[len(earlier) :] / unit for bits in pair] for name, pair in counts.items()
-        }
-
-        cost = sum(round_cost(setup) * (1 + (name in CODED)) for name, setup in setups.items())
-        most = max(int(BUDGET / len(self._settings) / (cost or 1)) // BATCHES, 1) * BATCHES
-        known_figures = [own for own, _ in rates.values()]
-        known_figures += (counting.uncached(demands, setup.placement) for setup in setups.values())
-        taken = sample(given.get(options.ROUNDS, most), known_figures)
+        online = setups[ONLINE].placement if ONLINE in setups else None
+        counts = counting.rates_of(both, files, q, online if isinstance(online, Online) else None)
+        rates = {name: [own[len(earlier) :] for own in pair] for name, pair in counts.items()}
+        if not files.equal:
+            setups.pop(ONLINE, None)
+        taken = self._sample(case, demands, setups, [coded for coded, _ in rates.values()])
         measured = demands[taken]
         case.rounds, case.requests = len(taken), int((measured != IDLE).sum())
         asked = (files.lengths[measured] * (measured != IDLE)).sum(dtype=float) / unit
         case.multicast_saving = float(1 - rates[NONE][0][taken].sum() / asked) if asked else 0
-        if case.rounds < case.all_rounds:
-            self.notes[_SAMPLED] = None
+
         for name in rates.keys() - setups.keys() - {NONE}:
             _count_in(case.results[name], *(own[taken] for own in rates[name]))
         for name, setup in setups.items():
-            result = case.results[name]
+            result, named = case.results[name], ", ".join(filter(None, (label, name)))
             schemes = tuple(map(resolve, dict.fromkeys((result.scheme or "", "uncoded"))))
-            job = Job(f"{label} {name}", setup, schemes, with_theory=files.equal)
-            if name == ONLINE:
-                job = replace(job, history=History(both, len(earlier) + taken))
-            named = ", ".join(filter(None, (label, name)))
+            history = History(both, len(earlier) + taken) if name == ONLINE else None
+            job = Job(named, setup, schemes, history=history, with_theory=files.equal)
             yield result, Point(named, job, Recorded(measured, model.files), len(taken))
+
+    def _sample(
+        self, case: Case, demands: Ints, setups: dict[str, Setup], rates: list[Floats]
+    ) -> Ints:
+        """The rounds that all strategies can deliver within the case's share of the budget."""
+        cost = sum(round_cost(setup) * (1 + (name in CODED)) for name, setup in setups.items())
+        most = max(int(BUDGET / len(self._settings) / (cost or 1)) // BATCHES, 1) * BATCHES
+        uncached = [counting.uncached(demands, setup.placement) for setup in setups.values()]
+        taken = sample(case.given.get(options.ROUNDS, most), rates + uncached)
+        if len(taken) < len(demands):
+            self.notes[_SAMPLED] = None
+        return taken
 
     def _setups(self, label: str, case: Case, strategies: Strategies) -> dict[str, Setup]:
         """The networks that fit. `compact` stands in where `centralized` does not."""
@@ -237,13 +226,14 @@ def _seen(earlier: Ints, files: int) -> Flags | None:
     return None if seen.all() else seen
 
 
-def _assumptions(model: Model, known_catalog: bool) -> str:
+def _assumptions(model: Model, known_catalog: bool, file_bits: int | None) -> str:
     known = (
         "the objects are known beforehand"
         if known_catalog
         else "no object is known before it is asked for"
     )
     known = known if isinstance(model, Trace) else "the popularity is known and steady"
+    known += "" if file_bits is None else f", that files have {counted(file_bits, 'bit')}"
     return (
         f"This assumes that {known}, and that a round's requests are served together on one "
         "broadcast link."

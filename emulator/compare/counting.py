@@ -8,12 +8,34 @@ from emulator.layout.file_sizes import FileSizes
 from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement
 from emulator.placement.online.online import Online
-from emulator.placement.online.policies import LISTED, NEW, FileList
+from emulator.placement.online.policies import LISTED, NEW, POLICIES, FileList
 from emulator.support.arrays import Floats, Ints, ints
 from emulator.theory.occupancy import unheld_shares
 
 MOST_COPIES_TRIED = 16
 MOST_REQUESTS_TO_CHOOSE_BY = 400_000
+
+
+def rates_of(
+    rounds: Ints, files: FileSizes, cache_fraction: Fraction, online: Online | None
+) -> dict[str, tuple[Floats, Floats]]:
+    """The rate in each round of each strategy that can be counted, with XORs and without."""
+    users, unit = rounds.shape[1], float(files.mean or 1)
+    plain = {
+        name: own_caches(rounds, files, int(cache_fraction * files.total), name)
+        for name in POLICIES
+    }
+    plain["none"] = sent_once(rounds, files)
+    rates = {name: (bits / unit, bits / unit) for name, bits in plain.items()}
+    listening = Online(users, cache_fraction, copies=users).fitted(files)
+    for name, placement in (("listening", listening), ("online", online)):
+        if placement:
+            (coded, uncoded), unit = (
+                online_bits(rounds, placement),
+                float(placement.files.mean or 1),
+            )
+            rates[name] = coded / unit, uncoded / unit
+    return rates
 
 
 def sent_once(rounds: Ints, files: FileSizes) -> Floats:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil
 
-from emulator.compare.strategies import CODED, NONE, PLAIN
+from emulator.compare.strategies import CENTRALIZED, CODED, COMPACT, NONE, PLAIN
 from emulator.demands.model import Model
+from emulator.demands.traces import Trace
 from emulator.runs.options import WINDOW
 from emulator.support.options import Given
 from emulator.support.quantities import counted
@@ -85,9 +86,7 @@ class Case:
 
     @property
     def contest(self) -> tuple[Result, Result] | None:
-        """The best coded strategy and its best rival. A loser with caches half empty proves
-        nothing.
-        """
+        """The best coded strategy and its best rival. A loser counts only with full caches."""
         coded, plain = _best(self._ran(CODED)), _best(self.rivals)
         if coded and plain and not _is_less(coded, plain):
             coded = _best([result for result in self._ran(CODED) if result.is_full])
@@ -128,7 +127,21 @@ class Case:
                 f"Coding does not clearly beat {rival}: {name} sends {gain:.1%} less, "
                 "which is within the noise."
             )
-        return " ".join(filter(None, (said, self.payback, self.assumes)))
+        return " ".join(filter(None, (said, self._untried, self.payback, self.assumes)))
+
+    @property
+    def _untried(self) -> str:
+        """The coded strategies that a loss says nothing of."""
+        stand_in = self.results.get(COMPACT)
+        names = [
+            name
+            for name in CODED
+            if (own := self.results.get(name)) and (own.rate is None or not own.is_full)
+            if not (name == CENTRALIZED and stand_in)
+        ]
+        return f"That leaves out {' and '.join(names)}, for the cause in the notes." * (
+            bool(names) and not self.pays
+        )
 
     @property
     def payback(self) -> str:
@@ -142,9 +155,11 @@ class Case:
         )
         if (rounds := ceil(max(behind, default=0))) <= 0:
             return ""
+        is_late = isinstance(self.model, Trace) and rounds > self.all_rounds
+        too_late = f", where the measured part of the log has only {self.all_rounds:,}" * is_late
         return (
             f"Filling the caches of {winner.strategy} takes {winner.fill:,.0f} files, which is "
-            f"paid back after {counted(rounds, 'round')}."
+            f"paid back after {counted(rounds, 'round')}{too_late}."
         )
 
 

@@ -11,12 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.bits.strings import WORD_BITS, Bits, assemble, file_starts, table_of
+from emulator.layout.links import SERVER
 from emulator.network.cache import Cache
 from emulator.network.decoding.recipe import cancelling_tables, lone_unknowns
 from emulator.network.network import Network
 from emulator.network.sender import Holdings
 from emulator.plans.demand import IDLE, as_array
-from emulator.plans.plan import SERVER, Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, group_starts, ints, owners, spans
 from emulator.support.jit import Kernel
 

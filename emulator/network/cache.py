@@ -10,7 +10,7 @@ from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.network.sender import Holdings
-from emulator.plans.plan import NO_XORS, Xors
+from emulator.plans.xors import NO_XORS, Xors
 from emulator.support.arrays import Ints, group_starts, groups, ints, spans
 from emulator.support.errors import InputError, expect
 from emulator.support.jit import Kernel

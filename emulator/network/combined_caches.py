@@ -7,7 +7,7 @@ import numpy as np
 from emulator.bits.strings import Bits, table_of
 from emulator.layout.layout import Layout
 from emulator.network.cache import NOT_HELD, Cache, CacheIndex
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, cut_at, group_starts, groups, ints
 
 

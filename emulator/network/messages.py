@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from emulator.layout import subsets
+from emulator.layout.links import SERVER
 from emulator.network.cache import CacheIndex
 from emulator.network.decoding.recipe import Recipe
 from emulator.plans import beams
@@ -19,7 +20,7 @@ from emulator.plans.notation import (
     piece_label,
     xor_label,
 )
-from emulator.plans.plan import SERVER, Plan
+from emulator.plans.plan import Plan
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 

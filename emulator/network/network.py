@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from bitarray import bitarray
 
+from emulator.layout.links import SERVER
 from emulator.layout.topology import Topology
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache, CacheIndex
@@ -29,7 +30,7 @@ from emulator.plans.beams import FIELD
 from emulator.plans.coded_caches import held_xors
 from emulator.plans.demand import as_array, asking
 from emulator.plans.notation import cache_entries, cache_name, sum_label
-from emulator.plans.plan import SERVER, Plan
+from emulator.plans.plan import Plan
 from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve

@@ -10,7 +10,8 @@ from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache, CacheIndex
 from emulator.network.sender import Holdings
 from emulator.placement.online.online import Online
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, ints
 from emulator.support.errors import InputError
 

@@ -7,13 +7,15 @@ import numpy as np
 
 from emulator.bits.scaled import step_in
 from emulator.bits.strings import Bits, Step
+from emulator.layout.links import SERVER
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import NOT_HELD
 from emulator.network.decoding.solving import Solver
 from emulator.network.sender import Holdings
 from emulator.network.user import User
 from emulator.plans.notation import listed_pieces, xor_label
-from emulator.plans.plan import SERVER, Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, ints, runs
 from emulator.support.errors import InputError
 

@@ -1,15 +1,16 @@
 """Turns XORs of pieces into bits, for a sender that holds them: the server, or a user."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from emulator.bits.field import GF2
 from emulator.bits.scaled import step_in
-from emulator.bits.strings import Source, Step
+from emulator.bits.strings import Source, Step, table_of
 from emulator.layout.layout import Layout
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints
 from emulator.support.jit import Kernel
 
@@ -39,8 +40,7 @@ class Holdings(NamedTuple):
             yield step_in(field, self.source, table)
 
 
-@Kernel
-def _tabulate(
+def _tabulate_plainly(
     first: Ints,
     in_payload: Ints,
     pieces: tuple[Ints, Ints, Ints, Ints],
@@ -48,6 +48,19 @@ def _tabulate(
     in_file: Ints,
 ) -> Ints:
     """A table row for each piece of some XORs."""
+    file, row, start, length = (column[first[0] : first[-1]] for column in pieces)
+    to = in_payload[: len(first) - 1].repeat(np.diff(first))
+    return table_of(to, file_start[file] + in_file[row] + start, length)
+
+
+@partial(Kernel, plain=_tabulate_plainly)
+def _tabulate(
+    first: Ints,
+    in_payload: Ints,
+    pieces: tuple[Ints, Ints, Ints, Ints],
+    file_start: Ints,
+    in_file: Ints,
+) -> Ints:
     file, row, start, length = pieces
     table = np.empty((first[-1] - first[0], 3), np.int64)
     for xor in range(len(first) - 1):

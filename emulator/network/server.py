@@ -7,6 +7,7 @@ from emulator.bits import windows
 from emulator.bits.strings import Source, Step, assemble, file_starts
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
+from emulator.layout.links import SERVER
 from emulator.network.broadcast import Broadcast
 from emulator.network.library import Library
 from emulator.network.sender import Holdings
@@ -14,7 +15,7 @@ from emulator.placement.base import Placement
 from emulator.placement.companions import Cost
 from emulator.plans.demand import checked
 from emulator.plans.memo import sharing
-from emulator.plans.plan import SERVER, Plan
+from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author

@@ -12,7 +12,8 @@ import numpy as np
 from emulator.layout.layout import Layout
 from emulator.plans.beams import beam
 from emulator.plans.demand import IDLE, Demand, as_array, requesters
-from emulator.plans.plan import ArrayRule, Plan, Xors
+from emulator.plans.plan import ArrayRule, Plan
+from emulator.plans.xors import Xors
 from emulator.readers.arrays import STAR
 from emulator.support.arrays import Ints, ints, owners, runs, spans
 

@@ -9,7 +9,7 @@ import numpy as np
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.plans.equations import rank_bits
-from emulator.plans.plan import NO_XORS, Xors
+from emulator.plans.xors import NO_XORS, Xors
 
 _kept: WeakKeyDictionary[Layout, dict[object, Any]] = WeakKeyDictionary()
 """For each layout, its caches' entries as pieces, and the ranks that are known."""

@@ -14,8 +14,9 @@ from emulator.plans.array_turns import by_arrays
 from emulator.plans.demand import Demand, as_array, from_array
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.multicast_groups import subset_xors
-from emulator.plans.plan import ArrayRule, Plan, WhichXors, Xors
+from emulator.plans.plan import ArrayRule, Plan, WhichXors
 from emulator.plans.subfiles import up_to_size
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, group_starts, ints
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory

@@ -13,7 +13,7 @@ import numpy as np
 from emulator.bits.elimination import Sparse, components, eliminate
 from emulator.bits.field import Field
 from emulator.layout.layout import Layout
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, cut_at, group_starts, ints, owners, spans
 from emulator.support.errors import TooLargeError
 

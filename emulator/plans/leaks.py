@@ -9,7 +9,8 @@ import numpy as np
 from emulator.layout import subsets
 from emulator.plans.coded_caches import coded_entries_of
 from emulator.plans.equations import rank_bits
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, group_starts
 
 

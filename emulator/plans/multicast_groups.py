@@ -6,7 +6,7 @@ from emulator.layout.layout import Layout
 from emulator.layout.subsets import WORD
 from emulator.plans.demand import IDLE, Demand, as_array
 from emulator.plans.memo import shared
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints
 from emulator.support.jit import Kernel
 

@@ -13,7 +13,7 @@ from emulator.layout.labels import label_text
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.plans.coded_caches import held_xors
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emulator.layout.layout import Layout
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, cut_at, group_starts, owners, spans
 
 

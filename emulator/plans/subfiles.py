@@ -7,7 +7,7 @@ import numpy as np
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, asking, requesters
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, ints, runs, spans
 
 

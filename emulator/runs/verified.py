@@ -50,8 +50,7 @@ def verify(
     leaks: bool = False,
     seed: int = 0,
 ) -> Verified:
-    """Delivers many demands under a placement and a scheme, and gives the point (M, R) that they
-    reach.
+    """Delivers many demands under a placement and a scheme, and gives their point (M, R).
 
     The library is `files` random files, by default one for each user, of `file_size` bits or else
     of a small size that divides evenly. `demands` is a list of them, or a class such as

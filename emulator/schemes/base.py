@@ -81,8 +81,6 @@ class Scheme:
             return "it needs uncoded caches, and these hold XORs"
         if not placement.field.adds_by_xor and not self.coded_caches:
             return f"it sends XORs, and these caches are over {placement.field}"
-        if placement.traits.changing and (self.users_send or self.name == "unicast"):
-            return "online caches need a server that every user overhears"
         return self.needs(placement) if self.needs else None
 
 

@@ -9,11 +9,13 @@ import numpy as np
 
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
+from emulator.layout.links import SERVER
 from emulator.layout.piece import Piece
 from emulator.plans import beams
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.notation import named_users
-from emulator.plans.plan import SERVER, Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.schemes.yielded import Beam, Message, Slot, Sum
 from emulator.support.arrays import Ints, group_starts, ints
 from emulator.support.authors import Plugin, authors_code, where

@@ -14,15 +14,17 @@ import numpy as np
 
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
+from emulator.layout.links import SERVER
 from emulator.layout.split import Split
 from emulator.placement.base import Placement
 from emulator.placement.companions import Formulas
 from emulator.placement.symmetric import Centralized
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.leader_messages import for_leaders
-from emulator.plans.plan import NO_XORS, SERVER, Plan, WhichXors
+from emulator.plans.plan import Plan, WhichXors
 from emulator.plans.regrouping import Regrouped
 from emulator.plans.subfiles import up_to_size
+from emulator.plans.xors import NO_XORS
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
@@ -102,6 +104,8 @@ _UNCACHED = "some bits are in no cache, and the server is silent"
 
 
 def _needs(placement: Placement) -> str | None:
+    if placement.traits.changing:
+        return "online caches need a server that every user overhears"
     if placement.traits.random and placement.cache_fraction < 1:
         return "random caches leave some bits in none, and the server is silent"
     if 0 not in (Formulas.of(placement.with_topology(None)).shares() or ()):

@@ -5,8 +5,9 @@ The rate is Σ_i (1 − Σ_s C(K−k_i, s−k_i) x_s).
 
 from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
 from emulator.plans.subfiles import needed
+from emulator.plans.xors import Xors
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import runs
 

@@ -1,9 +1,11 @@
 """`unicast`: send each user what it lacks, in a message of its own. The rate is K(1−q)."""
 
 from emulator.layout.layout import Layout
+from emulator.placement.base import Placement
 from emulator.plans.demand import Demand, as_array
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
 from emulator.plans.subfiles import wanted
+from emulator.plans.xors import Xors
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import runs
 
@@ -14,4 +16,12 @@ def unicast(layout: Layout, demand: Demand) -> Plan:
     return Plan(layout, demand, xors, first, addressees=users[first[:-1]])
 
 
-SCHEME = Scheme("unicast", unicast, coded_caches=True, by_pattern=True, for_arrays=True)
+def _needs(placement: Placement) -> str | None:
+    return (
+        "online caches need messages that every user overhears"
+        if placement.traits.changing
+        else None
+    )
+
+
+SCHEME = Scheme("unicast", unicast, _needs, coded_caches=True, by_pattern=True, for_arrays=True)

@@ -34,8 +34,7 @@ class Message:
 
 @dataclass(frozen=True)
 class Beam:
-    """A sum of `pieces` that a server with L antennas sends so that the users `nulled` do not hear
-    it.
+    """A sum of `pieces` that L antennas send so that the users `nulled` do not hear it.
 
     Those may be up to L − 1 users, and all others hear it. It goes in a `Slot`.
 

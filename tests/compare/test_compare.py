@@ -179,3 +179,8 @@ def test_online_on_unequal_files_is_marked_as_counted(ccemu):
     found = ccemu(f"compare {LOG} -K 4 -q 0.2 --size-column bytes --json").json
     (online,) = (result for result in found["results"] if result["strategy"] == "online")
     assert (online["measured"], online["fill"]) == (False, 0)
+
+
+def test_a_verdict_on_short_files_says_so(ccemu):
+    found = ccemu("compare -K 20 -N 100 -M 30 --zipf 0.3 -F 3 --rounds 20 --json").json
+    assert "files have 3 bits" in found["verdict"]

@@ -139,3 +139,11 @@ def test_s3fifo_keeps_what_is_wanted_again_through_a_scan():
         [True] * 3,
         [False] * 3,
     )
+
+
+def test_a_sweep_over_a_log_may_learn_first(tmp_path):
+    log = {"url": em.Zipf(1, 30, "0.8").sample(800).ravel().tolist()}
+    options = {"trace": log, "file_column": "url", "users": 4, "cache_fraction": 0.2, "copies": 2}
+    (row,) = em.sweep(**options, train=0.5, placement="online", scheme="balanced", workers=2)
+    (online,) = (own for own in em.compare(**options)["results"] if own["strategy"] == "online")
+    assert (row["rounds"], row["mean_rate"]) == (100, pytest.approx(online["rate"]))

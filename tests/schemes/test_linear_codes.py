@@ -208,3 +208,10 @@ def test_built_in_schemes_leave_keys_alone():
     caches = [[(0, k), (1, k), em.Key(0)] for k in range(2)]
     network = em.Network(em.Library.random(2, 80), em.Packets(2, caches, keys=1))
     assert [network.deliver([0, 1], scheme).bits for scheme in ("auto", "d2d")] == [40, 80]
+
+
+def test_keys_cross_a_lossy_channel():
+    placement = em.Packets(1, [[em.Key(0)], []], field=7, keys=1)
+    network = em.Network(em.Library.random(1, "3kB"), placement, em.LossyChannel("0.3", "100B"))
+    report = network.deliver([0, 0], lambda layout, _: [{layout.packet(0, 0): 3, layout.key(0): 1}])
+    assert ([failure.user for failure in report.failures], report.leaked_bits) == ([1], 0)

@@ -9,7 +9,8 @@ from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.network.decoding.recipe import Recipe
 from emulator.network.decoding.solving import Solver
 from emulator.plans.notation import listed_pieces, named_users, piece_label
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, owners
 from emulator.support.quantities import counted
 

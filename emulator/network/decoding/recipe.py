@@ -14,7 +14,8 @@ from emulator.bits.strings import Source, Step
 from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.network.decoding.solving import Derivation, Solver
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, cut_at, group_starts, ints
 from emulator.support.jit import Kernel
 

@@ -11,7 +11,8 @@ from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.plans.equations import Runs, solve
 from emulator.plans.notation import MOST_TERMS, Term
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, groups, ints
 
 

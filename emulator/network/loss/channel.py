@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emulator.bits.strings import Bits, assemble
+from emulator.layout.links import SERVER
 from emulator.network.broadcast import Broadcast
 from emulator.network.channel import Channel, Traffic
 from emulator.network.decoding.recipe import Recipe
 from emulator.network.loss.repair import REPAIRS, Link
 from emulator.network.user import User
 from emulator.plans.description import describe, read_description
-from emulator.plans.plan import SERVER, Plan
+from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, ints, runs
 from emulator.support.errors import InputError, unknown
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text

@@ -42,8 +42,7 @@ POLICY = Option(
 
 
 class Online(Placement):
-    """Online coded caching: the caches start empty, and store parts of the files that they
-    overhear.
+    """Online coded caching: the caches start empty, and store parts of what they overhear.
 
     There are K = `users` caches of M files each, given by `cache_fraction` or `cache_files`. All
     follow one list of KM/t files, each placed as by `Centralized` with t = `copies`. Any other file
@@ -176,6 +175,9 @@ class _Parameters(Parameters, of=Online):
     @classmethod
     def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
         return Online(caches, required_size(q), **given.only(cls.options).values)
+
+    def choices(self) -> dict[str, Any]:
+        return Parameters.of(self.placement.of_listed).choices()
 
     def columns(self) -> dict[str, Any]:
         own = self.placement

@@ -10,7 +10,7 @@ optimal, in whole bits.
 
 import numpy as np
 
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, owners
 from emulator.support.jit import Kernel
 

@@ -12,8 +12,9 @@ from dataclasses import replace
 from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.multicast_groups import subset_xors
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
 from emulator.plans.subfiles import positions, requested
+from emulator.plans.xors import Xors
 from emulator.schemes.adaptive.matching import best_selection
 from emulator.schemes.base import Scheme
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator.layout.layout import Layout
 from emulator.layout.subsets import WORD
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, group_starts, ints, owners, runs, spans
 from emulator.support.jit import search_kernel
 

@@ -13,7 +13,7 @@ import numpy as np
 from emulator.layout.layout import Layout
 from emulator.layout.subsets import WORD
 from emulator.plans.demand import Demand, asking
-from emulator.plans.plan import Xors
+from emulator.plans.xors import Xors
 from emulator.support.arrays import Floats, Ints, group_starts, owners, spans
 from emulator.support.jit import search_kernel
 

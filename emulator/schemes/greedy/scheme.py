@@ -20,8 +20,9 @@ from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, as_array
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
 from emulator.plans.subfiles import up_to_size, wanted
+from emulator.plans.xors import Xors
 from emulator.schemes.adaptive import scheme as adaptive
 from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme

@@ -6,7 +6,8 @@ from emulator.bits.elimination import Sparse, eliminate
 from emulator.bits.field import GF2
 from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
+from emulator.plans.xors import Xors
 from emulator.support.arrays import group_starts, ints, owners
 
 MOST_XORS = 20_000

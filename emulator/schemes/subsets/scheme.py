@@ -14,8 +14,9 @@ from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
 from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand, asking, requesters
-from emulator.plans.plan import Plan, Xors
+from emulator.plans.plan import Plan
 from emulator.plans.regrouping import Regrouped
+from emulator.plans.xors import Xors
 from emulator.schemes.base import Scheme
 from emulator.schemes.subsets.redundancy import only_independent
 from emulator.support.arrays import ints, runs
