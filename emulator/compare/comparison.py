@@ -24,7 +24,7 @@ from emulator.compare.verdict import Case, Result
 from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
 from emulator.placement.companions import required_size
-from emulator.placement.online.online import Online
+from emulator.placement.online.online import COPIES, Online
 from emulator.plans.demand import IDLE
 from emulator.runs import options
 from emulator.runs.differences import WELL_FILLED
@@ -122,6 +122,7 @@ class Comparison:
         q = required_size(cache_fraction(given, model.files))
         if (popularity := load.popularity(model, given)) is None:
             raise InputError("compare learns from the first part of the log; raise --train above 0")
+        read_integer(given.get(COPIES, 1), COPIES.flag, 1, model.users)
         files = files_for(given, model.files, getattr(model, "sizes", None))
         earlier, demands = _rounds(model, given, q)
         known = None if self.known_catalog else _seen(earlier, model.files)

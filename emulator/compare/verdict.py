@@ -158,7 +158,8 @@ class Case:
         is_late = isinstance(self.model, Trace) and rounds > self.all_rounds
         too_late = f", where the measured part of the log has only {self.all_rounds:,}" * is_late
         return (
-            f"Filling the caches of {winner.strategy} takes {winner.fill:,.0f} files, which is "
+            f"Filling the caches of {winner.strategy} takes "
+            f"{counted(round(winner.fill) or 1, 'file')}, which is "
             f"paid back after {counted(rounds, 'round')}{too_late}."
         )
 

@@ -144,7 +144,8 @@ class _Picture:
 
     def _held(self, cache: int) -> Iterator[Block]:
         layout = self._layout
-        entries = notation.cache_entries(layout, cache, [] if self._fine else self._files)
+        files = self._files + [layout.files] * bool(layout.keys)
+        entries = notation.cache_entries(layout, cache, [] if self._fine else files)
         if self._fine:
             index = CacheIndex(layout.of_caches, cache)
             held = ((file, index.held_bits(file)) for file in self._files)

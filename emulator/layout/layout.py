@@ -58,6 +58,7 @@ class Layout:
     """What those packets are called, if not by their numbers."""
     keys: int = 0
     """How many random packets belong to no file. They are kept as one more file, after the last."""
+    key_labels: Sequence[Hashable] = ()
     arrays: Sequence[DeliveryArray] = ()
     """The placement delivery arrays that the files are cut by, if any."""
     field: Field = GF2

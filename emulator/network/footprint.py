@@ -9,14 +9,12 @@ from functools import cached_property
 
 from emulator.layout import subsets
 from emulator.network.library import resident
-from emulator.placement.base import Placement
+from emulator.placement.base import MOST_USERS_IN_A_RUN, Placement
 from emulator.placement.companions import FEWER_SUBFILES, Cost
 from emulator.plans import memo
 from emulator.support.errors import TooLargeError
 from emulator.support.machine import require_memory, threads
 from emulator.support.quantities import count, counted
-
-MOST_USERS = 1024
 
 PROCESS_BYTES = 200_000_000
 _PER_PIECE = 190  # For the costliest schemes. `coded` takes about a quarter of it.
@@ -97,8 +95,9 @@ class Footprint:
 
 
 def footprint(placement: Placement) -> Footprint:
-    if placement.users > MOST_USERS:
+    if placement.users > MOST_USERS_IN_A_RUN:
         raise TooLargeError(
-            f"{placement.users:,} users are over the limit of {MOST_USERS:,} for a run; {_CURE}"
+            f"{placement.users:,} users are over the limit of {MOST_USERS_IN_A_RUN:,} for a run; "
+            f"{_CURE}"
         )
     return Footprint(placement)

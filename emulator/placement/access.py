@@ -7,12 +7,12 @@ from math import comb
 from typing import Any, SupportsIndex
 
 from emulator.layout.topology import Topology
-from emulator.placement.base import MOST_USERS
+from emulator.placement.base import MOST_USERS, MOST_USERS_IN_A_RUN
 from emulator.readers.access import in_order, read_access
-from emulator.support.errors import InputError, expect
+from emulator.support.errors import InputError, TooLargeError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Axis, Column, Option
-from emulator.support.quantities import read_integer, several
+from emulator.support.quantities import count, read_integer, several
 
 Links = tuple[Iterable[Any], int]
 """Each user's caches, and the number of caches."""
@@ -65,7 +65,11 @@ def _ring(numbers: Sequence[int]) -> Links:
 
 def _subsets(numbers: Sequence[int]) -> Links:
     caches, reached = _caches_and_reach(numbers)
-    users = read_integer(comb(caches, reached), "the number of users", 1, MOST_USERS)
+    if (users := comb(caches, reached)) > MOST_USERS:
+        raise TooLargeError(
+            f"subsets:{caches},{reached} has {count(users)} users; a run takes at most "
+            f"{MOST_USERS_IN_A_RUN:,}, and `ccemu rates` at most {MOST_USERS:,}"
+        )
     read_integer(users * reached, "the number of links to caches", most=10 * MOST_USERS)
     return combinations(range(caches), reached), caches
 

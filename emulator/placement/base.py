@@ -20,6 +20,7 @@ from emulator.support.errors import InputError
 from emulator.support.quantities import Number, counted, fraction, plain, read_integer, share
 
 MOST_USERS = 100_000
+MOST_USERS_IN_A_RUN = 1024
 
 
 @dataclass(frozen=True)

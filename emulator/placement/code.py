@@ -34,8 +34,11 @@ class CodeFile(Packets):
             ]
             for cache in code.caches
         ]
-        super().__init__(code.labels, caches, code.field.size, code.keys)
+        super().__init__(code.labels, caches, code.field.size, len(code.keys))
         self.code, self.origin = code, origin
+
+    def _layout_fields(self) -> dict[str, Any]:
+        return super()._layout_fields() | {"key_labels": [label or "1" for label in self.code.keys]}
 
 
 def _read(path: Any, flag: str) -> CodeFile:
@@ -69,7 +72,7 @@ class _Advice(PacketAdvice, of=CodeFile):
         return [
             f"Read {own.origin} as a code over {code.field}: {counted(code.files, 'file')} of "
             f"{counted(len(code.labels), 'packet')} ({labels}), "
-            + f"{counted(code.keys, 'key')}, "
+            + f"{counted(own.keys, 'key')}, "
             * bool(code.keys)
             + f"{counted(own.caches, 'cache')} of {entries}, and the messages for "
             f"{counted(len(code.deliveries), 'demand')}.",

@@ -65,7 +65,8 @@ def named_parts(layout: Layout, piece: Piece) -> Iterator[NamedPart]:
 def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]]:
     if layout.numbered_packets:
         places, is_key = layout.packet_places(piece.file), piece.file == layout.files
-        dot, labels = "." * (layout.files > len(ascii_uppercase) and not is_key), layout.labels
+        dot = "." * (layout.files > len(ascii_uppercase) and not is_key)
+        labels = layout.key_labels if is_key else layout.labels
         meets = (places[:, 1] < piece.start + piece.length) & (
             places[:, 1] + places[:, 2] > piece.start
         )
@@ -77,7 +78,7 @@ def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]
                 yield (
                     start,
                     length,
-                    dot + label_text(labels[number] if labels and not is_key else number + 1),
+                    dot + label_text(labels[number] if labels else number + 1),
                 )
     elif layout.topology:
         parts = layout.of_caches

@@ -45,7 +45,7 @@ class Code:
     field: Field
     files: int
     labels: list[str]
-    keys: int
+    keys: list[str]
     caches: list[list[Combination]] = dataclasses.field(default_factory=list)
     deliveries: dict[tuple[int | None, ...], list[Combination]] = dataclasses.field(
         default_factory=dict
@@ -68,7 +68,7 @@ def parse_code(text: str) -> Code:
         raise InputError(f"there is no {lacking}; add one")
     packets = [token for _, tokens in statements for token in tokens if token.kind == "packet"]
     names = _Names(packets, max(file or 0 for demand in demands.values() for file in demand))
-    code = Code(size or field_of(2), names.files, names.labels, len(names.keys))
+    code = Code(size or field_of(2), names.files, names.labels, names.keys)
     read = {
         head: [own for found in sums_of(tokens) for own in names.combinations(found, size)]
         for head, tokens in statements

@@ -121,6 +121,7 @@ def test_a_range_is_drawn(ccemu, ranged):
     [
         ("-K 4 -q 0.1", "add --zipf"),
         ("-K 4 --zipf 1", "add -q"),
+        ("-K 4 -q 0.1 --zipf 1 --copies 5", "at most 4"),
         ("-K 4,8 -q 0.1 --zipf 1", "one value of -K"),
         ("-K 4 -q 0.1 --zipf 1 --out a.png", "one range"),
     ],

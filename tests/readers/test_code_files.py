@@ -70,7 +70,7 @@ def test_fractions_brackets_labels_keys_and_whole_files():
         "field 7\nZ1 = -\\frac{1}{2}(A_{1,2} - 3·B_{1,3}), (1/3)A{1,3} + K_1, "
         "(A_{1,2}+A_{1,2})/4\nZ2 = ∅\nX(B,-) = B"
     )
-    assert (code.labels, code.keys, code.files) == (["1,2", "1,3"], 1, 2)
+    assert (code.labels, code.keys, code.files) == (["1,2", "1,3"], ["1"], 2)
     assert code.caches == [[{(0, 0): 3, (1, 1): 5}, {(0, 1): 5, (-1, 0): 1}, {(0, 0): 4}], []]
     assert code.deliveries == {(1, None): [{(1, 0): 1}, {(1, 1): 1}]}
 
@@ -160,3 +160,11 @@ def test_verify_in_python_lists_what_failed():
         em.Centralized(2, "1/2"), lambda layout, demand: [], demands=[(0, 1), (None, None)]
     )
     assert ([failure.demand for failure in found.failures], found.worst_rate) == ([(0, 1)], None)
+
+
+def test_keys_keep_their_labels(ccemu):
+    Path("code.txt").write_text("Z1 = K_{1,2}\nX(A) = A1 + K_{1,2}")
+    printed = ccemu("run --code code.txt --show --draw a.svg").out
+    assert "A1 ⊕ Key{1,2} → user 1" in printed
+    assert "listener on the link learns 0 bits" in printed
+    assert Path("a.svg").read_text().count("Key{1,2}") == 2
