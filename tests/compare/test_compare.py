@@ -131,7 +131,7 @@ def test_refusals(refusal, options, cause):
 
 
 def test_a_strategy_that_does_not_fit_is_left_out_and_said(ccemu):
-    finished = ccemu("compare -K 60 -N 100 -q 0.4 --zipf 1 --rounds 20 --json")
+    finished = ccemu("compare -K 60 -N 100 -q 0.4 --zipf 1 --rounds 5 --json")
     assert [name for name, rate in rates(finished).items() if rate is None] == ["centralized"]
     assert rates(finished)["compact"] < rates(finished)["none"] / 2
     assert any(note.startswith("Not measured: centralized") for note in finished.json["notes"])

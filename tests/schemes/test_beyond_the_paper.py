@@ -66,7 +66,8 @@ def test_a_follower_needs_the_messages_that_its_own_is_rebuilt_from():
         (10, "0.5", 1000, 0.17),
     ],
 )
-def test_greedy_comes_near_the_bound(users, q, packets, most):
+def test_greedy_comes_near_the_bound(users, q, packets, most, monkeypatch):
+    monkeypatch.setattr(recolour, "PAIRS_IN_ALL_PASSES", 0)  # It could only help, and takes time.
     gaps = []
     for seed in range(5):
         library = em.Library.random(users, 8 * packets, seed)
