@@ -20,7 +20,7 @@ from emulator.layout.links import Links
 from emulator.layout.piece import NO_ROW, Piece
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
-from emulator.support.arrays import Ints, group_starts, ints, owners, runs
+from emulator.support.arrays import Flags, Ints, group_starts, ints, owners, runs
 from emulator.support.errors import InputError, expect
 from emulator.support.quantities import counted, read_integer
 
@@ -124,8 +124,12 @@ class Layout:
     @cached_property
     def cached_bits(self) -> int:
         """The bits of the library that some cache holds uncoded."""
-        before = group_starts(self.lengths * (self.sizes > 0))
-        return int((before[self.end_row] - before[self.first_row]).sum())
+        return int(self.sum_by_file(self.lengths * (self.sizes > 0)).sum())
+
+    def sum_by_file(self, of_rows: Ints | Flags) -> Ints:
+        """Adds up a number for each row over the rows of each file, and then of the keys."""
+        before = group_starts(of_rows)
+        return ints(before[self.end_row] - before[self.first_row])
 
     @cached_property
     def of_caches(self) -> "Layout":
@@ -180,7 +184,7 @@ class Layout:
 
     @cached_property
     def _file_starts(self) -> Ints:
-        return group_starts(self.edges[self.end_row] - self.edges[self.first_row])
+        return group_starts(ints(self.lengths_with_keys))
 
     def rows(self, file: int) -> slice:
         return slice(int(self.first_row[file]), int(self.end_row[file]))

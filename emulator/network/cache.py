@@ -102,8 +102,7 @@ class Cache:
         return Holdings(self.content, self.index.file_start, self.index.offset, self.index.layout)
 
     def subfile_count(self) -> int:
-        layout, before = self.index.layout, group_starts(self.index.offset != NOT_HELD)
-        return int((before[layout.end_row] - before[layout.first_row]).sum())
+        return int(self.index.layout.sum_by_file(self.index.offset != NOT_HELD).sum())
 
     def subfiles(self) -> Iterator[Piece]:
         """The subfiles held as they are, file by file."""

@@ -11,7 +11,7 @@ from emulator.plans.coded_caches import coded_entries_of
 from emulator.plans.equations import rank_bits
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
-from emulator.support.arrays import Flags, group_starts
+from emulator.support.arrays import Flags
 
 
 def to_a_listener(plan: Plan) -> int:
@@ -26,8 +26,7 @@ def to_a_user(plan: Plan, user: int) -> int:
     heard = plan.is_heard_by(user).repeat(np.diff(plan.first_xor)).nonzero()[0]
     sums = plan.seen_by(user).xors.take(heard) + coded_entries_of(layout, [user])
     held = subsets.contain(layout.holders, user)
-    before = group_starts(layout.lengths * held)
-    plain = (before[layout.end_row] - before[layout.first_row])[: layout.files]
+    plain = layout.sum_by_file(layout.lengths * held)[: layout.files]
     return int(plain.sum() - (0 if own is None else plain[own])) + _told(
         plan, sums, ~held[sums.row], own
     )
