@@ -120,9 +120,8 @@ class Batch:
         holdings = [*(user.cache.holdings for user in network.users), network.server.holdings]
         heard = network.channel.send_rounds(self.encoded(holdings), len(self.demands))
         if network.overhearing:
-            sent = (self.senders == SERVER).nonzero()[0]
-            places, each = self.sources[self.first_source[sent], 0], [heard] * len(network.users)
-            xors = self.xors if len(sent) == len(self.xors) else self.xors.take(sent)
+            xors, places = self._sent_by(SERVER)
+            each = [heard] * len(network.users)
             network.overhearing.note_payload(network.layout, xors, places, each)
         right = np.ones(len(self.demands), np.bool_)
         for user in network.users:
@@ -133,12 +132,16 @@ class Batch:
         """The payload, with each XOR made from its sender's holdings. The server's are the last."""
         payload = Bits(int(self.first_bit[-1]))
         for sender in (np.bincount(self.senders - _UNSENT)[1:].nonzero()[0] + SERVER).tolist():
-            own = (self.senders == sender).nonzero()[0]
-            xors = self.xors if len(own) == len(self.xors) else self.xors.take(own)
-            places = self.sources[self.first_source[own], 0]
-            for source, table in holdings[sender].encoding_steps(xors, places, len(own)):
+            xors, places = self._sent_by(sender)
+            for source, table in holdings[sender].encoding_steps(xors, places, len(xors)):
                 source.xor_into(payload, table)
         return payload
+
+    def _sent_by(self, sender: int) -> tuple[Xors, Ints]:
+        """A sender's XORs, and where each starts in the payload."""
+        own = (self.senders == sender).nonzero()[0]
+        xors = self.xors if len(own) == len(self.xors) else self.xors.take(own)
+        return xors, self.sources[self.first_source[own], 0]
 
     def is_decoded(self, user: int, cache: Cache, heard: Bits, originals: Holdings) -> Flags:
         """Decodes one user's files end to end, and marks those that equal the originals."""
