@@ -109,8 +109,8 @@ class Rounds:
             batch = demands[low : low + self._step]
             results = [Delivered(np.full(len(batch), LEFT), 0 * batch[:, 0]) for _ in schemes]
             ours = [pair for pair in zip(schemes, results, strict=True) if pair[0].built_in]
-            planned = self._by_shape(batch, ours)
-            self._each_by_itself(batch, ours, planned)
+            left = self._by_shape(batch, ours)
+            self._each_by_itself(batch, ours, left)
             yield slice(low, low + len(batch)), results
 
     def _check_split_forms(self, demands: Ints) -> None:
@@ -124,10 +124,10 @@ class Rounds:
             assert network.library.matches(file, 0, in_order)
             self._checked.add(file)
 
-    def _by_shape(self, demands: Ints, ours: list[tuple[Scheme, Delivered]]) -> Ints:
-        """Delivers the rounds that can share a plan, and marks them for each scheme."""
+    def _by_shape(self, demands: Ints, ours: list[tuple[Scheme, Delivered]]) -> Flags:
+        """Delivers the rounds that can share a plan, and marks the others for each scheme."""
         if not self._shapes:
-            return np.zeros((len(demands), len(ours)), np.int64)
+            return np.ones((len(demands), len(ours)), np.bool_)
         shapes, shape_of, seats = self._shapes.of(demands, self._network.layout.split_of)
         numbers = np.full((len(shapes), len(ours)), LEFT)
         for number, (shape, demand) in enumerate(shapes):
@@ -146,7 +146,8 @@ class Rounds:
                     batch = Batch.of([planned.plan for planned in result.plans])
                     batch = batch.renumbered(plan_of[at], demands[at], seats[at], rows[at])
                     result.record(at, plan_of[at], batch, batch.deliver(self._network))
-        return ints(numbers[shape_of] != LEFT)
+        left: Flags = numbers[shape_of] == LEFT
+        return left
 
     def _is_shared(self, scheme: Scheme, planned: Planned) -> bool:
         """Whether its counts cannot depend on the users' numbers."""
@@ -155,26 +156,26 @@ class Rounds:
         return even and (scheme.by_pattern or planned.plan.bits == planned.lower_bound)
 
     def _each_by_itself(
-        self, demands: Ints, ours: list[tuple[Scheme, Delivered]], planned: Ints
+        self, demands: Ints, ours: list[tuple[Scheme, Delivered]], left: Flags
     ) -> None:
         before = [len(result.plans) for _, result in ours]
-        for at in (planned == 0).any(axis=1).nonzero()[0].tolist():
+        for row in np.flatnonzero(left.any(axis=1)).tolist():
             with sharing():
-                for (scheme, result), done in zip(ours, planned[at].tolist(), strict=True):
-                    if not done:
-                        demand = from_array(demands[at].tolist())
+                for (scheme, result), is_left in zip(ours, left[row].tolist(), strict=True):
+                    if is_left:
+                        demand = from_array(demands[row].tolist())
                         result.plans.append(self._plan(scheme, demand, result))
-        for (_, result), first, done in zip(ours, before, planned.T, strict=True):
-            if len(at := (done == 0).nonzero()[0]):
+        for index, ((_, result), first) in enumerate(zip(ours, before, strict=True)):
+            if len(at := left[:, index].nonzero()[0]):
                 with result.timed():
                     batch = Batch.of([planned.plan for planned in result.plans[first:]])
                     plan_of = first + np.arange(len(at))
                     result.record(at, plan_of, batch, batch.deliver(self._network))
 
     def _plan(self, scheme: Scheme, demand: Demand, result: Delivered) -> Planned:
-        began, network = perf_counter(), self._network
-        plan, bound = network.server.plan(demand, scheme), lower_bound(network.layout, demand)
-        chosen = resolve(plan.chosen or scheme)
-        theory = closed_rate(chosen, network.placement, demand) if self._with_theory else None
-        result.seconds += perf_counter() - began
+        network = self._network
+        with result.timed():
+            plan, bound = network.server.plan(demand, scheme), lower_bound(network.layout, demand)
+            chosen = resolve(plan.chosen or scheme)
+            theory = closed_rate(chosen, network.placement, demand) if self._with_theory else None
         return Planned(plan, chosen, theory, bound)
