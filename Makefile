@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check paper bench
+.PHONY: demo test test-floors check paper bench
 
 demo: .venv/runtime
 	$(BIN)/ccemu run --library docs/figures --pattern 5,2,2 -q 0.1 --out out/received --force
 
 test: .venv/dev
 	$(BIN)/pytest -q -n 2
+
+test-floors:
+	$(PYTHON) -m venv --clear .venv/floors
+	grep -oE '"[a-z]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv/floors/pins.txt
+	.venv/floors/bin/pip install --quiet --constraint .venv/floors/pins.txt --editable ".[dev]"
+	.venv/floors/bin/pytest -q -n 2
 
 check: .venv/dev
 	$(BIN)/ruff check .

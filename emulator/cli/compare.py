@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from emulator.cli import options, output, waiting
+from emulator.compare import TAKES
 from emulator.support.quantities import counted, short
 
 if TYPE_CHECKING:
@@ -13,10 +14,7 @@ if TYPE_CHECKING:
     from emulator.compare.verdict import Case, Result
 
 
-@options.command(
-    *("users", "files", "file_size", "library", "cache_fraction", "cache_files", "popularity"),
-    *("weight_column", "seed", "max_subfiles", "copies", "policy", "Many rounds", "Request logs"),
-)
+@options.command(*TAKES)
 @options.out("FILE", "Draw a range of -q, -M or --window.")
 @click.option(
     "--known-catalog",

@@ -45,14 +45,9 @@ class Command(click.Command):
         """Each shared option, with the heading that the help lists it under."""
         if not self._takes:
             return {}
-        from emulator.runs.options import PANELS
+        from emulator.runs.options import options_in
 
-        return {
-            self._offered(option): panel
-            for panel, options in PANELS.items()
-            for option in options
-            if panel in self._takes or option.name in self._takes
-        }
+        return {self._offered(option): panel for option, panel in options_in(self._takes).items()}
 
     def _offered(self, option: Option[Any]) -> click.Option:
         if not option.metavar:

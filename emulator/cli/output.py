@@ -68,12 +68,22 @@ def warnings_shown() -> Iterator[None]:
 
 
 def leaks(scheme: str, to_a_listener: int | None, to_users: Sequence[int], most: str = "") -> str:
-    each = abridged((f"{bits:,}" for bits in to_users), len(to_users), 12).replace(", ", "; ")
-    listener = f"a listener on the link learns {most}{to_a_listener or 0:,} bits of the files, and "
-    return (
-        f"Under {scheme}, {listener * (to_a_listener is not None)}the users learn {most}these "
-        f"bits of files that they did not ask for: {each}."
-    )
+    each = abridged((f"{bits:,}" for bits in to_users), len(to_users), 12, "; ")
+    said = f"the users learn {most}these bits of files that they did not ask for: {each}."
+    if to_a_listener is not None:
+        said = (
+            f"a listener on the link learns {most}{to_a_listener:,} bits of the files, and {said}"
+        )
+    return f"Under {scheme}, {said}"
+
+
+def links_json(bits: Mapping[tuple[int | str, int], int]) -> list[list[int | str]]:
+    """A sender, a user and the bits between them. The command line counts users from 1."""
+    return [[a + 1 if isinstance(a, int) else a, b + 1, n] for (a, b), n in bits.items()]
+
+
+def links(bits: Mapping[tuple[int | str, int], int]) -> str:
+    return abridged((f"{a} → {b}: {n:,}" for a, b, n in links_json(bits)), len(bits), 24, "; ")
 
 
 def emit(fields: Mapping[str, Any]) -> None:

@@ -85,15 +85,10 @@ class Result:
             )
         for report in self._reports:
             if report.sent_bits is not None:
-                each = abridged(map(count, report.sent_bits), len(report.sent_bits), 12)
-                output.paragraph(
-                    f"Bits sent by each user under {report.scheme}: {each.replace(', ', '; ')}."
-                )
+                each = abridged(map(count, report.sent_bits), len(report.sent_bits), 12, "; ")
+                output.paragraph(f"Bits sent by each user under {report.scheme}: {each}.")
             if self._has_links(report):
-                loads = (
-                    f"{_node(a)} → {_node(b)}: {count(n)}" for (a, b), n in report.link_bits.items()
-                )
-                each = abridged(loads, len(report.link_bits), 24).replace(", ", "; ")
+                each = output.links(report.link_bits)
                 output.paragraph(f"Bits on each link under {report.scheme}: {each}.")
             if self._leaks:
                 output.paragraph(
@@ -128,7 +123,7 @@ class Result:
             if self._leaks
         }
         if self._has_links(report):
-            more["link_bits"] = [[_node(a), _node(b), n] for (a, b), n in report.link_bits.items()]
+            more["link_bits"] = output.links_json(report.link_bits)
         return (
             {name: getattr(report, name) for name in copied}
             | more
@@ -181,8 +176,3 @@ class Result:
                 for report in self._reports
             ]
         )
-
-
-def _node(node: int | str) -> int | str:
-    """The command line counts users from 1."""
-    return node + 1 if isinstance(node, int) else node

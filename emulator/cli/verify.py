@@ -44,8 +44,9 @@ def verify(only: tuple[str, ...], max_demands: str, leaks: bool, json: bool, **t
     from emulator.runs.verification import Verification, trials_for
 
     given = read(typed)
-    of_some = {"pattern": None} if "active" in "".join(only) else {}  # It then says nothing of K.
-    setup = Setup.of(given.having(of_some))
+    # Where some users are idle, a pattern says nothing of K.
+    some_idle = "active" in "".join(only) or (typed["links"] and typed["users"])
+    setup = Setup.of(given.having({"pattern": None}) if some_idle else given)
     (setup := replace(setup, given=given)).check_memory()
     most = read_integer(max_demands, "--max-demands", 1, 10**7)
     verification = Verification(setup, trials_for(setup, most, ",".join(only)), leaks)
@@ -89,6 +90,7 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
         | output.exact_fields("mean_rate", None if tally.failures else tally.mean_rate)
         | {"worst_demand": None if tally.failures else setup.names(tally.worst_demand)}
         | {"patterns": [_pattern_json(*item) for item in tally.by_pattern()]}
+        | ({"link_bits": output.links_json(tally.link_bits)} if tally.link_bits else {})
         | {
             name: getattr(tally, name)
             for name in ("leaked_bits", "leaked_to_users")
@@ -164,11 +166,16 @@ def _print(verification: "Verification") -> None:
         output.say(
             f"The caches hold M = {short(setup.placement.cache_fraction * setup.files.count)}."
         )
-    for tally in verification.tallies if verification.leaks else ():
-        output.paragraph(
-            output.leaks(tally.scheme, tally.leaked_bits, tally.leaked_to_users, "at most ")
-        )
-    output.notes([*verification.notes, *[output.SECRECY] * verification.leaks])
+    for tally in verification.tallies:
+        if tally.link_bits and not tally.failures:
+            each = output.links(tally.link_bits)
+            output.paragraph(f"The most bits on each link under {tally.scheme}: {each}.")
+        if verification.leaks:
+            leaked = tally.leaked_bits, tally.leaked_to_users
+            output.paragraph(output.leaks(tally.scheme, *leaked, "at most "))
+    output.notes(
+        [*verification.notes, output.SECRECY] if verification.leaks else verification.notes
+    )
 
 
 def _row(verification: "Verification", tally: "Tally") -> dict[str, str]:

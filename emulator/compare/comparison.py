@@ -39,18 +39,14 @@ from emulator.support.quantities import counted, read_integer
 from emulator.sweeps.averages import Averages, batch_means
 from emulator.sweeps.grid import Grid
 from emulator.sweeps.history import History
-from emulator.sweeps.measure import BATCHES, Job, batches_of, round_cost
+from emulator.sweeps.measure import Job, round_cost
 from emulator.sweeps.running import Point, Run, workers_for
+from emulator.sweeps.totals import BATCHES, batches_of
 
 DEFAULT_ROUNDS = 5000
 MOST_REQUESTS = 20_000_000  # Of a model.
 BUDGET = 9e6  # Of `round_cost`, for all the strategies of all the cases.
 MOST_CASES = 200
-TAKES = (
-    *("users", "files", "file_size", "library", "cache_fraction", "cache_files", "popularity"),
-    *("weight_column", "seed", "max_subfiles", "copies", "policy"),
-)
-"""The options of a network that it takes, beside those of models and logs."""
 
 _RANGED = {options.CACHE_FRACTION.name, options.CACHE_FILES.name, options.WINDOW.name}
 
@@ -180,7 +176,7 @@ class Comparison:
                 setups[name] = setup = strategies.setup(name)
             except TooLargeError as error:
                 named = ", ".join(filter(None, (label, name)))
-                self.notes[f"Not measured: {named}: {str(error).partition('; use ')[0]}"] = None
+                self.notes[f"Not measured: {named}: {error.cause}"] = None
                 continue
             result.scheme = "pda-adaptive" if setup.placement.traits.dealt else "balanced"
             result.scheme = result.scheme if name in CODED else "uncoded"
@@ -191,14 +187,14 @@ class Comparison:
 
     def _fill_in(self, result: Result, averages: Averages) -> None:
         assert result.scheme is not None
-        columns, point = averages.columns(result.scheme), averages.point
-        uncoded = averages.columns("uncoded")
+        columns, point = averages.columns(resolve(result.scheme)), averages.point
+        uncoded = averages.columns(resolve("uncoded"))
         result.failures = max(columns["failures"], uncoded["failures"])
         if not result.failures:
             unit = float(point.job.setup.files.mean or 1)
             result.rate, result.uncoded_rate = columns["mean_rate"], uncoded["mean_rate"]
             result.means, result.uncoded_means = (
-                [mean / unit for mean in averages.means(scheme, "bits")]
+                [mean / unit for mean in averages.means(averages.sums.schemes[scheme].bits)]
                 for scheme in (result.scheme, "uncoded")
             )
             result.fill, result.measured = averages.sums.filling_bits / unit, True

@@ -1,12 +1,15 @@
 """The strategies whose traffic follows from a list of files, so that it can be counted."""
 
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
 from emulator.layout.file_sizes import FileSizes
+from emulator.layout.setting import Setting
 from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement
+from emulator.placement.binding import bind
 from emulator.placement.online.online import Online
 from emulator.placement.online.policies import LISTED, NEW, POLICIES, FileList
 from emulator.support.arrays import Floats, Ints, ints
@@ -27,7 +30,7 @@ def rates_of(
     }
     plain["none"] = sent_once(rounds, files)
     rates = {name: (bits / unit, bits / unit) for name, bits in plain.items()}
-    listening = Online(users, cache_fraction, copies=users).fitted(files)
+    listening = cast(Online, bind(Online(users, cache_fraction, copies=users), Setting(files)))
     for name, placement in (("listening", listening), ("online", online)):
         if placement:
             (coded, uncoded), unit = (

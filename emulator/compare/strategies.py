@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import cast
 
 from emulator.compare import counting
 from emulator.demands.patterns import most_distinct
 from emulator.layout.file_sizes import FileSizes
+from emulator.layout.setting import Setting
 from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Compact
 from emulator.placement.arrays.search import best_arrays
 from emulator.placement.base import Placement
+from emulator.placement.binding import bind, with_length
 from emulator.placement.companions import Advice, Cost
 from emulator.placement.online.online import COPIES, POLICY, Online
 from emulator.placement.online.policies import POLICIES
@@ -68,14 +71,14 @@ class Strategies:
     """How many cases share the command's time."""
 
     def placement(self, strategy: str) -> Placement:
-        """Fitted to the files, which may be ideal."""
+        """Bound to the files, which may be ideal."""
         users, q, most = self.users, self.cache_fraction, self.given[MAX_SUBFILES]
         if strategy == COMPACT:
             return self._compact(most or DEFAULT_SUBFILES)
         if strategy == ONLINE:
             return self._online()
         if strategy == NONE or (strategy == CENTRALIZED and self.known is None):
-            return Centralized(users, q * (strategy != NONE)).fitted(self.files)
+            return bind(Centralized(users, 0 if strategy == NONE else q), Setting(self.files))
         ranked: Ranked = {TOP: Top, CENTRALIZED: _Evenly, POPULAR: Popular}[strategy](
             users, q, self.popularity
         )
@@ -85,7 +88,7 @@ class Strategies:
                 most,
                 None if most else MOST_PIECES // users,
             )
-        return ranked.fitted(self.files)
+        return bind(ranked, Setting(self.files))
 
     def setup(self, strategy: str) -> Setup:
         """Ideal files get a length that divides evenly, if a short one does."""
@@ -99,7 +102,7 @@ class Strategies:
             most = max(16 * subfiles, min(2**16, room))
             step = placement.step if isinstance(placement, Ranked) and strategy != TOP else 1
             length = even * -(-256 // even) if even <= most else (most // step * step or most)
-            placement = placement.fitted(FileSizes(files.count, length))
+            placement = with_length(placement, length)
         setup = Setup(self.given, placement, most_distinct(self.users, files.count))
         setup.check_memory()
         return setup
@@ -119,11 +122,11 @@ class Strategies:
         if not files.ideal:
             budget = min(budget, max(2, files.mean // LEAST_BITS_IN_A_PACKET))
         if self.known is None:
-            return Compact(users, q, budget).fitted(files)
+            return bind(Compact(users, q, budget), Setting(files))
         share = min(Fraction(1), q * files.total / (int(files.lengths @ self.known) or 1))
         placement = PopularByArrays.of_arrays(q, best_arrays(users, share, budget))
         placement.name, placement.ranking = COMPACT, self.known.nonzero()[0]
-        return placement.fitted(files)
+        return bind(placement, Setting(files))
 
     def _online(self) -> Placement:
         given, policy = self.given, self.given.get(POLICY, POLICIES[0])
@@ -132,14 +135,10 @@ class Strategies:
             if COPIES in given
             else counting.copies_to_try(self.users, self.cache_fraction)
         )
-        each = (
-            Online(
-                self.users, self.cache_fraction, t, policy, max_subfiles=given[MAX_SUBFILES]
-            ).fitted(self.files)
-            for t in tried
-        )
+        q, most, setting = self.cache_fraction, given[MAX_SUBFILES], Setting(self.files)
+        each = (bind(Online(self.users, q, t, policy, max_subfiles=most), setting) for t in tried)
         # Unequal files are counted, and only centralized placement has a formula to count by.
-        candidates = [own for own in each if self.files.equal or own.traits.symmetric]
+        candidates = [cast(Online, own) for own in each if self.files.equal or own.traits.symmetric]
         if not candidates:
             raise TooLargeError(
                 "with unequal files it needs a t with few subfiles; change --copies"

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from emulator.compare.comparison import TAKES, Comparison
+from emulator.compare import TAKES
+from emulator.compare.comparison import Comparison
 from emulator.compare.verdict import Case
-from emulator.runs.options import PANELS
+from emulator.runs.options import options_in
 from emulator.support.errors import unknown
 from emulator.support.progress import Warnings
 from emulator.support.quantities import plain
@@ -22,7 +23,7 @@ def compare(*, known_catalog: bool = False, workers: int = 1, **options: Any) ->
     >>> found["cases"][0]["pays"], found["results"][0]["strategy"]
     (True, 'none')
     """
-    taken = [*TAKES, *(o.name for panel in ("Many rounds", "Request logs") for o in PANELS[panel])]
+    taken = [option.name for option in options_in(TAKES)]
     for name in options.keys() - taken:
         raise unknown("option", name, taken)
     comparison = Comparison(options, known_catalog)

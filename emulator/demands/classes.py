@@ -28,11 +28,9 @@ class DemandClass:
         cls, users: int, files: int, only: object = None, counts: Pattern | None = None
     ) -> "DemandClass":
         """`only` lists conditions, like `active:2,distinct`, and `counts` is a pattern."""
-        active, words = users, [str(word).strip() for word in several(only)] if only else []
+        active, words = cls.active_in(only, users) or users, _words(only)
         for word in words:
-            if word.startswith("active:"):
-                active = read_integer(word[7:], "the number of active users", 1, users)
-            elif word not in ("distinct", "every-file"):
+            if word not in ("distinct", "every-file") and not word.startswith("active:"):
                 raise unknown("class of demands", word, ["distinct", "every-file", "active:2"])
         read_integer(active, "the number of users in a class of demands", most=MOST_USERS)
         patterns: Iterator[Pattern] = all_patterns(active, files)
@@ -57,6 +55,12 @@ class DemandClass:
         if len(kept) > MOST_PATTERNS:
             raise TooLargeError(f"that class has over {MOST_PATTERNS:,} patterns; give --pattern")
         return cls(users, files, kept)
+
+    @staticmethod
+    def active_in(only: object, users: int) -> int | None:
+        """How many users ask, if the conditions say."""
+        said = [word.removeprefix("active:") for word in _words(only) if word.startswith("active:")]
+        return read_integer(said[-1], "the number of active users", 1, users) if said else None
 
     @property
     def counts(self) -> list[int]:
@@ -83,6 +87,10 @@ class DemandClass:
             files = chance.sample(range(self.files), len(own))
             demand = [*(files[n or 0] for n in demand_of(own)), *[None] * (self.users - sum(own))]
             yield tuple(chance.sample(demand, self.users))
+
+
+def _words(only: object) -> list[str]:
+    return [str(word).strip() for word in several(only)] if only else []
 
 
 def _partitions(users: Sequence[int], sizes: Pattern) -> Iterator[list[tuple[int, ...]]]:

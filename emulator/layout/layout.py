@@ -72,6 +72,8 @@ class Layout:
     """Whether, in each file, all sets of so many caches are known to hold equal subfiles."""
     random: bool = False
     """Whether the caches drew their packets by chance."""
+    changing: bool = False
+    """Whether the caches change after each delivery, so that another layout follows this one."""
     placement: Any = None
     """The placement that made it, for users' scripts. Nothing in a delivery reads it."""
 

@@ -19,16 +19,36 @@ def read_links(graph: Any, users: int) -> Links:
             "numbers"
         )
     for node in graph:
-        if node != "server" and not (isinstance(node, SupportsIndex) and 0 <= int(node) < users):
+        if node == "server" or (isinstance(node, SupportsIndex) and 0 <= int(node) < users):
+            continue
+        if path := graph.graph.get("read_from"):
             raise InputError(
-                f"links has the node {node!r:.40}; name 'server', and users from 0 to {users - 1}"
+                f"{path} names user {node + 1}, but the users are 1 to {users}; change it, or K"
             )
+        raise InputError(
+            f"links has the node {node!r:.40}; name 'server', and users from 0 to {users - 1}"
+        )
     return {
         SERVER if sender == "server" else int(sender): frozenset(
             int(k) for k in heard if k not in ("server", sender)
         )
         for sender, heard in graph.adj.items()
     }
+
+
+def relays_in(links: Links) -> set[int]:
+    """The users who reach a user that is farther from the server than they are.
+
+    >>> relays_in({SERVER: frozenset({0, 1}), 0: frozenset({1}), 1: frozenset({2})})
+    {1}
+    """
+    relays, reached, nearest = set[int](), {SERVER}, {SERVER}
+    while nearest:
+        onward = {sender: links.get(sender, frozenset()) - reached for sender in nearest}
+        relays |= {sender for sender, users in onward.items() if users}
+        nearest = set().union(*onward.values())
+        reached |= nearest
+    return relays - {SERVER}
 
 
 def node_of(sender: int) -> int | str:

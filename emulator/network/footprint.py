@@ -27,7 +27,7 @@ _CURE = "use `ccemu rates` for the closed forms, or try fewer users or smaller f
 
 @dataclass(frozen=True)
 class Footprint:
-    """For a placement that is fitted to its files."""
+    """For a bound placement."""
 
     placement: Placement
 
@@ -97,7 +97,7 @@ class Footprint:
 def footprint(placement: Placement) -> Footprint:
     if placement.users > MOST_USERS_IN_A_RUN:
         raise TooLargeError(
-            f"{placement.users:,} users are over the limit of {MOST_USERS_IN_A_RUN:,} for a run; "
-            f"{_CURE}"
+            f"{placement.users:,} users are over the limit of {MOST_USERS_IN_A_RUN:,} for a run",
+            _CURE,
         )
     return Footprint(placement)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import starmap
 from time import perf_counter
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from bitarray import bitarray
@@ -22,22 +22,21 @@ from emulator.network.remarks import remarks
 from emulator.network.report import Failure, Report
 from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
-from emulator.placement.access import read_topology
+from emulator.placement import rules
 from emulator.placement.base import Placement
-from emulator.placement.medium import with_medium
+from emulator.placement.binding import bind, setting_for
 from emulator.placement.online.online import Online
-from emulator.plans.beams import FIELD
 from emulator.plans.coded_caches import held_xors
-from emulator.plans.demand import as_array, asking
+from emulator.plans.demand import as_array, asking, checked, from_array
 from emulator.plans.notation import cache_entries, cache_name, sum_label
 from emulator.plans.plan import Plan
 from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
 from emulator.schemes.custom import Author
-from emulator.support.arrays import Ints
+from emulator.support.arrays import Ints, ints
 from emulator.support.display import Displayed
-from emulator.support.errors import InputError, expect
+from emulator.support.errors import expect
 from emulator.support.machine import each
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
@@ -76,12 +75,10 @@ class Network(Displayed):
         expect(library, Library, "the library", "an em.Library")
         expect(placement, Placement, "the placement", "one like em.Centralized(3, '1/3')")
         expect(channel, Channel | None, "the channel", "an em.LossyChannel, or None")
-        if access is not None:
-            placement = placement.with_topology(read_topology(access, placement.caches))
-        placement = with_medium(placement, links, antennas)
-        size = footprint(placement := placement.fitted(library.file_sizes))
+        setting = setting_for(placement, library.file_sizes, access, links, antennas)
+        size = footprint(placement := bind(placement, setting))
         size.require(size.run_bytes())
-        check_channel(placement, channel)
+        rules.check_run(placement, lossy=bool(channel and channel.describes))
         self.library, self.placement = library.over(placement.field), placement
         self.server = Server.holding(self.library, placement)
         self.layout = self.server.layout
@@ -158,16 +155,25 @@ class Network(Displayed):
         caches then change.
         """
         report = self.serve(demand, scheme, keep_files)
-        self.move_on(as_array(report.demand)[None])
+        self.catch_up(as_array(report.demand)[None])
         return report
 
-    def move_on(self, rounds: Ints, heard: bool = True) -> None:
-        """Lets caches that change catch up with these rounds.
+    def move_on(self, rounds: Iterable[Iterable[int | None]], heard: bool = True) -> None:
+        """Lets `Online` caches change, after `serve` has delivered these demands.
 
-        Where the rounds were not `heard`, the server fills the caches as they would have been.
+        With `heard=False` they need not have been delivered, and the server fills the caches as
+        they would have been. Other caches stay as they are.
         """
+        users, files = self.layout.users, self.layout.files
+        demands = [checked(from_array(list(own)), users, files) for own in cast(Any, rounds)]
+        self.catch_up(ints(list(map(as_array, demands))).reshape(-1, users), heard)
+
+    def catch_up(self, rounds: Ints, heard: bool = True) -> None:
+        """`move_on` for an array of demands that are known to be valid."""
         if (overhearing := self.overhearing) is None:
             return
+        if heard:
+            overhearing.check_heard(rounds, self.layout)
         overhearing.list.serve(rounds)
         self.layout = self.server.layout = overhearing.next_layout(self.layout)
         if heard:
@@ -181,10 +187,10 @@ class Network(Displayed):
     def serve(
         self,
         demand: Iterable[int | str | None],
-        scheme: str | Author | Scheme,
+        scheme: str | Author | Scheme = "coded",
         keep_files: bool = False,
     ) -> Report:
-        """A delivery that leaves the caches as they are."""
+        """As `deliver`, but `Online` caches stay as they are until `move_on`."""
         scheme = resolve(scheme)
         if self.channel.describes:
             scheme = counting_headers(scheme)
@@ -200,7 +206,7 @@ class Network(Displayed):
         outcomes = each(lambda pair: self._check(*pair, keep_files), requests, self._threaded)
         kept = zip(requests, outcomes, strict=True)
         failures = tuple(outcome for outcome in outcomes if isinstance(outcome, Failure))
-        checked = perf_counter()
+        compared = perf_counter()
         return Report(
             scheme=scheme.name,
             chosen=plan.chosen,
@@ -216,7 +222,7 @@ class Network(Displayed):
             sends=traffic.sends,
             expected_sends=traffic.expected_sends,
             files={user: file for (user, _), file in kept if isinstance(file, bitarray)},
-            seconds={"plan": planned - began, "encode": sent - planned, "decode": checked - sent},
+            seconds={"plan": planned - began, "encode": sent - planned, "decode": compared - sent},
             _layout=self.layout,
             _placement=self.placement,
             sent_bits=_sent_bits(plan) if scheme.users_send or not plan.from_server else None,
@@ -246,15 +252,3 @@ def _sent_bits(plan: Plan) -> tuple[int, ...]:
     bits = np.zeros(plan.layout.users + 1, np.int64)  # The last is the server's.
     np.add.at(bits, plan.senders, np.diff(plan.offsets[plan.first_xor]))
     return tuple(bits[:-1].tolist())
-
-
-def check_channel(placement: Placement, channel: Channel | None) -> None:
-    """Refuses a channel that the placement cannot work with."""
-    if channel and channel.describes and placement.traits.changing:
-        raise InputError("online caches cannot go with loss, since only requesters get repairs")
-    if channel and channel.describes and not placement.has_one_link:
-        raise InputError("loss is modelled on one shared link; leave out the links or antennas")
-    if (placement.antennas or 1) > 1 and placement.users > FIELD.size:
-        raise InputError(
-            f"with antennas each user needs its own element of {FIELD}; use at most {FIELD.size}"
-        )

@@ -58,6 +58,13 @@ class Overhearing:
                 "online caches need a scheme that sends each unlisted file whole and alone"
             )
 
+    def check_heard(self, rounds: Ints, layout: Layout) -> None:
+        """Refuses rounds that ask for a file which is neither stored nor overheard."""
+        asked = rounds[rounds >= 0]
+        new = asked[~self.stored[asked] & (layout.file_sizes.lengths[asked] > 0)]
+        if not self._overheard.keys() >= set(new.tolist()):
+            raise InputError("these demands were not delivered; serve them, or give heard=False")
+
     def next_layout(self, layout: Layout) -> Layout:
         return self._placement.with_list(layout, self.list.listed)
 

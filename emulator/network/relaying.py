@@ -13,6 +13,8 @@ from emulator.network.cache import NOT_HELD
 from emulator.network.decoding.solving import Solver
 from emulator.network.sender import Holdings
 from emulator.network.user import User
+from emulator.placement import rules
+from emulator.placement.rules import Feature
 from emulator.plans.notation import listed_pieces, xor_label
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
@@ -50,7 +52,7 @@ def _solved_for(plan: Plan, own: Ints, user: User, heard: Broadcast | None) -> l
     solver = Solver(plan, earlier if heard else earlier[:0], index, targets)
     if not solver.solution.is_solved.all():
         if not heard and Solver(plan, earlier, index, targets).solution.is_solved.all():
-            raise InputError("relays cannot go with loss, since a relay must hear before it sends")
+            rules.check(None, Feature.LOSS, Feature.RELAYS)
         xor = int(own[solver.solution.stretches.item[solver.solution.is_solved.argmin()]])
         lacked = Solver(
             plan, earlier, index, Xors.of_pieces(plan.xors.pieces(plan.layout, xor))

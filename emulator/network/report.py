@@ -167,7 +167,24 @@ def closed_rate(scheme: Scheme, placement: Placement, demand: Demand) -> Fractio
     return None if bits is None else placement.files.in_files(bits)
 
 
+def contradictions(
+    scheme: Scheme,
+    placement: Placement,
+    demand: Demand,
+    bits: int,
+    theory: Fraction | None,
+    bound: int | None,
+) -> list[str]:
+    """Each way in which a count contradicts its closed form or its lower bound."""
+    found, rate = [], placement.files.in_files(bits)
+    if theory not in (None, rate) and divides_evenly(scheme, placement, demand):
+        found.append(f"the rate is {rate}, but its closed form is {theory}")
+    if bits < (bound or 0):
+        found.append(f"{bits} bits is below the lower bound of {bound}")
+    return found
+
+
 def divides_evenly(scheme: Scheme, placement: Placement, demand: Demand) -> bool:
-    formulas, unit = Formulas.of(placement.with_topology(None)), scheme.even_length(placement)
+    formulas, unit = Formulas.of(placement.of_caches), scheme.even_length(placement)
     lengths = {placement.files.length(file) for file in requesters(demand)}
     return all(length % unit == 0 and formulas.are_exact(length) for length in lengths)

@@ -8,14 +8,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
 from emulator.bits.strings import assemble
 from emulator.network.batch import Batch
 from emulator.network.network import Network
-from emulator.network.report import closed_rate, divides_evenly
+from emulator.network.report import Report, closed_rate, contradictions
 from emulator.network.shapes import Shape, Shapes
 from emulator.placement.base import Placement
 from emulator.plans.bound import lower_bound
@@ -43,12 +45,22 @@ class Planned:
     theory: Fraction | None
     lower_bound: int
 
-    def contradicts_theory(self, placement: Placement) -> bool:
-        plan = self.plan
-        is_off = self.theory not in (None, plan.layout.in_files(plan.bits))
-        return plan.bits < self.lower_bound or (
-            is_off and divides_evenly(self.scheme, placement, plan.demand)
-        )
+    is_sound: bool
+    """Whether its count agrees with both. If not, its rounds are left for a report to say so."""
+
+
+class Together(NamedTuple):
+    """Scheme number `scheme` has delivered the rounds of `span` that `result` does not leave."""
+
+    scheme: int
+    span: slice
+    result: "Delivered"
+
+
+class Alone(NamedTuple):
+    scheme: int
+    round: int
+    report: Report
 
 
 @dataclass
@@ -63,7 +75,8 @@ class Delivered:
     seconds: float = 0
 
     def record(self, rounds: Ints, plan_of: Ints, batch: Batch, decoded: Flags) -> None:
-        self.plan_of[rounds] = np.where(decoded, plan_of, LEFT)
+        is_sound = np.array([planned.is_sound for planned in self.plans])[plan_of]
+        self.plan_of[rounds] = np.where(decoded & is_sound, plan_of, LEFT)
         self.bits[rounds] = np.diff(batch.first_bit)
 
     @contextmanager
@@ -91,38 +104,56 @@ class Rounds:
         self._network, layout = network, network.layout
         self._of_shapes: dict[tuple[str, Shape], Planned | None] = {}
         self._checked = {IDLE}
-        self._shapes = Shapes(layout) if go_by_shape(network.placement) else None
         pieces, bits = layout.users * layout.most_subfiles, layout.users * layout.file_sizes.mean
         self._step = max(1, min(_PIECES_AT_ONCE // (pieces or 1), _BITS_AT_ONCE // (bits or 1)))
 
-    @staticmethod
-    def suit(network: Network) -> bool:
-        ideal = not (network.channel.describes or network.channel.tamper)
-        return ideal and are_batched(network.placement, network.layout.most_subfiles)
+    @cached_property
+    def _shapes(self) -> Shapes | None:
+        return Shapes(self._network.layout) if go_by_shape(self._network.placement) else None
 
     def deliver(
-        self, demands: Ints, schemes: Sequence[Scheme]
-    ) -> Iterator[tuple[slice, list[Delivered]]]:
-        """For each batch of the demands, what each scheme delivered to every user."""
-        self._check_split_forms(demands)
-        for low in range(0, len(demands), self._step):
-            batch = demands[low : low + self._step]
-            results = [Delivered(np.full(len(batch), LEFT), 0 * batch[:, 0]) for _ in schemes]
-            ours = [pair for pair in zip(schemes, results, strict=True) if pair[0].built_in]
-            left = self._by_shape(batch, ours)
-            self._each_by_itself(batch, ours, left)
-            yield slice(low, low + len(batch)), results
+        self, demands: Ints, schemes: Sequence[Scheme], in_batches: bool, first: int = 0
+    ) -> Iterator[Together | Alone]:
+        """Each demand under each scheme: a batch where that can be, and then what it left.
 
-    def _check_split_forms(self, demands: Ints) -> None:
+        The demands start at round number `first`, on which a channel's losses depend.
+        """
+        network = self._network
+        in_batches = in_batches and self._suit_batches(demands)
+        step = self._step if in_batches else len(demands)
+        for low in range(0, len(demands), step or 1):
+            batch = demands[low : low + step]
+            results = [Delivered(np.full(len(batch), LEFT), 0 * batch[:, 0]) for _ in schemes]
+            if in_batches:
+                ours = [pair for pair in zip(schemes, results, strict=True) if pair[0].built_in]
+                self._each_by_itself(batch, ours, self._by_shape(batch, ours))
+                for index, result in enumerate(results):
+                    yield Together(index, slice(low, low + len(batch)), result)
+            left = np.array([result.plan_of == LEFT for result in results]).T
+            for row in np.flatnonzero(left.any(axis=1)).tolist():
+                demand, reports = from_array(batch[row].tolist()), []
+                with sharing():
+                    for index in left[row].nonzero()[0].tolist():
+                        network.channel.round = first + low + row
+                        report = network.serve(demand, schemes[index])
+                        _ = report.lower_bound_bits  # While the schemes' work on it is kept.
+                        reports.append(Alone(index, low + row, report))
+                yield from reports
+
+    def _suit_batches(self, demands: Ints) -> bool:
         """A batch compares split forms, so each is put back in order and compared with its file."""
         network, layout = self._network, self._network.layout
+        if network.channel.describes or network.channel.tamper:
+            return False
+        if not are_batched(network.placement, layout.most_subfiles):
+            return False
         for file in {*np.unique(demands).tolist()} - self._checked if layout.reorders else ():
             table = layout.packet_table(file)[:, [1, 0, 2]] + [0, network.library.starts[file], 0]
-            in_order = assemble(
-                layout.file_lengths[file], [(network.server.split_files, ints(table))]
-            )
-            assert network.library.matches(file, 0, in_order)
+            steps = [(network.server.split_files, ints(table))]
+            if not network.library.matches(file, 0, assemble(layout.file_lengths[file], steps)):
+                return False
             self._checked.add(file)
+        return True
 
     def _by_shape(self, demands: Ints, ours: list[tuple[Scheme, Delivered]]) -> Flags:
         """Delivers the rounds that can share a plan, and marks the others for each scheme."""
@@ -178,4 +209,5 @@ class Rounds:
             plan, bound = network.server.plan(demand, scheme), lower_bound(network.layout, demand)
             chosen = resolve(plan.chosen or scheme)
             theory = closed_rate(chosen, network.placement, demand) if self._with_theory else None
-        return Planned(plan, chosen, theory, bound)
+            wrong = contradictions(chosen, network.placement, demand, plan.bits, theory, bound)
+        return Planned(plan, chosen, theory, bound, is_sound=not wrong)

@@ -36,7 +36,7 @@ class Server:
 
     @classmethod
     def holding(cls, library: Library, placement: Placement) -> "Server":
-        """The server of a library, under a placement that is fitted to it."""
+        """The server of a library, under a placement that is bound to it."""
         layout = placement.layout()
         if not layout.reorders:
             return cls(placement, layout, library.source(Cost.of(placement).touched_bits()))

@@ -88,7 +88,7 @@ class User:
     def _heard(self) -> Broadcast:
         if self.received is None:
             raise DecodingError("the list of messages did not arrive")
-        if self.received.plan.layout is not self.layout and self.layout.placement.traits.changing:
+        if self.received.plan.layout is not self.layout and self.layout.changing:
             raise DecodingError("its cache has changed since that broadcast; use keep_files=True")
         return self.received
 

@@ -1,7 +1,7 @@
 """A placement has one job: it turns file sizes into a layout."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,11 +13,12 @@ from emulator.bits.field import GF2, Field
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.layout import Layout
 from emulator.layout.links import Links
+from emulator.layout.setting import Setting
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
-from emulator.support.quantities import Number, counted, fraction, plain, read_integer, share
+from emulator.support.quantities import Number, fraction, plain, read_integer, share
 
 MOST_USERS = 100_000
 MOST_USERS_IN_A_RUN = 1024
@@ -45,6 +46,8 @@ class Traits:
     """Its files are cut by placement delivery arrays."""
     dealt: bool = False
     """Those arrays are not centralized placement, and were chosen for a subpacketization."""
+    unasked: bool = False
+    """It took those arrays of its own accord, where the user may expect subsets."""
     changing: bool = False
     """The caches change after every delivery."""
 
@@ -53,16 +56,22 @@ class Placement(ABC):
     """A rule for which caches hold each bit. A subclass needs only a `name` and a `split`.
 
     There is a cache for each of `users`, and it holds `cache_fraction` of the library, or else
-    `cache_files` files. All that depends on the library is known once the placement is `fitted`.
+    `cache_files` files. All that depends on the library is known in the copy that `bind` makes.
     """
 
     name: str
     own_traits = Traits()
-    files: FileSizes
-    topology: Topology | None = None
+    goes_by_length = False
+    """Whether it may cut files of another length in another way."""
     field: Field = GF2
     """In a larger one, `split` cuts bytes and not bits."""
     keys = 0
+    labels: Sequence[Hashable] = ()
+    origin: "Placement | None" = None
+    """In a bound copy, the user's own placement. Then come its setting, and the parts of that."""
+    setting: Setting | None = None
+    files: FileSizes
+    topology: Topology | None = None
     links: Links | None = None
     antennas: int | None = None
 
@@ -133,29 +142,28 @@ class Placement(ABC):
             dealt=False,
         )
 
-    def with_topology(self, topology: Topology | None) -> Self:
-        """A copy whose caches are read through this topology, or with None by a user each."""
-        if topology and (self.topology or topology.caches != self.caches):
-            raise InputError(
-                f"the placement fills {counted(self.users, 'cache')}, but the access is to "
-                f"{topology.caches}; make them agree"
-            )
+    @property
+    def of_caches(self) -> Self:
+        """The same caches, as if each were a user."""
+        if not self.topology:
+            return self
         placement = copy(self)
-        placement.topology, placement.users = topology, topology.users if topology else self.caches
+        placement.topology, placement.users = None, self.caches
         return placement
 
-    def fitted(self, files: FileSizes) -> Self:
-        """A copy for a library of these files."""
-        placement = copy(self)
-        placement.files = files
-        if getattr(self, "files", None) != files:
-            if self._cache_files is not None:
-                placement._share = share_of(self._cache_files, files.count, "cache_files")
-            placement._fit()
-        return placement
+    def copy_in(self, setting: Setting) -> Self:
+        """The first step of `bind`: a copy that knows its setting, and has yet to `fit` it."""
+        own = copy(self)
+        own.setting, own.files, own.topology = setting, setting.files, setting.topology
+        own.links, own.antennas = setting.links, setting.antennas
+        own.users = own.topology.users if own.topology else own.caches
+        if self._cache_files is not None:
+            own._share = share_of(self._cache_files, own.files.count, "cache_files")
+        return own
 
-    def _fit(self) -> None:  # noqa: B027
-        """Makes the choices that depend on `files`."""
+    def fit(self) -> "Placement | None":
+        """Makes the choices that depend on the setting. It may give a placement to stand in."""
+        return None
 
     def kinds(self) -> Ints:
         """A number for each file. Files with the same number are split alike."""
@@ -163,7 +171,7 @@ class Placement(ABC):
         return self.files.lengths if alike else np.arange(self.files.count)
 
     def layout(self) -> Layout:
-        """The layout of the files that it is fitted to."""
+        """The layout of the files that it is bound to."""
         _, examples, split_of = np.unique(self.kinds(), return_index=True, return_inverse=True)
         bits = self.field.cut_bits
         if any(length % bits for length in self.files.histogram):
@@ -186,6 +194,7 @@ class Placement(ABC):
             even_length=self.even_bits(),
             symmetric=self.own_traits.symmetric,
             random=self.own_traits.random,
+            changing=self.own_traits.changing,
             placement=self,
             **self._layout_fields(),
         )

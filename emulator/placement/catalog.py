@@ -3,16 +3,19 @@
 from fractions import Fraction
 from typing import Any
 
+from emulator.layout.file_sizes import FileSizes
+from emulator.layout.setting import Setting
+from emulator.placement import rules
 from emulator.placement.access import ACCESS, read_topology
 from emulator.placement.arrays.compact import Compact
 from emulator.placement.arrays.parity import Parity
 from emulator.placement.arrays.pda import PDA
-from emulator.placement.base import Placement
+from emulator.placement.base import MOST_USERS_IN_A_RUN, Placement
+from emulator.placement.binding import ANTENNAS, bind
 from emulator.placement.code import CodeFile
 from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
-from emulator.placement.medium import ANTENNAS, LINKS, with_medium
 from emulator.placement.online.online import Online
 from emulator.placement.packets import Packets
 from emulator.placement.popular.by_arrays import PopularByArrays
@@ -20,6 +23,7 @@ from emulator.placement.popular.popular import Popular
 from emulator.placement.popular.ranked import Top
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.prefix import Prefix
+from emulator.placement.rules import Feature
 from emulator.placement.symmetric import Centralized
 from emulator.placement.unequal import Unequal
 from emulator.placement.xor import Xor
@@ -27,6 +31,7 @@ from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown
 from emulator.support.json_fields import field, numbers
 from emulator.support.options import Axis, Column, Given, Option
+from emulator.support.quantities import read_integer
 
 # Of two with one name, the first that the options mean is taken.
 _LISTED: tuple[type[Placement], ...] = (
@@ -101,11 +106,10 @@ def caches_in(given: Given) -> int | None:
 
 
 def from_options(caches: int, files: int, q: Fraction | None, given: Given) -> Placement:
+    """The placement as the user wrote it, not yet bound."""
     if isinstance(kind := kind_of(given), PlacementAuthor):
-        placement = kind.placement(caches, files, q)
-    else:
-        placement = Parameters.of_class(kind).build(kind, caches, q, given)
-    return with_medium(placement.with_topology(given[ACCESS]), given[LINKS], given[ANTENNAS])
+        return kind.placement(caches, files, q)
+    return Parameters.of_class(kind).build(kind, caches, q, given)
 
 
 def columns(placement: Placement) -> dict[str, Any]:
@@ -129,22 +133,23 @@ def format_version(placement: Placement) -> int:
 
 def to_json(placement: Placement) -> dict[str, Any]:
     """A placement and its topology as they are stored. It refuses those that cannot be."""
+    rules.check(placement, Feature.STORED)
     if not (topology := placement.topology):
         return StoredForm.of(placement).to_json()
-    if not topology.is_shared:
-        raise InputError(
-            "a network is stored only if every user has one cache; use run, verify or sweep"
-        )
     caches = [cache for (cache,) in topology.caches_of]
     return StoredForm.of(placement).to_json() | {ACCESS.name: caches}
 
 
-def from_json(fields: dict[str, Any]) -> Placement:
+def from_json(fields: dict[str, Any], files: FileSizes) -> Placement:
+    """A stored placement, bound to its files."""
     name = field(fields, "placement", str)
     found = (StoredForm.of_class(k).from_json(k, fields) for k in _LISTED if k.name == name)
     if (placement := next(filter(None, found), None)) is None:
         raise InputError(f"'{name}' is not a placement that can be stored")
-    if ACCESS.name not in fields:
-        return placement
-    caches_of = [[cache] for cache in numbers(fields[ACCESS.name], ACCESS.name)]
-    return placement.with_topology(read_topology(caches_of, placement.caches))
+    topology = None
+    if ACCESS.name in fields:
+        caches_of = [[cache] for cache in numbers(fields[ACCESS.name], ACCESS.name)]
+        topology = read_topology(caches_of, placement.caches)
+    users = topology.users if topology else placement.caches
+    read_integer(users, "the number of users", most=MOST_USERS_IN_A_RUN)
+    return bind(placement, Setting(files, topology))

@@ -22,7 +22,7 @@ MOST_TEXT_BYTES = 2_000_000
 class CodeFile(Packets):
     name = "code"
 
-    def __init__(self, code: Code, origin: str) -> None:
+    def __init__(self, code: Code, source: str) -> None:
         caches = [
             [
                 {
@@ -35,7 +35,7 @@ class CodeFile(Packets):
             for cache in code.caches
         ]
         super().__init__(code.labels, caches, code.field.size, len(code.keys))
-        self.code, self.origin = code, origin
+        self.code, self.source = code, source
 
     def _layout_fields(self) -> dict[str, Any]:
         return super()._layout_fields() | {"key_labels": [label or "1" for label in self.code.keys]}
@@ -70,7 +70,7 @@ class _Advice(PacketAdvice, of=CodeFile):
         sizes = sorted({len(cache) for cache in own.entries})
         entries = f"{sizes[0]} to " * (len(sizes) > 1) + counted(sizes[-1], "symbol")
         return [
-            f"Read {own.origin} as a code over {code.field}: {counted(code.files, 'file')} of "
+            f"Read {own.source} as a code over {code.field}: {counted(code.files, 'file')} of "
             f"{counted(len(code.labels), 'packet')} ({labels}), "
             + f"{counted(own.keys, 'key')}, "
             * bool(code.keys)

@@ -6,12 +6,13 @@ package asks `Advice.of(placement)`.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import comb
 from typing import Any, ClassVar, Self
 
 from emulator.placement.base import Placement
+from emulator.placement.binding import with_length
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.json_fields import field, ratio
 from emulator.support.options import Given, Option
@@ -19,10 +20,16 @@ from emulator.theory.means import Layers
 
 MOST_DEFAULT_DENOMINATOR = 10**7
 MOST_ADVISED_BITS = 2**33
+MOST_SIZES_TRIED = 3
+LONGER_FILES = "longer files (-F) come closer"
 FEWER_SUBFILES = "use --placement compact, which needs far fewer subfiles"
 
 Demand = tuple[int | None, ...]
 """The file that each user asks for. An idle user has None."""
+
+
+Cuts = Callable[[Placement], int]
+"""How many times longer than a placement's even length files must be, for a scheme to cut them."""
 
 
 def requests(demand: Demand) -> Counter[int]:
@@ -116,14 +123,27 @@ class Advice(Companion, of=Placement):
         """Why counts may differ from the closed forms."""
         return "Rounding: bits left over when the files are cut are cached nowhere"
 
-    def cure(self) -> str:
-        """What would bring the counts and the closed forms together."""
-        unit = self.placement.even_bits()
-        even = f"-F {unit * max(1, -(-self.placement.files.mean // unit))} divides evenly"
-        cures = [even] * (unit <= MOST_ADVISED_BITS)
+    def cure(self, cuts: Cuts | None = None) -> str:
+        """What would bring the counts and the closed forms together, under a scheme's `cuts`."""
+        cures = []
         if self.placement.traits.symmetric and self.subpacketization() > 1000:
-            cures.insert(0, FEWER_SUBFILES)
-        return ", or else ".join(cures) or "longer files (-F) come closer"
+            cures.append(FEWER_SUBFILES)
+        if even := self.even_size(cuts):
+            cures.append(even)
+        return ", or else ".join(cures) or LONGER_FILES
+
+    def even_size(self, cuts: Cuts | None) -> str | None:
+        """Names a file size that divides evenly. A placement may choose anew at another size."""
+        placement = self.placement
+        for tried in range(MOST_SIZES_TRIED if placement.files.equal else 0):
+            unit = placement.even_bits() * (cuts(placement) if cuts else 1)
+            length = unit * max(1, -(-placement.files.mean // unit))
+            if unit > MOST_ADVISED_BITS:
+                break
+            if not placement.goes_by_length or (tried and length == placement.files.mean):
+                return f"-F {length} divides evenly"
+            placement = with_length(placement, length)
+        return None
 
     def subpacketization(self) -> int:
         """The subfiles that it would cut a file into, were the file long enough."""
@@ -195,10 +215,6 @@ class StoredForm(Companion, of=Placement):
 
     def to_json(self) -> dict[str, Any]:
         placement = self.placement
-        if placement.traits.coded:
-            raise InputError("caches that hold XORs cannot be stored; use run, verify or sweep")
-        if not placement.is_plain:
-            raise InputError("fields, keys, links and antennas cannot be stored; use run or verify")
         q = list(placement.cache_fraction.as_integer_ratio())
         return {"placement": placement.name, "users": placement.caches, "cache_fraction": q}
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
+from emulator.placement.binding import bind, setting_for
 from emulator.support.authors import Plugin, authors_code, where
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted, short
@@ -46,7 +47,7 @@ class PlacementAuthor:
                 f"{where(author)} filled {counted(placement.users, 'cache')}, and there are {users}"
             )
         try:
-            placement.fitted(FileSizes(files))
+            bind(placement, setting_for(placement, FileSizes(files), None, None, None))
         except InputError as error:
             raise InputError(f"{where(author)} gave a placement in which {error}") from None
         return placement

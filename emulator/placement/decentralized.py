@@ -18,6 +18,7 @@ from emulator.placement.cache_sizes import CACHE_SIZES
 from emulator.placement.companions import (
     Advice,
     Cost,
+    Cuts,
     Demand,
     Parameters,
     StoredForm,
@@ -108,7 +109,7 @@ class Decentralized(Placement):
     def cache_shares(self) -> Sequence[Fraction]:
         return self.cache_sizes or super().cache_shares()
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         if self.packet_size is None and not self.files.ideal:
             bits = max(1, -(-max(self.files.histogram) // USUAL_MOST_PACKETS))
             self.packet_size = min(bits + (-bits % 8 if bits > 8 else 0), 2**48)
@@ -165,7 +166,7 @@ class _Advice(Advice, of=Decentralized):
         packets = counted(self._packets, "packet")
         return f"Finite random placement: subfiles stray from their ideal lengths with {packets}"
 
-    def cure(self) -> str:
+    def cure(self, cuts: Cuts | None = None) -> str:
         # Padding grows as Σ_S √x_S, whose square is the number of subsets that matter.
         doublings = sum(2 * log2(sqrt(q) + sqrt(1 - q)) for q in self.placement.cache_shares())
         enough = max(PACKETS_FOR_A_SUBSET << round(doublings), 4 * self._packets)

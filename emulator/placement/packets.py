@@ -61,16 +61,16 @@ class Packets(Placement):
                 self.uncoded.setdefault(file, []).append((packet, cache))
 
     def __repr__(self) -> str:
-        most, size = max(map(len, self.entries)), self.field.size
-        coded = (", with XORs" if size == 2 else ", with sums") * self.own_traits.coded
-        return (
-            f"<Packets: {self.numbered_packets} in a file, {counted(self.caches, 'cache')} of up "
-            "to "
-            f"{most} "
-            f"{'entry' if most == 1 else 'entries'}{coded}{f' over {self.field}' * (size > 2)}>"
-        )
+        most = max(map(len, self.entries))
+        held = f"{most} {'entry' if most == 1 else 'entries'}"
+        if self.own_traits.coded:
+            held += ", with XORs" if self.field.size == 2 else ", with sums"
+        if self.field.size > 2:
+            held += f" over {self.field}"
+        caches = counted(self.caches, "cache")
+        return f"<Packets: {self.numbered_packets} in a file, {caches} of up to {held}>"
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         files = self.files
         for number, cache in enumerate(self.entries):
             if (last := max((entry[0].max() for entry in cache), default=0)) >= files.count:
@@ -170,10 +170,6 @@ class _StoredForm(StoredForm, of=Packets):
 
     def to_json(self) -> dict[str, Any]:
         fields, entries = super().to_json(), self.placement.entries
-        if self.placement.labels or self.placement.name != Packets.name:
-            raise InputError(
-                "code files and packets with labels cannot be stored; use run or verify"
-            )
         caches = [[entry[:2, 0].tolist() for entry in cache] for cache in entries]
         return fields | {"packets": self.placement.numbered_packets, "caches": caches}
 

@@ -17,7 +17,15 @@ from emulator.placement import cache_sizes as unequal
 from emulator.placement.balancing_program import BalancingProgram, Lattice
 from emulator.placement.base import Placement, Traits
 from emulator.placement.cache_sizes import CACHE_SIZES, Sizes
-from emulator.placement.companions import Advice, Demand, Formulas, Parameters, StoredForm, requests
+from emulator.placement.companions import (
+    Advice,
+    Cuts,
+    Demand,
+    Formulas,
+    Parameters,
+    StoredForm,
+    requests,
+)
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.json_fields import field, number_rows
@@ -122,9 +130,9 @@ class _Advice(Advice, of=Unequal):
     def cause(self) -> str:
         return "Rounding: the program's subfiles and XORs are cut to whole bits"
 
-    def cure(self) -> str:
-        uneven = self.placement.files.mean % self.placement.even_length()
-        return super().cure() if uneven else "longer files lose less"
+    def cure(self, cuts: Cuts | None = None) -> str:
+        uneven = self.placement.files.mean % self.placement.even_bits()
+        return super().cure(cuts) if uneven else "longer files lose less"
 
 
 class _Parameters(Parameters, of=Unequal):

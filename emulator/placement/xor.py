@@ -45,7 +45,7 @@ class Xor(Placement):
         """The size M of a cache, in files."""
         return self.cache_fraction * self.files.count
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         files, users = self.files.count, self.caches
         if files > users or self.memory * users > 1:
             raise InputError(
@@ -59,7 +59,7 @@ class Xor(Placement):
         return Split.unheld(self.caches, length, unit)
 
     def even_length(self) -> int:
-        return (self.memory if hasattr(self, "files") else Fraction(1, self.caches)).denominator
+        return (self.memory if self.setting else Fraction(1, self.caches)).denominator
 
     def _layout_fields(self) -> dict[str, Any]:
         files = np.arange(self.files.count)

@@ -18,7 +18,7 @@ def read_link_file(path: Path) -> Any:
     """A networkx graph on "server" and the users, who count from 1 in the file and from 0 in it."""
     import networkx as nx
 
-    graph = nx.DiGraph()
+    graph = nx.DiGraph(read_from=str(path))
     for number, line in enumerate(read_text(path, "the links", MOST_TEXT_BYTES).split("\n"), 1):
         line = re.sub("[\"']", "", unicodedata.normalize("NFKC", line).partition("#")[0]).strip()
         if link := _LINK.fullmatch(line):

@@ -1,11 +1,13 @@
 """Says, in a line for each cause, what made a result other than the scheme."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from math import lcm
 
 from emulator.network.report import Report
 from emulator.placement.base import Placement
 from emulator.placement.companions import Advice
+from emulator.schemes.base import Scheme
 from emulator.support.quantities import count, counted, short
 
 NOTICEABLE = 0.01  # Of a closed form.
@@ -19,7 +21,15 @@ def fill(placement: Placement, cache_bits: Sequence[int]) -> Fraction:
     return sum(cache_bits) / meant if meant else Fraction(1)
 
 
-def underfill(placement: Placement, filled: Fraction | float) -> str | None:
+def cure(placement: Placement, schemes: Iterable[Scheme]) -> str:
+    """What to do so that files divide evenly under all of these schemes."""
+    each = [scheme.cuts for scheme in schemes if scheme.cuts]
+    return Advice.of(placement).cure(lambda own: lcm(*(cuts(own) for cuts in each)))
+
+
+def underfill(
+    placement: Placement, filled: Fraction | float, schemes: Iterable[Scheme] = ()
+) -> str | None:
     """Says that the caches are well under their size, if they are, and what to do."""
     if filled >= WELL_FILLED:
         return None
@@ -27,18 +37,18 @@ def underfill(placement: Placement, filled: Fraction | float) -> str | None:
     state = (
         f"hold only {float(filled):.0%} of {memory}" if filled else f"are empty, not at {memory}"
     )
-    cure = Advice.of(placement).cure()
+    advice = cure(placement, schemes)
     bits = counted(round(placement.files.mean), "bit")
-    return f"The caches {state}: files of {bits} are too short for this placement; {cure}."
+    return f"The caches {state}: files of {bits} are too short for this placement; {advice}."
 
 
 def is_off(rate: float | None, theory: float | None) -> bool:
     return rate is not None and theory is not None and abs(rate - theory) > NOTICEABLE * theory
 
 
-def cause(placement: Placement) -> str:
+def cause(placement: Placement, scheme: Scheme) -> str:
     """Why a measured rate is noticeably off its closed form, and what would help."""
-    return f"{Advice.of(placement).cause()}; {Advice.of(placement).cure()}."
+    return f"{Advice.of(placement).cause()}; {cure(placement, [scheme])}."
 
 
 def gap_closed(
@@ -55,8 +65,8 @@ def gap_closed(
 
 
 def explain(reports: Sequence[Report], placement: Placement, filled: Fraction) -> Iterator[str]:
-    files = placement.files
-    if empty := underfill(placement, filled):
+    files, schemes = placement.files, [report._scheme for report in reports]
+    if empty := underfill(placement, filled, schemes):
         yield empty
     if not files.equal:
         yield "Unequal files: a rate is in files of the mean length, and no cut-set bound holds."
@@ -67,11 +77,11 @@ def explain(reports: Sequence[Report], placement: Placement, filled: Fraction) -
         bits = counted(max(1, round(abs(excess) * files.mean)), "bit")
         amount = f"{abs(share):.1%}" if abs(share) >= NOTICEABLE / 10 else bits
         advice = Advice.of(placement)
-        side, cure = "over" if excess > 0 else "under", f"; {advice.cure()}"
-        yield (
-            f"{advice.cause()}, so {farthest.scheme} is {amount} {side} its closed form"
-            f"{cure * (abs(share) > NOTICEABLE)}."
-        )
+        side = "over" if excess > 0 else "under"
+        said = f"{advice.cause()}, so {farthest.scheme} is {amount} {side} its closed form"
+        if abs(share) > NOTICEABLE:
+            said += f"; {cure(placement, schemes)}"
+        yield f"{said}."
     padded = max(reports, key=lambda report: report.padding_bits)
     if padded.padding_bits:
         yield (

@@ -1,7 +1,7 @@
 """The options that the commands share. Placements, schemes and channels declare their own."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,9 +12,9 @@ from emulator.network.loss import channel
 from emulator.placement import catalog
 from emulator.placement.access import ACCESS
 from emulator.placement.arrays.pda import ARRAY
+from emulator.placement.binding import ANTENNAS, LINKS
 from emulator.placement.cache_sizes import CACHE_SIZES
 from emulator.placement.code import CODE
-from emulator.placement.medium import ANTENNAS, LINKS
 from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.readers.frames import Frame
 from emulator.readers.log_formats import line_format
@@ -262,6 +262,12 @@ _EXCLUSIVE: tuple[tuple[Option[Any], ...], ...] = (
     (SEPARATOR, LINE_FORMAT),
     (ARRAY, CACHE_SIZES, CODE),
 )
+
+
+def options_in(takes: Sequence[str]) -> dict[Option[Any], str]:
+    """The options that are named, or whose panel is, each with its panel."""
+    listed = ((option, panel) for panel, options in PANELS.items() for option in options)
+    return {option: panel for option, panel in listed if panel in takes or option.name in takes}
 
 
 def read(typed: Mapping[str, object]) -> Given:

@@ -1,7 +1,7 @@
 """Turns the options that the commands share into one network, with what was left out filled in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import lcm
 from pathlib import Path
@@ -13,20 +13,22 @@ from emulator import theory
 from emulator.demands import patterns
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.layout import Layout
+from emulator.layout.setting import Setting
 from emulator.network.folder import Folder
 from emulator.network.footprint import footprint
 from emulator.network.library import Library
 from emulator.network.loss.channel import LossyChannel
-from emulator.network.network import Network, check_channel
-from emulator.placement import catalog
+from emulator.network.network import Network
+from emulator.placement import catalog, rules
 from emulator.placement.access import ACCESS
 from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement, share_of
+from emulator.placement.binding import ANTENNAS, LINKS, bind, setting_for
 from emulator.placement.code import CODE
 from emulator.placement.companions import Advice, Cost
 from emulator.placement.custom import PlacementAuthor
-from emulator.placement.online.online import Online
 from emulator.placement.popularity import POPULARITY
+from emulator.placement.rules import Feature
 from emulator.plans.demand import Demand, pattern, requesters
 from emulator.runs.options import (
     CACHE_FILES,
@@ -120,7 +122,7 @@ class Setup:
 
     given: Given
     placement: Placement
-    """Fitted to the files."""
+    """Bound to its setting."""
     demand: Demand
 
     @classmethod
@@ -132,11 +134,6 @@ class Setup:
         Only a setup for `rounds` of a model or a log may have caches that change.
         """
         catalog.check_options(given)
-        if catalog.kind_of(given) is Online and (ideal or not rounds):
-            raise InputError(
-                "online caches change from round to round; measure them with `ccemu compare`, or "
-                "with `ccemu sweep` on a model or a log"
-            )
         library, access = given[LIBRARY], given[ACCESS]
         demand = given_demand(given, library.names if library else None)
         if code := given[CODE]:  # Its first demand, or its first of the pattern.
@@ -158,13 +155,15 @@ class Setup:
         q, author = cache_fraction(given, files), catalog.kind_of(given)
         caches = catalog.caches_in(given) or (access.caches if access else users)
         placement = catalog.from_options(caches, files, q, given)
-        placement = placement.fitted(file_sizes(given, placement, files, ideal, sizes))
+        setting = setting_for(placement, FileSizes(files), access, given[LINKS], given[ANTENNAS])
+        placement = bound(given, placement, setting, ideal=ideal, sizes=sizes, rounds=rounds)
         if isinstance(author, PlacementAuthor) and q is not None:
             author.check_size(placement, q)
         setup = cls(given, placement, demand or patterns.most_distinct(users, files))
         if channel := setup.channel():
             channel.check_users(users)
-            check_channel(placement, channel)
+        if channel or not ideal:
+            rules.check_run(placement, lossy=bool(channel))
         return setup
 
     @property
@@ -194,11 +193,11 @@ class Setup:
     @property
     def notes_for_one_demand(self) -> list[str]:
         """The notes of a command that draws no requests from a popularity."""
-        unused = POPULARITY in self.given and POPULARITY not in catalog.options_of(
-            catalog.kind_of(self.given)
-        )
+        heeded = POPULARITY in catalog.options_of(catalog.kind_of(self.given))
+        if heeded or POPULARITY not in self.given:
+            return self.notes
         where = f"{self.placement_name} placement and one demand; --placement popular heeds it"
-        return [*self.notes, *[no_effect(POPULARITY, where)] * unused]
+        return [*self.notes, no_effect(POPULARITY, where)]
 
     def subfiles(self, layout: Layout | None = None) -> int:
         """The subpacketization, of a layout or by formula. What arrays leave over is no subfile."""
@@ -276,20 +275,36 @@ class Setup:
         }
 
 
-def file_sizes(
-    given: Given, placement: Placement, files: int, ideal: bool, sizes: Floats | None
-) -> FileSizes:
+def bound(
+    given: Given,
+    placement: Placement,
+    setting: Setting,
+    *,
+    ideal: bool = False,
+    sizes: Floats | None = None,
+    rounds: bool = False,
+) -> Placement:
+    """Binds a placement, once the ideal files of the setting have their lengths."""
+    files, length = setting.files, given[FILE_SIZE]
     if library := given[LIBRARY]:
-        return library.file_sizes
-    length = given[FILE_SIZE]
-    if ideal and not length and sizes is None:
-        return FileSizes(files)
-    if length is None:
-        placement = placement.fitted(FileSizes(files))
-        length = Advice.of(placement).default_length()
-        length = lcm(length, placement.even_bits()) if placement.antennas else length
-        for scheme in [*given.get(SCHEMES, ()), BUILT_IN["zf"]]:
-            if not isinstance(scheme, str) and scheme.cuts and scheme.applies_to(placement):
-                length = lcm(length, scheme.even_length(placement))
-        length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)
-    return FileSizes(files, length) if sizes is None else in_proportion(sizes, length)
+        files = library.file_sizes
+    elif length or sizes is not None or not ideal:
+        if length is None:
+            length = _default_length(given, bind(placement, setting))
+            length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)
+        files = FileSizes(files.count, length) if sizes is None else in_proportion(sizes, length)
+    placement = bind(placement, replace(setting, files=files))
+    if ideal:
+        rules.check(placement, Feature.FORMULAS)
+    if not rounds:
+        rules.check(placement, Feature.FIXED_DEMANDS)
+    return placement
+
+
+def _default_length(given: Given, placement: Placement) -> int:
+    length = Advice.of(placement).default_length()
+    length = lcm(length, placement.even_bits()) if placement.antennas else length
+    for scheme in [*given.get(SCHEMES, ()), BUILT_IN["zf"]]:
+        if not isinstance(scheme, str) and scheme.cuts and scheme.applies_to(placement):
+            length = lcm(length, scheme.even_length(placement))
+    return length

@@ -28,7 +28,8 @@ class PatternTally:
 class Tally:
     """One scheme's deliveries. Its rates count only if it has no failures.
 
-    `failed` has each demand that failed, with its problems. The leaks are the most in any delivery.
+    `failed` has each demand that failed, with its problems. The leaks, and the bits on each link,
+    are the most in any delivery.
     """
 
     scheme: str
@@ -40,10 +41,8 @@ class Tally:
     failed: list[FailedDemand] = field(default_factory=list)
     leaked_bits: int | None = None
     leaked_to_users: tuple[int, ...] = ()
-
-    @property
-    def deliveries(self) -> int:
-        return sum(own.demands for own in self.patterns.values())
+    link_bits: dict[tuple[int | str, int], int] = field(default_factory=dict)
+    deliveries: int = 0
 
     @property
     def failures(self) -> int:
@@ -63,13 +62,20 @@ class Tally:
             self.worst_rate, self.worst_demand = rate, demand
         own = self.patterns.setdefault(pattern(demand), PatternTally())
         own.demands += count
+        self.deliveries += count
         if not found:
             own.worst_rate = max(rate, own.worst_rate or Fraction(0))
             return
         self.failed.append(FailedDemand(demand, found))
         own.failures += count
 
-    def add_leaks(self, report: Report) -> None:
+    def add_details(self, report: Report, leaks: bool) -> None:
+        self.users_send |= report.sent_bits is not None
+        if report._layout.links is not None:
+            for link, bits in report.link_bits.items():
+                self.link_bits[link] = max(bits, self.link_bits.get(link, 0))
+        if not leaks:
+            return
         if report.leaked_bits is not None:
             self.leaked_bits = max(report.leaked_bits, self.leaked_bits or 0)
         each = zip_longest(report.leaked_to_users, self.leaked_to_users, fillvalue=0)

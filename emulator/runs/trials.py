@@ -52,13 +52,17 @@ class Trials:
         return cls(kind, {demand: weight / total for demand, weight in weights.items()}, not is_all)
 
     @classmethod
-    def within(cls, setup: Setup, wanted: DemandClass, most: int) -> "Trials":
-        """Every demand of a class, or a sample if they are more than `most`."""
+    def within(cls, setup: Setup, wanted: DemandClass, most: int, askers: list[int]) -> "Trials":
+        """Every demand of a class among the `askers`, or a sample if they are more than `most`."""
+
+        def seated(demand: Demand) -> Demand:
+            return tuple(map(dict(zip(askers, demand, strict=True)).get, users))
+
+        users = range(setup.placement.users)
         if sum(wanted.counts) <= most:
-            return cls.listed(setup, wanted)
-        return cls.listed(
-            setup, wanted.sample(min(most, SAMPLES), setup.given.get(SEED, 0)), "sample"
-        )
+            return cls.listed(setup, map(seated, wanted))
+        sample = wanted.sample(min(most, SAMPLES), setup.given.get(SEED, 0))
+        return cls.listed(setup, map(seated, sample), "sample")
 
     @classmethod
     def every(cls, setup: Setup, most: int) -> "Trials | None":

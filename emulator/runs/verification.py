@@ -1,20 +1,19 @@
 """Delivers every demand, or demands that stand for them, under each scheme."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import compress, islice
+from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from emulator.demands.classes import DemandClass
-from emulator.demands.patterns import all_patterns, demand_of
+from emulator.demands.patterns import Pattern, all_patterns, demand_of
+from emulator.layout.links import relays_in
 from emulator.network.network import Network
-from emulator.network.rounds import LEFT, Rounds
+from emulator.network.rounds import LEFT, Alone, Rounds
+from emulator.placement.base import Placement
 from emulator.placement.code import CODE
 from emulator.plans.demand import Demand, as_array, pattern
-from emulator.plans.memo import sharing
-from emulator.plans.notation import demand_label
+from emulator.plans.notation import demand_label, named_users
 from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
 from emulator.runs.options import PATTERN
@@ -22,7 +21,8 @@ from emulator.runs.setup import Setup
 from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
 from emulator.schemes.base import Scheme
-from emulator.support.arrays import Flags, groups, ints
+from emulator.support.arrays import groups, ints
+from emulator.support.errors import InputError
 from emulator.support.progress import Progress
 from emulator.support.text import abridged
 from emulator.theory.bounds import best_uncoded_peak
@@ -43,74 +43,64 @@ def deliver_all(
     """Delivers each demand under each scheme, and adds to `notes` what the plans say."""
     tallies, demands = [Tally(scheme.name) for scheme in schemes], list(weights)
     progress.expect(len(demands))
-    batches: Iterable[tuple[slice, Flags]] = [
-        (slice(None), np.ones((len(demands), len(schemes)), np.bool_))
-    ]
-    if len(demands) >= LEAST_DEMANDS_FOR_BATCHES and Rounds.suit(network) and not leaks:
-        batches = _in_batches(network, schemes, weights, tallies, notes)
-    for span, left in batches:
-        for demand, which in zip(demands[span], left.tolist(), strict=True):
-            with sharing():
-                for scheme, tally in compress(zip(schemes, tallies, strict=True), which):
-                    report = network.deliver(demand, scheme)
-                    found = problems(report, network.library.names)
-                    tally.add(demand, report.rate, weights[demand], found)
-                    tally.users_send |= report.sent_bits is not None
-                    notes |= dict.fromkeys(report.notes)
-                    if leaks:
-                        tally.add_leaks(report)
-            progress.advance(1)
-    return tallies
-
-
-def _in_batches(
-    network: Network,
-    schemes: Sequence[Scheme],
-    weights: Mapping[Demand, Any],
-    tallies: list[Tally],
-    notes: dict[str, None],
-) -> Iterator[tuple[slice, Flags]]:
-    """Tallies the demands that pass in a batch, and marks for each scheme those that are left."""
-    demands = list(weights)
-    for span, results in Rounds(network).deliver(ints(list(map(as_array, demands))), schemes):
-        own, left = demands[span], np.array([result.plan_of == LEFT for result in results])
-        for tally, result, undone in zip(tallies, results, left, strict=True):
+    in_batches = len(demands) >= LEAST_DEMANDS_FOR_BATCHES and not leaks
+    for done in Rounds(network).deliver(ints(list(map(as_array, demands))), schemes, in_batches):
+        tally = tallies[done.scheme]
+        before = tally.deliveries
+        if isinstance(done, Alone):
+            report = done.report
+            found = problems(report, network.library.names)
+            tally.add(report.demand, report.rate, weights[report.demand], found)
+            tally.add_details(report, leaks)
+            notes |= dict.fromkeys(report.notes)
+        else:
+            own, result = demands[done.span], done.result
             for number, places in sorted(groups(result.plan_of), key=lambda group: group[1][0]):
-                if number == LEFT or (planned := result.plans[number]).contradicts_theory(
-                    network.placement
-                ):
-                    undone[places] = True
-                    continue
-                alike = Counter(weights[own[at]] for at in places.tolist())
-                weight = sum(share * count for share, count in alike.items())
-                rate = network.layout.in_files(int(result.bits[places[0]]))
-                tally.add(own[places[0]], rate, weight, [], len(places))
-                tally.users_send |= planned.scheme.users_send
-                notes |= dict.fromkeys(planned.plan.notes)
-        yield span, left.T
+                if number != LEFT:
+                    alike = Counter(weights[own[at]] for at in places.tolist())
+                    weight = sum(share * count for share, count in alike.items())
+                    rate = network.layout.in_files(int(result.bits[places[0]]))
+                    tally.add(own[places[0]], rate, weight, [], len(places))
+                    tally.users_send |= result.plans[number].scheme.users_send
+                    notes |= dict.fromkeys(result.plans[number].plan.notes)
+        if tally is tallies[-1]:
+            progress.advance(tally.deliveries - before)
+    return tallies
 
 
 def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
     """All N^K demands if they are at most `most`, or else patterns, or else a sample.
 
-    A code file, `only` or a pattern narrows them down.
+    A code file, `only` or a pattern narrows them down, and relays ask for nothing.
     """
     placement, counts, code = setup.placement, setup.given[PATTERN], setup.given[CODE]
-    wanted = (
-        DemandClass.of(placement.users, setup.files.count, only, counts) if only or counts else None
-    )
-    if code and any(scheme.name == "code" for scheme in setup.schemes()):
-        return Trials.listed(
-            setup, (own for own in code.code.deliveries if not wanted or own in wanted)
-        )
+    by_code = code and any(scheme.name == "code" for scheme in setup.schemes())
+    relays = set() if by_code else idle_relays(placement, only, counts)
+    askers = [user for user in range(placement.users) if user not in relays]
+    wanted = None
+    if only or counts or relays:
+        wanted = DemandClass.of(len(askers), setup.files.count, only, counts)
+    if code and by_code:
+        if not (own := [d for d in code.code.deliveries if not wanted or d in wanted]):
+            raise InputError(
+                f"{code.source} has no such demand; add one, or leave out --pattern and --only"
+            )
+        return Trials.listed(setup, own)
     if wanted:
-        return Trials.within(setup, wanted, most)
+        return Trials.within(setup, wanted, most, askers)
     interchangeable = placement.traits.symmetric and placement.traits.uniform and setup.files.equal
     trials = Trials.every(setup, most)
     ours = all(scheme.built_in for scheme in setup.schemes())
     if not trials and interchangeable and ours and placement.links is None:
         trials = Trials.by_pattern(setup, max(most, MOST_PATTERNS))
     return trials or Trials.sampled(setup, most)
+
+
+def idle_relays(placement: Placement, only: str | None, counts: Pattern | None) -> set[int]:
+    """The relays, unless the class of demands has more users than are left without them."""
+    relays = relays_in(placement.links or {})
+    active = sum(counts) if counts else DemandClass.active_in(only, placement.users)
+    return relays if (active or 0) <= placement.users - len(relays) else set()
 
 
 class Verification:
@@ -121,6 +111,12 @@ class Verification:
         self.trials, self.leaks = trials, leaks or bool(placement.keys)
         self.tallies = [Tally(scheme.name) for scheme in self._schemes]
         self.notes, self.best_uncoded = [*setup.notes, *_left_out_by_code(setup)], None
+        relays = relays_in(placement.links or {})
+        if idle := [k for k in relays if all(own[k] is None for own in trials.weights)]:
+            self.notes.append(
+                f"Taken for relays, which ask for nothing: {named_users(idle)}. With "
+                f"active:{placement.users} as the class of demands, they ask too."
+            )
         self.converse = None if trials.chosen else setup.converse()
         if self.converse is not None:
             self.best_uncoded = best_uncoded_peak(
@@ -129,7 +125,7 @@ class Verification:
 
     def run(self, progress: Progress) -> None:
         network, placement = self.setup.network(), self.setup.placement
-        empty = underfill(placement, fill(placement, list(map(len, network.caches))))
+        empty = underfill(placement, fill(placement, list(map(len, network.caches))), self._schemes)
         notes = dict.fromkeys(filter(None, [empty, *self.setup.schemes_left_out]))
         self.tallies = deliver_all(
             network, self._schemes, self.trials.weights, progress, notes, self.leaks
@@ -164,5 +160,5 @@ def _left_out_by_code(setup: Setup) -> list[str]:
     named = (
         f"{','.join(map(str, own))} (like {demand_label(demand_of(own), files)})" for own in lacking
     )
-    listed = abridged(named, len(lacking), 10).replace("), ", "); ")
+    listed = abridged(named, len(lacking), 10, "; ")
     return [f"The code leaves out the pattern{'s' * (len(lacking) > 1)} {listed}."]

@@ -1,17 +1,17 @@
 """`em.verify`: a placement and a scheme on many demands, from Python."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from emulator.demands.patterns import Pattern, most_distinct
-from emulator.placement.access import read_topology
+from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
-from emulator.placement.medium import with_medium
+from emulator.placement.binding import setting_for
 from emulator.plans.demand import checked
 from emulator.runs.options import FILES, read
-from emulator.runs.setup import Setup, file_sizes
+from emulator.runs.setup import Setup, bound
 from emulator.runs.tally import FailedDemand, PatternTally
 from emulator.runs.trials import Trials
 from emulator.runs.verification import MOST_DEMANDS, Verification, trials_for
@@ -35,6 +35,7 @@ class Verified:
     leaked_bits: int | None = field(repr=False)
     leaked_to_users: tuple[int, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
+    link_bits: Mapping[tuple[int | str, int], int] = field(repr=False, default_factory=dict)
 
 
 def verify(
@@ -55,7 +56,8 @@ def verify(
     The library is `files` random files, by default one for each user, of `file_size` bits or else
     of a small size that divides evenly. `demands` is a list of them, or a class such as
     `"distinct"`, `"every-file"` or `"active:2"`. By default it is all N^K, or a sample if those are
-    over 5,000. `access`, `links` and `antennas` are as for `Network`.
+    over 5,000. `access`, `links` and `antennas` are as for `Network`. With links, relays ask for
+    nothing unless the demands say so, and `link_bits` has the most that each link carried.
 
     The result has M as `cache_files`, the `worst_rate` and the `mean_rate`, and `patterns`, with
     those figures for each pattern. Each of its `failures` has a `demand` and its `problems`. With
@@ -67,14 +69,11 @@ def verify(
     (Fraction(1, 1), Fraction(1, 1), 27, ())
     """
     expect(placement, Placement, "the placement", "one like em.Centralized(3, '1/3')")
-    if placement.traits.changing:
-        raise InputError("online caches change from round to round; measure them with em.compare")
-    if access is not None:
-        placement = placement.with_topology(read_topology(access, placement.caches))
-    placement = with_medium(placement, links, antennas)
     given = read({"scheme": [scheme], "files": files, "file_size": file_size, "seed": seed})
-    count, users = given.get(FILES, placement.users), placement.users
-    placement = placement.fitted(file_sizes(given, placement, count, ideal=False, sizes=None))
+    setting = setting_for(placement, FileSizes(1), access, links, antennas)
+    users = setting.topology.users if setting.topology else placement.caches
+    count = given.get(FILES, users)
+    placement = bound(given, placement, replace(setting, files=FileSizes(count)))
     setup = Setup(given, placement, most_distinct(users, count))
     if len(setup.schemes()) > 1:
         raise InputError("verify takes one scheme; name it, or give a function")
@@ -96,4 +95,5 @@ def verify(
         leaked_bits=tally.leaked_bits,
         leaked_to_users=tally.leaked_to_users,
         notes=tuple(verification.notes),
+        link_bits=tally.link_bits,
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
-from emulator.placement.companions import Advice, Formulas
+from emulator.placement.companions import Advice, Cuts, Formulas
 from emulator.plans.demand import Demand
 from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
@@ -24,8 +24,7 @@ class Scheme:
     """Says what a placement lacks, if the scheme does not apply to it."""
     formula: Callable[[Placement, Demand], Fraction | None] | None = None
     """Its bits under ideal subfile lengths, where the placement does not know them."""
-    cuts: Callable[[Placement], int] | None = None
-    """How many times longer than the placement's even length its files must be to divide."""
+    cuts: Cuts | None = None
     fit: Callable[[Any, Placement], Callable[[Layout, Demand], Plan]] | None = None
     """Adapts `plan` to a placement, as `auto` must to know its candidates."""
     built_in: bool = True
@@ -89,8 +88,9 @@ def left_out(schemes: Iterable[Scheme], placement: Placement) -> list[str]:
     slow = [
         s.name for s in schemes if s.in_all and s.applies_to(placement) and s.is_slow_on(placement)
     ]
-    note = (
+    if not slow:
+        return []
+    return [
         f"Left out of all and auto, as too slow for {placement.users:,} users on these arrays: "
         f"{', '.join(slow)}. Name one with --scheme to run it."
-    )
-    return [note] * bool(slow)
+    ]

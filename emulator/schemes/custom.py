@@ -11,6 +11,8 @@ from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.layout.links import SERVER
 from emulator.layout.piece import Piece
+from emulator.placement import rules
+from emulator.placement.rules import Feature
 from emulator.plans import beams
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.notation import named_users
@@ -180,6 +182,8 @@ class _Draft(dict[Piece, int]):
         routes = [message[1:] for message in self._messages]
         routes += [(SERVER, None)] * (plan.messages - len(routes))
         plan = replace(plan, senders=ints([sender for sender, _ in routes]))
+        if xors.are_slots and not plan.from_server:
+            rules.check(None, Feature.SLOTS, Feature.USERS_SEND)
         if any(to is not None for _, to in routes):
             everyone = range(layout.users)
             hearers = [subsets.of(everyone if to is None else to, layout.users) for _, to in routes]

@@ -108,7 +108,7 @@ def _needs(placement: Placement) -> str | None:
         return "online caches need a server that every user overhears"
     if placement.traits.random and placement.cache_fraction < 1:
         return "random caches leave some bits in none, and the server is silent"
-    if 0 not in (Formulas.of(placement.with_topology(None)).shares() or ()):
+    if 0 not in (Formulas.of(placement.of_caches).shares() or ()):
         return None
     if isinstance(placement, Centralized):
         return f"{_UNCACHED}, so it needs t = Kq of 1 or more"

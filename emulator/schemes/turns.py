@@ -68,7 +68,7 @@ def _turns(topology: Topology, files: FileSizes, demand: Demand) -> list[Demand]
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     assert placement.topology is not None
-    of_caches = placement.with_topology(None)
+    of_caches = placement.of_caches
     scheme = _scheme_of_a_turn(of_caches.traits.symmetric)
     each_turn = _turns(placement.topology, placement.files, demand)
     forms = [scheme.closed_form(of_caches, turn) for turn in each_turn]

@@ -62,7 +62,7 @@ def _plan(layout: Layout, demand: Demand) -> Plan:
     more = sum(comb(layout.users, t) * _parts(layout.users, t, layout.antennas) for t in sizes)
     note = f"Zf cuts the subfiles further, so its subpacketization is up to {more:,}."
     plan = plan_by(zf, layout, demand)
-    return replace(plan, notes=(note,) * (more > layout.subpacketization))
+    return replace(plan, notes=(note,)) if more > layout.subpacketization else plan
 
 
 def _parts(users: int, holders: int, antennas: int) -> int:
@@ -86,11 +86,11 @@ def _cuts(placement: Placement) -> int:
 def _needs(placement: Placement) -> str | None:
     if not placement.antennas:
         return "give the server's antennas, like --antennas 2"
-    return (
-        None
-        if placement.traits.symmetric
-        else "it needs equal subfiles, as centralized placement has"
-    )
+    if placement.topology:
+        return "it needs a cache for each user; leave out --access"
+    if not placement.traits.symmetric:
+        return "it needs equal subfiles, as centralized placement has"
+    return None
 
 
 SCHEME = Scheme("zf", _plan, _needs, _formula, _cuts, tailored=True)

@@ -51,8 +51,7 @@ class Manifest:
         read_integer(len(files), "the number of files", 1)
         read_integer(sum(file.size for file in files), "the library's size", 0, MOST_LIBRARY_BYTES)
         sizes = FileSizes.of([8 * file.size for file in files], [file.name for file in files])
-        placement = catalog.from_json(cast(dict[str, Any], fields))
-        return cls(footprint(placement).placement.fitted(sizes), files)
+        return cls(catalog.from_json(cast(dict[str, Any], fields), sizes), files)
 
 
 def encoded(fields: object) -> bytes:

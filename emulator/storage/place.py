@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
+from emulator.layout.setting import Setting
 from emulator.network import folder
 from emulator.network.cache import CacheIndex
 from emulator.network.footprint import footprint
@@ -10,6 +11,7 @@ from emulator.network.library import Library
 from emulator.network.server import Server
 from emulator.placement import catalog
 from emulator.placement.base import Placement
+from emulator.placement.binding import bind
 from emulator.storage import record
 from emulator.storage.cache_file import write_cache
 from emulator.storage.disk import SplitFiles, digest_of
@@ -50,7 +52,8 @@ def place(
     No file gets its name until all are written, and the record gets its name last.
     """
     found = folder.scan(library)
-    entries, size = found.entries, footprint(placement.fitted(found.file_sizes))
+    entries = found.entries
+    size = footprint(bind(placement, Setting(found.file_sizes, placement.topology)))
     size.require(size.layout_bytes(caches=1))
     check_home(home, placement.users, library, overwrite)
     total = sum(entry.size for entry in entries)

@@ -12,13 +12,14 @@ from emulator.network.decoding.diagnosis import why_not
 from emulator.network.decoding.recipe import Recipe
 from emulator.network.report import Failure
 from emulator.network.server import Server
+from emulator.placement import rules
+from emulator.placement.rules import Feature
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
 from emulator.storage.disk import SplitFiles
 from emulator.storage.record import Record, check_at_rest
 from emulator.storage.stream import write_stream
-from emulator.support.errors import InputError
 from emulator.support.progress import Progress
 
 
@@ -31,7 +32,7 @@ class Delivery:
         self._server = Server(record.manifest.placement, layout, SplitFiles(layout, paths))
         self.plan = self._server.plan(demand, counting_headers(scheme))
         if not self.plan.from_server:
-            raise InputError(f"in scheme {scheme.name} users send, not the server; use `ccemu run`")
+            rules.check(None, Feature.STORED, Feature.USERS_SEND)
         needed = {*requesters(self.plan.demand), *np.unique(self.plan.xors.file).tolist()}
         self._entries = {file: record.entry(file) for file in sorted(needed)}
         paths |= {file: entry.path for file, entry in self._entries.items()}

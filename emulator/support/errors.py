@@ -25,6 +25,10 @@ class InputError(ValueError):
 class TooLargeError(InputError):
     """A request past a stated limit, refused before the work starts."""
 
+    def __init__(self, cause: str, cure: str = "") -> None:
+        super().__init__(f"{cause}; {cure}" if cure else cause)
+        self.cause = cause
+
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is.

@@ -56,7 +56,8 @@ def require_memory(needed: int, what: str, cure: str) -> None:
     if needed > memory_limit():
         raise TooLargeError(
             f"{what} would need about {in_bytes(needed)} of memory, "
-            f"and the limit here is {in_bytes(memory_limit())}; {cure}"
+            f"and the limit here is {in_bytes(memory_limit())}",
+            cure,
         )
 
 

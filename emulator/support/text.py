@@ -51,7 +51,9 @@ def composed(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
-def abridged(items: Iterable[str], total: int, most: int = MOST_ITEMS_IN_A_LINE) -> str:
-    """The first few items with commas between, and how many more there are."""
-    shown = ", ".join(islice(items, most))
+def abridged(
+    items: Iterable[str], total: int, most: int = MOST_ITEMS_IN_A_LINE, between: str = ", "
+) -> str:
+    """The first few items, and how many more there are."""
+    shown = between.join(islice(items, most))
     return shown if total <= most else f"{shown} and {total - most:,} more"

@@ -10,9 +10,11 @@ from typing import Any
 from emulator.demands.model import Fixed
 from emulator.plans.demand import requesters
 from emulator.runs import differences
+from emulator.schemes.base import Scheme
+from emulator.support.arrays import Ints
 from emulator.support.quantities import plain
-from emulator.sweeps.measure import Amount, Totals
 from emulator.sweeps.running import Point
+from emulator.sweeps.totals import Totals
 
 # The 97.5% quantile of Student's t, for 1 to 19 degrees of freedom.
 STUDENT = (
@@ -24,7 +26,7 @@ STUDENT = (
 )
 
 
-def batch_means(totals: Sequence[Amount], rounds: Sequence[Amount]) -> list[float]:
+def batch_means(totals: Sequence[float], rounds: Sequence[int]) -> list[float]:
     return [float(total / count) for total, count in zip(totals, rounds, strict=True) if count]
 
 
@@ -43,43 +45,42 @@ class Averages:
     point: Point
     sums: Totals
 
-    def columns(self, scheme: str) -> dict[str, Any]:
-        setup = self.point.job.setup
+    def columns(self, scheme: Scheme) -> dict[str, Any]:
+        setup, sums, own = self.point.job.setup, self.sums, self.sums.schemes[scheme.name]
         columns: dict[str, Any] = {
-            "scheme": scheme,
-            "mean_theory": self._formula(scheme, "theory"),
-            "mean_cutset": self._formula("", "cutset"),
-            "mean_distinct": float(self._mean("", "distinct")),
-            "mean_requests": float(self._mean("", "requests")),
+            "scheme": scheme.name,
+            "mean_theory": None if own.theory is None else float(self._mean(own.theory)),
+            "mean_cutset": None if sums.cutset is None else float(self._mean(sums.cutset)),
+            "mean_distinct": float(self._mean(sums.distinct)),
+            "mean_requests": float(self._mean(sums.requests)),
             "converse": self._converse,
-            "failures": self.sums.total(scheme, "failures"),
+            "failures": own.failures,
         }
-        if self.sums.fill is None:
+        if sums.fill is None:
             return columns
         file = setup.files.mean or Fraction(1)
-        for name in ("bits", "channel_bits", "header_bits", "repair_bits"):
-            columns[name] = plain(self._mean(scheme, name))
+        columns["bits"] = plain(self._mean(int(own.bits.sum())))
+        columns["channel_bits"] = plain(self._mean(int(own.channel_bits.sum())))
+        columns["header_bits"] = plain(self._mean(own.header_bits))
+        columns["repair_bits"] = plain(self._mean(own.repair_bits))
         if setup.placement.has_one_link:
-            columns["mean_lower_bound"] = float(self._mean("", "lower_bound") / file)
-        for name, quantity, unit, prefix in (
-            ("mean_rate", "bits", file, ""),
-            ("mean_messages", "messages", Fraction(1), "messages_"),
-            ("mean_channel_rate", "channel_bits", file, "channel_"),
+            columns["mean_lower_bound"] = float(self._mean(own.lower_bound) / file)
+        for name, by_batch, unit, prefix in (
+            ("mean_rate", own.bits, file, ""),
+            ("mean_messages", own.messages, Fraction(1), "messages_"),
+            ("mean_channel_rate", own.channel_bits, file, "channel_"),
         ):
-            columns[name] = mean = float(self._mean(scheme, quantity) / unit)
-            if (half := self._margin(scheme, quantity)) is not None:
+            columns[name] = mean = float(self._mean(int(by_batch.sum())) / unit)
+            if (half := self._margin(by_batch)) is not None:
                 columns[f"{prefix}ci_low"] = mean - half / unit
                 columns[f"{prefix}ci_high"] = mean + half / unit
-        columns["cache_fill"] = float(self.sums.fill)
-        columns["cause"] = differences.underfill(setup.placement, self.sums.fill)
-        if not columns["cause"] and differences.is_off(
-            columns["mean_rate"], columns["mean_theory"]
-        ):
-            columns["cause"] = differences.cause(setup.placement)
-        return columns
+        cause = differences.underfill(setup.placement, sums.fill, [scheme])
+        if not cause and differences.is_off(columns["mean_rate"], columns["mean_theory"]):
+            cause = differences.cause(setup.placement, scheme)
+        return columns | {"cache_fill": float(sums.fill), "cause": cause}
 
-    def means(self, scheme: str, quantity: str) -> list[float]:
-        return batch_means(self.sums.by_batch(scheme, quantity), self.sums.by_batch("", "rounds"))
+    def means(self, by_batch: Ints) -> list[float]:
+        return batch_means(by_batch.tolist(), self.sums.rounds.tolist())
 
     @cached_property
     def _converse(self) -> float | None:
@@ -95,15 +96,12 @@ class Averages:
         converse = setup.converse() if at_peak else None
         return None if converse is None else float(converse)
 
-    def _mean(self, scheme: str, quantity: str) -> Fraction:
-        return Fraction(self.sums.total(scheme, quantity)) / self.point.rounds
+    def _mean(self, total: int | Fraction) -> Fraction:
+        return Fraction(total, self.point.rounds)
 
-    def _formula(self, scheme: str, name: str) -> float | None:
-        return None if self.sums.total(scheme, f"no_{name}") else float(self._mean(scheme, name))
-
-    def _margin(self, scheme: str, quantity: str) -> float | None:
+    def _margin(self, by_batch: Ints) -> float | None:
         """Rounds tell nothing of how another draw of a random placement would do."""
-        setup, means = self.point.job.setup, self.means(scheme, quantity)
+        setup, means = self.point.job.setup, self.means(by_batch)
         if len(set(means)) > 1:
             return margin(means)
         by_chance = not isinstance(self.point.model, Fixed) or self.point.columns.get("loss")

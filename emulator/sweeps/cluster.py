@@ -19,8 +19,9 @@ from emulator.support.machine import allowance, memory_limit
 from emulator.support.progress import Progress
 from emulator.support.quantities import duration
 from emulator.sweeps import tasks
-from emulator.sweeps.measure import PointRunner, Totals
+from emulator.sweeps.measure import PointRunner
 from emulator.sweeps.tasks import Task
+from emulator.sweeps.totals import Totals
 from emulator.sweeps.workers import Workers
 
 CONNECT_SECONDS = 10

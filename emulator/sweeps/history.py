@@ -42,7 +42,7 @@ class History:
         for first, last in pairwise(runs(self.measured - np.arange(len(self.measured))).tolist()):
             start = int(self.measured[first])
             if start > done:
-                network.move_on(self.rounds[done:start], heard=False)
+                network.catch_up(self.rounds[done:start], heard=False)
             block = self.rounds[start : (done := start + last - first)]
             listed = abs(deepcopy(overhearing.list).serve(block)) == LISTED
             while len(block):
@@ -52,5 +52,5 @@ class History:
                 )
                 stretch = block[: changed.argmax() or _LOOKAHEAD]
                 yield stretch
-                network.move_on(stretch)
+                network.catch_up(stretch)
                 block, listed = block[len(stretch) :], listed[len(stretch) :]

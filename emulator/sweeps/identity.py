@@ -47,9 +47,11 @@ def point_of(
         more["helpers"] = repr(helpers)
     if isinstance(catalog.kind_of(setup.given), PlacementAuthor):
         more["placement"] = repr(setup.placement)
+    if setup.placement.traits.unasked and (not schemes or any(s.fit for s in schemes)):
+        more["subset_schemes"] = "by arrays"
     if setup.channel() and any(not s.built_in or s.users_send for s in schemes):
         more["packets"] = "by sender"
-    return f"p{_digest(facts)[:15]}" + f"-{_digest(more)[:8]}" * bool(more)
+    return f"p{_digest(facts)[:15]}" + (f"-{_digest(more)[:8]}" if more else "")
 
 
 def stem(point: str) -> str:

@@ -16,8 +16,9 @@ from emulator.support.machine import cores, memory_limit
 from emulator.support.progress import Progress
 from emulator.support.quantities import in_seconds, read_integer
 from emulator.sweeps.cluster import Cluster
-from emulator.sweeps.measure import Job, Totals, round_cost
+from emulator.sweeps.measure import Job, round_cost
 from emulator.sweeps.tasks import PickledJob, Task
+from emulator.sweeps.totals import Totals
 from emulator.sweeps.workers import Processes, Workers
 
 MOST_WORKERS = 1024
@@ -132,8 +133,9 @@ class Run:
             measured.error = f"{label}: " * bool(label) + self._workers.cause(error)
         elif not measured.error:
             measured.sums.merge(sums := future.result())
-            seconds = sum(sums.seconds.values()) + 1e-4
-            self._seconds.update(sums.seconds)
+            spent = {name: own.seconds for name, own in sums.schemes.items()}
+            seconds = sum(spent.values()) + 1e-4
+            self._seconds.update(spent)
             self._pace(rounds, seconds)
             self._forecast(work, seconds)
 

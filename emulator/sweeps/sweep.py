@@ -91,9 +91,10 @@ def run_sweep(
         notes = [*grid.notes, *dict.fromkeys(note for p in points for note in _notes(p, progress))]
         if scheduler and workers not in (None, 1):
             notes.append("--workers has no effect with --scheduler, whose cluster has its own")
-        more = [f"and {len(notes) - MOST_NOTES:,} more such notes"] * (len(notes) > MOST_NOTES)
+        if len(notes) > MOST_NOTES:
+            notes[MOST_NOTES:] = [f"and {len(notes) - MOST_NOTES:,} more such notes"]
         skipped = (f"skipped {reason}" for reason in outcome.skipped)
-        for note in (*notes[:MOST_NOTES], *more, *skipped, *file.begin()):
+        for note in (*notes, *skipped, *file.begin()):
             progress.note(note)
         for done in Run(todo, pool, progress):
             if done.error:
@@ -101,7 +102,7 @@ def run_sweep(
                 progress.note(f"skipped {done.error}")
                 continue
             averages, schemes = Averages(done.point, done.sums), done.point.job.schemes
-            file.add([as_row(done.point.columns | averages.columns(s.name)) for s in schemes])
+            file.add([as_row(done.point.columns | averages.columns(s)) for s in schemes])
             outcome.notes += (note for note in done.sums.notes if note not in outcome.notes)
     outcome.rows = file.finish()
     outcome.notes = [*_causes(outcome.rows, points), *outcome.notes[:MOST_NOTES]]

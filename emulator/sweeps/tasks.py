@@ -14,7 +14,8 @@ from uuid import uuid4
 from emulator.support.arrays import Ints
 from emulator.support.authors import PLUGIN_PREFIX
 from emulator.support.errors import InputError
-from emulator.sweeps.measure import Job, PointRunner, Totals
+from emulator.sweeps.measure import Job, PointRunner
+from emulator.sweeps.totals import Totals
 
 LARGE_BYTES = 300_000_000
 

@@ -12,8 +12,8 @@ from types import ModuleType
 
 from emulator.support.errors import InputError
 from emulator.sweeps import tasks
-from emulator.sweeps.measure import Totals
 from emulator.sweeps.tasks import Task
+from emulator.sweeps.totals import Totals
 
 MOST_ON_WINDOWS = 61
 WORTH_PROCESSES = 6  # Seconds of work left. A process takes about one to start.

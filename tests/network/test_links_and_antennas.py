@@ -170,7 +170,7 @@ def test_a_multi_antenna_array(ccemu, files, demand):
         ("run -K 4 -q 1/4 --antennas 2 -F 9", "whole bytes"),
         (f"run --pda {ARRAY}", "with --antennas 2"),
         ("run -K 2 -q 0 --links links.txt --loss 0.1", "loss"),
-        ("run -K 1 -q 0 --links links.txt", "users from"),
+        ("run -K 1 -q 0 --links links.txt", "the users are 1 to 1"),
         ("run -K 2 -q 0 --scheme own.py:relayed --loss 0.1", "loss"),
     ],
 )

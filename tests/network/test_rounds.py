@@ -34,10 +34,11 @@ def test_the_sums_are_those_of_single_deliveries(name, monkeypatch):
     monkeypatch.setattr(measure, "LEAST_ROUNDS_FOR_BATCHES", 999)
     single = bench(options).measure(0, len(DEMANDS), DEMANDS)
     assert any(together._rounds._of_shapes.values()) == name.endswith("by shape")
-    assert {k: v for k, v in sums.totals.items() if v} == {
-        k: v for k, v in single.totals.items() if v
-    }
-    assert together.network.channel.bits == sum(sums.total(name, "bits") for name in sums.seconds)
+    for name, own in sums.schemes.items():
+        np.testing.assert_equal(
+            vars(own) | {"seconds": 0}, vars(single.schemes[name]) | {"seconds": 0}
+        )
+    assert together.network.channel.bits == sum(own.bits.sum() for own in sums.schemes.values())
 
 
 def test_a_damaged_cache_fails_the_same_rounds(monkeypatch):
@@ -46,5 +47,5 @@ def test_a_damaged_cache_fails_the_same_rounds(monkeypatch):
         monkeypatch.setattr(measure, "LEAST_ROUNDS_FOR_BATCHES", least)
         cache = (damaged := bench({"cache_fraction": "0.3"})).network.caches[2]
         cache.invert(0, len(cache))
-        failures.append(damaged.measure(0, len(DEMANDS), DEMANDS).total("unicast", "failures"))
+        failures.append(damaged.measure(0, len(DEMANDS), DEMANDS).schemes["unicast"].failures)
     assert failures == [(DEMANDS[:, 2] >= 0).sum()] * 2

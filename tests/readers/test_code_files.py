@@ -106,7 +106,7 @@ def test_a_slip_is_placed(refusal, old, new, cause):
         ("run -q 0.5", "leave out -q"),
         ("run -N 3", "for 2 files"),
         ("place --out net", "cannot be stored"),
-        ("verify --only active:1", "no demand"),
+        ("verify --only active:1", "no such demand"),
     ],
 )
 def test_refusals(refusal, command, cause):

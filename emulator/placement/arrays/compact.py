@@ -6,13 +6,17 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Self, cast
 
+from emulator.layout.setting import Setting
 from emulator.placement.arrays.family import FamilyMember
 from emulator.placement.arrays.placement import ArrayFormulas, ArrayPlacement
 from emulator.placement.arrays.search import FAMILIES, best_arrays, centralized_within
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement, Traits
+from emulator.placement.binding import bind
 from emulator.placement.companions import (
+    LONGER_FILES,
     Advice,
+    Cuts,
     Demand,
     Formulas,
     Parameters,
@@ -71,7 +75,7 @@ class Compact(ArrayPlacement):
         super().__init__(users, cache_fraction, cache_files=cache_files)
         self.max_subfiles = read_subfiles(max_subfiles, "max_subfiles")
         if cache_files is None:
-            self._fit()
+            self.fit()
 
     @classmethod
     def of_arrays(cls, q: Number, arrays: SharedArrays) -> Self:
@@ -84,7 +88,7 @@ class Compact(ArrayPlacement):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"max_subfiles": self.max_subfiles}
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         if not self._stored:
             wanted = self.caches, self.cache_fraction, self.max_subfiles
             self.arrays, self.is_centralized = (
@@ -103,7 +107,9 @@ class Compact(ArrayPlacement):
         uses = [
             ("every cache" if array.rows == 1 else f"the array {array}", part)
             for array, part in self.arrays.parts
-        ] + [("no cache", self.arrays.uncached)] * bool(self.arrays.uncached)
+        ]
+        if self.arrays.uncached:
+            uses.append(("no cache", self.arrays.uncached))
         if len(uses) == 1:
             return uses[0][0]
         return f"{uses[0][0]} for {portion(uses[0][1])} of each file, and {uses[1][0]} for the rest"
@@ -119,7 +125,7 @@ class _Formulas(ArrayFormulas, of=Compact):
         own = self.placement
         if not own.is_centralized:
             return Formulas(own)
-        return Formulas.of(Centralized(own.caches, own.cache_fraction).fitted(own.files))
+        return Formulas.of(bind(Centralized(own.caches, own.cache_fraction), Setting(own.files)))
 
     def schemes(self) -> Sequence[str]:
         return (*self._centralized.schemes(), *super().schemes())
@@ -165,8 +171,8 @@ class CompactAdvice(Advice, of=Compact):
             return 8 * min(most // 8, max(2**12, 32 * own.rows))
         return super().default_length() if 32 * even <= most else even
 
-    def cure(self) -> str:
-        even = super().cure().rpartition(", or else ")[2]
+    def cure(self, cuts: Cuts | None = None) -> str:
+        even = self.even_size(cuts) or LONGER_FILES
         return f"{even}, and a lower --max-subfiles suits shorter files"
 
 

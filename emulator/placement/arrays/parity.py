@@ -119,9 +119,9 @@ class Parity(ArrayPlacement):
     ) -> None:
         super().__init__(users, cache_fraction, cache_files=cache_files)
         if cache_files is None:
-            self._fit()
+            self.fit()
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         p = self.cache_fraction.denominator
         if self.cache_fraction.numerator != 1 or p < 2:
             raise InputError(

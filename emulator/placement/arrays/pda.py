@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from emulator.bits.field import GF2
+from emulator.layout.setting import MOST_ANTENNAS
 from emulator.placement.arrays.family import Array
 from emulator.placement.arrays.placement import ArrayPlacement
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement
+from emulator.placement.binding import read_antennas
 from emulator.placement.companions import Advice, Parameters, StoredForm
-from emulator.placement.medium import MOST_ANTENNAS, with_medium
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
 from emulator.support.arrays import Ints, groups
@@ -32,7 +32,7 @@ def _read_array(array: Any, flag: str) -> "PDA":
     if isinstance(array, PDA):
         return array
     read = PDA.from_file(array, MOST_ANTENNAS)
-    read.antennas, read.field = None, GF2
+    read.antennas = None
     return read
 
 
@@ -80,6 +80,7 @@ class PDA(ArrayPlacement):
     """
 
     name = "pda"
+    _source = ""
 
     def __init__(self, text: str, antennas: int | None = None) -> None:
         expect(text, str, "the array", "its text, or use PDA.from_file")
@@ -87,15 +88,14 @@ class PDA(ArrayPlacement):
         array = _TypedArray(cells)
         super().__init__(array.columns, array.cache_fraction)
         self.arrays = SharedArrays(array.columns, ((array, Fraction(1)),))
-        medium = with_medium(self, None, antennas)
-        self.antennas, self.field, self._origin = medium.antennas, medium.field, ""
-        self._fit()
+        self.antennas = None if antennas is None else read_antennas(antennas, "antennas")
+        self.fit()
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         try:
             _check_integers(self.cells, self.antennas or 1)
         except InputError as error:
-            raise InputError(f"{self._origin}{error}") from None
+            raise InputError(f"{self._source}{error}") from None
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], antennas: int | None = None) -> "PDA":
@@ -104,7 +104,7 @@ class PDA(ArrayPlacement):
             array = cls(text, antennas)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        array._origin = f"{path}: "
+        array._source = f"{path}: "
         return array
 
     def __repr__(self) -> str:

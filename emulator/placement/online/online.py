@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from emulator.layout.layout import Layout
+from emulator.layout.setting import Setting
 from emulator.layout.split import Split
 from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Compact, read_subfiles
 from emulator.placement.base import Placement, Traits
+from emulator.placement.binding import bind
 from emulator.placement.companions import Advice, Cost, Parameters, required_size
 from emulator.placement.online.policies import POLICIES, FileList, read_policy
 from emulator.placement.symmetric import Centralized
@@ -58,6 +60,7 @@ class Online(Placement):
 
     name = "online"
     own_traits = Traits(files_alike=False, changing=True)
+    goes_by_length = True
 
     def __init__(
         self,
@@ -81,9 +84,7 @@ class Online(Placement):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"copies": self.copies, "policy": self.policy}
 
-    def _fit(self) -> None:
-        if self.topology:
-            raise InputError("placement online needs a cache for each user; leave out --access")
+    def fit(self) -> None:
         share, longest = Fraction(self.copies, self.caches), max(self.files.histogram)
         most = self.max_subfiles or MOST_CENTRALIZED_SUBFILES
         budget = self.max_subfiles or DEFAULT_SUBFILES
@@ -91,7 +92,7 @@ class Online(Placement):
             most, budget = min(most, max(longest, 1)), min(budget, max(longest, 2))
         fits = comb(self.caches, self.copies) <= most
         listed = Centralized(self.caches, share) if fits else Compact(self.caches, share, budget)
-        self.of_listed = listed.fitted(self.files)
+        self.of_listed = bind(listed, Setting(self.files))
         """The placement of a file while it is on the list."""
         self.own_traits = replace(
             Online.own_traits, symmetric=fits, arrays=not fits, dealt=not fits

@@ -6,7 +6,7 @@ It then caches the top m files as `compact` does, and no other.
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -29,26 +29,20 @@ _RUNGS = 24
 
 
 class PopularByArrays(Compact):
-    """`ranking` lists the cached files. `origin` is the `Popular` that chose it, unless stored."""
+    """`ranking` lists the cached files. It is `chosen_by` a bound `Popular`, unless stored."""
 
     name = "popular"
-    own_traits = Traits(files_alike=False, arrays=True, dealt=True)
+    own_traits = Traits(files_alike=False, arrays=True, dealt=True, unasked=True)
+    goes_by_length = True
     ranking: Ints
-    origin: Any = None
+    chosen_by: Any = None
 
     def __repr__(self) -> str:
-        return repr(self.origin) if self.origin else super().__repr__()
+        return repr(self.chosen_by) if self.chosen_by else super().__repr__()
 
-    def fitted(self, files: FileSizes) -> Self:
-        if self.origin is None or (files == self.files and not self.topology):
-            read_integer(
-                int(self.ranking.max(initial=0)), "a file in 'ranking'", 0, files.count - 1
-            )
-            return super().fitted(files)
-        origin = self.origin.with_topology(self.topology)
-        origin.links, origin.antennas, origin.field = self.links, self.antennas, self.field
-        refitted: Self = origin.fitted(files)
-        return refitted
+    def fit(self) -> None:
+        highest = int(self.ranking.max(initial=0))
+        read_integer(highest, "a file in 'ranking'", 0, self.files.count - 1)
 
     @cached_property
     def cached(self) -> frozenset[int]:
@@ -118,10 +112,9 @@ class _Advice(CompactAdvice, of=PopularByArrays):
     def notes(self) -> Sequence[str]:
         own = self.placement
         return [
-            *(own.origin.weighed.notes if own.origin else ()),
+            *(own.chosen_by.weighed.notes if own.chosen_by else ()),
             f"Placement {own.name} caches {own.choice}, in {counted(own.rows, 'subfile')}; the "
-            "schemes "
-            "pda-adaptive and balanced deliver it.",
+            "schemes pda-adaptive and balanced deliver it.",
         ]
 
     def ideal_fill(self) -> Fraction:
@@ -148,10 +141,10 @@ class _Parameters(Parameters, of=PopularByArrays):
         return False
 
     def columns(self) -> dict[str, Any]:
-        return Parameters.of(self.placement.origin).columns() | {"choice": self.placement.choice}
+        return Parameters.of(self.placement.chosen_by).columns() | {"choice": self.placement.choice}
 
     def identity(self) -> dict[str, Any]:
-        return Parameters.of(self.placement.origin).identity()
+        return Parameters.of(self.placement.chosen_by).identity()
 
     def choices(self) -> dict[str, Any]:
         return {"arrays": self.placement.choice}

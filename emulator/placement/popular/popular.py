@@ -2,11 +2,12 @@
 
 from fractions import Fraction
 from math import comb, inf
-from typing import Any, Self, cast
+from typing import Any, cast
 
-from emulator.layout.file_sizes import FileSizes
+from emulator.layout.setting import Setting
 from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, read_subfiles
 from emulator.placement.base import Placement
+from emulator.placement.binding import bind
 from emulator.placement.popular.by_arrays import PopularByArrays, cheapest_arrays
 from emulator.placement.popular.corner_points import CLEARLY_CHEAPER, CornerPoints, MemorySharing
 from emulator.placement.popular.ranked import Ranked, RankedParameters
@@ -37,7 +38,7 @@ class Popular(Ranked):
     name = "popular"
     quick_subfiles: int | None = None
     """A limit that a command sets to stay quick."""
-    _by_arrays: PopularByArrays | None = None
+    goes_by_length = True
 
     def __init__(
         self,
@@ -53,15 +54,6 @@ class Popular(Ranked):
             None if max_subfiles is None else read_subfiles(max_subfiles, "max_subfiles")
         )
 
-    def fitted(self, files: FileSizes) -> Self:
-        placement = super().fitted(files)
-        return cast(Self, placement._by_arrays or placement)
-
-    def with_topology(self, topology: Any) -> Self:
-        placement = super().with_topology(topology)
-        placement._by_arrays = None
-        return placement
-
     def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
         limits = {
             "--max-subfiles": self.max_subfiles or inf,
@@ -69,19 +61,17 @@ class Popular(Ranked):
             "a quick run": self.quick_subfiles or inf,
             "files this short": inf if self.files.ideal else max(self.files.histogram),
         }
-        most, self._by_arrays = int(max(1, min(limits.values()))), None
+        most = int(max(1, min(limits.values())))
         sizes = [t for t in range(self.caches + 1) if comb(self.caches, t) <= most]
         mix, bits, wished = corners.best(sizes, self.max_subfiles or inf)
-        if not wished:
+        if not wished or not self.files.total:
             return mix, ""
         asked_to = self.max_subfiles or self.quick_subfiles
-        if (
-            most > 1
-            and not self.topology
-            and self.has_one_link
-            and (asked_to or not self.files.ideal)
-        ):
+        arrays_apply = most > 1 and not self.topology and self.has_one_link
+        if arrays_apply and (asked_to or not self.files.ideal):
             self._try_arrays(ranking, min(most, asked_to or DEFAULT_SUBFILES), bits)
+        if wished == 1:
+            return mix, "; longer files would lose less to rounding"
         limit = next((what for what, most in limits.items() if wished > most), "files this short")
         return mix, f"; {counted(wished, 'subfile')} would do better, but are too many for {limit}"
 
@@ -89,8 +79,9 @@ class Popular(Ranked):
         memory = self.cache_fraction * self.files.total
         best = cheapest_arrays(self.caches, memory, self.files, self.weighed, ranking, budget)
         if best and best[0] < (1 - CLEARLY_CHEAPER) * bits_to_beat:
-            self._by_arrays = other = PopularByArrays.of_arrays(self.cache_fraction, best[2])
-            other.files, other.ranking, other.origin = self.files, ranking[: best[1]], self
+            other = PopularByArrays.of_arrays(self.cache_fraction, best[2])
+            other.ranking, other.chosen_by = ranking[: best[1]], self
+            self._stand_in = bind(other, Setting(self.files, antennas=self.antennas))
 
 
 class _Parameters(RankedParameters, of=Popular):

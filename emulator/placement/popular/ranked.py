@@ -42,6 +42,7 @@ class Ranked(Symmetric):
     own_traits = Traits(symmetric=True, files_alike=False)
 
     corners: MemorySharing
+    _stand_in: Placement | None = None
     known: Flags | None = None
     """Marks the files that may be cached, if not all may."""
 
@@ -65,7 +66,7 @@ class Ranked(Symmetric):
     def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
         """The corner points to share memory between, and a clause on any limit that it met."""
 
-    def _fit(self) -> None:
+    def fit(self) -> Placement | None:
         files, notes, limited = self.files, [], ""
         if self._stored:
             mix, ranking = self._stored[0], ints(self._stored[1])
@@ -84,6 +85,7 @@ class Ranked(Symmetric):
             self.tiers[ranking[: corner.files]] = tier
         self.notes = [*notes, f"Placement {self.name} caches {self.choice}{limited}."]
         self.is_limited = bool(limited)
+        return self._stand_in
 
     def shares(self, file: int | None) -> dict[int, Fraction]:
         return _shares(self.caches, self.corners[0 if file is None else self.tiers[file] :])
@@ -92,7 +94,7 @@ class Ranked(Symmetric):
         return ints(self.files.lengths * (len(self.corners) + 1) + self.tiers)
 
     def even_length(self) -> int:
-        if not hasattr(self, "files"):
+        if not self.setting:
             raise InputError(f"{self!r} has an even length only in a network's layout.placement")
         tiers = (_shares(self.caches, self.corners[tier:]) for tier in range(len(self.corners)))
         return lcm(*(x.denominator for shares in tiers for x in shares.values()))

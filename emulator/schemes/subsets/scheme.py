@@ -43,7 +43,7 @@ def subsets(layout: Layout, demand: Demand) -> Plan:
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     assert placement.topology is not None
     shares, reached = (
-        Formulas.of(placement.with_topology(None)).shares(),
+        Formulas.of(placement.of_caches).shares(),
         len(placement.topology.caches_of[0]),
     )
     if shares is None or not placement.files.equal or len(requesters(demand)) < placement.users:

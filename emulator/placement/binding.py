@@ -1,0 +1,77 @@
+"""Binds a placement to its setting. It is the one way from what the user wrote to a layout."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from emulator.bits.field import field_of
+from emulator.layout.file_sizes import FileSizes
+from emulator.layout.links import read_links
+from emulator.layout.setting import MOST_ANTENNAS, Setting
+from emulator.placement import rules
+from emulator.placement.access import read_topology
+from emulator.placement.base import Placement
+from emulator.readers.links import read_link_file
+from emulator.support.errors import InputError
+from emulator.support.files import as_path
+from emulator.support.options import Axis, Column, Option
+from emulator.support.quantities import counted, read_integer
+
+read_antennas = partial(read_integer, least=1, most=MOST_ANTENNAS)
+
+ANTENNAS = Option(
+    "antennas",
+    "L",
+    "The server's antennas. The rate then counts slots of L streams.",
+    read_antennas,
+    axis=Axis(22),
+    column=Column("Antennas, L", "L", 4, titled=True),
+)
+LINKS: Option[Any] = Option(
+    "links",
+    "FILE",
+    "Who hears whom: a sender and a user on each line, like 'server 1' or '1 3'.",
+    lambda links, flag: links if hasattr(links, "adj") else read_link_file(as_path(links, flag)),
+)
+
+
+def setting_for(
+    placement: Placement, files: FileSizes, access: Any, links: Any, antennas: Any
+) -> Setting:
+    """From a caller's arguments. For None, a placement from another network keeps what it had."""
+    topology = placement.topology if access is None else read_topology(access, placement.caches)
+    users = topology.users if topology else placement.caches
+    return Setting(
+        files,
+        topology,
+        placement.links if links is None else read_links(links, users),
+        placement.antennas if antennas is None else read_antennas(antennas, "antennas"),
+    )
+
+
+def bind(placement: Placement, setting: Setting) -> Placement:
+    """A copy that has made its choices for this setting. The user's own placement never changes.
+
+    A copy that is bound again starts from the user's own, so its past cannot matter.
+    """
+    if placement.setting and placement.setting.is_like(setting):
+        return placement
+    own, topology = placement.origin or placement, setting.topology
+    if topology and topology.caches != own.caches:
+        raise InputError(
+            f"the placement fills {counted(own.caches, 'cache')}, but the access is to "
+            f"{topology.caches}; make them agree"
+        )
+    bound = own.copy_in(setting)
+    rules.check(bound)
+    if (setting.antennas or 1) > 1:
+        bound.field = field_of(256)
+    bound = bound.fit() or bound
+    bound.origin = own
+    return bound
+
+
+def with_length(placement: Placement, bits: int) -> Placement:
+    """A bound placement in the same setting, but for files of this length."""
+    assert placement.setting is not None
+    return bind(placement, replace(placement.setting, files=replace(placement.files, bits=bits)))

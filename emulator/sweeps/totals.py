@@ -1,0 +1,103 @@
+"""Exact sums over a point's rounds, so that the order in which they arrive cannot matter."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from emulator.network.report import Report
+from emulator.network.rounds import LEFT, Delivered
+from emulator.support.arrays import Ints, ints
+
+BATCHES = 20
+
+
+def batches_of(first: int, count: int, rounds: int) -> Ints:
+    """The batch of each of `count` rounds, which start at number `first` of `rounds`."""
+    return np.arange(first, first + count) * BATCHES // rounds
+
+
+def added(total: Fraction | None, rate: Fraction | None, rounds: int = 1) -> Fraction | None:
+    """A formula's sum is None once any round has had no formula."""
+    return None if total is None or rate is None else total + rounds * rate
+
+
+def _by_batch() -> Ints:
+    return np.zeros(BATCHES, np.int64)
+
+
+@dataclass
+class SchemeTotals:
+    bits: Ints = field(default_factory=_by_batch)
+    channel_bits: Ints = field(default_factory=_by_batch)
+    messages: Ints = field(default_factory=_by_batch)
+    header_bits: int = 0
+    repair_bits: int = 0
+    lower_bound: int = 0
+    failures: int = 0
+    theory: Fraction | None = Fraction(0)
+    seconds: float = 0
+    notes: dict[str, None] = field(default_factory=dict)
+
+    def add_report(self, batch: int, report: Report) -> None:
+        self.bits[batch] += report.bits
+        self.channel_bits[batch] += report.channel_bits
+        self.messages[batch] += report.messages
+        self.header_bits += report.header_bits
+        self.repair_bits += report.repair_bits
+        self.lower_bound += report.lower_bound_bits or 0
+        self.failures += len(report.failures)
+        self.theory = added(self.theory, report.theory)
+        self.seconds += sum(report.seconds.values())
+        self.notes |= dict.fromkeys(report.notes)
+
+    def add_delivered(self, batches: Ints, result: Delivered) -> None:
+        """The rounds that were delivered together. `batches` says which each belongs to."""
+        done = result.plan_of != LEFT
+        plan_of, batches = result.plan_of[done], batches[done]
+        np.add.at(self.bits, batches, result.bits[done])
+        np.add.at(self.channel_bits, batches, result.bits[done])
+        np.add.at(self.messages, batches, ints([p.plan.messages for p in result.plans])[plan_of])
+        for planned, rounds in zip(result.plans, np.bincount(plan_of).tolist(), strict=False):
+            if rounds:
+                self.theory = added(self.theory, planned.theory, rounds)
+                self.lower_bound += rounds * planned.lower_bound
+                self.notes |= dict.fromkeys(planned.plan.notes)
+        self.seconds += result.seconds
+
+    def merge(self, other: "SchemeTotals") -> None:
+        for name in vars(self).keys() - {"theory", "notes"}:
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.theory = added(self.theory, other.theory)
+        self.notes |= other.notes
+
+
+@dataclass
+class Totals:
+    """What no scheme affects, and then each scheme's own by its name."""
+
+    rounds: Ints = field(default_factory=_by_batch)
+    distinct: int = 0
+    requests: int = 0
+    cutset: Fraction | None = Fraction(0)
+    fill: Fraction | None = None
+    filling_bits: int = 0
+    """What must be broadcast to fill the caches."""
+    remarks: dict[str, None] = field(default_factory=dict)
+    schemes: dict[str, SchemeTotals] = field(default_factory=lambda: defaultdict(SchemeTotals))
+
+    @property
+    def notes(self) -> list[str]:
+        return [*(note for own in self.schemes.values() for note in own.notes), *self.remarks]
+
+    def merge(self, other: "Totals") -> None:
+        self.rounds += other.rounds
+        self.distinct += other.distinct
+        self.requests += other.requests
+        self.cutset = added(self.cutset, other.cutset)
+        self.fill = self.fill if other.fill is None else other.fill
+        self.filling_bits = max(self.filling_bits, other.filling_bits)
+        self.remarks |= other.remarks
+        for name, own in other.schemes.items():
+            self.schemes[name].merge(own)
