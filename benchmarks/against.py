@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from harness import ccemu, on_cores, print_table, write_random_files
+from harness import LOG, ccemu, on_cores, print_table, write_log, write_random_files
 
 HERE, OTHER = Path(__file__).parent.parent, Path(sys.argv[1]).resolve()
 REPEATS = 5
@@ -86,7 +86,15 @@ def many_users() -> Iterator[Row]:
         yield command(f"K = 24, t = {t}", words, repeats=9 if t == 6 else 3)
 
 
-CASES = {case.__name__: case for case in (first_use, rounds, files, subfiles, many_users)}
+def logs() -> Iterator[Row]:
+    with TemporaryDirectory() as scratch:
+        write_log(Path(scratch, "log.csv"), 10**6)
+        for case, more in (("", ""), (", with sizes", "--size-column bytes")):
+            words = f"compare {LOG} -K 8 -q 0.05 {more}"
+            yield command(f"`compare` on a million requests{case}", words, Path(scratch), repeats=1)
+
+
+CASES = {case.__name__: case for case in (first_use, rounds, files, subfiles, many_users, logs)}
 
 if __name__ == "__main__":
     print_table("Time", (line for name in sys.argv[2:] or CASES for line in CASES[name]()))

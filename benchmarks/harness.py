@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 import emulator as em
 
 
@@ -77,6 +79,17 @@ def write_random_files(folder: Path, files: int, size: int) -> None:
     for number in range(files):
         data = em.Library.random(1, 8 * size, seed=number)[0]
         (folder / f"{number}.bin").write_bytes(data)
+
+
+LOG = "--trace log.csv --file-column url --user-column user --time-column time"
+
+
+def write_log(path: Path, requests: int) -> None:
+    """Of 50 users, with an object for every ten requests, by Zipf 0.8 and of log-normal sizes."""
+    objects = em.Zipf(users=1, files=requests // 10, zipf=0.8).sample(requests).ravel()
+    sizes = np.random.default_rng(0).lognormal(11, 1.5, requests // 10).astype(int) + 1
+    lines = (f"{n},u{n % 50},/video/{name}.mp4,{sizes[name]}\n" for n, name in enumerate(objects))
+    path.write_text("time,user,url,bytes\n" + "".join(lines))
 
 
 def megabytes(size: float) -> str:

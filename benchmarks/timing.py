@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from baselines import DictOfBitarrays, selection_by_highs
 from harness import (
+    LOG,
     ccemu,
     megabytes,
     on_cores,
@@ -21,6 +22,7 @@ from harness import (
     seconds,
     typical,
     verified,
+    write_log,
     write_random_files,
 )
 
@@ -187,13 +189,13 @@ def schemes() -> Iterator[Row]:
 def trace() -> Iterator[Row]:
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        objects = em.Zipf(users=1, files=100_000, zipf=0.8).sample(10**6).ravel()
-        lines = (f"{n},u{n % 50},/video/{name}.mp4\n" for n, name in enumerate(objects))
-        (folder / "log.csv").write_text("time,user,url\n" + "".join(lines))
-        log = "--trace log.csv --file-column url --user-column user"
-        yield command("`demands` on a million requests", f"demands {log} -N 1000", folder)
-        words = f"compare {log} --time-column time -K 8 -q 0.05"
-        yield command("`compare` on a million requests", words, folder, repeats=1)
+        write_log(folder / "log.csv", 10**6)
+        yield command("`demands` on a million requests", f"demands {LOG} -N 1000", folder)
+        words, sizes = f"compare {LOG} -q 0.05", "--size-column bytes"
+        yield command("`compare` on a million requests", f"{words} -K 8", folder, repeats=1)
+        yield command("The same with sizes", f"{words} -K 8 {sizes}", folder, repeats=1)
+        write_log(folder / "log.csv", 10**5)
+        yield command("100,000 with sizes at K = 64", f"{words} -K 64 {sizes}", folder, repeats=1)
 
 
 CASES = {

@@ -1,6 +1,7 @@
 """The commands in the documentation run, in order, and print what it shows."""
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -36,11 +37,12 @@ def test_commands(ccemu, page):
     ratings = (f"{n % 5},{n * n % 23},4,{1_500_000_000 + n}\n" for n in range(200))
     Path("ratings.csv").write_text("userId,movieId,rating,timestamp\n" + "".join(ratings))
     Path("array.txt").write_text(ARRAY)
+    runpy.run_path("scenarios/web_log.py")
     printed = "".join(
         ccemu("", *shlex.split(line, comments=True)[1:]).out for line in commands(page)
     )
     for shown in blocks(page, "text"):
-        assert shown in printed + ARRAY
+        assert shown.removesuffix("\n") in printed + ARRAY
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -7,7 +7,8 @@ import click
 
 from emulator.cli import options, output, waiting
 from emulator.compare import TAKES
-from emulator.support.quantities import counted, short
+from emulator.support.quantities import counted, in_bytes, short
+from emulator.support.text import abridged
 
 if TYPE_CHECKING:
     from emulator.compare.comparison import Comparison
@@ -64,13 +65,17 @@ def compare(
 def _title(comparison: "Comparison") -> str:
     case = comparison.cases[0]
     fields = comparison.grid.workload.to_json(case.model, case.given)
-    source = Path(fields["trace"]).name if "trace" in fields else fields.get("popularity")
+    logs = [Path(str(log)).name for log in case.given.values.get("trace", ())]
+    source = abridged(logs, len(logs), 2) or fields.get("popularity")
     parts = [f"{counted(case.model.users, 'cache')}, {counted(case.model.files, 'file')}"]
     parts.append(source or f"Zipf {fields['zipf']}")
     parts += [f"correlation {fields['correlation']}"] if "correlation" in fields else []
     if len({other.cache_fraction for other in comparison.cases}) == 1:
         q = case.cache_fraction
-        parts.append(f"q = {short(q)} (M = {float(q * case.model.files):.6g})")
+        memory = f"{float(q * case.model.files):.6g}"
+        if case.file_bytes is not None:
+            memory = in_bytes(round(q * case.model.files * case.file_bytes))
+        parts.append(f"q = {short(q)} (M = {memory})")
     return ", ".join(parts)
 
 

@@ -1,5 +1,6 @@
 """Offers the shared options to click. They stay text until they are used."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import click
 
+from emulator.cli.output import complain
 from emulator.support.options import Option
 
 PATH = click.Path(readable=False, path_type=Path)
@@ -65,6 +67,13 @@ class Command(click.Command):
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         return [*self._panels, *super().get_params(ctx)]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        _, _, typed = self.make_parser(ctx).parse_args(list(args))
+        for option, times in Counter(typed).items():
+            if times > 1 and isinstance(option, click.Option) and not option.multiple:
+                complain(f"{option.opts[0]} is given {times} times, and the last one counts")
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         panels: dict[str, list[tuple[str, str]]] = {"Options": []}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from emulator.compare import counting
+from emulator.compare.cautions import cautions
 from emulator.compare.sampling import sample
 from emulator.compare.strategies import (
     CENTRALIZED,
@@ -23,12 +24,13 @@ from emulator.compare.strategies import (
 from emulator.compare.verdict import Case, Result
 from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
+from emulator.layout.file_sizes import FileSizes
 from emulator.placement.companions import required_size
 from emulator.placement.online.online import COPIES, Online
 from emulator.plans.demand import IDLE
 from emulator.runs import options
 from emulator.runs.differences import WELL_FILLED
-from emulator.runs.setup import Setup, cache_fraction
+from emulator.runs.setup import Setup, cache_fraction, library_bits
 from emulator.runs.workload import DEFAULT_TRAIN
 from emulator.schemes.catalog import resolve
 from emulator.support.arrays import Flags, Floats, Ints
@@ -64,8 +66,8 @@ class Comparison:
                 "the demands are not given; add --zipf 0.8, --popularity or --trace FILE"
             )
         self.varied = [name for name, values in self.grid.axes.items() if len(values) > 1]
-        for name in set(self.varied) - _RANGED:
-            flag = options.OPTIONS[name].flag
+        if fixed := [name for name in self.varied if name not in _RANGED]:
+            flag = options.OPTIONS[fixed[0]].flag
             raise InputError(f"compare takes one value of {flag}; give one, or use `ccemu sweep`")
         self._settings = list(self.grid.settings())
         read_integer(len(self._settings), "the number of cases to compare", most=MOST_CASES)
@@ -82,6 +84,7 @@ class Comparison:
         todo.sort(key=lambda pair: not pair[1].job.history)  # Those cannot be shared out.
         results, points = {id(point): result for result, point in todo}, [p for _, p in todo]
         with closing(workers_for(points, workers, None, progress)) as pool:
+            pool.foresee(sum(p.rounds * p.cost * len(p.job.schemes) for p in points) / 1e6)
             for done in Run(points, pool, progress, forecasts=False):
                 if done.error:
                     self.notes[f"Not measured: {done.error}"] = None
@@ -89,47 +92,63 @@ class Comparison:
                     self._fill_in(results[id(done.point)], Averages(done.point, done.sums))
 
     @property
+    def leading(self) -> Case:
+        """The case that the verdict quotes: the one in which coding does best."""
+        return max(self.cases, key=lambda case: (bool(case.contest), case.pays, case.gain or 0))
+
+    @property
     def verdict(self) -> str:
-        if len(self.cases) == 1:
-            return self.cases[0].verdict
-        labels = (label for label, _ in self._settings)
-        judged = [pair for pair in zip(self.cases, labels, strict=True) if pair[0].contest]
-        if not judged:
-            return self.cases[0].verdict
-        among = f"the {counted(len(judged), 'case')}" + " that could be measured" * (
-            len(judged) < len(self.cases)
-        )
-        if not (paying := [pair for pair in judged if pair[0].pays]):
-            clearly = "clearly " * any((case.gain or 0) > 0.001 for case, _ in judged)
-            return (
-                f"Coding does not {clearly}beat the best plain cache in any of {among}. "
-                f"{judged[0][0].assumes}"
-            )
-        best, label = max(paying, key=lambda pair: pair[0].gain or 0)
-        said = (
-            f"Coding beats the best plain cache in {len(paying)} of {among}. It does best at "
-            f"{label}:"
-        )
-        return f"{said} {best.verdict.partition(': ')[2]}"
+        best, judged = self.leading, [case for case in self.cases if case.contest]
+        if len(self.cases) == 1 or not judged:
+            return best.verdict
+        among = f"the {counted(len(judged), 'case')}"
+        if len(judged) < len(self.cases):
+            among += " that could be measured"
+        if paying := sum(case.pays for case in judged):
+            said = f"beats the best plain cache in {paying}"
+        else:
+            clearly = "clearly " if (best.gain or 0) > 0.001 else ""
+            said = f"does not {clearly}beat the best plain cache in any"
+        return f"Coding {said} of {among}. It does best at {best.label}: {best.grounds}"
 
     def _prepare(self, label: str, given: Given) -> Iterator[tuple[Result, Point]]:
+        """Adds a case, and gives each of its results that is yet to be measured, with its point."""
         model, load = self.grid.model(given), self.grid.workload
         self.notes |= dict.fromkeys(load.notes(model, given.having({options.ROUNDS.name: None})))
-        q = required_size(cache_fraction(given, model.files))
+        sizes = model.sizes if isinstance(model, Trace) else None
+        q = required_size(cache_fraction(given, model.files, sizes))
         if (popularity := load.popularity(model, given)) is None:
             raise InputError("compare learns from the first part of the log; raise --train above 0")
         read_integer(given.get(COPIES, 1), COPIES.flag, 1, model.users)
-        files = files_for(given, model.files, getattr(model, "sizes", None))
         earlier, demands = _rounds(model, given, q)
         known = None if self.known_catalog else _seen(earlier, model.files)
-        strategies = Strategies(
-            given, model.users, q, files, popularity, known, earlier, len(self._settings)
-        )
-        assumes = _assumptions(model, self.known_catalog, given[options.FILE_SIZE])
-        case = Case(given, model, q, assumes, len(demands), int((demands != IDLE).sum()))
-        self.cases.append(case)
-        setups = self._setups(label, case, strategies)
+        files, cases = files_for(given, model.files, sizes), len(self._settings)
+        strategies = Strategies(given, model.users, q, files, popularity, known, earlier, cases)
+        self.cases.append(case := self._case(label, given, model, q, demands))
+        return self._points(case, self._setups(label, case, strategies), files, earlier, demands)
 
+    def _case(self, label: str, given: Given, model: Model, q: Fraction, demands: Ints) -> Case:
+        sizes, timing = (model.sizes, model.timing) if isinstance(model, Trace) else (None, None)
+        has_sizes = sizes is not None or options.LIBRARY in given
+        bits = library_bits(given, model.files, sizes) if has_sizes else None
+        return Case(
+            label,
+            given,
+            model,
+            q,
+            _assumptions(model, self.known_catalog, given[options.FILE_SIZE]),
+            all_rounds=len(demands),
+            all_requests=int((demands != IDLE).sum()),
+            file_bytes=None if bits is None else bits / 8 / model.files,
+            timing=timing,
+            cautions=list(cautions(self.grid.workload.log, timing, has_sizes)),
+        )
+
+    def _points(
+        self, case: Case, setups: dict[str, Setup], files: FileSizes, earlier: Ints, demands: Ints
+    ) -> Iterator[tuple[Result, Point]]:
+        """Counts what can be counted, and gives a point for each of the others."""
+        label, model, q = case.label, case.model, case.cache_fraction
         both, unit = np.concatenate((earlier, demands)), float(files.mean or 1)
         online = setups[ONLINE].placement if ONLINE in setups else None
         counts = counting.rates_of(both, files, q, online if isinstance(online, Online) else None)
@@ -148,7 +167,9 @@ class Comparison:
             result, named = case.results[name], ", ".join(filter(None, (label, name)))
             schemes = tuple(map(resolve, dict.fromkeys((result.scheme or "", "uncoded"))))
             history = History(both, len(earlier) + taken) if name == ONLINE else None
-            job = Job(named, setup, schemes, history=history, with_theory=files.equal)
+            job = Job(
+                named, setup, schemes, history=history, with_bound=False, with_theory=files.equal
+            )
             yield result, Point(named, job, Recorded(measured, model.files), len(taken))
 
     def _sample(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from emulator.compare import TAKES
+from emulator.compare.cautions import Wait
 from emulator.compare.comparison import Comparison
 from emulator.compare.verdict import Case
 from emulator.runs.options import options_in
@@ -24,8 +25,8 @@ def compare(*, known_catalog: bool = False, workers: int = 1, **options: Any) ->
     (True, 'none')
     """
     taken = [option.name for option in options_in(TAKES)]
-    for name in options.keys() - taken:
-        raise unknown("option", name, taken)
+    if strangers := sorted(options.keys() - taken):
+        raise unknown("option", strangers[0], taken)
     comparison = Comparison(options, known_catalog)
     comparison.run(workers, Warnings())
     return summary(comparison)
@@ -55,6 +56,7 @@ def summary(comparison: Comparison) -> dict[str, Any]:
         | {"rounds": case.all_rounds, "measured_requests": case.all_requests}
         | {"multicast_saving": case.multicast_saving}
         | {"gain": case.gain, "pays": case.pays, "verdict": case.verdict}
+        | {"wait_seconds": wait._asdict() if (wait := Wait.of(case.timing)) else None}
         for case in comparison.cases
     ]
     return {
@@ -66,5 +68,7 @@ def summary(comparison: Comparison) -> dict[str, Any]:
         "results": results,
         "cases": cases,
         "verdict": comparison.verdict,
+        "unit": "requests" if first.file_bytes is None else "bytes",
+        "cautions": [caution._asdict() for caution in comparison.leading.cautions],
         "notes": list(comparison.notes),
     }

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil
 
+from emulator.compare.cautions import traffic
 from emulator.compare.strategies import CENTRALIZED, CODED, COMPACT, NONE, PLAIN
 from emulator.demands.model import Model
-from emulator.demands.traces import Trace
+from emulator.demands.traces import Timing, Trace
+from emulator.readers.log_checks import Caution
 from emulator.runs.options import WINDOW
 from emulator.support.options import Given
-from emulator.support.quantities import counted
+from emulator.support.quantities import counted, in_bytes
 from emulator.sweeps.averages import margin
 
 THE_SAME = 5e-4
@@ -54,12 +56,17 @@ class Result:
 class Case:
     """One cache size and one window. Every strategy has the same `rounds`."""
 
+    label: str
     given: Given
     model: Model
     cache_fraction: Fraction
     assumes: str
     all_rounds: int
     all_requests: int
+    file_bytes: float | None
+    """The real mean size of a file, where each has its own."""
+    timing: Timing | None
+    cautions: Sequence[Caution]
     rounds: int = 0
     requests: int = 0
     """In those rounds."""
@@ -113,21 +120,41 @@ class Case:
     def verdict(self) -> str:
         if not (contest := self.contest):
             return "No verdict: no coded strategy was measured with full caches."
-        (coded, plain), gain = contest, self.gain or 0
-        rival = f"the best plain cache ({plain.strategy})"
-        name = coded.strategy + ", which is counted and not emulated," * (not coded.measured)
+        beats = "beats" if self.pays else "does not beat"
+        if not self.pays and (self.gain or 0) >= THE_SAME:
+            beats = "does not clearly beat"
+        return f"Coding {beats} the best plain cache ({contest[1].strategy}): {self.grounds}"
+
+    @property
+    def grounds(self) -> str:
+        """How much the best coded strategy sends, and all that this rests on."""
+        assert self.contest is not None
+        coded, gain = self.contest[0], self.gain or 0
+        name = coded.strategy
+        if not coded.measured:
+            name += ", which is counted and not emulated,"
         if abs(gain) < THE_SAME:
-            said = f"Coding does not beat {rival}: at best it sends the same."
+            said = "at best it sends the same."
         elif gain < 0:
-            said = f"Coding does not beat {rival}: {name} sends {-gain:.1%} more."
-        elif self.pays:
-            said = f"Coding beats {rival}: {name} sends {gain:.1%} less."
+            said = f"{name} sends {-gain:.1%} more."
         else:
             said = (
-                f"Coding does not clearly beat {rival}: {name} sends {gain:.1%} less, "
-                "which is within the noise."
+                f"{name} sends {gain:.1%} less{'' if self.pays else ', which is within the noise'}."
             )
-        return " ".join(filter(None, (said, self._untried, self.payback, self.assumes)))
+        return " ".join(
+            filter(None, (said, *self.caveats, self._untried, self.payback, self.assumes))
+        )
+
+    @property
+    def caveats(self) -> list[str]:
+        """The unit, and whatever could overturn the verdict."""
+        unit = "That counts requests, as if all objects were of one size."
+        if self.file_bytes is not None and self.contest:
+            coded, plain = (
+                (own.rate or 0) * self.all_rounds * self.file_bytes for own in self.contest
+            )
+            unit = traffic(coded, plain, self.all_rounds, self.timing)
+        return [unit, *(caution.text for caution in self.cautions)]
 
     @property
     def _untried(self) -> str:
@@ -139,9 +166,9 @@ class Case:
             if (own := self.results.get(name)) and (own.rate is None or not own.is_full)
             if not (name == CENTRALIZED and stand_in)
         ]
-        return f"That leaves out {' and '.join(names)}, for the cause in the notes." * (
-            bool(names) and not self.pays
-        )
+        if self.pays or not names:
+            return ""
+        return f"That leaves out {' and '.join(names)}, for the cause in the notes."
 
     @property
     def payback(self) -> str:
@@ -155,13 +182,16 @@ class Case:
         )
         if (rounds := ceil(max(behind, default=0))) <= 0:
             return ""
-        is_late = isinstance(self.model, Trace) and rounds > self.all_rounds
-        too_late = f", where the measured part of the log has only {self.all_rounds:,}" * is_late
-        return (
-            f"Filling the caches of {winner.strategy} takes "
-            f"{counted(round(winner.fill) or 1, 'file')}, which is "
-            f"paid back after {counted(rounds, 'round')}{too_late}."
+        fill = counted(round(winner.fill) or 1, "file")
+        if self.file_bytes is not None:
+            fill = in_bytes(round(winner.fill * self.file_bytes))
+        said = (
+            f"Filling the caches of {winner.strategy} takes {fill}, which is paid back after "
+            f"{counted(rounds, 'round')}"
         )
+        if isinstance(self.model, Trace) and rounds > self.all_rounds:
+            said += f", where the measured part of the log has only {self.all_rounds:,}"
+        return f"{said}."
 
 
 def _best(results: Sequence[Result]) -> Result | None:

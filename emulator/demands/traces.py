@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted
 from emulator.support.text import abridged, composed, csv_lines, to_cell
 
+_CHECK = "check the columns"
+
 
 @dataclass(frozen=True)
 class Dealing:
@@ -33,6 +35,15 @@ class Dealing:
     """Whether all the log's users share the K caches, and not only the K busiest have one."""
     train: Fraction = Fraction(0)
     """The share of the log that is only learnt from."""
+
+
+class Timing(NamedTuple):
+    """Of the measured rounds, in seconds."""
+
+    spans: Floats
+    """From the first request of each round to its last."""
+    duration: float
+    unit_is_guessed: bool
 
 
 class Trace(Recorded):
@@ -54,6 +65,8 @@ class Trace(Recorded):
         self._log, self._dealing, self._notes = log, dealing, list(log.notes)
         self.left_out: Counter[str] = Counter()
         """How many requests were left out, by reason."""
+        self._cures: dict[str, str] = {}
+        self.timing: Timing | None = None
         self.files = files or len(log.names)
         if not log.names:
             raise InputError("the trace names no objects; check --file-column")
@@ -66,15 +79,28 @@ class Trace(Recorded):
         self._known = first if dealing.train else rest  # The rows that choices may rest on.
 
         self._unwanted = f"for objects outside the {self.files:,} most requested"
+        self._more_files = "raise -N"
         self._file_of = self._number_files(library)
         wanted = np.append(self._file_of, [NO_REQUEST, BLANK])[log.objects]
         if log.dealt:
             self.requests = len(log.objects) + log.untimed
             self._leave_out("with no time", ints([log.untimed]))
             self._leave_out("with no object", log.objects < 0)
-            self._leave_out(self._unwanted, (wanted == BLANK) & (log.objects >= 0))
+            self._leave_out(
+                self._unwanted, (wanted == BLANK) & (log.objects >= 0), self._more_files
+            )
             who, users = self._caches(wanted[:, 0], order, users)
-            self.earlier, demands = (self._deal(wanted[:, 0], who, users, p) for p in (first, rest))
+            dealt = [self._deal(wanted[:, 0], who, users, part) for part in (first, rest)]
+            self.earlier, demands = (
+                np.where(rows == IDLE, IDLE, wanted[rows, 0]) for rows in dealt
+            )
+            if log.times is not None and dealt[1].size:
+                times = np.ma.masked_array(log.times[dealt[1]], dealt[1] == IDLE)
+                self.timing = Timing(
+                    np.asarray(times.ptp(axis=1)) / SECOND,
+                    times.ptp() / SECOND,
+                    log.unit_is_guessed,
+                )
         else:
             self.requests = int((log.objects >= 0).sum())
             self.earlier, demands = (self._whole_rows(wanted, users, p) for p in (first, rest))
@@ -88,15 +114,7 @@ class Trace(Recorded):
 
     def _check(self) -> None:
         if 2 * self.left_out.total() > self.requests:
-            reason = self.left_out.most_common(1)[0][0]
-            cures = {
-                "most requested": "raise -N",
-                "busiest": "add --spread",
-                "asks": "add --spread",
-            }
-            cure = next(
-                (c for end, c in cures.items() if reason.endswith(end)), "check the columns"
-            )
+            cure = self._cures[self.left_out.most_common(1)[0][0]]
             doubt(f"most of the log is not used: {self.notes[-1]}; {cure}")
         alone = (self.demands != IDLE).sum() < 1.1 * self.rounds < 1.1 * self.rounds * self.users
         if self._dealing.window and self._log.unit_is_guessed and alone:
@@ -173,7 +191,7 @@ class Trace(Recorded):
             return numbers - 1
         if library and matched.max() > BLANK:
             strangers = [names[number] for number in (matched == BLANK).nonzero()[0]]
-            self._unwanted = "for objects that are not in the library"
+            self._unwanted, self._more_files = "for objects that are not in the library", _CHECK
             self._notes.append(
                 f"only {len(names) - len(strangers):,} of the log's {len(names):,} names match the "
                 f"library, which lacks {abridged(strangers, len(strangers), 3)}"
@@ -188,7 +206,8 @@ class Trace(Recorded):
         requests = np.bincount(objects[objects >= 0], minlength=len(names))
         ties = np.arange(len(names))
         if self._dealing.train:  # By name, since the order in which they appear tells of the rest.
-            ties = ints(sorted(ties.tolist(), key=lambda n: (len(names[n]), names[n])))
+            ties = ints(sorted(ties.tolist(), key=names.__getitem__))
+            ties = ties[ints(list(map(len, names)))[ties].argsort(kind="stable")]
         file_of = ties[(-requests[ties]).argsort(kind="stable")].argsort()
         return np.where(file_of < self.files, file_of, BLANK)
 
@@ -201,7 +220,11 @@ class Trace(Recorded):
         objects, wanted = self._log.objects[rows], wanted[rows]
         full, known = (objects != BLANK).all(axis=1), (wanted != BLANK).all(axis=1)
         self._leave_out("in rounds with an empty cell", objects[~full] >= 0)
-        self._leave_out(f"in rounds with a request {self._unwanted}", objects[full & ~known] >= 0)
+        self._leave_out(
+            f"in rounds with a request {self._unwanted}",
+            objects[full & ~known] >= 0,
+            self._more_files,
+        )
         return ints(np.where(wanted == NO_REQUEST, IDLE, wanted)[known])
 
     def _caches(self, wanted: Ints, order: Ints, users: int | None) -> tuple[Ints | None, int]:
@@ -225,7 +248,7 @@ class Trace(Recorded):
         busiest = (-np.bincount(asking, minlength=named)).argsort(kind="stable")[:users]
         cache[np.sort(busiest)] = np.arange(users)
         outside = (wanted >= 0) & (who >= 0) & (cache[who] == BLANK)
-        self._leave_out(f"from users outside the {users:,} busiest", outside)
+        self._leave_out(f"from users outside the {users:,} busiest", outside, "add --spread")
         if outside.any():
             self._notes.append(
                 f"--spread would share the {users:,} caches among all {named:,} users"
@@ -233,25 +256,29 @@ class Trace(Recorded):
         return cache[who], users
 
     def _deal(self, wanted: Ints, who: Ints | None, users: int, rows: Ints) -> Ints:
+        """Rounds of the numbers of these rows."""
         rows = rows[(wanted[rows] >= 0) & (True if who is None else who[rows] >= 0)]
         caches = np.arange(len(rows)) % users if who is None else who[rows]
         width, times = self._dealing.window, self._log.times
         if not len(rows):
             return np.empty((0, users), np.int64)
         if width and times is not None:
-            return rounds_of(
-                wanted[rows], caches, users, windows(times[rows], ceil(width * SECOND))
-            )
+            return rounds_of(rows, caches, users, windows(times[rows], ceil(width * SECOND)))
         if not self._dealing.spread:
             counts = np.bincount(caches, minlength=users)
-            self._leave_out("after the last round in which every user asks", counts - counts.min())
+            self._leave_out(
+                "after the last round in which every user asks",
+                counts - counts.min(),
+                "add --spread",
+            )
             kept = caches.argsort(kind="stable")[
                 spans(group_starts(counts)[:-1], 0 * counts + counts.min())
             ]
-            return ints(wanted[rows][kept].reshape(users, -1).T)
-        return rounds_of(wanted[rows], caches, users)
+            return ints(rows[kept].reshape(users, -1).T)
+        return rounds_of(rows, caches, users)
 
-    def _leave_out(self, reason: str, requests: Flags | Ints) -> None:
+    def _leave_out(self, reason: str, requests: Flags | Ints, cure: str = _CHECK) -> None:
+        self._cures[reason] = cure
         if count := int(requests.sum()):
             self.left_out[reason] += count
 

@@ -9,6 +9,7 @@ from emulator.figures.curves import along
 from emulator.figures.styles import PlotStyle
 from emulator.runs.options import CACHE_FILES, CACHE_FRACTION, COLUMNS, WINDOW
 from emulator.support.errors import InputError
+from emulator.support.quantities import InBits
 
 _STYLES = {  # Plain caches are dashed, and coded ones solid.
     "none": PlotStyle("#666666", "v", 4, (1, 1.5)),
@@ -45,7 +46,13 @@ def figure_of(cases: Sequence[Case], varied: str, title: str) -> Canvas:
 def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
     """Longer windows make fuller rounds, so against them it shows the traffic for a request."""
     option = {o.name: o for o in (CACHE_FRACTION, CACHE_FILES, WINDOW)}[varied]
-    rows = along(axes, [{"x": float(case.given[option] or 0), "case": case} for case in cases], "x")
+    places = [float(case.given[option] or 0) for case in cases]
+    label, in_bits = COLUMNS[varied].label, isinstance(cases[-1].given[option], InBits)
+    if in_bits:
+        unit, name = (8e9, "GB") if max(places) >= 8e9 else (8e6, "MB")
+        label, places = f"Cache size ({name})", [bits / unit for bits in places]
+    axes.set_xlabel(label)
+    rows = along(axes, [{"x": x, "case": case} for x, case in zip(places, cases, strict=True)], "x")
     for strategy, look in _STYLES.items():
         points, decoded = [], True
         for row in rows:
@@ -60,6 +67,5 @@ def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
             style: dict[str, Any] = look._asdict() | {"markerfacecolor": "none", "linewidth": 1.2}
             style["marker"] = look.marker * decoded
             axes.errorbar(x, y, error, label=label, elinewidth=0.5, **style)
-    axes.set_xlabel(COLUMNS[varied].label)
     axes.set_ylabel("Files sent for a request" if option is WINDOW else "Rate (files a round)")
     axes.set_ylim(bottom=0)

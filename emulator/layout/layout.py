@@ -98,6 +98,7 @@ class Layout:
             self.offsets = self.offsets - self.edges[first[:-1]].repeat(counts)
         self._lengths_by_size: dict[int, dict[int, int]] = {}
         self._packet_places: dict[int, Ints] = {}
+        self._starts_in_cache: dict[bytes, tuple[Ints, Ints]] = {}
         self._packets: dict[tuple[int, Hashable], Piece] = {}
 
     def __repr__(self) -> str:
@@ -132,6 +133,18 @@ class Layout:
         """Adds up a number for each row over the rows of each file, and then of the keys."""
         before = group_starts(of_rows)
         return ints(before[self.end_row] - before[self.first_row])
+
+    def starts_in_cache(self, before: Ints) -> tuple[Ints, Ints]:
+        """Where each file starts in a cache that holds `before[r]` bits of the rows before r.
+
+        Then the same less the bits before the file's first row. Alike caches share both.
+        """
+        key = before[self._first].tobytes()
+        if (kept := self._starts_in_cache.get(key)) is None:
+            first = group_starts(np.diff(before[self._first])[self.split_of])
+            kept = first, first[:-1] - before[self.first_row]
+            self._starts_in_cache = {key: kept}
+        return kept
 
     @cached_property
     def of_caches(self) -> "Layout":

@@ -1,6 +1,7 @@
 """A cache: its own copy of the subfiles that it holds."""
 
 from collections.abc import Iterator, Set
+from functools import cached_property
 
 import numpy as np
 from bitarray import bitarray
@@ -18,6 +19,7 @@ from emulator.support.quantities import counted
 
 NOT_HELD = -1
 ROWS_PER_STEP = 2**15
+MANY_SPLITS = 64  # Past this, a table for each would take longer than one for all.
 
 
 class CacheIndex:
@@ -32,13 +34,16 @@ class CacheIndex:
         held = subsets.contain(layout.holders, holder)
         before = group_starts(layout.lengths * held)
         # Offsets run on through all the layout's rows, and each file's start makes up for that.
-        self.first: Ints = group_starts(before[layout.end_row] - before[layout.first_row])
-        self.file_start: Ints = self.first[:-1] - before[layout.first_row]
+        self.first, self.file_start = layout.starts_in_cache(before)
         self.offset: Ints = before[:-1]
-        self.offset[~held] = NOT_HELD
+        np.putmask(self.offset, ~held, NOT_HELD)
         self.plain = int(self.first[-1])
         self.coded_starts: Ints = self.plain + group_starts(coded.longest)
         self.length = int(self.coded_starts[-1])
+
+    @cached_property
+    def _held_rows(self) -> Ints:
+        return (self.offset != NOT_HELD).nonzero()[0]
 
     def held_bits(self, file: int) -> int:
         return int(self.first[file + 1] - self.first[file])
@@ -50,10 +55,9 @@ class CacheIndex:
 
     def own_tables(self, files: Ints, places: Ints) -> Ints:
         """The rows of `own_table` for many files, whose split forms start at these places."""
-        layout, held = self.layout, (self.offset != NOT_HELD).nonzero()[0]
-        before = group_starts(self.offset != NOT_HELD)
-        low = before[layout.first_row[files]]
-        counts = before[layout.end_row[files]] - low
+        layout, held = self.layout, self._held_rows
+        low = held.searchsorted(layout.first_row[files])
+        counts = held.searchsorted(layout.end_row[files]) - low
         rows = held[spans(low, counts)]
         to, at = places.repeat(counts) + layout.offsets[rows], self.file_start[files].repeat(counts)
         return table_of(to, at + self.offset[rows], layout.lengths[rows])
@@ -66,6 +70,14 @@ class CacheIndex:
     def copying_steps(self, whole: Holdings, files: Ints) -> Iterator[Step]:
         """The steps that copy its subfiles of these files from where those lie whole."""
         cached = files[self.first[files + 1] > self.first[files]]
+        if len(self.layout.splits) > MANY_SPLITS:
+            step = max(1, ROWS_PER_STEP // self.layout.most_subfiles)
+            for some in (cached[low : low + step] for low in range(0, len(cached), step)):
+                yield (
+                    whole.source,
+                    ints(self.own_tables(some, whole.file_start[some])[:, [1, 0, 2]]),
+                )
+            return
         for _, alike in groups(self.layout.split_of[cached]):
             files = cached[alike]
             in_file, in_cache, length = self.own_table(files[0]).T

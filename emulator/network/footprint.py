@@ -63,7 +63,7 @@ class Footprint:
         library = (
             total * forms
             if placement.traits.reorders
-            else resident(total, Cost.of(placement).touched_bits())
+            else resident(placement.files, Cost.of(placement).touched_bits())
         )
         in_flight = placement.users * (1 - q) + threads() * forms
         return int(library + total * placement.caches * q + self._longest * in_flight) // 8

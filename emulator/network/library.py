@@ -16,12 +16,14 @@ from emulator.network import folder
 from emulator.support.arrays import Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
-from emulator.support.machine import require_memory
+from emulator.support.machine import memory_limit, require_memory
 from emulator.support.quantities import Number, counted, in_bytes, read_integer, size
 from emulator.support.text import abridged, printable
 
 MOST_FILES = 10_000_000
 SMALL_BITS = 8 * 2**25
+SHORT_FILE_BITS = 2**17
+MOST_SHORT_BITS = 8 * 2**30
 _DRAWN_WORDS = 2**16
 _CURE = "use fewer or smaller files"
 
@@ -29,12 +31,16 @@ Fill = Callable[[range, Bits], None]
 """Writes some files, end to end on word boundaries, into a string of zeros."""
 
 
-def resident(total: int, touched: int) -> int:
+def resident(files: FileSizes, touched: int) -> int:
     """The bits of a library that are kept in memory, when caches hold parts of `touched` bits.
 
-    A large library that is mostly cached nowhere makes or reads each file when it is needed.
+    A large library that is mostly cached nowhere makes or reads each file when it is needed. For
+    short files that takes far longer than making them all, so those stay if there is room.
     """
-    return total if total <= max(SMALL_BITS, 2 * touched) else touched + SMALL_BITS
+    small = SMALL_BITS
+    if files.mean <= SHORT_FILE_BITS:
+        small = max(small, min(MOST_SHORT_BITS, memory_limit()))  # An eighth of the limit.
+    return files.total if files.total <= max(small, 2 * touched) else touched + SMALL_BITS
 
 
 class Library:
@@ -159,10 +165,10 @@ class Library:
 
     def source(self, touched: int) -> Source:
         """All the files at `starts`, made on demand if caches hold parts of few `touched` bits."""
-        total = self.file_sizes.total
-        if "bits" in vars(self) or resident(total, touched) == total:
+        total, room = self.file_sizes.total, resident(self.file_sizes, touched)
+        if "bits" in vars(self) or room == total:
             return self.bits
-        kept = max(1, resident(total, touched) * len(self) // total)
+        kept = max(1, room * len(self) // total)
         self._on_demand = _OnDemand(self.starts, lambda n: self._made(range(n, n + 1)), kept)
         return self._on_demand
 

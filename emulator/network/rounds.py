@@ -61,6 +61,7 @@ class Alone(NamedTuple):
     scheme: int
     round: int
     report: Report
+    lower_bound: int
 
 
 @dataclass
@@ -99,8 +100,8 @@ def go_by_shape(placement: Placement) -> bool:
 class Rounds:
     """Keeps the plans of the shapes that it has met on one network."""
 
-    def __init__(self, network: Network, with_theory: bool = True) -> None:
-        self._with_theory = with_theory
+    def __init__(self, network: Network, with_theory: bool = True, with_bound: bool = True) -> None:
+        self._with_theory, self._with_bound = with_theory, with_bound
         self._network, layout = network, network.layout
         self._of_shapes: dict[tuple[str, Shape], Planned | None] = {}
         self._checked = {IDLE}
@@ -136,8 +137,8 @@ class Rounds:
                     for index in left[row].nonzero()[0].tolist():
                         network.channel.round = first + low + row
                         report = network.serve(demand, schemes[index])
-                        _ = report.lower_bound_bits  # While the schemes' work on it is kept.
-                        reports.append(Alone(index, low + row, report))
+                        bound = self._with_bound and report.lower_bound_bits
+                        reports.append(Alone(index, low + row, report, bound or 0))
                 yield from reports
 
     def _suit_batches(self, demands: Ints) -> bool:
@@ -206,7 +207,8 @@ class Rounds:
     def _plan(self, scheme: Scheme, demand: Demand, result: Delivered) -> Planned:
         network = self._network
         with result.timed():
-            plan, bound = network.server.plan(demand, scheme), lower_bound(network.layout, demand)
+            plan = network.server.plan(demand, scheme)
+            bound = lower_bound(network.layout, demand) if self._with_bound else 0
             chosen = resolve(plan.chosen or scheme)
             theory = closed_rate(chosen, network.placement, demand) if self._with_theory else None
             wrong = contradictions(chosen, network.placement, demand, plan.bits, theory, bound)

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, cast
@@ -11,6 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from emulator.layout.file_sizes import FileSizes
+from emulator.readers.frames import Frame, cell_text, columns_of
 from emulator.readers.weights import read_weights
 from emulator.support.arrays import Floats, Ints
 from emulator.support.errors import InputError, expect
@@ -37,16 +38,19 @@ class Popularity:
     sample: Ints | None = field(default=None, repr=False)
     """A row for each round, with −1 for an idle user."""
     notes: Sequence[str] = field(default=(), repr=False)
+    are_ranks: bool = False
+    """Whether the weights are only ranks, which `by_zipf` must turn into weights."""
 
     @classmethod
     def of(cls, value: Any) -> "Popularity":
         """From weights, a mapping of names to weights, `zipf:0.8`, a file, or a demand model."""
         if isinstance(value, Popularity):
             return value
-        if hasattr(value, "popularity"):
+        if callable(getattr(type(value), "popularity", None)):
             return cls.of(value.popularity())
+        value = _by_label(value)
         if isinstance(value, Mapping):
-            return cls("weights", None, _weights(value.values()), list(map(str, value)))
+            return cls("weights", None, _weights(value.values()), list(map(cell_text, value)))
         if isinstance(value, str) and value.lower().startswith("zipf"):
             return cls.zipf_law(value.partition(":")[2])
         listed = isinstance(value, str) and not value.strip("0123456789.,/%eE+- ")
@@ -59,8 +63,19 @@ class Popularity:
     @classmethod
     def from_file(cls, file: object, weight_column: str | None = None) -> "Popularity":
         path = as_path(file, "the popularity")
-        names, weights, understood = read_weights(path, weight_column)
-        return cls(str(path), None, _weights(weights), names, notes=[understood])
+        names, weights, are_ranks, understood = read_weights(path, weight_column)
+        return cls(str(path), None, _weights(weights), names, None, [understood], are_ranks)
+
+    def by_zipf(self, exponent: Fraction) -> "Popularity":
+        """Weights from ranks: the file in place n has n^−θ."""
+        order = np.array(self.weights, float).argsort(kind="stable")
+        law = self.zipf_law(exponent).over(FileSizes(len(order)))
+        return replace(
+            law,
+            label=self.label,
+            names=[self.names[n] for n in order.tolist() if self.names],
+            notes=self.notes,
+        )
 
     @classmethod
     def zipf_law(cls, exponent: Any) -> "Popularity":
@@ -81,6 +96,11 @@ class Popularity:
     def over(self, files: FileSizes) -> "Popularity":
         """With a weight for each of these files, in their order."""
         read_integer(files.count, "the number of files with a popularity", most=MOST_FILES)
+        if self.are_ranks:
+            raise InputError(
+                f"{self.label} has ranks, and they say nothing of how often a file is asked for; "
+                "give counts, or in compare, sweep or demands add an exponent like --zipf 0.8"
+            )
         weights, notes = self.weights, list(self.notes)
         if self.zipf is not None:
             weights = np.arange(1.0, files.count + 1) ** -float(self.zipf)
@@ -97,8 +117,13 @@ class Popularity:
 
     def _by_name(self, files: FileSizes, notes: list[str]) -> Sequence[Fraction] | Floats:
         number = {composed(files.name(file)): file for file in range(files.count)}
+        are_random = not files.names or files.names[-1] == str(files.count)
+        from_zero = {str(file): file for file in range(files.count if "0" in self.names else 0)}
+        is_unnamed = "0" not in number if are_random else number.keys().isdisjoint(self.names)
+        if is_unnamed and from_zero.keys() >= set(self.names):
+            number = from_zero
         strangers = [name for name in self.names if composed(name) not in number]
-        if strangers and (not files.names or files.names[-1] == str(files.count)):
+        if strangers and are_random:
             return self.weights  # Random files have no names, and stand for these in order.
         weights = [Fraction(0)] * files.count
         for name, weight in zip(self.names, self.weights, strict=True):
@@ -134,6 +159,30 @@ class Popularity:
     def digest(self) -> str:
         sample = b"" if self.sample is None else self.sample.astype("<i8").tobytes()
         return hashlib.sha256(self.chances.astype("<f4").tobytes() + sample).hexdigest()
+
+
+def _by_label(value: Any) -> Any:
+    """A Series or a table as a dict from its labels to its weights. Anything else stays."""
+    if not isinstance(value, Mapping) and Frame.is_one(value):
+        columns = list(columns_of(value).values())
+        if len(columns) > 2:
+            raise InputError(
+                f"the popularity has {len(columns)} columns; give the names and then the weights"
+            )
+        if len(columns) == 2:
+            return _once_each(list(columns[0]), columns[1])
+        (value,) = columns
+    if hasattr(value, "index") and hasattr(value, "items"):
+        labels = list(value.index)
+        is_plain = type(value.index).__name__ == "RangeIndex" and labels == [*range(len(value))]
+        return list(value) if is_plain else _once_each(labels, value)
+    return value
+
+
+def _once_each(names: list[Any], weights: Iterable[Any]) -> dict[Any, Any]:
+    if len(set(names)) < len(names):
+        raise InputError("the popularity names a file twice; give one weight for each")
+    return dict(zip(names, weights, strict=True))
 
 
 def _weights(values: Iterable[Any]) -> Sequence[Fraction] | Floats:

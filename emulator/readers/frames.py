@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from emulator.readers.log_formats import KnownFormat, joined
 from emulator.support.errors import InputError, expect
 from emulator.support.quantities import counted
@@ -24,15 +26,12 @@ class Frame:
 
     @staticmethod
     def is_one(value: object) -> bool:
-        return isinstance(value, Mapping) or hasattr(value, "columns")
+        return isinstance(value, Mapping) or hasattr(type(value), "columns")
 
     @classmethod
     def of(cls, table: Any) -> "Frame":
-        table = table.to_pydict() if hasattr(table, "to_pydict") else table  # Arrow's.
-        names = list(table if isinstance(table, Mapping) else table.columns)
-        if not names or len(set(map(str, names))) < len(names):
-            raise InputError("the trace needs columns with different names; rename them")
-        columns = [list(map(_text, _values(name, table[name]))) for name in names]
+        by_name = columns_of(table)
+        names, columns = list(by_name), [list(map(cell_text, own)) for own in by_name.values()]
         if len(lengths := set(map(len, columns))) > 1:
             raise InputError(
                 f"the trace's columns have from {min(lengths):,} to {max(lengths):,} rows; "
@@ -40,7 +39,21 @@ class Frame:
             )
         text = "\n".join(map(joined, zip(*columns, strict=True))) + "\n"
         header = list(map(str, names))
-        return cls(len(columns[0]), KnownFormat("columns", text, header, by_request=False))
+        return cls(
+            len(columns[0]), KnownFormat("columns", text, header, by_request=False, unit="row")
+        )
+
+
+def columns_of(table: Any) -> dict[Any, Iterable[Any]]:
+    """From pandas, polars, Arrow or a dict."""
+    if hasattr(type(table), "collect"):  # A lazy frame.
+        table = table.collect()
+    if hasattr(type(table), "to_pydict"):
+        table = table.to_pydict()
+    names = list(table if isinstance(table, Mapping) else table.columns)
+    if not names or len(set(map(str, names))) < len(names):
+        raise InputError("a table needs columns with different names; rename them")
+    return {name: _values(name, table[name]) for name in names}
 
 
 def _values(name: object, column: Any) -> Iterable[Any]:
@@ -49,11 +62,13 @@ def _values(name: object, column: Any) -> Iterable[Any]:
     return values
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, str | bytes):
         return value if isinstance(value, str) else value.decode(errors="backslashreplace")
     if (text := str(value)) in _MISSING:
         return ""
+    if isinstance(value, np.timedelta64):
+        return f"{value / np.timedelta64(1, 's'):.9f}"
     if isinstance(value, float):  # A column of ids with gaps becomes floats.
         return f"{Decimal(text):f}".removesuffix(".0")
     return str(value.total_seconds()) if hasattr(value, "total_seconds") else text

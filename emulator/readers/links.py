@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from emulator.readers.text import read_text
+from emulator.readers.table import Table
 from emulator.support.errors import InputError
 
 MOST_TEXT_BYTES = 20_000_000
@@ -19,14 +19,16 @@ def read_link_file(path: Path) -> Any:
     import networkx as nx
 
     graph = nx.DiGraph(read_from=str(path))
-    for number, line in enumerate(read_text(path, "the links", MOST_TEXT_BYTES).split("\n"), 1):
-        line = re.sub("[\"']", "", unicodedata.normalize("NFKC", line).partition("#")[0]).strip()
+    table = Table(path, "the links", MOST_TEXT_BYTES)
+    for row in table.rows():
+        line = unicodedata.normalize("NFKC", " ".join(row)).partition("#")[0]
+        line = re.sub("[\"']", "", line).strip()
         if link := _LINK.fullmatch(line):
             graph.add_edge("server" if link[1] else int(link[2]) - 1, int(link[3]) - 1)
         elif line.strip(",; ") and (graph or not _HEADER.fullmatch(line)):
-            raise InputError(
-                f"{path}, line {number}: '{line[:40]}' is no link; write a sender and a user, "
-                "counted from 1, like 'server 1' or '1 3'"
+            raise table.error(
+                f"'{line[:40]}' is no link; write a sender and a user, counted from 1, like "
+                "'server 1' or '1 3'"
             )
     if not graph:
         raise InputError(f"{path} has no links; write one on each line, like 'server 1'")

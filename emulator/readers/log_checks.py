@@ -1,24 +1,31 @@
-"""Checks a log as it was read, and warns where that is unlikely to be what its owner meant."""
+"""Checks a log as it was read, and says where it is unlikely to be what its owner meant."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from emulator.readers.table import Row, Table, heading, width
+import numpy as np
+
+from emulator.readers.profile import NO_DOWNLOAD, Column, Kind, heading
+from emulator.readers.table import Row, Table, width
+from emulator.support.arrays import Ints
 from emulator.support.errors import doubt
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 
-WATCHED = {
-    "status": re.compile(r"(\w+[._])*(status|response)_code|(\w+[._])*status"),
-    "method": re.compile(r"(\w+[._])*(method|verb)"),
-    "host": re.compile(r"cs[_(]host\)?|(virtual_?|v|http_|request[._])host|server_name"),
-}
-"""The headings of the columns that the checks read, whether or not an option names them."""
+WATCHED: tuple[Kind, ...] = ("statuses", "methods", "hosts", "ranges")
+"""The kinds of column that the checks read, whether or not an option names them."""
 
 _WITH_A_PORT = re.compile(r"(\d+\.\d+\.\d+\.\d+|\[.*\]|[\w-]+(?:\.[\w-]+)+):\d{1,5}")
 _NUMERIC_HEADING = re.compile(r"(\w+_)?(time(stamp)?|ts|date|size|bytes|len(gth)?|status)(_\w+)?")
-_NOT_A_DOWNLOAD = re.compile(r"[13-5]\d\d|204|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|PURGE")
+
+
+class Caution(NamedTuple):
+    """Something that could overturn a verdict: `sizes`, `ranges`, `statuses` or `wait`."""
+
+    kind: str
+    text: str
 
 
 def check_header(table: Table, line: int, top: Row) -> None:
@@ -51,32 +58,59 @@ def skipped_lines(table: Table, rows: int) -> list[str]:
     return [note]
 
 
-def check_requests(
-    table: Table, cells: Mapping[str, Sequence[str]], top: Mapping[str, str]
-) -> None:
-    """`cells` has each column that was read, by its role, and `top` has its heading."""
-    path, objects = table.path, cells["objects"]
-    users = set(cells.get("users", ()))
-    ported = [found[1] for user in users if (found := _WITH_A_PORT.fullmatch(user.strip()))]
+def check_users(path: str, users: Sequence[str]) -> None:
+    ported = [found[1] for user in users if (found := _WITH_A_PORT.fullmatch(user))]
     if len(set(ported)) < len(ported):
         doubt(
             f"{path}: {len(ported):,} users differ only by a port, at "
             f"{len(set(ported)):,} of the addresses; cut the port off with --line-format"
         )
-    if answers := [role for role in ("status", "method") if role in cells]:
-        kinds = Counter(zip(*(cells[role] for role in answers), strict=True))
-        others = [kind for kind in kinds if any(map(_NOT_A_DOWNLOAD.fullmatch, kind))]
-        if others:
-            seen = sorted({c for kind in others for c in kind if _NOT_A_DOWNLOAD.fullmatch(c)})
-            usual = {"status": "200", "method": "GET"}
-            doubt(
-                f"{path}: {sum(kinds[kind] for kind in others):,} of "
-                f"{counted(len(objects), 'request')} downloaded no object "
-                f"({abridged(seen, len(seen), 6)}), but count as if they had; leave them out with "
-                + " ".join(f"--keep {top[role]}={usual[role]}" for role in answers)
-            )
-    if "host" in cells and len(set(zip(cells["host"], objects, strict=True))) > len(set(objects)):
-        doubt(
-            f"{path}: objects of different hosts have one name, and count as one; pick a host "
-            f"with --keep {top['host']}={cells['host'][0]}"
-        )
+
+
+def cautions(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) -> list[Caution]:
+    """From the columns that name the objects, and those of the `WATCHED` kinds."""
+    found = [
+        Caution("statuses", _no_downloads([c for c in others if c.kind in WATCHED[:2]])),
+        Caution("ranges", _parts(objects, named_by, others)),
+    ]
+    return [caution for caution in found if caution.text]
+
+
+def _no_downloads(columns: Sequence[Column]) -> str:
+    marked, seen, cures = [], set[str](), []
+    for column in columns:
+        bad = {cell for cell in set(column.cells) if NO_DOWNLOAD.fullmatch(cell.strip())}
+        good = [value for value in column.values if not NO_DOWNLOAD.fullmatch(value)]
+        if bad:
+            marked.append(np.fromiter(map(bad.__contains__, column.cells), np.bool_))
+            seen |= {cell.strip() for cell in bad}
+        if bad and good:
+            cures.append(f" --keep {column.name}={shlex.quote(','.join(sorted(good)))}")
+    if not marked:
+        return ""
+    said = (
+        f"{np.any(marked, axis=0).sum():,} of {counted(len(marked[0]), 'request')} downloaded no "
+        f"object ({abridged(sorted(seen), len(seen), 6)}), but count as if they had"
+    )
+    return f"{said}; leave them out with{''.join(cures)}" if cures else said
+
+
+def _parts(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) -> str:
+    """Says why one name may stand for different bytes."""
+    names, signs = np.count_nonzero(np.bincount(objects - objects.min())), []
+    telling = [
+        column
+        for column in others
+        if column.kind in WATCHED[2:] and column.number not in {own.number for own in named_by}
+        if len(set(zip(objects.tolist(), map(str.lower, column.cells), strict=True))) > names
+    ]
+    if not any(column.kind == "ranges" for column in named_by):
+        statuses = (column.values for column in others if column.kind == "statuses")
+        if parts := sum(n for own in statuses for code, n in own.items() if "206" in code):
+            signs.append(f"{counted(parts, 'request')} got only part of an object (status 206)")
+    signs += (f"{column} differs for one name" for column in telling)
+    if not signs:
+        return ""
+    cure = " ".join(f"--file-column {column.name}" for column in telling)
+    cure = f"add {cure}" if cure else "log the byte ranges, and add their --file-column"
+    return f"one name may be different bytes, since {' and '.join(signs)}; {cure}"

@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from emulator.readers.times import SECOND, read_times
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, expect
 
 APART = "\x1f"
 WEB_COLUMNS = ["client", "time", "url", "status", "bytes", "method", "host"]
@@ -25,6 +25,10 @@ _WEB_LINE = re.compile(
     \ " (?: ([A-Z-]+) \ ([^"\\\n]*(?:\\.[^"\\\n]*)*) | [^"\n]* ) " \ (\d{3}|-) \ (\d+|-)""",
     re.VERBOSE,
 )
+_JSON_LINE = re.compile(
+    r'(?:[^{\t]*?(?::|\]| -| F) +)?(?=\{\s*")'
+)  # Perhaps after syslog's prefix.
+_DECODER = json.JSONDecoder(parse_float=str, parse_int=str)
 _FIELDS = re.compile(r"^#\s*Fields[:\t](.*)", re.IGNORECASE | re.MULTILINE)
 _DATE = re.compile(r"#\s*Date:\s*(\S+)", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d\d?):\d\d(:\d\d(\.\d+)?)?")
@@ -39,6 +43,8 @@ class KnownFormat(NamedTuple):
     """The lines that are not in the format, and were blanked."""
     by_request: bool = True
     """Whether each row is sure to be one request."""
+    unit: str = "line"
+    """What a line of `text` was in the source."""
 
 
 def recognized(text: str) -> KnownFormat | None:
@@ -51,8 +57,17 @@ def recognized(text: str) -> KnownFormat | None:
         return _w3c(text)
     if most(_WEB_LINE.match):
         return _web(text)
-    if most(re.compile(r'\{\s*"').match):
-        return _json_lines(text)
+    if re.match(r'\s*\[\s*\{\s*"', text):
+        try:
+            entries = [
+                entry if isinstance(entry, dict) else None for entry in _DECODER.decode(text)
+            ]
+            return _json("a JSON array", entries, ())._replace(unit="entry")
+        except (ValueError, RecursionError) as error:
+            if not most(_JSON_LINE.match):
+                raise InputError(f"the trace is a damaged JSON array ({error}); mend it") from None
+    if most(_JSON_LINE.match):
+        return _json("JSON lines", *_each_line(text, _json_line))
     if most(re.compile(r"\w+::\w+::").match):
         return KnownFormat("cells with :: between them", text.replace("::", APART), None)
     return None
@@ -68,8 +83,9 @@ def line_format(pattern: Any, flag: str) -> re.Pattern[str]:
     try:
         text = re.sub(r"\(\?<(?=\w)", "(?P<", pattern) if isinstance(pattern, str) else pattern
         compiled: re.Pattern[str] = re.compile(text)
-    except (re.error, TypeError, OverflowError) as error:
+    except (re.error, TypeError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{flag} is not a regular expression ({error}); mend it") from None
+    expect(compiled.pattern, str, flag, "text, and not bytes")
     if not compiled.groupindex:
         raise InputError(rf"{flag} names no column; give it named groups, like (?P<url>\S+)")
     return compiled
@@ -104,11 +120,18 @@ def _web(text: str) -> KnownFormat:
         return APART.join((client, time, url, *answer, method, host))
 
     lines = (line(*row) if row else "" for row in rows)
-    name = "a web server's log" + f" of {hosts:,} hosts" * (hosts > 1)
+    name = f"a web server's log of {hosts:,} hosts" if hosts > 1 else "a web server's log"
     return KnownFormat(name, "\n".join(lines), WEB_COLUMNS, unread)
 
 
-def _json_lines(text: str) -> KnownFormat:
+def _json_line(line: str) -> Any:
+    with suppress(ValueError, RecursionError):
+        if prefix := _JSON_LINE.match(line):
+            return _DECODER.decode(line[prefix.end() :].removesuffix(","))
+    return None
+
+
+def _json(name: str, entries: list[Any], unread: tuple[int, ...]) -> KnownFormat:
     """A nested key goes by a dotted name, such as `request.uri`."""
     place: dict[str, int] = {}
 
@@ -122,16 +145,12 @@ def _json_lines(text: str) -> KnownFormat:
                 )
                 yield place.setdefault(above + key, len(place)), cell
 
-    decode = json.JSONDecoder(parse_float=str, parse_int=str).decode
-
-    def read(line: str) -> dict[int, str] | None:
-        with suppress(ValueError, RecursionError):
-            return dict(cells(decode(line.removesuffix(",")))) if line[0] == "{" else None
-        return None
-
-    rows, unread = _each_line(text, read)
+    try:
+        rows = [entry and dict(cells(entry)) for entry in entries]
+    except RecursionError:
+        raise InputError("the trace's JSON is nested too deeply; flatten it") from None
     lines = (joined(row.get(n, "") for n in range(len(place))) if row else "" for row in rows)
-    return KnownFormat("JSON lines", "\n".join(lines), list(place) or None, unread)
+    return KnownFormat(name, "\n".join(lines), list(place) or None, unread)
 
 
 def _w3c(text: str) -> KnownFormat:

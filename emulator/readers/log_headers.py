@@ -1,9 +1,14 @@
-"""Finds the header of a log, and the users' columns of one with a row for each round."""
+"""Tells a table of demands, with a column for each user, from a log with a row for each request."""
 
 import re
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 
-from emulator.readers.table import OBJECTS, Row, Table, heading, usual_width, width
+from emulator.readers.profile import OBJECTS, Column, form, heading
+from emulator.readers.table import Row, Table, usual_width, width
+from emulator.support.errors import InputError, doubt
+from emulator.support.text import abridged
 
 _USER_HEADING = re.compile(r"(user|usr|u|cache|client|viewer|node|d)_?(\d{1,9})")
 _INDEX_HEADINGS = {"", "round", "index", "t", "time", "timestamp", "date", "step", "slot"}
@@ -41,48 +46,84 @@ def headed_users(row: Row) -> list[int]:
 def user_columns(
     table: Table, line: int, top: Row, cells: int, header: bool | None
 ) -> tuple[list[int], bool | None]:
-    """The columns of a log with a column for each user, and whether `top` is known as a header."""
-    rows = [row for number, row in table.head if number >= line]
-    columns = [c for c in range(cells) if any(c < len(row) and row[c].strip() for row in rows)]
-    names = [heading(cell) for cell in (top + [""] * cells)]
-    by_request = table.known and table.known.by_request
+    """The columns of a table of demands, and whether `top` is known as a header."""
     if not table.known and _OTHER_FORMS.search(table.delimiter.join(top)):
         raise table.error(
             "this is a log of requests in a form that is not known; describe its lines with "
             "--line-format, or save it as CSV or JSON lines",
             line,
         )
-    if header is False and not by_request:
-        return columns, False
-    objects = [top[c].strip() for c in columns if OBJECTS.fullmatch(names[c])]
-    if objects and len(columns) == 1:
-        return columns, True
-    # Words such as `id` and `size` head a request's fields, even within names like `movieId`.
-    words = (re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]", " ", cell).lower() for cell in top[columns[0] :])
-    fields = [bool(_REQUEST_WORDS.search(name)) and not re.search(r"\d", name) for name in words]
-    if by_request or (not headed_users(top) and (objects or any(fields[1:]))):
-        likely = objects or [name for name in top if name == "cs-uri-stem"] or [top[columns[-1]]]
-        raise table.error(
-            "this log has a row for each request; name the objects' column, like "
-            f"--file-column {likely[0].strip() if table.header or not table.known else 2}",
-            line or table.head[0][0],
-        )
-    if users := headed_users(top):
+    by_request = table.known and table.known.by_request
+    if header is not False and not by_request and (users := headed_users(top)):
         return users, True
-    if len(columns) > 1 and names[columns[0]] in _INDEX_HEADINGS:
-        return columns[1:], True
-    return columns, header
+    columns = [own for own in table.profile(line - 1, cells) if any(map(str.strip, own.cells))]
+    names = [heading(cell) for cell in (top + [""] * cells)]
+    has_objects = any(OBJECTS.fullmatch(name) for name in names)
+    if header is not False and has_objects and len(columns) == 1:
+        return [columns[0].number], True
+    # Words such as `id` and `size` head a request's fields, even within names like `movieId`.
+    words = (re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]", " ", cell).lower() for cell in top)
+    fields = [_REQUEST_WORDS.search(name) and not re.search(r"\d", name) for name in words]
+    is_headed = header is not False and (has_objects or any(fields[columns[0].number + 1 :]))
+    if by_request or is_headed:
+        titled = is_headed or table.header
+        raise _for_requests(table, table.profile(line, cells, top) if titled else columns, line)
+    if header is not False and len(columns) > 1 and names[columns[0].number] in _INDEX_HEADINGS:
+        columns, header = columns[1:], True
+    below = [replace(own, cells=own.cells[header is not False :]) for own in columns]
+    unlike, apart = _strangers(below)
+    if unlike or (apart and header is None):
+        raise _for_requests(table, columns, line, "--no-header" if not unlike else "a header")
+    if apart:
+        doubt(f"{table.path}: the users share no file; if a row is one request, add --file-column")
+    return [column.number for column in columns], header
 
 
-def looks_like_a_header(table: Table, line: int, first: list[str], raw: list[str]) -> bool:
+def _strangers(columns: list[Column]) -> tuple[bool, bool]:
+    """Whether a column is of another kind than the rest, and whether many share no value.
+
+    Users ask for the same files, so values that repeat within a column turn up in others too.
+    """
+    columns = [own for own in columns if own.values.total() > 2]
+    if len(columns) < 2 or all(len(own.values) == 1 for own in columns):
+        return False, False
+    forms = [set(map(form, own.values)) for own in columns]
+    with_value = Counter(value for own in columns for value in own.values)
+    with_form = Counter(shape for shapes in forms for shape in shapes)
+    kinds, unlike, apart = Counter(own.kind for own in columns), False, 0
+    for own, shapes in zip(columns, forms, strict=True):
+        if 10 * sum(n for v, n in own.values.items() if with_value[v] > 1) < own.values.total():
+            unlike |= len(shapes) < 3 and all(with_form[shape] == 1 for shape in shapes)
+            unlike |= own.kind in ("times", "statuses", "methods") and kinds[own.kind] == 1
+            apart += own.values.total() - len(own.values) > max(2, own.values.total() / 5)
+    return unlike, 3 * apart >= len(columns)
+
+
+def _for_requests(table: Table, columns: list[Column], line: int, other: str = "") -> InputError:
+    """`other` is what would say that each column is a user, where that could be."""
+    likely = [
+        own for own in columns if own.kind == "objects" and (own.title or len(own.values) > 1)
+    ]
+    shown = (f"{own.number + 1} {own.title}".strip() + f" ({own.first_values})" for own in columns)
+    said = "its columns share no values, so " if other else ""
+    said += "this log has a row for each request; name the objects' column"
+    said += f", like --file-column {likely[0].name}" if likely else " with --file-column"
+    said += f". Its columns are {abridged(shown, len(columns), 24, '; ')}"
+    if other:
+        header = " like user_1,user_2" if other == "a header" else ""
+        said += f". If each is a user after all, add {other}{header}"
+    return table.error(said, line or table.head[0][0])
+
+
+def looks_like_a_header(table: Table, line: int, first: list[str], raw: Iterable[str]) -> bool:
     """Names in a header are distinct, and are never asked for."""
     counts = Counter(raw)
     objects = {cell.strip() for cell in counts}
     if len(set(first)) < len(first) or objects & set(first) or any(map(str.isdecimal, first)):
         return False
-    if not raw:
+    if not counts or any(Column(0, "", [cell]).kind for cell in first):
         return False
-    one_off = sum(count == 1 for count in counts.values()) / len(raw)
+    one_off = sum(count == 1 for count in counts.values()) / counts.total()
     if all(name.isdecimal() for name in objects if name) or one_off ** len(first) < 0.1:
         return True
     raise table.error("this row could be a header or data; add --header or --no-header", line)

@@ -4,34 +4,36 @@ The reader decides only what the file makes plain, and otherwise says which line
 """
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import compress
-from operator import itemgetter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from emulator.readers.frames import Frame
-from emulator.readers.log_checks import WATCHED, check_header, check_requests, skipped_lines
+from emulator.readers import log_checks
+from emulator.readers.frames import Frame, cell_text
+from emulator.readers.log_checks import WATCHED, Caution
 from emulator.readers.log_headers import (
     first_full_row,
     headed_users,
     looks_like_a_header,
     user_columns,
 )
-from emulator.readers.table import Row, Table, heading, usual_width, width
+from emulator.readers.profile import Column, Kind
+from emulator.readers.table import Table, usual_width, width
 from emulator.readers.times import GUESSED, TimeError, read_times, unit_in
 from emulator.support.arrays import Floats, Ints, ints
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted, several
 from emulator.support.text import abridged, from_cell
 
 MOST_BYTES = 500_000_000
 BLANK = -1
 NO_REQUEST = -2  # A cell with `-`.
+_BETWEEN = " | "  # In the name of an object that several columns name.
 
 _SIZE = re.compile(r"(\d{1,18}(?:\.\d*)?(?:[eE]\+?\d\d?)?)|-1(?:\.0)?|-?")  # Or unknown.
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d+")
@@ -56,6 +58,9 @@ class Log:
     untimed: int = 0
     """How many requests were left out, since their time is empty."""
     unit_is_guessed: bool = False
+    cautions: Sequence[Caution] = ()
+    unused: Mapping[Kind, Column] = field(default_factory=dict)
+    """The first rows of the columns that look like times or sizes, and that no option names."""
 
 
 Keep = Mapping[str, frozenset[str]]
@@ -67,19 +72,19 @@ def read_keep(conditions: Any, flag: str) -> Keep:
     pairs: Any = conditions.items() if isinstance(conditions, Mapping) else []
     if not isinstance(conditions, Mapping):
         listed = [conditions] if isinstance(conditions, str) else several(conditions)
-        for lacking in (condition for condition in listed if "=" not in str(condition)):
-            raise InputError(f"{flag} '{lacking}' has no value; write it like status=200,206")
+        if lacking := [condition for condition in listed if "=" not in str(condition)]:
+            raise InputError(f"{flag} '{lacking[0]}' has no value; write it like status=200,206")
         pairs = [str(condition).split("=", 1) for condition in listed]
     keep: dict[str, frozenset[str]] = {}
     for name, values in pairs:
-        allowed = {str(value).strip() for value in several(values)}
+        allowed = {cell_text(value).strip().removesuffix(".0") for value in several(values)}
         keep[str(name).strip()] = keep.get(str(name).strip(), frozenset()) | allowed
     return keep
 
 
 def read_log(
-    path: Path | Frame,
-    file_column: str | None = None,
+    paths: Path | Frame | Sequence[Path | Frame],
+    file_column: str | Sequence[str] = (),
     user_column: str | None = None,
     header: bool | None = None,
     separator: str | None = None,
@@ -87,204 +92,223 @@ def read_log(
     size_column: str | None = None,
     line_format: re.Pattern[str] | None = None,
     keep: Keep | None = None,
-    time_unit: str | None = None,
+    time_unit: Fraction | None = None,
 ) -> Log:
-    """Columns are named by their heading, or by their number from 1."""
-    asked = {
-        "objects": file_column,
-        "users": user_column,
-        "times": time_column,
-        "sizes": size_column,
-    }
-    named = {role: name for role, name in asked.items() if name is not None}
-    if (named or keep) and file_column is None:
-        flag = f"--{next(iter(named)).removesuffix('s')}-column" if named else "--keep"
+    """One log, from its files in order. A column goes by its heading, or its number from 1."""
+    objects = [file_column] if isinstance(file_column, str) else file_column
+    roles = {"users": user_column, "times": time_column, "sizes": size_column}
+    named = [("objects", name) for name in objects]
+    named += [(role, name) for role, name in roles.items() if name is not None]
+    if (named or keep) and not objects:
+        flag = f"--{named[0][0].removesuffix('s')}-column" if named else "--keep"
         raise InputError(f"{flag} needs --file-column; name the column of the objects too")
     if time_unit and time_column is None:
         raise InputError("--time-unit needs --time-column; name the column of the times too")
-    headings = [name for name in (*named.values(), *(keep or ())) if not name.isdecimal()]
-    table = Table(path, "the trace", MOST_BYTES, headings, separator, line_format)
-    line, top = table.header or first_full_row(table)
-    cells = max(width(top), 0 if table.header else usual_width(table.head))
-    if table.header or (top[0].startswith("#") and header is None):
-        header = True
-    if named:
-        columns = [table.column(top, name, cells) for name in named.values()]
-        if headings:
-            check_header(table, line, top)
-    else:
-        columns, header = user_columns(table, line, top, cells, header)
-    kept = {table.column(top, name, cells): values for name, values in (keep or {}).items()}
-    place = dict(zip(named, columns, strict=False))
-    place |= _watched(top, [*columns, *kept]) if named and header else {}
-    every = [*(place.values() if named else columns), *kept]
-    raw = _cells(
-        table, line, top if header else None, every, cells, max(columns) if named else None
-    )
-    notes = []
-    if header is None:
-        first = [top[column].strip() if column < len(top) else "" for column in every]
-        if header := looks_like_a_header(table, line, first, raw):
-            notes.append(f"line {line} was taken as a header; if it is data, add --no-header")
-    if not header:
-        raw[:0] = ((top + [""] * cells)[column] for column in every)
-    if not raw:
-        raise InputError(f"trace {path} has a header and no requests; check the file")
-    if table.delimiter == " " and usual_width(table.head) > 1 and not header:
-        notes.append("lines were split at spaces; if each is one name, add --separator none")
-    notes += skipped_lines(table, len(raw) // len(every))
-    if named:
-        by_column = [raw[n :: len(every)] for n in range(len(every))]
-        found = dict(zip(place, _kept(table, by_column, kept, notes), strict=False))
-        names = {role: top[column].strip("# ") for role, column in place.items() if header}
-        return _requests(table, found, place, names, time_unit, notes)
-    said = _user_columns_in_words(raw, len(columns), bool(header and headed_users(top)))
-    objects, labels = _numbered(table, raw, columns)
-    notes.insert(0, f"read {path} as {table.format}: {said}")
-    return Log(objects.reshape(-1, len(columns)), labels, None, len(columns) == 1, notes)
-
-
-def _watched(top: Row, taken: list[int]) -> dict[str, int]:
-    """The columns that only the checks read."""
-    found = {
-        role: next((n for n, cell in enumerate(top) if pattern.fullmatch(heading(cell))), None)
-        for role, pattern in WATCHED.items()
-    }
-    return {role: n for role, n in found.items() if n is not None and n not in taken}
-
-
-def _kept(
-    table: Table, columns: list[list[str]], kept: dict[int, frozenset[str]], notes: list[str]
-) -> list[list[str]]:
-    """The rows that `--keep` keeps. The columns that it tests are the last."""
-    if not kept:
-        return columns
-    passes = np.ones(len(columns[0]), np.bool_)
-    for cells, allowed in zip(columns[-len(kept) :], kept.values(), strict=True):
-        passes &= [cell.strip() in allowed for cell in cells]
-        if not passes.any():
-            seen = [value for value, _ in Counter(cells).most_common()]
-            raise InputError(
-                f"--keep leaves no row of {table.path}, where that column has "
-                f"{abridged(seen, len(seen), 5)}; change it"
-            )
-    notes.append(f"--keep kept {passes.sum():,} of {counted(len(passes), 'row')}")
-    return [list(compress(cells, passes)) for cells in columns]
-
-
-def _requests(
-    table: Table,
-    found: dict[str, list[str]],
-    place: dict[str, int],
-    headings: dict[str, str],
-    time_unit: str | None,
-    notes: list[str],
-) -> Log:
-    """The log with a row for each request, from the cells of the column of each role."""
-    said = [
-        f"{role} in column {repr(headings[role]) if headings else place[role] + 1} "
-        f"({_first_values(cells)})"
-        for role, cells in found.items()
-        if role not in WATCHED
+    named += [("keep", name) for name in keep or ()]
+    headings = [name for _, name in named if not name.isdecimal()]
+    files = [
+        _File(Table(path, "the trace", MOST_BYTES, headings, separator, line_format), named, header)
+        for path in (paths if isinstance(paths, Sequence) else [paths])
     ]
-    rows, times, form = len(found["objects"]), None, ""
-    if "times" in found:
-        timed = [cell.strip() not in ("", "-") for cell in found["times"]]
-        if any(timed) and not all(timed):
-            found = {role: list(compress(cells, timed)) for role, cells in found.items()}
-        unit = time_unit or unit_in(headings.get("times", ""))
-        times, form = _times(table, found["times"], place["times"], unit)
-        said.append(f"the times are {form}")
-    objects, names = _numbered(table, found["objects"], [place["objects"]])
-    users = _numbered(table, found["users"], [place["users"]])[0] if "users" in found else None
-    sizes = _sizes(table, found["sizes"], place["sizes"]) if "sizes" in found else None
-    check_requests(table, found, headings)
-    notes = [f"read {table.path} as {table.format}: {'; '.join(said)}", *notes]
-    untimed, guessed = rows - len(objects), form.startswith(GUESSED)
-    return Log(objects[:, None], names, users, True, notes, times, sizes, untimed, guessed)
+    reading = _Reading(files)
+    if not named:
+        return reading.as_demands()
+    reading.keep(list((keep or {}).values()))
+    return reading.as_requests(time_unit)
 
 
-def _first_values(cells: list[str]) -> str:
-    return ", ".join(cell.strip()[:30] for cell in cells[:3]) + ", …" * (len(cells) > 3)
+class _File:
+    """The columns that one file has for each role, and the `profile` of all its columns."""
 
-
-def _user_columns_in_words(raw: list[str], users: int, sure: bool) -> str:
-    if users == 1:
-        return f"a request on each line ({_first_values(raw)})"
-    doubt = "" if sure else "; if a row is one request, name the objects' column with --file-column"
-    first = _first_values(raw[:users])
-    return f"a column for each of {users} users (the first round is {first}){doubt}"
-
-
-def _times(table: Table, cells: list[str], column: int, unit: str | None) -> tuple[Ints, str]:
-    distinct = list(dict.fromkeys(cells))
-    try:
-        times, form = read_times(distinct, unit)
-        time_of = dict(zip(distinct, times, strict=True))
-        return ints(list(map(time_of.__getitem__, cells))), form
-    except TimeError as error:
-        raise _error_at(table, [column], error.cell, str(error)) from None
-    except OverflowError:
-        raise InputError(
-            f"{table.path} has a time that is too large; check --time-column"
-        ) from None
-
-
-def _sizes(table: Table, cells: list[str], column: int) -> Floats:
-    size_of = dict.fromkeys(cells, 0.0)
-    for cell in size_of:
-        if not (found := _SIZE.fullmatch(cell.strip())):
-            raise _error_at(table, [column], cell, f"the size '{cell[:40]}' is not a plain number")
-        size_of[cell] = float(found[1] or 0)
-    if not any(size_of.values()):
-        raise InputError(f"{table.path} has no size above 0; check --size-column")
-    return np.array(list(map(size_of.get, cells)), float)
-
-
-def _error_at(table: Table, columns: list[int], cell: str, cause: str) -> InputError:
-    lines = (table.line for row in table.rows() if any(row[n : n + 1] == [cell] for n in columns))
-    return table.error(cause, next(lines, 1))
-
-
-def _cells(
-    table: Table,
-    line: int,
-    header: Row | None,
-    columns: list[int],
-    cells: int,
-    last_needed: int | None,
-) -> list[str]:
-    """The chosen cells of each row below `line`, end to end. A row may end after `last_needed`."""
-    raw: list[str] = []
-    add = raw.append if len(columns) == 1 else raw.extend
-    pick = itemgetter(*columns)
-    for row in table.rows(after_line=line):
-        if len(row) != cells or not row[columns[0]] or row[0] == "#":
-            if not width(row) or (row[0].startswith("#") and width(row) != cells):
-                continue
-            if width(row) > cells or (
-                len(row) < cells and (last_needed is None or len(row) <= last_needed)
-            ):
-                raise table.error(
-                    f"this row has {counted(width(row), 'cell')} where line {line} has {cells}; "
-                    "mend it, put quotes round any text with a separator in it, or give --separator"
+    def __init__(self, table: Table, named: list[tuple[str, str]], header: bool | None) -> None:
+        self.table, self.notes = table, list[str]()
+        line, top = table.header or first_full_row(table)
+        cells = max(width(top), 0 if table.header else usual_width(table.head))
+        if table.header or (top[0].startswith("#") and header is None):
+            header = True
+        wanted = [(role, table.column(top, name, cells)) for role, name in named]
+        if not named:
+            users, header = user_columns(table, line, top, cells, header)
+            wanted = [("demands", number) for number in users]
+        elif not all(name.isdecimal() for _, name in named):
+            log_checks.check_header(table, line, top)
+        numbers, padded = [number for _, number in wanted], top + [""] * cells
+        needed = max(n for role, n in wanted if role != "keep") + 1 if named else cells
+        if header is None:
+            below = chain(*table.cells(numbers, line, cells, needed))
+            first = [padded[number].strip() for number in dict.fromkeys(numbers)]
+            if header := looks_like_a_header(table, line, first, below):
+                self.notes.append(
+                    f"line {line} was taken as a header; if it is data, add --no-header"
                 )
-            row += [""] * (cells - len(row))
-        if row != header:  # Logs that were joined repeat it.
-            add(pick(row))
-    return raw
+        self.are_users_headed = bool(header and headed_users(top))
+        line, titles = (line, top) if header else (line - 1, None)
+        self.profile = table.profile(line, cells, titles)
+        if named:
+            wanted += [(str(own.kind), own.number) for own in self.profile if own.kind in WATCHED]
+        read = table.cells([number for _, number in wanted], line, cells, needed, titles)
+        self.columns: dict[str, list[Column]] = {}
+        for (role, number), own in zip(wanted, read, strict=True):
+            self.columns.setdefault(role, []).append(replace(self.profile[number], cells=own))
+        if not read[0]:
+            raise InputError(f"trace {table.path} has a header and no requests; check the file")
+        if table.delimiter == " " and usual_width(table.head) > 1 and not header:
+            self.notes.append(
+                "lines were split at spaces; if each is one name, add --separator none"
+            )
+        self.notes += log_checks.skipped_lines(table, len(read[0]))
 
 
-def _numbered(table: Table, raw: Sequence[str], columns: list[int]) -> tuple[Ints, list[str]]:
-    """Each cell's number, and the text that each number stands for."""
-    numbers: dict[str, int] = {}
-    number_of: dict[str, int] = dict.fromkeys(raw, BLANK)
-    for cell in number_of:
-        if (name := from_cell(cell.strip())) and cell.strip() == "-":
-            number_of[cell] = NO_REQUEST
-        elif name:
-            number_of[cell] = numbers.setdefault(name, len(numbers))
-        if "E+" in name and _ROUNDED_BY_A_SPREADSHEET.fullmatch(name):
-            cause = "is an id that a spreadsheet has rounded; export that column as text"
-            raise _error_at(table, columns, cell, f"'{name}' {cause}")
-    return ints(np.fromiter(map(number_of.get, raw), np.int64, len(raw))), list(numbers)
+class _Reading:
+    """The files' columns end to end, on their way to a `Log`."""
+
+    def __init__(self, files: list[_File]) -> None:
+        self._files, first = files, files[0]
+        self._path = abridged((str(file.table.path) for file in files), len(files), 3)
+        self._notes = list(dict.fromkeys(note for file in files for note in file.notes))
+        self._columns: dict[str, list[Column]] = {}
+        for role, columns in first.columns.items():
+            each = [file.columns.get(role, []) for file in files]
+            if all(len(own) == len(columns) for own in each):
+                self._columns[role] = [
+                    replace(parts[0], cells=list(chain(*(part.cells for part in parts))))
+                    for parts in zip(*each, strict=True)
+                ]
+            elif role == "demands":
+                raise InputError(f"{self._path} differ in their number of users; give one of them")
+
+    def as_demands(self) -> Log:
+        columns = self._columns["demands"]
+        cells = list(chain(*zip(*(column.cells for column in columns), strict=True)))
+        objects, names = self._numbered("demands", cells)
+        said = f"a request on each line ({columns[0].first_values})"
+        if (users := len(columns)) > 1:
+            first = Column(0, "", cells[:users]).first_values
+            said = f"a column for each of {users} users (the first round is {first})"
+            if not self._files[0].are_users_headed:
+                said += "; if a row is one request, name the objects' column with --file-column"
+        return Log(objects.reshape(-1, users), names, None, users == 1, self._said([said]))
+
+    def keep(self, allowed: Sequence[frozenset[str]]) -> None:
+        """Drops the rows that `--keep` leaves out."""
+        if not allowed:
+            return
+        passes = np.ones(len(self._columns["keep"][0].cells), np.bool_)
+        for column, values in zip(self._columns.pop("keep"), allowed, strict=True):
+            passes &= [cell.strip().removesuffix(".0") in values for cell in column.cells]
+            if not passes.any():
+                seen = [value for value, _ in column.values.most_common()]
+                raise InputError(
+                    f"--keep leaves no row of {self._path}, where that column has "
+                    f"{abridged(seen, len(seen), 5)}; change it"
+                )
+        self._notes.insert(0, f"--keep kept {passes.sum():,} of {counted(len(passes), 'row')}")
+        self._only(passes.tolist())
+
+    def as_requests(self, time_unit: Fraction | None) -> Log:
+        found, rows = self._columns, len(self._columns["objects"][0].cells)
+        said = [
+            f"{role} in " + " and ".join(f"{own} ({own.first_values})" for own in columns)
+            for role, columns in found.items()
+            if role not in WATCHED
+        ]
+        times, form, users = None, "", None
+        if "times" in found:
+            times, form = self._times(time_unit)
+            said.append(f"the times are {form}")
+        objects, names = self._numbered("objects", _joined(found["objects"]))
+        if "users" in found:
+            users, labels = self._numbered("users", found["users"][0].cells)
+            log_checks.check_users(self._path, labels)
+        watched = [column for role in WATCHED for column in found.get(role, ())]
+        cautions = log_checks.cautions(objects, found["objects"], watched)
+        for caution in cautions:
+            doubt(f"{self._path}: {caution.text}")
+        return Log(
+            objects[:, None],
+            names,
+            users,
+            dealt=True,
+            notes=self._said(said),
+            times=times,
+            sizes=self._sizes() if "sizes" in found else None,
+            untimed=rows - len(objects),
+            unit_is_guessed=form.startswith(GUESSED),
+            cautions=cautions,
+            unused={kind: own for kind, own in self._likely_columns() if kind not in found},
+        )
+
+    def _said(self, parts: list[str]) -> list[str]:
+        read = f"read {self._path} as {self._files[0].table.format}: {'; '.join(parts)}"
+        return [read, *self._notes]
+
+    def _only(self, rows: list[bool]) -> None:
+        for columns in self._columns.values():
+            columns[:] = [replace(own, cells=list(compress(own.cells, rows))) for own in columns]
+
+    def _likely_columns(self) -> Iterator[tuple[Kind, Column]]:
+        """From the last. Web servers and proxies write the size next after the status."""
+        profile = self._files[0].profile
+        for before, own in reversed(list(zip([None, *profile], profile, strict=False))):
+            if own.kind in ("times", "sizes"):
+                yield own.kind, own
+            elif before and before.kind == "statuses" and own.numbers and not own.title:
+                yield "sizes", own
+
+    def _times(self, unit: Fraction | None) -> tuple[Ints, str]:
+        timed = [cell.strip() not in ("", "-") for cell in self._columns["times"][0].cells]
+        if any(timed) and not all(timed):
+            self._only(timed)
+        (column,) = self._columns["times"]
+        try:
+            times, form = read_times(column.cells, unit or unit_in(column.title))
+            return ints(times), form
+        except TimeError as error:
+            raise self._error_at("times", error.cell, str(error)) from None
+        except OverflowError:
+            raise InputError(
+                f"{self._path} has a time that is too large; check --time-column"
+            ) from None
+
+    def _sizes(self) -> Floats:
+        size_of = dict.fromkeys(cells := self._columns["sizes"][0].cells, 0.0)
+        for cell in size_of:
+            if not (found := _SIZE.fullmatch(cell.strip())):
+                raise self._error_at("sizes", cell, f"the size '{cell[:40]}' is not a plain number")
+            size_of[cell] = float(found[1] or 0)
+        if not any(size_of.values()):
+            raise InputError(f"{self._path} has no size above 0; check --size-column")
+        return np.fromiter(map(size_of.__getitem__, cells), float, len(cells))
+
+    def _numbered(self, role: str, cells: Sequence[str]) -> tuple[Ints, list[str]]:
+        """Each cell's number, and the text that each number stands for."""
+        numbers: dict[str, int] = {}
+        number_of: dict[str, int] = dict.fromkeys(cells, BLANK)
+        for cell in number_of:
+            if (name := from_cell(cell.strip())) and cell.strip() == "-":
+                number_of[cell] = NO_REQUEST
+            elif name:
+                number_of[cell] = numbers.setdefault(name, len(numbers))
+            for part in name.split(_BETWEEN) if "E+" in name else ():
+                if _ROUNDED_BY_A_SPREADSHEET.fullmatch(part):
+                    cause = "is an id that a spreadsheet has rounded; export that column as text"
+                    raise self._error_at(role, part, f"'{part}' {cause}")
+        return ints(np.fromiter(map(number_of.get, cells), np.int64, len(cells))), list(numbers)
+
+    def _error_at(self, role: str, cell: str, cause: str) -> InputError:
+        """At the first line that has this cell in a column of this role."""
+        for file in self._files:
+            numbers = {column.number for column in file.columns[role]}
+            for row in file.table.rows():
+                if any(n in numbers and own.strip() == cell.strip() for n, own in enumerate(row)):
+                    return file.table.error(cause)
+        return InputError(f"{self._path}: {cause}")
+
+
+def _joined(columns: Sequence[Column]) -> list[str]:
+    """The names of objects that several columns name. A row with none of them has no object."""
+    if len(columns) == 1:
+        return columns[0].cells
+    escaped = ([cell.strip().replace("|", "||") for cell in column.cells] for column in columns)
+    rows = zip(*escaped, strict=True)
+    return [_BETWEEN.join(row) if "".join(row).strip("-") else "" for row in rows]

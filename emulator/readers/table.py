@@ -1,4 +1,4 @@
-"""Delimited text: read as people save it, in any encoding and separator."""
+"""The one reader of tables: rows as people save them, a header, and a profile of each column."""
 
 import csv
 import re
@@ -12,27 +12,21 @@ from typing import Any
 
 from emulator.readers.frames import Frame
 from emulator.readers.log_formats import APART, by_line_format, recognized
+from emulator.readers.profile import OBJECTS, Column, heading
 from emulator.readers.text import read_text
 from emulator.support.errors import InputError, unknown
+from emulator.support.quantities import counted
 
 _DELIMITERS = ",;\t|"
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": APART}
 _PLURALS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 _HEAD_ROWS = 200
 _HEAD_CHARACTERS = 2_000_000
+_BLOCK_CHARACTERS = 4_000_000
 
 _DATA = re.compile(r"^\W*\d|/")  # In a cell that is no heading.
-OBJECTS = re.compile(
-    r"(file|object|obj|item|content|video|movie|title|page|url|uri|path|key|lbn|name)_?(id|name)?s?"
-)
-"""The headings of a column of objects."""
 
 Row = list[str]
-
-
-def heading(cell: str) -> str:
-    """A column's name without regard to case, spacing or a comment mark."""
-    return re.sub(r"[\s_-]+", "_", cell.strip().lstrip("#").strip()).casefold()
 
 
 def width(row: Row) -> int:
@@ -95,29 +89,98 @@ class Table:
         return f"cells with {_PLURALS.get(mark, repr(mark))} between them"
 
     def rows(self, after_line: int = 0) -> Iterator[Row]:
-        reader = self._reader(self._text, self.delimiter)
         self.line = 0
         with suppress(csv.Error):
-            for row in reader:
-                if reader.line_num > self.line + 1 and self._swallows_rows(row):
+            for line, row in self._read(self._text, self.delimiter):
+                if line > self.line + 1 and self._swallows_rows(row):
                     break
-                self.line = reader.line_num
-                if self.line > after_line:
+                self.line = line
+                if line > after_line:
                     yield row
             else:
                 return
         raise self.error("a quotation mark is never closed; close or remove it", self.line + 1)
 
-    def _reader(self, text: str, delimiter: str) -> Any:
-        csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # A cell may be of any length.
+    def profile(self, after_line: int, cells: int, header: Row | None = None) -> list[Column]:
+        """The first rows of each column. A comment is no row."""
+        rows = [
+            row + [""] * cells
+            for line, row in self.head
+            if line > after_line and not (row[0].startswith("#") and width(row) != cells)
+        ]
+        titles = [cell.strip("# \t") for cell in header or ()] + [""] * cells
+        return [Column(n, titles[n], [row[n] for row in rows]) for n in range(cells)]
+
+    def cells(
+        self,
+        columns: list[int],
+        after_line: int,
+        cells: int,
+        needed: int,
+        header: Row | None = None,
+    ) -> list[list[str]]:
+        """The whole of some columns, from rows of so many `cells`, or of those `needed`."""
+        if (found := self._plain_cells(columns, after_line, cells, header)) is not None:
+            return found
+        flat: list[str] = []
+        pick = itemgetter(*columns, 0)
+        for row in self.rows(after_line):
+            if len(row) != cells or not row[columns[0]] or row[0] == "#":
+                if not width(row) or (row[0].startswith("#") and width(row) != cells):
+                    continue
+                if width(row) > cells or len(row) < needed:
+                    raise self.error(
+                        f"this row has {counted(width(row), 'cell')} where others have {cells}; "
+                        "mend it, put quotes round any text with a separator in it, or give "
+                        "--separator"
+                    )
+                row += [""] * (cells - len(row))
+            if row != header:  # Logs that were joined repeat it.
+                flat += pick(row)
+        return [flat[n :: len(columns) + 1] for n in range(len(columns))]
+
+    def _plain_cells(
+        self, columns: list[int], after_line: int, cells: int, header: Row | None
+    ) -> list[list[str]] | None:
+        """Several times faster, where every line is a full row with nothing to interpret."""
+        mark, found = self.delimiter, [list[str]() for _ in columns]
+        lines = self._text.split("\n", max(after_line, 0))
+        text = "\n" + lines[-1].rstrip("\n") + "\n"
+        odd = ["\n\n", "\n ", "\n#", f"\n{mark}", f"\n{mark.join(header or [''])}\n"]
+        if mark == " " or len(lines) <= after_line or any(sign in text for sign in odd):
+            return None
+        if '"' in self._text and not self.known:
+            return None
+        at = 1
+        while at < len(text):
+            block = text[at : (at := text.find("\n", at + _BLOCK_CHARACTERS) + 1 or len(text))]
+            flat = block.replace("\n", f"{mark}\n{mark}").split(mark)[:-1]
+            if flat[cells :: cells + 1] != ["\n"] * block.count("\n"):
+                return None
+            for own, column in zip(found, columns, strict=True):
+                own += flat[column :: cells + 1]
+        return found
+
+    def _read(self, text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
+        """A cell may be of any length, so the module's limit is lifted while a row is read."""
         quoting: Any = csv.QUOTE_NONE if self.known else csv.QUOTE_MINIMAL
         lines = map(itemgetter(0), re.finditer(".*\n|.+", text))  # With no copy of the text.
-        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
+        while True:
+            usual = csv.field_size_limit(2**31 - 1)
+            try:
+                row = next(reader, None)
+            finally:
+                csv.field_size_limit(usual)
+            if row is None:
+                return
+            yield reader.line_num, row
 
     def column(self, top: Row, name: str, cells: int) -> int:
         """The column with this heading in the row `top`, or with this number from 1."""
         found = [index for index, cell in enumerate(top) if heading(cell) == heading(name)]
-        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= cells:
+        is_label = found and isinstance(self.path, Frame)  # A frame's labels may be integers.
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= cells and not is_label:
             return int(name) - 1
         if not found and not self.known and sum(map(bool, map(_DATA.search, top))) > len(top) / 3:
             raise InputError(
@@ -134,7 +197,7 @@ class Table:
         return found[0]
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        unit = "row" if isinstance(self.path, Frame) else "line"
+        unit = self.known.unit if self.known else "line"
         return InputError(f"{self.path}, {unit} {line or self.line}: {cause}")
 
     def _swallows_rows(self, row: Row) -> bool:
@@ -144,10 +207,10 @@ class Table:
         return any(line.count(self.delimiter) >= separators for line in lines)
 
     def _head(self, delimiter: str) -> list[tuple[int, Row]]:
-        reader = self._reader(self._text[:_HEAD_CHARACTERS], delimiter)
+        rows = self._read(self._text[:_HEAD_CHARACTERS], delimiter)
         head: list[tuple[int, Row]] = []
         with suppress(csv.Error):  # The rows so far will do, and `rows` reports the line.
-            head += islice(((reader.line_num, row) for row in reader if width(row)), _HEAD_ROWS)
+            head += islice(((line, row) for line, row in rows if width(row)), _HEAD_ROWS)
         cells = usual_width(head[1:])
         return [(line, _as_header(row, cells) if row[0][:1] == "#" else row) for line, row in head]
 

@@ -5,20 +5,20 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from fractions import Fraction
 
-from emulator.support.errors import InputError, unknown
+from emulator.support.errors import InputError
+from emulator.support.quantities import duration
 
 SECOND = 1_000_000
 
-UNITS = {
-    "s": ("seconds", 10**9),
-    "ms": ("milliseconds", 10**6),
-    "us": ("microseconds", 10**3),
-    "ns": ("nanoseconds", 1),
-    "min": ("minutes", 60 * 10**9),
-    "h": ("hours", 3600 * 10**9),
-    "d": ("days", 86_400 * 10**9),
+_UNITS = {
+    Fraction(1): "seconds",
+    Fraction(1, 10**3): "milliseconds",
+    Fraction(1, 10**6): "microseconds",
+    Fraction(1, 10**9): "nanoseconds",
 }
+_WINDOWS_TICKS = (122 * 10**15, 142 * 10**15), (627 * 10**15, 647 * 10**15)  # From 1990 to 2050.
 GUESSED = "seconds, unless --time-unit says otherwise"
 _SPELLINGS = {
     "s": ("s", "sec", "secs", "seconds"),
@@ -29,7 +29,7 @@ _SPELLINGS = {
 _EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _SPREADSHEET_DAYS = range(32_874, 54_789)  # From 1990 to 2049.
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_NUMBER = re.compile(r"\d{1,19}([.,]\d+)?")
+_NUMBER = re.compile(r"\d{1,19}([.,]\d+)?((e[-+]?|E-?)\d\d?)?")  # E+ is a spreadsheet's rounding.
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(\d{6})?")
 _CLOCK = r"(?:[ T:,]+(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|GMT|[-+][\d:]+)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_CLOCK}")
@@ -43,14 +43,24 @@ class TimeError(InputError):
         self.cell = cell
 
 
-def read_times(cells: Sequence[str], unit: str | None = None) -> tuple[list[int], str]:
-    """The times of a column's distinct cells, and what they were taken for.
+def read_times(cells: Sequence[str], unit: Fraction | None = None) -> tuple[list[int], str]:
+    """The times in a column, and what they were taken for.
 
-    All must be in one form. A time with no zone is in UTC. Numbers are in `unit`, if one is given.
+    All must be in one form. A time with no zone is in UTC. `unit` is the seconds that 1 stands for.
     """
     texts = [cell.strip("[] ") for cell in cells]
-    if all(map(_NUMBER.fullmatch, texts)) and (unit or not all(map(_COMPACT.fullmatch, texts))):
-        return _numbers(texts, unit)
+    are_whole = all(texts) and "".join(texts).isdecimal() and max(map(len, texts)) < 20
+    are_numbers = are_whole or all(map(_NUMBER.fullmatch, texts))
+    if are_numbers and (unit or not all(map(_COMPACT.fullmatch, texts))):
+        exact = (Decimal(text.replace(",", ".")) for text in texts)
+        return _numbers(list(map(int, texts) if are_whole else exact), unit)
+    distinct = list(dict.fromkeys(cells))
+    times, form = _dates(distinct)
+    return list(map(dict(zip(distinct, times, strict=True)).__getitem__, cells)), form
+
+
+def _dates(cells: Sequence[str]) -> tuple[list[int], str]:
+    texts = [cell.strip("[] ") for cell in cells]
     readings: dict[str, list[int]] = {}
     farthest = 0
     for form, read in _FORMS.items():
@@ -72,32 +82,33 @@ def read_times(cells: Sequence[str], unit: str | None = None) -> tuple[list[int]
     return next((times, form) for form, times in readings.items())
 
 
-def time_unit(name: object, flag: str) -> str:
-    if str(name) not in UNITS:
-        raise unknown(flag, str(name), UNITS)
-    return str(name)
+def time_unit(name: object, flag: str) -> Fraction:
+    """In seconds, from `ms` or any duration like `100ns`."""
+    return duration(f"1{name}" if str(name).isalpha() else str(name), flag)
 
 
-def unit_in(heading: str) -> str | None:
+def unit_in(heading: str) -> Fraction | None:
     """The unit that a heading such as `timestamp_ms` or `time (us)` names."""
-    last = re.findall(r"[A-Z]?[a-zµ]+|[A-Z]+", heading)[1:][-1:]
-    return next(
-        (unit for unit, names in _SPELLINGS.items() if "".join(last).lower() in names), None
-    )
+    last = "".join(re.findall(r"[A-Z]?[a-zµ]+|[A-Z]+", heading)[1:][-1:]).lower()
+    return next((time_unit(unit, "") for unit, names in _SPELLINGS.items() if last in names), None)
 
 
-def _numbers(texts: list[str], unit: str | None) -> tuple[list[int], str]:
+def _numbers(numbers: Sequence[int | Decimal], unit: Fraction | None) -> tuple[list[int], str]:
     """As seconds, 10^11 is in the year 5138, so larger numbers are in a smaller unit."""
-    numbers = [int(text) if text.isdecimal() else Decimal(text.replace(",", ".")) for text in texts]
     low, high = min(numbers), max(numbers)
-    steps = sum(high >= 10**digits for digits in (11, 14, 17))
-    if not unit and steps and 10**9 <= low < high / 100:
-        raise TimeError(texts[numbers.index(low)], "is in another unit than the later ones")
-    if not unit and int(low) in _SPREADSHEET_DAYS and int(high) in _SPREADSHEET_DAYS:
-        return _numbers(texts, "s")[0], f"{GUESSED}; a spreadsheet's days need --time-unit d"
-    name, nanoseconds = UNITS[unit or list(UNITS)[steps]]
-    form = name if unit or high >= 10**8 else GUESSED
-    return [int(number * nanoseconds // 1000) for number in numbers], form
+    if unit:
+        form = _UNITS.get(unit, f"in units of {float(unit):g} seconds")
+    elif any(first <= low and high < last for first, last in _WINDOWS_TICKS):
+        unit, form = Fraction(1, 10**7), "Windows' ticks of 100 ns"
+    elif high >= 10**11 and 10**9 <= low < high / 100:
+        raise TimeError(str(low), "is in another unit than the later ones")
+    else:
+        unit = list(_UNITS)[sum(high >= 10**digits for digits in (11, 14, 17))]
+        form = _UNITS[unit] if high >= 10**8 else GUESSED
+        if int(low) in _SPREADSHEET_DAYS and int(high) in _SPREADSHEET_DAYS:
+            form += "; a spreadsheet's days need --time-unit d"
+    times, over = (unit * SECOND).as_integer_ratio()
+    return [int(number * times // over) for number in numbers], form
 
 
 def _aware(time: datetime) -> datetime:

@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
-from emulator.readers.table import Row, Table, heading, usual_width
+from emulator.readers.profile import Column, heading
+from emulator.readers.table import Row, Table, usual_width
 from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted, fraction
 from emulator.support.text import from_cell
@@ -23,13 +25,21 @@ _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|all|overall|gesamt|summe):?"
 _PICK = "name the right one with --weight-column"
 
 
-def read_weights(path: Path, column: str | None = None) -> tuple[list[str], list[str], str]:
-    """The names, if there are any, the weights as text, and what was understood."""
+class Weights(NamedTuple):
+    names: list[str]
+    """If there are any."""
+    weights: list[str]
+    are_ranks: bool
+    understood: str
+
+
+def read_weights(path: Path, column: str | None = None) -> Weights:
     table = Table(path, "the popularity", MOST_BYTES)
     rows, headed = _chosen(table, column) if column else _guessed(table)
-    skipped = ""
+    skipped, title = "", ""
     while not headed and rows[1:] and rows[0][0] < table.head[0][0] + 5 and _is_title(rows[0][1]):
-        skipped = f", below line {rows.pop(0)[0]}"
+        line, (*_, title) = rows.pop(0)
+        skipped = f", below line {line}"
     for line, cells in rows:
         columns = 2 if headed else min(2, len(rows[0][1]))
         if len(cells) != columns or not _WEIGHT.fullmatch(cells[-1]):
@@ -40,12 +50,19 @@ def read_weights(path: Path, column: str | None = None) -> tuple[list[str], list
     _refuse_thousands(table, rows)
     skipped += _drop_total(table, rows)
     names = [from_cell(cells[0]) for _, cells in rows if len(cells) == 2]
-    for name, times in Counter(names).most_common(1):
-        if times > 1:
-            raise InputError(f"{path} has {times} weights for '{name}'; keep one")
-    first = " ".join(rows[0][1])
-    said = f"Popularity: read {counted(len(rows), 'weight')} from {path}{skipped} ({first}, …)"
-    return names, [cells[-1].replace(",", ".") for _, cells in rows], said
+    if len(set(names)) < len(names):
+        name, times = Counter(names).most_common(1)[0]
+        raise InputError(f"{path} has {times} weights for '{name}'; keep one")
+    weights = Column(0, title, [cells[-1].replace(",", ".") for _, cells in rows])
+    # Weights too may be 1, 2 and 3, but then they follow their names, and are few.
+    top = next(row for line, row in table.head[::-1] if line <= rows[0][0])
+    leads = len(names) and top[0].strip() == "1" and names[0] != "1"
+    by_values = weights.counts_up and (len(rows) >= 10 or leads)
+    is_named = column or headed or _WEIGHT_HEADINGS.fullmatch(heading(title))
+    are_ranks = weights.kind == "ranks" or bool(by_values and not is_named)
+    read = counted(len(rows), "rank" if are_ranks else "weight")
+    said = f"Popularity: read {read} from {path}{skipped} ({' '.join(rows[0][1])}, …)"
+    return Weights(names, weights.cells, are_ranks, said)
 
 
 def _guessed(table: Table) -> tuple[Rows, bool]:
@@ -60,23 +77,19 @@ def _guessed(table: Table) -> tuple[Rows, bool]:
     if headed or not body or min(map(len, body)) < 2:
         return rows, headed
     first, before_last, last = (all(_WEIGHT.fullmatch(c[n]) for c in body) for n in (0, -2, -1))
+    left, right = (Column(0, "", [cells[n] for cells in body]) for n in (0, -1))
     if last and before_last and min(map(len, body)) > 2:
         raise InputError(
             f"either of the last two columns of {table.path} could be the weights; {_PICK}"
         )
     if first and not any(_ALMOST_A_WEIGHT.fullmatch(cells[-1]) for cells in body[:1]):
         rows = [(line, [*cells[1:], cells[0]]) for line, cells in rows]  # As `uniq -c` prints.
-    elif first and last and len(body) > 2 and _falls(body, 0) and not _falls(body, -1):
+    elif first and last and len(body) > 2 and left.falls and not right.falls:
         doubt(
             f"{table.path}: the last column gave the weights, but the first looks like counts; "
             f"{_PICK}"
         )
     return [(n, [" ".join(c[:-1]), c[-1]][len(c) < 2 :] if spaces else c) for n, c in rows], False
-
-
-def _falls(rows: list[Row], column: int) -> bool:
-    numbers = [_number(cells[column]) for cells in rows]
-    return numbers == sorted(numbers, reverse=True)
 
 
 def _number(weight: str) -> Fraction:
@@ -98,7 +111,8 @@ def _chosen(table: Table, name: str) -> tuple[Rows, bool]:
 
     def pair(cells: Row) -> Row:
         label = " ".join(cells[n] for n in names if n < len(cells))
-        return [label] * bool(names) + (cells[column : column + 1] or [""])
+        weight = cells[column] if column < len(cells) else ""
+        return [label, weight] if names else [weight]
 
     return [(n, pair(cells)) for n, cells in rows], False
 

@@ -19,12 +19,20 @@ from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.readers.frames import Frame
 from emulator.readers.log_formats import line_format
 from emulator.readers.logs import read_keep
-from emulator.readers.times import UNITS, time_unit
+from emulator.readers.times import time_unit
 from emulator.schemes.catalog import ALL, SCHEMES
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
 from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
-from emulator.support.quantities import duration, fraction, read_integer, several, share, size
+from emulator.support.quantities import (
+    duration,
+    files_or_size,
+    fraction,
+    read_integer,
+    several,
+    share,
+    size,
+)
 from emulator.support.text import csv_lines
 from emulator.theory.shares import MOST_USERS
 
@@ -74,10 +82,10 @@ CACHE_FRACTION = Option(
 CACHE_FILES = Option(
     "cache_files",
     "M",
-    "The size of each cache in files, in place of -q.",
-    fraction,
+    "The size of each cache, in place of -q: in files, or like 10GB where their sizes are known.",
+    files_or_size,
     "-M",
-    Axis(90),
+    Axis(90, files_or_size),
     Column("Cache size, M (files)", "M", 90),
 )
 
@@ -155,21 +163,32 @@ BURN_IN = Option(
 )
 
 
-def _trace(log: Any, flag: str) -> str | Frame:
-    if isinstance(log, str | Frame):
-        return log
-    return Frame.of(log) if Frame.is_one(log) else str(as_path(log, flag))
+def _logs(logs: Any, flag: str) -> tuple[str | Frame, ...]:
+    def one(log: Any) -> str | Frame:
+        if isinstance(log, str | Frame):
+            return log
+        return Frame.of(log) if Frame.is_one(log) else str(as_path(log, flag))
+
+    read = tuple(map(one, logs if isinstance(logs, list | tuple) and logs else [logs]))
+    if len(set(read)) < len(read):
+        raise InputError(f"{flag} names one file twice, which would count it twice; name it once")
+    return read
 
 
 TRACE = Option(
     "trace",
     "FILE",
-    "A request log, in place of a model.",
-    _trace,
+    "A request log, in place of a model. Repeat it for a log in several files.",
+    _logs,
     column=Column("Trace", "trace", 62, text=True),
+    repeatable=True,
 )
 FILE_COLUMN = Option(
-    "file_column", "NAME", "The objects' column, in a log with a row for each request.", as_text
+    "file_column",
+    "NAME",
+    "The objects' column, in a log with a row for each request. Repeat it if several name one.",
+    lambda names, flag: tuple(map(str, names if isinstance(names, list | tuple) else [names])),
+    repeatable=True,
 )
 USER_COLUMN = Option(
     "user_column", "NAME", "The users' column. Without it, K users take turns.", as_text
@@ -209,7 +228,7 @@ KEEP = Option(
     repeatable=True,
 )
 TIME_UNIT = Option(
-    "time_unit", "UNIT", f"The unit of times that are numbers: {', '.join(UNITS)}.", time_unit
+    "time_unit", "UNIT", "The unit of times that are numbers: s, ms, us, or like 100ns.", time_unit
 )
 WEIGHT_COLUMN = Option(
     "weight_column", "NAME", "The column of a popularity file that has the weights.", as_text
@@ -252,7 +271,9 @@ PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Lost packets": channel.OPTIONS,
 }
 OPTIONS = {option.name: option for panel in PANELS.values() for option in panel}
-COLUMNS = {o.column.name or o.name: o.column for o in OPTIONS.values() if o.column}
+COLUMNS: dict[str, Column] = {
+    o.column.name or o.name: o.column for o in OPTIONS.values() if o.column
+}
 
 _EXCLUSIVE: tuple[tuple[Option[Any], ...], ...] = (
     (CACHE_FRACTION, CACHE_FILES, CACHE_SIZES),

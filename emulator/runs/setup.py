@@ -45,7 +45,7 @@ from emulator.schemes.catalog import ALL, BUILT_IN, SCHEMES, select
 from emulator.support.arrays import Floats
 from emulator.support.errors import InputError
 from emulator.support.options import SEED, Given, no_effect
-from emulator.support.quantities import counted, plain, read_integer
+from emulator.support.quantities import InBits, counted, plain, read_integer
 
 LEAST_DEFAULT_MEAN = 2**15  # Unequal files never divide evenly, so they must be long.
 
@@ -101,9 +101,27 @@ def user_count(given: Given, demand: Demand | None = None) -> int | None:
     return said[0][1] if said else None
 
 
-def cache_fraction(given: Given, files: int) -> Fraction | None:
-    memory = given[CACHE_FILES]
-    return given[CACHE_FRACTION] if memory is None else share_of(memory, files, "-M")
+def library_bits(given: Given, files: int, sizes: Floats | None) -> int | None:
+    """The real size of all the files, if it is known. A log's `sizes` are in bytes."""
+    if library := given[LIBRARY]:
+        return library.file_sizes.total
+    if sizes is not None:
+        return round(8 * float(sizes.sum()))
+    return None if (length := given[FILE_SIZE]) is None else files * length
+
+
+def cache_fraction(given: Given, files: int, sizes: Floats | None = None) -> Fraction | None:
+    if (memory := given[CACHE_FILES]) is None:
+        return given[CACHE_FRACTION]
+    if not isinstance(memory, InBits):
+        return share_of(memory, files, "-M")
+    if (total := library_bits(given, files, sizes)) is None:
+        raise InputError(
+            f"-M {memory} needs the files' sizes; give -F, --library or a log's --size-column"
+        )
+    if memory > total:
+        raise InputError(f"-M is {memory}, but all the files are only {InBits(total)}; lower it")
+    return Fraction(memory.numerator, total or 1)
 
 
 def in_proportion(sizes: Floats, mean: int) -> FileSizes:
@@ -152,7 +170,7 @@ class Setup:
                 f"the demand asks for file {highest}, but the library has {files:,}; "
                 "raise -N, or ask for other files"
             )
-        q, author = cache_fraction(given, files), catalog.kind_of(given)
+        q, author = cache_fraction(given, files, sizes), catalog.kind_of(given)
         caches = catalog.caches_in(given) or (access.caches if access else users)
         placement = catalog.from_options(caches, files, q, given)
         setting = setting_for(placement, FileSizes(files), access, given[LINKS], given[ANTENNAS])
@@ -302,6 +320,8 @@ def bound(
 
 
 def _default_length(given: Given, placement: Placement) -> int:
+    if isinstance(given[CACHE_FILES], InBits):  # A log's sizes make q too fine to divide evenly.
+        return 32 * Advice.of(placement).subpacketization()
     length = Advice.of(placement).default_length()
     length = lcm(length, placement.even_bits()) if placement.antennas else length
     for scheme in [*given.get(SCHEMES, ()), BUILT_IN["zf"]]:

@@ -61,16 +61,16 @@ class Workload:
             kind = next(suited, "zipf" if drawn else default)
         if kind is not None and kind not in _TAKES:
             raise unknown("model", kind, _TAKES)
-        for flag in sorted(option.flag for option in settings - _TAKES.get(kind or "", set())):
-            raise InputError(f"{flag} is not for {kind} demands; leave it out")
+        if foreign := sorted(option.flag for option in settings - _TAKES.get(kind or "", set())):
+            raise InputError(f"{foreign[0]} is not for {kind} demands; leave it out")
         if kind != "trace":
             return cls(kind, *graphs.load(given.get(options.GRAPH, "complete")))
-        if (path := given[options.TRACE]) is None:
+        if (logs := given[options.TRACE]) is None:
             raise InputError("the request log is not given; add --trace FILE")
         with activity("reading the log"):
             form = given.only(_LOG_FORM).values
-            source = as_path(path, "--trace") if isinstance(path, str) else path
-            return cls(kind, log=read_log(source, **form))
+            sources = [as_path(log, "--trace") if isinstance(log, str) else log for log in logs]
+            return cls(kind, log=read_log(sources, **form))
 
     def model(self, given: Given) -> Model:
         users, library = user_count(given), given[options.LIBRARY]
@@ -122,12 +122,12 @@ class Workload:
         """The parameters of these demands."""
         fields: dict[str, Any] = {"model": self.kind or "fixed"}
         if isinstance(model, Trace):
-            fields["trace"] = str(given[options.TRACE])
+            fields["trace"] = ", ".join(map(str, given.get(options.TRACE, ())))
             dealing = given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
             fields |= {name: plain(Fraction(value)) for name, value in dealing.items() if value}
         elif self.kind and (popularity := _drawn_by(given)):
             fields[POPULARITY.name] = popularity.label
-        elif self.kind:
+        if self.kind in ("zipf", "gibbs") and (options.ZIPF in given or not _drawn_by(given)):
             fields["zipf"] = plain(given.get(options.ZIPF, Fraction(0)))
         if isinstance(model, Gibbs):
             fields |= {
@@ -141,8 +141,11 @@ class Workload:
 
 
 def _drawn_by(given: Given) -> Popularity | None:
-    """With `--zipf` too, `--popularity` is only what a placement believes."""
-    return None if options.ZIPF in given else given[POPULARITY]
+    """With `--zipf` too, `--popularity` is only what a placement believes, or else the ranks."""
+    popularity, exponent = given[POPULARITY], given[options.ZIPF]
+    if popularity is None or exponent is None:
+        return popularity
+    return popularity.by_zipf(exponent) if popularity.are_ranks else None
 
 
 def content_digest(model: Model) -> str | None:

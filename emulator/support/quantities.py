@@ -19,6 +19,14 @@ _FRACTION = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?\s*(%?)")
 _SIZE = re.compile(rf"(?:2\^(\d\d?)|({_DECIMAL}))\s*(?:([kKMGT]i?)?(bits?|B|bytes?))?")
 _SECONDS: dict[str, int | Fraction] = {"": 1, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600}
 _SECONDS |= {"d": 86_400, "ms": Fraction(1, 1000), "us": Fraction(1, 10**6)}
+_SECONDS |= {"µs": Fraction(1, 10**6), "ns": Fraction(1, 10**9)}
+
+
+class InBits(Fraction):
+    """An amount that was given with a unit, where a bare number means something else."""
+
+    def __str__(self) -> str:
+        return f"{self.numerator} bits" if self % 8 else in_bytes(self.numerator // 8)
 
 
 def fraction(value: Number, what: str) -> Fraction:
@@ -87,6 +95,16 @@ def size(value: Number, what: str, least: int = 0) -> int:
     return read_integer(int(bits), f"{what} in bits", least, most=10**400)
 
 
+def files_or_size(value: Number, what: str) -> Fraction:
+    """A number of files when bare, and `InBits` with a unit.
+
+    >>> str(files_or_size("2.5", "-M")), str(files_or_size("10GB", "-M"))
+    ('5/2', '10 GB')
+    """
+    has_unit = isinstance(value, str) and re.fullmatch(r"[\d.eE+ ]*\d *[a-zA-Z]+ *", value)
+    return InBits(size(value, what)) if has_unit else fraction(value, what)
+
+
 def steps(first: Fraction, last: Fraction, step: Fraction, what: str) -> list[Fraction]:
     """From `first` up to `last`, which is included when a step lands on it."""
     if step <= 0 or last < first:
@@ -138,7 +156,7 @@ def spaced(value: object) -> str:
     """
     if isinstance(value, tuple):
         return " ".join(map(spaced, value))
-    return str(plain(value) if isinstance(value, Fraction) else value)
+    return str(plain(value) if type(value) is Fraction else value)
 
 
 def short(number: Fraction) -> str:
@@ -156,7 +174,7 @@ def duration(value: Number, what: str) -> Fraction:
     >>> [str(duration(text, "the wait")) for text in ("10s", "250ms", "2 min", "1h")]
     ['10', '1/4', '120', '3600']
     """
-    number, unit = re.findall(r"(?s)^(.*?)\s*([a-z]*)$", str(value).strip())[0]
+    number, unit = re.findall(r"(?s)^(.*?)\s*([a-zµ]*)$", str(value).strip())[0]
     if unit not in _SECONDS or not _FRACTION.fullmatch(number) or fraction(number, what) <= 0:
         raise InputError(
             f"{what} '{value}' is not a time above 0; write it like 500ms, 10s or 5min"
@@ -169,6 +187,8 @@ def in_seconds(seconds: float) -> str:
     for unit, length in (("day", 86_400), ("hour", 3600), ("minute", 60)):
         if seconds >= 2 * length:
             return counted(round(seconds / length), unit)
+    if 0 < seconds < 10 and seconds % 1:
+        return f"{seconds:.2g} seconds" if seconds >= 0.1 else f"{seconds * 1000:.2g} ms"
     return counted(round(seconds), "second")
 
 

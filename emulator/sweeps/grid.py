@@ -37,7 +37,7 @@ from emulator.schemes.base import Scheme
 from emulator.storage.disk import digest_of
 from emulator.support.errors import InputError, TooLargeError, unknown
 from emulator.support.options import SEED, Axis, Column, Given, Option, no_effect
-from emulator.support.quantities import plain, spaced, steps
+from emulator.support.quantities import InBits, plain, spaced, steps
 from emulator.sweeps.history import History
 from emulator.sweeps.identity import point_of
 from emulator.sweeps.measure import Job
@@ -52,8 +52,8 @@ class Grid:
     """Reads every value at once. An error in how they combine belongs to its point alone."""
 
     def __init__(self, typed: Mapping[str, Any], theory_only: bool = False) -> None:
-        for name in typed.keys() - OPTIONS.keys():
-            raise unknown("option", name, OPTIONS)
+        if strangers := sorted(typed.keys() - OPTIONS.keys()):
+            raise unknown("option", strangers[0], OPTIONS)
         self.axes = {
             option.name: _values(option, axis, typed[option.name])
             for axis, option in _AXES
@@ -202,8 +202,12 @@ def _values(option: Option[Any], axis: Axis, typed: Any) -> list[Any]:
 def _range(option: Option[Any], axis: Axis, text: str) -> list[Any]:
     if ":" not in text or axis.ends is None:
         return [text]
-    ends = [Fraction(axis.ends(part, option.long)) for part in text.split(":")]
+    ends = [axis.ends(part, option.long) for part in text.split(":")]
     if len(ends) > 3:
         raise InputError(f"{option.long} '{text}' is not a range; write first:last:step")
-    first, last, step = [*ends, Fraction(1)][:3]
-    return steps(first, last, step, option.long)
+    first, last, step = map(Fraction, [*ends, 1][:3])
+    if not any(isinstance(end, InBits) for end in ends):
+        return steps(first, last, step, option.long)
+    if len(ends) < 3 or not all(isinstance(end, InBits) or not end for end in ends):
+        raise InputError(f"{option.long} '{text}' needs units throughout, like 1GB:8GB:1GB")
+    return list(map(InBits, steps(first, last, step, option.long)))

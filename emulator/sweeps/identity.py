@@ -47,7 +47,8 @@ def point_of(
         more["helpers"] = repr(helpers)
     if isinstance(catalog.kind_of(setup.given), PlacementAuthor):
         more["placement"] = repr(setup.placement)
-    if setup.placement.traits.unasked and (not schemes or any(s.fit for s in schemes)):
+    by_arrays = setup.placement.traits.unasked and not theory_only
+    if by_arrays and (not schemes or any(s.fit for s in schemes)):
         more["subset_schemes"] = "by arrays"
     if setup.channel() and any(not s.built_in or s.users_send for s in schemes):
         more["packets"] = "by sender"

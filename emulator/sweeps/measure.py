@@ -37,6 +37,7 @@ class Job:
     """Of each real file, with its name."""
     history: History | None = None
     """For caches that change, whose rounds must all go to one worker, in order."""
+    with_bound: bool = True
     with_theory: bool = True
     """Whether the closed forms are worth their time, where rounds go in batches."""
 
@@ -53,7 +54,7 @@ class PointRunner:
 
     @cached_property
     def _rounds(self) -> Rounds:
-        return Rounds(self.network, self.job.with_theory)
+        return Rounds(self.network, self.job.with_theory, self.job.with_bound)
 
     def measure(self, first: int, rounds: int, demands: Ints) -> Totals:
         """Gives every scheme each of these demands, which start at number `first` of `rounds`."""
@@ -94,7 +95,7 @@ class PointRunner:
         for done in self._rounds.deliver(demands, schemes, in_batches, first):
             own = sums.schemes[schemes[done.scheme].name]
             if isinstance(done, Alone):
-                own.add_report(batches[done.round], done.report)
+                own.add_report(batches[done.round], done.report, done.lower_bound)
             else:
                 own.add_delivered(batches[done.span], done.result)
         return sums

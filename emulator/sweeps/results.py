@@ -8,7 +8,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from emulator.readers.table import Table, heading, width
+from emulator.readers.profile import heading
+from emulator.readers.table import Table, width
 from emulator.support.errors import InputError
 from emulator.support.files import naming, staged
 from emulator.support.quantities import counted

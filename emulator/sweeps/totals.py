@@ -40,13 +40,13 @@ class SchemeTotals:
     seconds: float = 0
     notes: dict[str, None] = field(default_factory=dict)
 
-    def add_report(self, batch: int, report: Report) -> None:
+    def add_report(self, batch: int, report: Report, lower_bound: int) -> None:
         self.bits[batch] += report.bits
         self.channel_bits[batch] += report.channel_bits
         self.messages[batch] += report.messages
         self.header_bits += report.header_bits
         self.repair_bits += report.repair_bits
-        self.lower_bound += report.lower_bound_bits or 0
+        self.lower_bound += lower_bound
         self.failures += len(report.failures)
         self.theory = added(self.theory, report.theory)
         self.seconds += sum(report.seconds.values())

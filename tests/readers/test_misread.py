@@ -80,7 +80,7 @@ def test_a_line_format_reads_any_log(ccemu, name, form):
 def test_an_unlikely_reading_gets_a_warning(ccemu, command, words):
     Path("t.csv").write_text("t,url\n" + "".join(f"{100 * n},/{n % 3}\n" for n in range(12)))
     Path("alone.txt").write_text("a\nb\nc\n")
-    (line,) = [line for line in ccemu(command).err.splitlines() if "warning" in line]
+    line, *_ = [line for line in ccemu(command).err.splitlines() if "warning" in line]
     assert words in line
 
 

@@ -119,9 +119,8 @@ class Online(Placement):
         lengths, arrays = len(layout.splits) // 2, []
         if isinstance(self.of_listed, Compact):
             arrays = self.of_listed.arrays.over(self.files.lengths * listed)
-        return replace(
-            layout, split_of=ints(layout.split_of % lengths + lengths * ~listed), arrays=arrays
-        )
+        split_of = layout.split_of % lengths if lengths > 1 else 0
+        return replace(layout, split_of=ints(split_of + lengths * ~listed), arrays=arrays)
 
     def kinds(self) -> Any:
         return self.files.lengths

@@ -6,6 +6,8 @@ three. A file that leaves the small queue with two hits moves to the main one, a
 its name. The main queue gives a file another pass for each hit. LRU uses the main queue alone.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from emulator.support.arrays import Flags, Ints, ints
@@ -38,7 +40,7 @@ class FileList:
         self._nodes = ints(np.column_stack([nodes, nodes, 0 * nodes + NOWHERE, 0 * nodes]))
         self._used = np.zeros(4, np.int64)  # In each queue, and whether any file has left yet.
 
-    @property
+    @cached_property
     def listed(self) -> Flags:
         found: Flags = self._nodes[:-3, 2] <= MAIN
         return found
@@ -53,6 +55,7 @@ class FileList:
         >>> FileList(ints([8, 8, 8]), 16, "lru").serve(rounds).tolist()
         [[2, -2], [2, 1], [2, 0], [2, 1]]
         """
+        vars(self).pop("listed", None)
         return _serve(
             ints(rounds), self._lengths, self._nodes, self._used, self._limits, self._is_lru
         )

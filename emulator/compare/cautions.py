@@ -1,0 +1,64 @@
+"""What a verdict must say beside its gain: its unit, the traffic in bytes, and the wait."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.demands.traces import Timing
+from emulator.readers.log_checks import Caution
+from emulator.readers.logs import Log
+from emulator.support.quantities import counted, in_bytes, in_seconds
+
+DAY = 86_400
+
+
+class Wait(NamedTuple):
+    """The seconds from a round's first request to its last."""
+
+    median: float
+    p95: float
+
+    @classmethod
+    def of(cls, timing: Timing | None) -> "Wait | None":
+        return timing and cls(*np.percentile(timing.spans, (50, 95)).tolist())
+
+
+def cautions(log: Log | None, timing: Timing | None, has_sizes: bool) -> Iterator[Caution]:
+    """Whatever could overturn a verdict. `has_sizes` says whether the files have their sizes."""
+    unused = log.unused if log else {}
+    if "sizes" in unused and not has_sizes:
+        sizes = unused["sizes"]
+        yield Caution(
+            "sizes",
+            f"The log has sizes in {sizes}, which were not used; add --size-column {sizes.name} "
+            "to count bytes.",
+        )
+    for kind, text in log.cautions if log else ():
+        yield Caution(kind, f"{text[:1].upper()}{text[1:]}.")
+    if timing and (wait := Wait.of(timing)):
+        said = (
+            f"A round takes {in_seconds(wait.median)} to gather at the median, and "
+            f"{in_seconds(wait.p95)} at the 95th percentile{_if_guessed(timing)}."
+        )
+    elif "times" in unused:
+        said = f"The wait to gather a round is unknown; add --time-column {unused['times'].name}."
+    else:
+        said = "The wait to gather a round is unknown, since the requests have no times."
+    yield Caution("wait", said)
+
+
+def traffic(coded: float, plain: float, rounds: int, timing: Timing | None) -> str:
+    """From the bytes that each of the two sends in so many rounds."""
+
+    def both(scale: float) -> str:
+        return f"{in_bytes(round(coded * scale))} against {in_bytes(round(plain * scale))}"
+
+    said = f"That counts bytes: about {both(1)} over {counted(rounds, 'round')}"
+    if timing and timing.duration:
+        said += f", or {both(DAY / timing.duration)} a day at the log's pace{_if_guessed(timing)}"
+    return f"{said}."
+
+
+def _if_guessed(timing: Timing) -> str:
+    return ", if the times are seconds" if timing.unit_is_guessed else ""

@@ -1,0 +1,95 @@
+"""Whatever could overturn a verdict stands in it."""
+
+import shutil
+
+import pytest
+from helpers import DATA
+
+import emulator as em
+
+COMPARE = "compare -K 8 --file-column url --json --trace"
+
+
+@pytest.fixture(autouse=True)
+def cases(tmp_path):
+    shutil.copytree(DATA / "misread", tmp_path, dirs_exist_ok=True)
+
+
+def cautions(found):
+    assert all(caution["text"] in found["verdict"] for caution in found["cautions"])
+    return {caution["kind"]: caution["text"] for caution in found["cautions"]}
+
+
+def test_unused_sizes_are_named_and_overturn_it(ccemu):
+    found = ccemu(f"{COMPARE} sizes.csv -q 0.1").json
+    assert (found["unit"], found["cases"][0]["pays"]) == ("requests", True)
+    assert "counts requests" in found["verdict"]
+    assert "--size-column bytes" in cautions(found)["sizes"]
+    assert "unknown; add --time-column time" in cautions(found)["wait"]
+    assert found["cases"][0]["wait_seconds"] is None
+    found = ccemu(f"{COMPARE} sizes.csv -q 0.1 --size-column bytes").json
+    assert (found["unit"], found["cases"][0]["pays"]) == ("bytes", False)
+    assert list(cautions(found)) == ["wait"]
+
+
+def test_parts_of_objects_are_named_and_overturn_it(ccemu):
+    said = cautions(ccemu(f"{COMPARE} ranges.csv -q 0.25").json)["ranges"]
+    assert "status 206" in said
+    assert "--file-column range" in said
+    found = ccemu(f"{COMPARE} ranges.csv -q 0.25 --file-column range").json
+    assert (found["cases"][0]["pays"], list(cautions(found))) == (False, ["wait"])
+
+
+@pytest.mark.parametrize("size", ["0.25", "0.1,0.25", "0,1"])
+def test_the_wait_is_in_every_kind_of_verdict(ccemu, size):
+    found = ccemu(f"{COMPARE} slow.csv --time-column time -q {size}").json
+    assert found["cases"][0]["wait_seconds"] == {"median": 7 * 3600, "p95": 7 * 3600}
+    assert "A round takes 7 hours" in cautions(found)["wait"]
+
+
+def test_statuses_are_a_caution(ccemu):
+    found = ccemu("compare -K 1 -q 0.5 --json --trace statuses.log --file-column url").json
+    assert "7 of 12" in cautions(found)["statuses"]
+
+
+def test_traffic_in_bytes_and_for_a_day():
+    log = {"url": range(400), "bytes": [10**6] * 400, "time": range(10**9, 10**9 + 4000, 10)}
+    columns = {"file_column": "url", "size_column": "bytes", "time_column": "time"}
+    found = em.compare(trace=log, users=2, cache_files="10MB", **columns)
+    assert found["cases"][0]["cache_files"] == 10
+    assert (
+        "200 MB against 200 MB over 100 rounds, or 8.68 GB against 8.68 GB a day"
+        in found["verdict"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "memory"),
+    [
+        ("run -K 2 -N 4 -F 1kB -M 2kB", [2]),
+        ("rates -K 2 -N 4 -F 1kB -M 4kbit", [0.5]),
+        ("sweep -K 2 -N 4 -F 1kB -M 0:2kB:1kB --scheme coded", [0, 1, 2]),
+        ("run -K 2 --library library -M 3267B", [2]),
+    ],
+)
+def test_a_cache_in_bytes(ccemu, files, command, memory):
+    found = ccemu(f"{command} --json").json
+    assert [row["cache_files"] for row in found.get("rows", [found])] == memory
+
+
+def test_a_cache_in_bytes_on_a_log(ccemu):
+    log = "-K 8 --trace sizes.csv --file-column url --size-column bytes -M 10MB"
+    assert "(M = 10 MB)" in ccemu(f"compare {log}").out
+    assert ccemu(f"sweep {log} --scheme balanced --json").json["failures"] == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("run -K 2 -M 1GB", "needs the files' sizes"),
+        ("run -K 2 -F 1kB -M 1GB", "all the files are only 2 kB"),
+        ("sweep -K 2 -F 1kB -M 1:2kB", "needs units throughout"),
+    ],
+)
+def test_a_cache_in_bytes_is_refused_with_its_cause(refusal, command, cause):
+    assert cause in refusal(command)
