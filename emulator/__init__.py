@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from emulator.placement.arrays.compact import Compact
     from emulator.placement.arrays.parity import Parity
     from emulator.placement.arrays.pda import PDA
+    from emulator.placement.code import Code
     from emulator.placement.decentralized import Decentralized
     from emulator.placement.entries import Key
     from emulator.placement.online.online import Online
@@ -47,6 +48,7 @@ __all__ = [
     "PDA",
     "Beam",
     "Centralized",
+    "Code",
     "Compact",
     "Decentralized",
     "Gibbs",
@@ -80,6 +82,7 @@ __all__ = [
 _HOMES = {
     "Beam": "schemes.yielded",
     "Centralized": "placement.symmetric",
+    "Code": "placement.code",
     "Compact": "placement.arrays.compact",
     "Decentralized": "placement.decentralized",
     "Gibbs": "demands.gibbs",

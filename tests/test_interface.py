@@ -17,7 +17,7 @@ def test_every_released_name_is_exported():
     released = "PDA Centralized Decentralized Gibbs InputError Library LossyChannel Network Parity"
     released += " Prefix Report Zipf Layout Piece plot sweep theory"
     released += " Message Packets Popular Top Unequal Xor"
-    released += " Compact Online compare Key Beam Slot verify"
+    released += " Compact Online compare Key Beam Slot verify Code"
     assert [name for name in released.split() if not hasattr(em, name)] == []
     assert sorted(em.__all__) == sorted(released.split())
 

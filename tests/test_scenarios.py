@@ -24,6 +24,7 @@ SCENARIOS = {
     "where_coding_pays.py": ("K =  32", ["where_coding_pays.png"]),
     "gap_to_optimal.py": ("L =  3  leaders        0.0% above", ["gap_to_optimal.png"]),
     "finite_files.py": ("100,000 packets  greedy", ["finite_files.png"]),
+    "web_log.py": ("", ["access.log"]),
     "own_scheme.py": ("star: 700 bits, and 5 of 5 users decoded", []),
     "subfiles_against_rate.py": (
         "grouping                24.00  21.92  16.00",

@@ -5,9 +5,9 @@ Conway polynomial. A byte is a vector of symbols in the fields of 2, 4, 16 and 2
 holds one symbol in any other.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
+from itertools import accumulate
 from numbers import Rational
 from typing import Any
 
@@ -105,12 +105,15 @@ class Field:
         known = {number: self.element(number) for number in set(numbers)}
         return np.fromiter(map(known.__getitem__, numbers), np.int64, len(numbers))
 
-    def sum_of_products(self, products: Iterable[Iterable[Any]]) -> int:
-        total = 0
-        for numbers in products:
-            product = reduce(lambda a, b: int(self.times[a, self.element(b)]), numbers, 1)
-            total = total ^ product if self.adds_by_xor else (total + product) % self.size
-        return total
+    @cached_property
+    def powers(self) -> list[int]:
+        """In GF(2^m), the powers of α, which is the element 2."""
+        return list(
+            accumulate([2] * (self.size - 2), lambda a, b: int(self.times[a, b]), initial=1)
+        )
+
+    def add(self, one: int, other: int) -> int:
+        return one ^ other if self.adds_by_xor else (one + other) % self.size
 
     def add_to(self, destination: Bytes, addend: Bytes) -> None:
         if self.adds_by_xor:

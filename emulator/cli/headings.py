@@ -43,11 +43,9 @@ def demand(setup: "Setup") -> None:
 
 def typed_demand(setup: "Setup", files: "Demand", most: int = 40) -> str:
     """As `--demand` takes it, up to `most` users."""
-    from emulator.plans.notation import demand_label
-
     typed = ",".join(name or "-" for name in setup.names(files[:most]))
-    if setup.placement.name == "code" and not setup.folder:
-        typed = demand_label(files[:most], setup.files.count)
+    if setup.placement.naming and not setup.folder:
+        typed = setup.placement.naming.demand(files[:most])
     return typed + ",…" * (len(files) > most)
 
 

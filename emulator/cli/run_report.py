@@ -11,6 +11,7 @@ from emulator.network.report import Report, closed_rate
 from emulator.placement import catalog
 from emulator.plans.demand import requesters
 from emulator.runs import checks, differences
+from emulator.runs.code_notes import on_failure
 from emulator.runs.setup import Setup
 from emulator.schemes import coded
 from emulator.support.quantities import count, counted, plain
@@ -36,7 +37,8 @@ class Result:
             *differences.explain(reports, setup.placement, filled),
         ]
         self.notes += [note for note in setup.schemes_left_out if note not in self.notes]
-        self.problems = [checks.problems(report, network.library.names) for report in reports]
+        self.problems = [checks.problems(report) for report in reports]
+        self.notes += on_failure(setup.placement, [r.scheme for r in reports if r.failures])
         measured = (report.rate for report in reports if report.scheme == "coded")
         self._coded = next(measured, None) or closed_rate(
             coded.SCHEME, setup.placement, setup.demand
@@ -132,7 +134,9 @@ class Result:
                 **output.exact_fields("theory", report.theory),
                 "gap_closed": self._gap_closed(report),
                 "optimal": not problems and report.bits == self._bound and self._well_filled,
-                "failed_users": [failure.user + 1 for failure in report.failures],
+                "failed_users": [
+                    failure.user + self._network.layout.first_user for failure in report.failures
+                ],
                 "problems": problems,
                 "seconds": dict(report.seconds),
             }

@@ -56,7 +56,9 @@ def serve(
     delivery = Delivery(record, demand, chosen)
     if not chosen.built_in and (failures := delivery.failures()):
         for failure in failures:
-            output.complain(f"nothing was sent, since {failure_text(failure, names)}")
+            output.complain(
+                f"nothing was sent, since {failure_text(failure, delivery.plan.layout)}"
+            )
         return output.FAILED
     target = nullcontext(sys.stdout.buffer) if piped else staged(Path(out))
     with waiting.progress("serve") as progress, target as file:

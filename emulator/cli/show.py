@@ -9,7 +9,7 @@ from emulator.network.messages import Messages
 from emulator.network.network import Network
 from emulator.network.report import Report
 from emulator.network.user import DecodingError
-from emulator.plans.notation import file_legend
+from emulator.plans.notation import file_legend, named_users
 from emulator.plans.plan import Plan
 from emulator.runs.setup import Setup
 from emulator.schemes.catalog import ALL, SCHEMES
@@ -32,10 +32,11 @@ class Views:
         self, setup: Setup, listed: bool, user: str | None, picture: Path | None, overwrite: bool
     ) -> None:
         self._listed, self._picture = listed, picture
-        users = setup.placement.users
-        self._user = (
-            None if user is None else read_integer(user, "the user to explain", 1, users) - 1
-        )
+        naming, self._user = setup.placement.naming, None
+        if user is not None:
+            first = naming.first_user if naming else 1
+            last = first + setup.placement.users - 1
+            self._user = read_integer(user, "the user to explain", first, last) - first
         self._of_all = ALL in setup.given.get(SCHEMES, [ALL])
         self._seen: list[_Seen] = []
         if picture:
@@ -78,7 +79,8 @@ class Views:
                 _messages(seen.report.title, seen.plan)
             first, *steps = seen.explanation
             say()
-            say(f"Under {seen.report.title}, user {(self._user or 0) + 1} {first}")
+            user = named_users(seen.plan.layout, [self._user or 0])
+            say(f"Under {seen.report.title}, {user} {first}")
             for step in steps[: MOST_LINES - 1] + ["…"] * (len(steps) >= MOST_LINES):
                 say(f"  {step}")
 
@@ -105,6 +107,6 @@ def _caches(network: Network) -> None:
 def _messages(scheme: str, plan: Plan) -> None:
     say()
     say(f"{scheme}: {counted(plan.messages, 'message')}")
-    lines = enumerate(Messages(plan).lines(), 1)
-    numbered = (f"{n}. {line}" if n <= plan.messages else line for n, line in lines)
+    lines = enumerate(Messages(plan).lines())
+    numbered = (f"{plan.name_of(n)}. {line}" if n < plan.messages else line for n, line in lines)
     some_lines(numbered, plan.messages + len(plan.xors) - plan.sent, MOST_LINES)

@@ -19,7 +19,7 @@ MOST_SHOWN_PATTERNS = 30
 MOST_SHOWN_FAILURES = 6
 
 
-@options.command("scheme", "Network", "pattern")
+@options.command("scheme", "Network", "Demand")
 @click.option(
     "--only",
     metavar="CLASS",
@@ -37,7 +37,7 @@ MOST_SHOWN_FAILURES = 6
 def verify(only: tuple[str, ...], max_demands: str, leaks: bool, json: bool, **typed: Any) -> int:
     """Deliver all N^K demands, for the worst and the mean rate.
 
-    --only, --pattern or a code file narrow the demands down.
+    --only, --pattern, --demand or a code file narrow the demands down.
     """
     from emulator.runs.options import read
     from emulator.runs.setup import Setup

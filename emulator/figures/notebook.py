@@ -33,7 +33,10 @@ def report_html(report: Report) -> str:
         "bound for these caches": "none" if bound is None else f"{count(bound)} bits",
         "decoded": f"{report.decoded}/{report.asked}",
     }
-    notes = [*report.notes, *(f"User {f.user + 1}: {f.reason}" for f in report.failures[:5])]
+    notes = [
+        *report.notes,
+        *(f"User {f.user + report._layout.first_user}: {f.reason}" for f in report.failures[:5]),
+    ]
     if plan is None or plan.terms > MOST_KEPT_PIECES:
         plan = None
         notes.append("There are too many pieces for a picture.")

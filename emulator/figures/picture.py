@@ -71,7 +71,8 @@ class _Picture:
             if plan.hearers is not None:
                 y = self._links(sheet, y + _GAP, report)
             for failure in report.failures[:MOST_CACHES]:
-                failed = f"FAILED: user {failure.user + 1} did not get its file: {failure.reason}"
+                who = notation.named_users(layout, [failure.user])
+                failed = f"FAILED: {who} did not get its file: {failure.reason}"
                 y = sheet.write(0, y + 0.08, failed, color="#B00020", fontweight="bold")
             self._leave_out(len(report.failures) - MOST_CACHES, "failure")
         self._leave_out(layout.files - len(self._files), "file")
@@ -102,7 +103,7 @@ class _Picture:
 
     def _title(self) -> str:
         layout, placement = self._layout, self._layout.placement
-        files = ("-" if n is None else notation.file_label(n, layout.files) for n in self._demand)
+        files = ("-" if n is None else notation.file_label(layout, n) for n in self._demand)
         size = f"M = {short(placement.cache_fraction * layout.files)}"
         if len(set(placement.cache_shares())) > 1:
             size = "unequal caches"
@@ -116,11 +117,11 @@ class _Picture:
         y = sheet.write(0, y, "Library", fontweight="bold") + 0.03
         for file in self._files:
             name = layout.file_sizes.name(file)
-            letter = notation.file_label(file, layout.files)
+            letter = notation.file_label(layout, file)
             sheet.flow(0, 1, y, [Block([[Bar(0.14, "", self._kind(file))]])], 0)
             named = (
                 letter
-                if name == str(file + 1)
+                if name == str(file + 1) or (layout.naming and name == layout.naming.asked[file])
                 else f"{letter}: {name if len(name) < 13 else name[:11] + '…'}"
             )
             sheet.write(0.2, y + 0.06, named, 20)
@@ -131,10 +132,10 @@ class _Picture:
         layout = self._layout
         y = sheet.write(left, y, "Caches", fontweight="bold") + 0.03
         for cache in range(min(layout.caches, MOST_CACHES)):
-            name, _, users = notation.cache_name(layout, cache).partition(" (")
+            name, users = notation.cache_name(layout, cache)
             below = sheet.write(left, y + 0.06 * (not users), name, 20)
             if users:
-                below = sheet.write(left, below - 0.04, users.removesuffix(")"), 22, fontsize=7)
+                below = sheet.write(left, below - 0.04, users, 22, fontsize=7)
             blocks = list(self._held(cache))
             if not blocks:
                 sheet.write(left + _NAMES, y + 0.06, "nothing of these files", color="0.3")
@@ -175,9 +176,9 @@ class _Picture:
         return sheet.flow(0, sheet.width, y, blocks, _GAP) if blocks else y
 
     def _message(self, plan: Plan, listed: Messages, message: int) -> Block:
-        route = notation.few_users(listed.receivers(message))
+        route = notation.few_users(plan.layout, listed.receivers(message))
         sender = "" if plan.from_server else f" {listed.sender(message)}"
-        caption = [f"{message + 1}.{sender} → {route}"]
+        caption = [f"{plan.name_of(message)}.{sender} → {route}"]
         xors = range(*plan.first_xor[message : message + 2])
         if len(xors) <= MOST_SUBFILES:
             return Block(
@@ -226,9 +227,7 @@ class _Picture:
         return Bar(part.length * self._scale, part.label + part.bits, self._kind(file))
 
     def _plain(self, file: int, bits: int) -> Bar:
-        return Bar(
-            bits * self._scale, notation.file_label(file, self._layout.files), self._kind(file)
-        )
+        return Bar(bits * self._scale, notation.file_label(self._layout, file), self._kind(file))
 
     def _kind(self, file: int) -> int:
         return self._files.index(file) if file in self._files else file % KINDS

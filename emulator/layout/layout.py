@@ -20,6 +20,7 @@ from emulator.layout.links import Links
 from emulator.layout.piece import NO_ROW, Piece
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
+from emulator.readers.codes.listing import Naming
 from emulator.support.arrays import Flags, Ints, group_starts, ints, owners, runs
 from emulator.support.errors import InputError, expect
 from emulator.support.quantities import counted, read_integer
@@ -58,7 +59,8 @@ class Layout:
     """What those packets are called, if not by their numbers."""
     keys: int = 0
     """How many random packets belong to no file. They are kept as one more file, after the last."""
-    key_labels: Sequence[Hashable] = ()
+    naming: Naming | None = None
+    """An author's own names for the files and the packets, and the first user's number."""
     arrays: Sequence[DeliveryArray] = ()
     """The placement delivery arrays that the files are cut by, if any."""
     field: Field = GF2
@@ -183,6 +185,11 @@ class Layout:
                 ints([self.sizes[first], self.lengths[first]]).T.tolist()
             )
         return self._lengths_by_size[split]
+
+    @property
+    def first_user(self) -> int:
+        """The number by which output calls the first user."""
+        return self.naming.first_user if self.naming else 1
 
     def in_files(self, bits: int | Fraction) -> Fraction:
         """A number of bits as a rate."""

@@ -43,7 +43,7 @@ class CacheIndex:
 
     @cached_property
     def _held_rows(self) -> Ints:
-        return (self.offset != NOT_HELD).nonzero()[0]
+        return np.flatnonzero(self.offset != NOT_HELD)
 
     def held_bits(self, file: int) -> int:
         return int(self.first[file + 1] - self.first[file])

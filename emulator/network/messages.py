@@ -35,13 +35,13 @@ class Messages:
         for message in range(plan.messages):
             start, end = plan.message_span(message)
             route = "" if plan.from_server else f"{self.sender(message)}: "
-            users = named_users(self.receivers(message))
+            users = named_users(layout, self.receivers(message))
             yield f"{route}{self._content(message)} → {users}  ({counted(end - start, 'bit')})"
         for xor in range(plan.sent, len(plan.xors)):
             yield (
                 f"not sent: {xor_label(layout, plan.xors, xor)}, which "
-                f"{named_users(self._lacking_one(xor))} can rebuild from messages "
-                f"{named_messages(plan.messages_of(xor))}"
+                f"{named_users(layout, self._lacking_one(xor))} can rebuild from messages "
+                f"{named_messages(plan, plan.messages_of(xor))}"
             )
 
     def _content(self, message: int) -> str:
@@ -57,13 +57,13 @@ class Messages:
         is_nulled = np.array([beams.heard(weights, k) == 0 for k in range(plan.layout.users)]).T
         return " + ".join(
             piece_label(plan.layout, piece)
-            + f" (not at {numbered(at.nonzero()[0])})" * bool(at.any())
+            + (f" (not at {numbered(plan.layout, at.nonzero()[0])})" if at.any() else "")
             for piece, at in zip(xors.pieces(plan.layout, xor), is_nulled, strict=False)
         )
 
     def sender(self, message: int) -> str:
         sender = int(self._plan.senders[message])
-        return "server" if sender == SERVER else named_users([sender])
+        return "server" if sender == SERVER else named_users(self._plan.layout, [sender])
 
     def receivers(self, message: int) -> set[int]:
         plan = self._plan

@@ -132,7 +132,12 @@ class Network(Displayed):
             )
             count = cache.subfile_count() + len(cache.index.coded)
             held = abridged((sum_label(layout, pieces) for pieces in entries), count)
-            yield cache_name(layout, number), held or "empty", counted(len(cache), "bit")
+            name, users = cache_name(layout, number)
+            yield (
+                f"{name} ({users})" if users else name,
+                held or "empty",
+                counted(len(cache), "bit"),
+            )
 
     def encode(self, plan: Plan) -> Broadcast:
         """Has each message made by its sender: the server, or a user from what it has."""

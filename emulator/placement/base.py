@@ -16,6 +16,7 @@ from emulator.layout.links import Links
 from emulator.layout.setting import Setting
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
+from emulator.readers.codes.listing import Naming
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.quantities import Number, fraction, plain, read_integer, share
@@ -67,6 +68,7 @@ class Placement(ABC):
     """In a larger one, `split` cuts bytes and not bits."""
     keys = 0
     labels: Sequence[Hashable] = ()
+    naming: Naming | None = None
     origin: "Placement | None" = None
     """In a bound copy, the user's own placement. Then come its setting, and the parts of that."""
     setting: Setting | None = None
@@ -189,6 +191,7 @@ class Placement(ABC):
             topology=self.topology,
             field=self.field,
             keys=self.keys,
+            naming=self.naming,
             links=self.links,
             antennas=self.antennas or 1,
             even_length=self.even_bits(),

@@ -12,7 +12,7 @@ from emulator.placement.arrays.parity import Parity
 from emulator.placement.arrays.pda import PDA
 from emulator.placement.base import MOST_USERS_IN_A_RUN, Placement
 from emulator.placement.binding import ANTENNAS, bind
-from emulator.placement.code import CodeFile
+from emulator.placement.code import Code
 from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementAuthor
 from emulator.placement.decentralized import Decentralized
@@ -47,7 +47,7 @@ _LISTED: tuple[type[Placement], ...] = (
     Xor,
     Parity,
     PDA,
-    CodeFile,
+    Code,
     Packets,
 )
 NAMES = [name for name in dict.fromkeys(kind.name for kind in _LISTED) if name != Packets.name]

@@ -1,87 +1,188 @@
-"""The placement of a code file, which also gives the demands and their messages."""
+"""A linear code as a value: the placement of a code file, which also has demands and messages."""
 
+import os
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from emulator.layout.labels import label_text
+from emulator.bits.elimination import Sparse, eliminate
+from emulator.bits.field import Field
 from emulator.placement.base import Placement
 from emulator.placement.entries import Key
 from emulator.placement.packets import PacketAdvice, PacketParameters, Packets
-from emulator.readers.codes import KEY, Code, parse_code
+from emulator.readers.codes.listing import KEY, Combination, Listing
+from emulator.readers.codes.reading import MOST_CHARACTERS, parse_code
+from emulator.readers.codes.tokens import SlipError
+from emulator.readers.codes.writing import as_latex, as_text
 from emulator.readers.text import read_text
-from emulator.support.errors import InputError
+from emulator.support.arrays import ints
+from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Given, Option
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 
-MOST_TEXT_BYTES = 2_000_000
 
+class Code(Packets):
+    r"""A linear code in a paper's notation: its caches, and the messages for some demands.
 
-class CodeFile(Packets):
+    `text` is a code file or the LaTeX of an example. `em.verify` delivers it, `text()` and
+    `latex()` write it so that it reads back the same, and `notes` say how it was read. It is also
+    a placement, whose messages the scheme `code` sends.
+
+    >>> import emulator as em
+    >>> code = Code(r"Z_1 = A_1 \oplus B_1, \quad Z_2 = A_2 \oplus B_2, \quad X_{(A,B)} = B_1, A_2")
+    >>> code.cache_files, em.verify(code).worst_rate, code.text().splitlines()[-1]
+    (Fraction(1, 2), Fraction(1, 1), 'X(A,B) = B1, A2')
+    """
+
     name = "code"
+    source = "the code"
 
-    def __init__(self, code: Code, source: str) -> None:
-        caches = [
-            [
-                {
-                    Key(n) if file == KEY else (file, code.labels[n]): c
-                    for (file, n), c in entry.items()
-                }
-                for entry in cache
-                if entry
-            ]
-            for cache in code.caches
+    def __init__(self, text: str) -> None:
+        expect(text, str, "the code", "its text, or use Code.from_file")
+        self._take(parse_code(text), text)
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> "Code":
+        text = read_text(as_path(path, "the code's path"), "the code", MOST_CHARACTERS)
+        try:
+            code = cls(text)
+        except InputError as error:
+            between = ", " if isinstance(error, SlipError) else ": "
+            raise InputError(f"{path}{between}{error}") from None
+        code.source = str(path)
+        return code
+
+    @classmethod
+    def of(cls, listing: Listing, text: str = "") -> "Code":
+        code = cls.__new__(cls)
+        code._take(listing, text)
+        return code
+
+    def _take(self, listing: Listing, text: str) -> None:
+        labels = listing.labels or [str(packet + 1) for packet in range(listing.packets)]
+
+        def entry(terms: Combination) -> dict[Any, int]:
+            return {
+                Key(n) if file == KEY else (file, labels[n]): c for (file, n), c in terms.items()
+            }
+
+        caches = [[entry(terms) for terms in cache if terms] for cache in listing.caches]
+        super().__init__(labels, caches, listing.field.size, len(listing.naming.keys))
+        self.listing, self.naming, self._text = listing, listing.naming, text
+
+    def read_again(self, field: Field | None = None, demand: str | None = None) -> "Code":
+        """Its text in another field, or with a demand for the messages that name none."""
+        if not self._text:
+            return self
+        code = Code.of(parse_code(self._text, field, demand), self._text)
+        code.source = self.source
+        return code
+
+    def text(self) -> str:
+        """As a code file."""
+        return as_text(self.listing)
+
+    def latex(self) -> str:
+        """As LaTeX that needs only amsmath."""
+        return as_latex(self.listing)
+
+    @property
+    def cache_files(self) -> Fraction:
+        """M, by the entries that are written in the fullest cache."""
+        return Fraction(max(map(len, self.listing.caches)), self.listing.packets)
+
+    @property
+    def notes(self) -> list[str]:
+        """How it was read."""
+        listing, names = self.listing, self.listing.naming.packets
+        sizes = sorted({len(cache) for cache in listing.caches})
+        symbols = counted(sizes[-1], "symbol")
+        parts = [
+            f"{counted(listing.files, 'file')} of {counted(listing.packets, 'packet')} "
+            f"({abridged(map(str, names[0]), listing.packets, 12)})",
+            *([counted(self.keys, "key")] if self.keys else []),
+            f"{counted(self.caches, 'cache')} of {f'{sizes[0]} to ' if sizes[1:] else ''}{symbols}",
+            f"and the messages for {counted(len(listing.deliveries), 'demand')}"
+            if listing.deliveries
+            else "and no messages",
         ]
-        super().__init__(code.labels, caches, code.field.size, len(code.keys))
-        self.code, self.source = code, source
+        notes = [f"Read {self.source} as a code over {self.field}: {', '.join(parts)}."]
+        rank = max(rank_of(listing, cache) for cache in listing.caches)
+        if rank < sizes[-1]:
+            notes.append(
+                f"M = {self.cache_files} counts the entries as they are written. Some follow from "
+                f"the others, and their rank gives M = {Fraction(rank, listing.packets)}."
+            )
+        return [*notes, *listing.notes]
 
-    def _layout_fields(self) -> dict[str, Any]:
-        return super()._layout_fields() | {"key_labels": [label or "1" for label in self.code.keys]}
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and self.listing == other.listing
+
+    def __hash__(self) -> int:
+        return hash((self.field, self.caches, tuple(sorted(self.listing.deliveries, key=str))))
+
+    def __repr__(self) -> str:
+        listing = self.listing
+        return (
+            f"<Code over {self.field}: N = {listing.files}, K = {self.caches}, M = "
+            f"{self.cache_files}, {counted(listing.packets, 'packet')} in a file, messages for "
+            f"{counted(len(listing.deliveries), 'demand')}>"
+        )
+
+    def _repr_latex_(self) -> str | None:
+        with suppress(InputError):
+            return "\n".join(self.latex().splitlines()[1:-1])
+        return None
+
+    def fit(self) -> None:
+        """An entry that is zero or a repeat stores nothing, but counts in M."""
+        if self.files.count != self.listing.files:
+            raise InputError(
+                f"the code is for {counted(self.listing.files, 'file')}, and not "
+                f"{self.files.count}; make them agree"
+            )
+        super().fit()
+        whole = self.numbered_packets * self.files.total or 1
+        each = Fraction(max(self.files.histogram), whole)
+        caches = zip(self.stored_shares, self.listing.caches, self.entries, strict=True)
+        self._sizes = [own + each * (len(written) - len(kept)) for own, written, kept in caches]
+        self._share = max(self._sizes)
 
 
-def _read(path: Any, flag: str) -> CodeFile:
-    if isinstance(path, CodeFile):
-        return path
-    text = read_text(as_path(path, flag), "the code", MOST_TEXT_BYTES)
-    try:
-        return CodeFile(parse_code(text), str(path))
-    except InputError as error:
-        raise InputError(
-            f"{path}{', ' if str(error).startswith('line') else ': '}{error}"
-        ) from None
+def rank_of(listing: Listing, sums: Sequence[Combination]) -> int:
+    width = max(listing.packets, len(listing.naming.keys))
+    cells = [
+        (row, (file - KEY) * width + packet, coefficient)
+        for row, terms in enumerate(sums)
+        for (file, packet), coefficient in terms.items()
+    ]
+    if not cells:
+        return 0
+    rows, columns = len(sums), (listing.files + 1) * width
+    is_pivot, _ = eliminate(listing.field, Sparse(*ints(cells).T), columns, rows, rows, rows)
+    return int(is_pivot.sum())
 
 
 CODE = Option(
     "code",
     "FILE",
-    "A worked example of a linear scheme. It sets the caches and the demands.",
-    _read,
+    "A worked example of a linear scheme. It sets the caches, and the demands that it serves.",
+    lambda code, flag: code if isinstance(code, Code) else Code.from_file(code),
 )
 
 
-class _Advice(PacketAdvice, of=CodeFile):
-    placement: CodeFile
+class _Advice(PacketAdvice, of=Code):
+    placement: Code
 
     def notes(self) -> Sequence[str]:
-        own, code = self.placement, self.placement.code
-        labels = abridged((f"A{label_text(label)}" for label in code.labels), len(code.labels), 12)
-        sizes = sorted({len(cache) for cache in own.entries})
-        entries = f"{sizes[0]} to " * (len(sizes) > 1) + counted(sizes[-1], "symbol")
-        return [
-            f"Read {own.source} as a code over {code.field}: {counted(code.files, 'file')} of "
-            f"{counted(len(code.labels), 'packet')} ({labels}), "
-            + f"{counted(own.keys, 'key')}, "
-            * bool(code.keys)
-            + f"{counted(own.caches, 'cache')} of {entries}, and the messages for "
-            f"{counted(len(code.deliveries), 'demand')}.",
-            *code.notes,
-        ]
+        return self.placement.notes
 
 
-class _Parameters(PacketParameters, of=CodeFile):
-    placement: CodeFile
+class _Parameters(PacketParameters, of=Code):
+    placement: Code
     options = (CODE,)
 
     @classmethod
@@ -97,4 +198,4 @@ class _Parameters(PacketParameters, of=CodeFile):
         return own
 
     def identity(self) -> dict[str, Any]:
-        return super().identity() | {"deliveries": repr(self.placement.code.deliveries)}
+        return super().identity() | {"deliveries": repr(self.placement.listing.deliveries)}

@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator.bits.field import Field
 from emulator.layout.labels import PacketNumbers
-from emulator.readers.codes import KEY
+from emulator.readers.codes.listing import KEY
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError, TooLargeError, expect
 from emulator.support.quantities import counted, read_integer

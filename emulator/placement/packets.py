@@ -12,7 +12,7 @@ from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.companions import Advice, Cost, Parameters, StoredForm
 from emulator.placement.entries import EntryReader
-from emulator.readers.codes import KEY
+from emulator.readers.codes.listing import KEY
 from emulator.support import json_fields
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError, expect
@@ -89,7 +89,7 @@ class Packets(Placement):
 
         whole = self.numbered_packets * files.total or 1
         self._sizes = [Fraction(sum(map(length, cache)), whole) for cache in self.entries]
-        self._share = max(self._sizes)
+        self.stored_shares, self._share = self._sizes, max(self._sizes)
 
     def kinds(self) -> Any:
         kinds, cached = self.files.lengths.copy(), ints(list(self.uncoded.keys() - {KEY}))
@@ -134,8 +134,10 @@ class Packets(Placement):
 
 
 class PacketAdvice(Advice, of=Packets):
+    placement: Packets
+
     def ideal_fill(self) -> Fraction:
-        return sum(self.placement.cache_shares(), Fraction(0)) / self.placement.caches
+        return sum(self.placement.stored_shares, Fraction(0)) / self.placement.caches
 
 
 class _Cost(Cost, of=Packets):

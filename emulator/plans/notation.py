@@ -1,7 +1,8 @@
 """Subfiles and messages as a textbook writes them: `A{2} ⊕ B{1} → users 1,2`.
 
 Files are A, B, C… when there are at most 26, and W1, W2, W3… otherwise. Users, caches and packets
-count from 1. A subfile goes by the caches that hold it, and a numbered packet is A1, or W1.1.
+count from 1. A subfile goes by the caches that hold it, and a numbered packet is A1, or W1.1. A
+code keeps its author's names and numbers.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -13,7 +14,9 @@ from emulator.layout.labels import label_text
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.plans.coded_caches import held_xors
+from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
+from emulator.readers.codes.listing import KEY
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 
@@ -34,60 +37,57 @@ class NamedPart(NamedTuple):
     """Like `[0:8]`, if it is only a slice of what has that name."""
 
 
-def file_label(file: int, files: int) -> str:
-    if file == files:
+def file_label(layout: Layout, file: int) -> str:
+    if file == layout.files:
         return "Key"
-    return ascii_uppercase[file] if files <= len(ascii_uppercase) else f"W{file + 1}"
-
-
-def demand_label(demand: Iterable[int | None], files: int) -> str:
-    """`A,A,-,B`."""
-    return ",".join("-" if file is None else file_label(file, files) for file in demand)
+    if layout.naming:
+        return str(layout.naming.files[file])
+    return ascii_uppercase[file] if layout.files <= len(ascii_uppercase) else f"W{file + 1}"
 
 
 def file_legend(layout: Layout) -> str:
     """`A = a.txt, B = b.txt`."""
     name = layout.file_sizes.name
-    pairs = (f"{file_label(file, layout.files)} = {name(file)}" for file in range(layout.files))
+    pairs = (f"{file_label(layout, file)} = {name(file)}" for file in range(layout.files))
     return abridged(pairs, layout.files)
 
 
 def named_parts(layout: Layout, piece: Piece) -> Iterator[NamedPart]:
     """A piece may span several packets, or the subfiles of several sets of caches."""
-    letter, end = file_label(piece.file, layout.files), piece.start + piece.length
+    end = piece.start + piece.length
     for start, length, name in sorted(_names_in_row(layout, piece)):
         low, high = max(start, piece.start), min(start + length, end)
         if low < high:
             bits = "" if high - low == length else f"[{low - start}:{high - start}]"
-            yield NamedPart(letter + name, int(layout.offsets[piece.row]) + low, high - low, bits)
+            yield NamedPart(name, int(layout.offsets[piece.row]) + low, high - low, bits)
 
 
 def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]]:
+    letter = file_label(layout, piece.file)
     if layout.numbered_packets:
-        places, is_key = layout.packet_places(piece.file), piece.file == layout.files
-        dot = "." * (layout.files > len(ascii_uppercase) and not is_key)
-        labels = layout.key_labels if is_key else layout.labels
-        meets = (places[:, 1] < piece.start + piece.length) & (
-            places[:, 1] + places[:, 2] > piece.start
-        )
-        for number in ((places[:, 0] == piece.row) & meets).nonzero()[0].tolist():
-            start, length = places[number, 1:].tolist()
-            if number == len(places) - 1:
-                yield start, length, "{}"
-            else:
-                yield (
-                    start,
-                    length,
-                    dot + label_text(labels[number] if labels else number + 1),
-                )
+        rows, starts, lengths = layout.packet_places(piece.file).T
+        meets = (starts < piece.start + piece.length) & (starts + lengths > piece.start)
+        for number in ((rows == piece.row) & meets).nonzero()[0].tolist():
+            is_left_over = number == len(rows) - 1
+            name = f"{letter}{{}}" if is_left_over else _packet_name(layout, piece.file, number)
+            yield int(starts[number]), int(lengths[number]), name
     elif layout.topology:
         parts = layout.of_caches
         (rows, starts), own = layout.cache_row_places, parts.rows(piece.file)
         for part in own.start + (rows[own] == piece.row).nonzero()[0]:
-            caches = numbered(subsets.members(parts.holders[part]))
-            yield int(starts[part]), int(parts.lengths[part]), f"{{{caches}}}"
+            caches = numbered(layout, subsets.members(parts.holders[part]))
+            yield int(starts[part]), int(parts.lengths[part]), f"{letter}{{{caches}}}"
     else:
-        yield 0, int(layout.lengths[piece.row]), f"{{{numbered(piece.holders)}}}"
+        yield 0, int(layout.lengths[piece.row]), f"{letter}{{{numbered(layout, piece.holders)}}}"
+
+
+def _packet_name(layout: Layout, file: int, number: int) -> str:
+    is_key = file == layout.files
+    if layout.naming:
+        return str(layout.naming.of(KEY if is_key else file, number))
+    dot = "." if layout.files > len(ascii_uppercase) and not is_key else ""
+    label = layout.labels[number] if layout.labels and not is_key else number + 1
+    return file_label(layout, file) + dot + label_text(label)
 
 
 def piece_label(layout: Layout, piece: Piece) -> str:
@@ -101,7 +101,7 @@ def listed_pieces(layout: Layout, pieces: Iterable[Piece]) -> str:
     labels: dict[str, None] = {}
     for piece in (pieces := list(pieces))[:1000]:
         parts = (part.label + part.bits for part in named_parts(layout, piece))
-        labels |= dict.fromkeys(parts if layout.coded_entries else [piece_label(layout, piece)])
+        labels |= dict.fromkeys(parts if layout.numbered_packets else [piece_label(layout, piece)])
     return abridged(labels, len(labels) + len(pieces[1000:]), MOST_LISTED_PIECES)
 
 
@@ -119,32 +119,30 @@ def scaled_sum(layout: Layout, terms: Sequence[tuple[int, str]], most: int) -> s
     return (" ⊕ " if layout.field.size == 2 else " + ").join(shown + ["…"] * (len(terms) > most))
 
 
-def numbered(users: Iterable[int]) -> str:
-    """Users as the command line counts them: `1,3`."""
-    return ",".join(str(user + 1) for user in sorted(users))
+def numbered(layout: Layout, users: Iterable[int]) -> str:
+    """Users as output counts them: `1,3`."""
+    return ",".join(str(user + layout.first_user) for user in sorted(users))
 
 
-def named_users(users: Iterable[int]) -> str:
+def named_users(layout: Layout, users: Collection[int]) -> str:
     """`user 2`, `users 1,3` or `nobody`."""
-    listed = numbered(users)
-    return f"user{'s' if ',' in listed else ''} {listed}" if listed else "nobody"
+    return f"user{'s' if len(users) > 1 else ''} {numbered(layout, users)}" if users else "nobody"
 
 
-def few_users(users: Collection[int]) -> str:
+def few_users(layout: Layout, users: Collection[int]) -> str:
     """`users 1,3`, or only their number if they are more than eight."""
-    return named_users(users) if len(users) <= 8 else counted(len(users), "user")
+    return named_users(layout, users) if len(users) <= 8 else counted(len(users), "user")
 
 
-def named_messages(messages: list[int]) -> str:
-    return abridged((str(message + 1) for message in messages), len(messages))
+def named_messages(plan: Plan, messages: list[int]) -> str:
+    return abridged(map(plan.name_of, messages), len(messages))
 
 
-def cache_name(layout: Layout, cache: int) -> str:
-    """`user 2`, or `cache 2 (users 3,4)` where the caches are not the users' own."""
+def cache_name(layout: Layout, cache: int) -> tuple[str, str]:
+    """`user 2`, or `cache 2` with `users 3,4` where the caches are not the users' own."""
     if (topology := layout.topology) is None:
-        return named_users([cache])
-    users = topology.users_at[cache]
-    return f"cache {cache + 1} ({few_users(users)})"
+        return named_users(layout, [cache]), ""
+    return f"cache {numbered(layout, [cache])}", few_users(layout, topology.users_at[cache])
 
 
 def cache_entries(layout: Layout, cache: int, files: Iterable[int]) -> Iterator[list[Term]]:

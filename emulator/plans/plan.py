@@ -69,6 +69,8 @@ class Plan:
     """The set of users that each message reaches, if not all reach everyone."""
     rule: Rule | ArrayRule | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    names: Sequence[str] = field(default=(), repr=False)
+    """What an author calls the first messages."""
 
     def __post_init__(self) -> None:
         if not len(self.senders):
@@ -152,6 +154,11 @@ class Plan:
         """The zeros added to pieces that are shorter than their XOR."""
         padded = self.xors.longest[: self.sent] @ self.xors.counts[: self.sent]
         return int(padded - self.xors.length[: self.terms].sum())
+
+    def name_of(self, message: int) -> str:
+        if message < len(self.names):
+            return self.names[message]
+        return "left over" if self.names else str(message + 1)
 
     def is_heard_by(self, user: int) -> Flags:
         """Marks the messages that reach a user."""

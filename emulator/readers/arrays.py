@@ -39,6 +39,7 @@ _DECORATION = re.compile(
     re.VERBOSE,
 )
 _ROW_END = re.compile(r"\\\\(?:\[[-\d.]+[a-z]{2}\])?|\\cr\b")
+_EQUATION_NUMBER = re.compile(r"[.,]? {0,80}\(\d+(\.\d+)?[a-z]?\)[ .]*$", re.MULTILINE)
 _BREAK, _RULED = "\x1e", "\x1d"
 _TUPLE = re.compile(r"(?<![\w.])[({]\s*\d+(?:\s*,\s*\d+)+\s*[)}]")
 _BRACKETS = re.compile(r"""[][(){}$"'\u239b-\u23a6]|^[-+|=: ]+$""", re.MULTILINE)
@@ -59,7 +60,17 @@ def parse_array(text: str) -> tuple[Ints, list[str]]:
     >>> parse_array(r"P = \begin{pmatrix} \star & 0 \\ 0 & \star \end{pmatrix}")[0].tolist()
     [[-1, 0], [0, -1]]
     """
-    text, around = _body(_PARAMETERS.sub("", _COMMENT.sub("", unicodedata.normalize("NFKC", text))))
+    text = _COMMENT.sub("", unicodedata.normalize("NFKC", text))
+    try:
+        return _parsed(text)
+    except InputError:
+        if not _EQUATION_NUMBER.search(text):
+            raise
+        return _parsed(_EQUATION_NUMBER.sub("", text))
+
+
+def _parsed(text: str) -> tuple[Ints, list[str]]:
+    text, around = _body(_PARAMETERS.sub("", text))
     notes: list[str] = []
     text = _blanks_as_stars(text, notes)
     rows = _without_labels(_with_stars(_without_letters(list(_rows(text)), notes), notes), notes)

@@ -1,17 +1,20 @@
 """What makes a delivery verified."""
 
-from collections.abc import Sequence
-
+from emulator.layout.layout import Layout
 from emulator.network.report import Failure, Report, contradictions
+from emulator.plans.notation import file_label, named_users
 
 
-def failure_text(failure: Failure, names: Sequence[str]) -> str:
-    return f"user {failure.user + 1} did not get file {names[failure.file]}: {failure.reason}"
+def failure_text(failure: Failure, layout: Layout) -> str:
+    file = (
+        file_label(layout, failure.file) if layout.naming else layout.file_sizes.name(failure.file)
+    )
+    return f"{named_users(layout, [failure.user])} did not get file {file}: {failure.reason}"
 
 
-def problems(report: Report, names: Sequence[str]) -> list[str]:
+def problems(report: Report) -> list[str]:
     """Each user who did not decode, and each way in which the count contradicts the theory."""
     if report.failures:
-        return [failure_text(failure, names) for failure in report.failures]
+        return [failure_text(failure, report._layout) for failure in report.failures]
     delivery = report._scheme, report._placement, report.demand
     return contradictions(*delivery, report.bits, report.theory, report.lower_bound_bits)

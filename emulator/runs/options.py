@@ -302,8 +302,11 @@ def read(typed: Mapping[str, object]) -> Given:
             raise InputError("--weight-column is for a file; give one with --popularity FILE")
         typed = {**typed, POPULARITY.name: Popularity.from_file(weights, str(column))}
     given = Given.read(OPTIONS.values(), typed)
-    if CODE in given and given.get(SCHEMES, [ALL]) == [ALL]:
-        given = given.having({SCHEMES.name: SCHEMES.read("code")})
+    if (code := given[CODE]) and code.listing.deliveries:
+        if DEMAND in given:
+            given = given.having({CODE.name: code.read_again(demand=given[DEMAND])})
+        if given.get(SCHEMES, [ALL]) == [ALL]:
+            given = given.having({SCHEMES.name: SCHEMES.read("code")})
     for rivals in _EXCLUSIVE:
         if len(flags := [option.long for option in rivals if option in given]) > 1:
             clash = "both set the caches" if CODE in rivals else "say the same thing"

@@ -63,17 +63,16 @@ def given_demand(given: Given, names: Sequence[str] | None) -> Demand | None:
     return counts and patterns.demand_of(counts)
 
 
+def code_names(code: Placement | None) -> Sequence[str]:
+    """Random files go by their numbers from 1, unless a code numbers its own from 0."""
+    return code.naming.asked if code and code.naming and code.naming.asked[0] == "0" else ()
+
+
 def file_count(given: Given) -> int | None:
     """N, if the options say it."""
     files, library, popularity = given[FILES], given[LIBRARY], given[POPULARITY]
-    if (code := given[CODE]) and (count := len(library.entries) if library else files) not in (
-        None,
-        code.code.files,
-    ):
-        raise InputError(
-            f"the code is for {counted(code.code.files, 'file')}, and not {count}; make them agree"
-        )
-    files = code.code.files if code else files
+    if code := given[CODE]:
+        files = files or (None if library else code.listing.files)
     if library and files not in (None, found := len(library.entries)):
         raise InputError(f"the library has {counted(found, 'file')}; leave out -N {files}")
     return (
@@ -153,14 +152,13 @@ class Setup:
         """
         catalog.check_options(given)
         library, access = given[LIBRARY], given[ACCESS]
-        demand = given_demand(given, library.names if library else None)
-        if code := given[CODE]:  # Its first demand, or its first of the pattern.
-            alike = (
-                own
-                for own in code.code.deliveries
-                if demand is None or pattern(own) == pattern(demand)
-            )
-            demand = demand if DEMAND in given else next(alike, demand)
+        code = given[CODE]
+        names = library.names if library else code_names(code)
+        demand = given_demand(given, names or None)
+        if code and DEMAND not in given:  # Its first demand, or its first of the pattern.
+            listed = code.listing.deliveries
+            alike = (own for own in listed if demand is None or pattern(own) == pattern(demand))
+            demand = next(alike, demand)
         if (users := user_count(given, demand)) is None:
             raise InputError("the number of users is not given; add -K, --demand or --pattern")
         highest = max(requesters(demand or ()), default=0) + 1
@@ -173,7 +171,9 @@ class Setup:
         q, author = cache_fraction(given, files, sizes), catalog.kind_of(given)
         caches = catalog.caches_in(given) or (access.caches if access else users)
         placement = catalog.from_options(caches, files, q, given)
-        setting = setting_for(placement, FileSizes(files), access, given[LINKS], given[ANTENNAS])
+        setting = setting_for(
+            placement, FileSizes(files, None, names), access, given[LINKS], given[ANTENNAS]
+        )
         placement = bound(given, placement, setting, ideal=ideal, sizes=sizes, rounds=rounds)
         if isinstance(author, PlacementAuthor) and q is not None:
             author.check_size(placement, q)
@@ -310,7 +310,7 @@ def bound(
         if length is None:
             length = _default_length(given, bind(placement, setting))
             length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)
-        files = FileSizes(files.count, length) if sizes is None else in_proportion(sizes, length)
+        files = replace(files, bits=length) if sizes is None else in_proportion(sizes, length)
     placement = bind(placement, replace(setting, files=files))
     if ideal:
         rules.check(placement, Feature.FORMULAS)

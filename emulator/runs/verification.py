@@ -6,17 +6,17 @@ from itertools import islice
 from typing import Any
 
 from emulator.demands.classes import DemandClass
-from emulator.demands.patterns import Pattern, all_patterns, demand_of
+from emulator.demands.patterns import Pattern
 from emulator.layout.links import relays_in
 from emulator.network.network import Network
 from emulator.network.rounds import LEFT, Alone, Rounds
 from emulator.placement.base import Placement
-from emulator.placement.code import CODE
-from emulator.plans.demand import Demand, as_array, pattern
-from emulator.plans.notation import demand_label, named_users
+from emulator.placement.code import Code
+from emulator.plans.demand import Demand, as_array
+from emulator.runs import code_notes
 from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
-from emulator.runs.options import PATTERN
+from emulator.runs.options import DEMAND, PATTERN
 from emulator.runs.setup import Setup
 from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
@@ -24,7 +24,6 @@ from emulator.schemes.base import Scheme
 from emulator.support.arrays import groups, ints
 from emulator.support.errors import InputError
 from emulator.support.progress import Progress
-from emulator.support.text import abridged
 from emulator.theory.bounds import best_uncoded_peak
 
 MOST_DEMANDS = 5000
@@ -49,7 +48,7 @@ def deliver_all(
         before = tally.deliveries
         if isinstance(done, Alone):
             report = done.report
-            found = problems(report, network.library.names)
+            found = problems(report)
             tally.add(report.demand, report.rate, weights[report.demand], found)
             tally.add_details(report, leaks)
             notes |= dict.fromkeys(report.notes)
@@ -73,17 +72,19 @@ def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
 
     A code file, `only` or a pattern narrows them down, and relays ask for nothing.
     """
-    placement, counts, code = setup.placement, setup.given[PATTERN], setup.given[CODE]
-    by_code = code and any(scheme.name == "code" for scheme in setup.schemes())
+    placement, counts = setup.placement, setup.given[PATTERN]
+    if DEMAND in setup.given:
+        return Trials.listed(setup, [setup.demand])
+    by_code = any(scheme.name == "code" for scheme in setup.schemes())
     relays = set() if by_code else idle_relays(placement, only, counts)
     askers = [user for user in range(placement.users) if user not in relays]
     wanted = None
     if only or counts or relays:
         wanted = DemandClass.of(len(askers), setup.files.count, only, counts)
-    if code and by_code:
-        if not (own := [d for d in code.code.deliveries if not wanted or d in wanted]):
+    if by_code and isinstance(placement, Code):
+        if not (own := [d for d in placement.listing.deliveries if not wanted or d in wanted]):
             raise InputError(
-                f"{code.source} has no such demand; add one, or leave out --pattern and --only"
+                f"{placement.source} has no such demand; add one, or leave out --pattern and --only"
             )
         return Trials.listed(setup, own)
     if wanted:
@@ -110,11 +111,14 @@ class Verification:
         self.setup, self._schemes, placement = setup, setup.schemes(), setup.placement
         self.trials, self.leaks = trials, leaks or bool(placement.keys)
         self.tallies = [Tally(scheme.name) for scheme in self._schemes]
-        self.notes, self.best_uncoded = [*setup.notes, *_left_out_by_code(setup)], None
+        self.notes, self.best_uncoded = setup.notes, None
+        if isinstance(placement, Code) and any(own.name == "code" for own in self._schemes):
+            self.notes += code_notes.left_out(placement)
         relays = relays_in(placement.links or {})
         if idle := [k for k in relays if all(own[k] is None for own in trials.weights)]:
+            numbers = ", ".join(f"user {user + 1}" for user in sorted(idle))
             self.notes.append(
-                f"Taken for relays, which ask for nothing: {named_users(idle)}. With "
+                f"Taken for relays, which ask for nothing: {numbers}. With "
                 f"active:{placement.users} as the class of demands, they ask too."
             )
         self.converse = None if trials.chosen else setup.converse()
@@ -131,6 +135,9 @@ class Verification:
             network, self._schemes, self.trials.weights, progress, notes, self.leaks
         )
         self.notes += islice(notes, MOST_NOTES)
+        self.notes += code_notes.on_failure(
+            placement, [t.scheme for t in self.tallies if t.failures]
+        )
         self.subfiles = self.setup.subfiles(network.layout)
         sending = [tally.scheme for tally in self.tallies if tally.users_send]
         if sending and self.converse is not None:
@@ -147,18 +154,3 @@ class Verification:
     def best(self) -> Tally | None:
         passed = (tally for tally in self.tallies if not tally.failures)
         return min(passed, key=lambda tally: tally.worst_rate, default=None)
-
-
-def _left_out_by_code(setup: Setup) -> list[str]:
-    """The patterns for which a code file has no delivery."""
-    if not (code := setup.given[CODE]):
-        return []
-    users, files, given = code.caches, code.code.files, set(map(pattern, code.code.deliveries))
-    lacking = [own for own in islice(all_patterns(users, files), 1000) if own not in given]
-    if not lacking:
-        return ["The code has a demand of every pattern."]
-    named = (
-        f"{','.join(map(str, own))} (like {demand_label(demand_of(own), files)})" for own in lacking
-    )
-    listed = abridged(named, len(lacking), 10, "; ")
-    return [f"The code leaves out the pattern{'s' * (len(lacking) > 1)} {listed}."]

@@ -9,6 +9,7 @@ from emulator.demands.patterns import Pattern, most_distinct
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
 from emulator.placement.binding import setting_for
+from emulator.placement.code import Code
 from emulator.plans.demand import checked
 from emulator.runs.options import FILES, read
 from emulator.runs.setup import Setup, bound
@@ -40,7 +41,7 @@ class Verified:
 
 def verify(
     placement: Placement,
-    scheme: Any,
+    scheme: Any = None,
     files: int | None = None,
     demands: Iterable[Iterable[int | None]] | str | None = None,
     *,
@@ -53,6 +54,7 @@ def verify(
 ) -> Verified:
     """Delivers many demands under a placement and a scheme, and gives their point (M, R).
 
+    The `scheme` is by default `auto`, or for a `Code` its own messages, on its own demands.
     The library is `files` random files, by default one for each user, of `file_size` bits or else
     of a small size that divides evenly. `demands` is a list of them, or a class such as
     `"distinct"`, `"every-file"` or `"active:2"`. By default it is all N^K, or a sample if those are
@@ -69,6 +71,10 @@ def verify(
     (Fraction(1, 1), Fraction(1, 1), 27, ())
     """
     expect(placement, Placement, "the placement", "one like em.Centralized(3, '1/3')")
+    if isinstance(placement, Code):
+        files = files or placement.listing.files
+        scheme = scheme or ("code" if placement.listing.deliveries else None)
+    scheme = "auto" if scheme is None else scheme
     given = read({"scheme": [scheme], "files": files, "file_size": file_size, "seed": seed})
     setting = setting_for(placement, FileSizes(1), access, links, antennas)
     users = setting.topology.users if setting.topology else placement.caches

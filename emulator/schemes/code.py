@@ -1,43 +1,48 @@
 """`code`: the messages that a code file gives for each of its demands."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
-from emulator.placement.code import CodeFile
+from emulator.placement.code import Code
 from emulator.plans.demand import Demand
-from emulator.plans.notation import demand_label
 from emulator.plans.plan import Plan
-from emulator.readers.codes import KEY, Code
+from emulator.readers.codes.listing import KEY, Listing
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import plan_by
 from emulator.support.errors import InputError
 from emulator.support.text import abridged
 
 
-def _messages(code: Code, layout: Layout, demand: Demand) -> Iterator[dict[Piece, int]]:
+def _plan(code: Listing, layout: Layout, demand: Demand) -> Plan:
     if demand not in code.deliveries:
-        listed = (f"({demand_label(own, layout.files)})" for own in code.deliveries)
+        listed = (f"({code.naming.demand(own)})" for own in code.deliveries)
         raise InputError(
-            f"the code has no delivery for {demand_label(demand, layout.files)}; add one, or ask "
-            f"for {abridged(listed, len(code.deliveries), 6)}"
+            f"the code has no delivery for {code.naming.demand(demand)}; add one, use --scheme "
+            f"search, or ask for {abridged(listed, len(code.deliveries), 6)}"
         )
-    for message in code.deliveries[demand]:
-        yield {
-            layout.key(n) if file == KEY else layout.packet(file, code.labels[n]): coefficient
-            for (file, n), coefficient in message.items()
-        }
+
+    def piece(file: int, packet: int) -> Piece:
+        return layout.key(packet) if file == KEY else layout.packet(file, layout.labels[packet])
+
+    sums = [{piece(*term): c for term, c in own.items()} for own in code.deliveries[demand]]
+    names = zip(code.message_names.get(demand, ()), sums, strict=False)
+    plan = plan_by(lambda *_: sums, layout, demand)
+    return replace(plan, names=[name for name, own in names if any(own)])
 
 
 def _fit(plan: Any, placement: Placement) -> Callable[[Layout, Demand], Plan]:
-    return partial(plan_by, partial(_messages, cast(CodeFile, placement).code))
+    return partial(_plan, cast(Code, placement).listing)
 
 
 def _needs(placement: Placement) -> str | None:
-    return None if isinstance(placement, CodeFile) else "give --code FILE"
+    if not isinstance(placement, Code):
+        return "give --code FILE"
+    return None if placement.listing.deliveries else "it has no messages, so use --scheme search"
 
 
-SCHEME = Scheme("code", cast(Any, None), _needs, fit=_fit, in_all=False, coded_caches=True)
+SCHEME: Scheme = Scheme("code", cast(Any, None), _needs, fit=_fit, in_all=False, coded_caches=True)

@@ -152,8 +152,10 @@ class _Draft(dict[Piece, int]):
             return sender, None
         to, links = self._users(message.to, "a user in `to`"), self._layout.links
         if links is not None and (beyond := to - {sender, *links.get(sender, ())}):
-            who = "the server" if is_server else f"{named_users([sender])} (sender={sender})"
-            raise _MessageError(f"{who} has no link to {named_users(beyond)} (to={sorted(beyond)})")
+            who = f"{named_users(self._layout, [sender])} (sender={sender})"
+            who = "the server" if is_server else who
+            users = named_users(self._layout, beyond)
+            raise _MessageError(f"{who} has no link to {users} (to={sorted(beyond)})")
         return sender, to
 
     @staticmethod
@@ -168,8 +170,9 @@ class _Draft(dict[Piece, int]):
         nulled, antennas = self._users(beam.nulled, "a user in `nulled`"), self._layout.antennas
         if len(nulled) >= antennas:
             raise _MessageError(
-                f"nulls a beam at {named_users(nulled)}, but {counted(antennas, 'antenna')} can "
-                f"null at most {antennas - 1}; add antennas, or null fewer"
+                f"nulls a beam at {named_users(self._layout, nulled)}, but "
+                f"{counted(antennas, 'antenna')} can null at most {antennas - 1}; add antennas, or "
+                "null fewer"
             )
         return nulled
 

@@ -9,7 +9,7 @@ from helpers import PAIRS, SAVED_AS
 import emulator as em
 from emulator.demands.classes import DemandClass
 from emulator.plans.demand import pattern
-from emulator.readers.codes import parse_code
+from emulator.readers.codes.reading import parse_code
 
 EXAMPLE = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
 HALVES = "Z1 = A1+B1\nZ2 = A2+B2\nX(A,B) = B1, A2\n"
@@ -70,7 +70,7 @@ def test_fractions_brackets_labels_keys_and_whole_files():
         "field 7\nZ1 = -\\frac{1}{2}(A_{1,2} - 3·B_{1,3}), (1/3)A{1,3} + K_1, "
         "(A_{1,2}+A_{1,2})/4\nZ2 = ∅\nX(B,-) = B"
     )
-    assert (code.labels, code.keys, code.files) == (["1,2", "1,3"], ["1"], 2)
+    assert (code.labels, len(code.naming.keys), code.files) == (["1,2", "1,3"], 1, 2)
     assert code.caches == [[{(0, 0): 3, (1, 1): 5}, {(0, 1): 5, (-1, 0): 1}, {(0, 0): 4}], []]
     assert code.deliveries == {(1, None): [{(1, 0): 1}, {(1, 1): 1}]}
 
@@ -81,17 +81,17 @@ def test_fractions_brackets_labels_keys_and_whole_files():
         ("A2+B2", "A2 B2", "line 2, column 9: there is no + or comma"),
         ("A2+B2", "A2+", "line 2, column 9: a packet like A1"),
         ("A2+B2", "(A2+B2", "line 2, column 6: this '(' is never closed"),
-        ("A2+B2", "A2+b2", "line 2, column 9: cannot read 'b'"),
-        ("A2+B2", "A2+2B2", "line 2, column 6: coefficients need a field"),
+        ("A2+B2", "A2+b2", "line 2, column 9: b is in another case"),
+        ("A2+B2", "A2+2B2", "line 2, column 9: coefficients need a field"),
         ("A2+B2", "A2+B", "line 2, column 6: this sum has the whole file B"),
         ("A2+B2", "A2+W2", "line 2, column 9: there is a file W but no V"),
         ("A2+B2", "A12+B_{1,2}", "both appear"),
         ("Z2", "Z1", "line 2, column 1: Z1 is given twice"),
         ("Z2", "Z3", "no Z2"),
         ("X(A,B)", "X(A,B,A)", "line 3, column 1: this demand is for 3 users"),
-        ("X(A,B)", "Y(A,B)", "line 3, column 1: start a cache"),
+        ("X(A,B)", "Q(A,B)", "line 3, column 1: start a cache"),
         ("Z1 =", "field 6\nZ1 =", "line 1, column 7: there is no field"),
-        ("Z1 = A1", "field 5\nZ1 = A1/5", "line 2, column 6: the coefficient 1/5 divides by 0"),
+        ("Z1 = A1", "field 5\nZ1 = A1/5", "line 2, column 9: this divides by 0 in GF(5)"),
     ],
 )
 def test_a_slip_is_placed(refusal, old, new, cause):

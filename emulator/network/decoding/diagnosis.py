@@ -1,6 +1,7 @@
 """Says why a user cannot decode."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
 from emulator.network.decoding.recipe import Recipe
 from emulator.network.decoding.solving import Solver
-from emulator.plans.notation import listed_pieces, named_users, piece_label
+from emulator.plans.notation import listed_pieces, named_parts, named_users, piece_label
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, owners
@@ -19,32 +20,48 @@ MOST_PIECES_LOOKED_AT = 50
 
 def why_not(plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> str:
     """What is missing, and what stands in the way if any of it was sent."""
-    said = f"missing {listed_pieces(plan.layout, recipe.missing)}"
-    for piece in recipe.missing[:MOST_PIECES_LOOKED_AT]:
+    reasons = []
+    pieces = list(islice(one_by_one(plan, recipe.missing), MOST_PIECES_LOOKED_AT))
+    for piece in pieces:
         if obstacle := obstacle_to(piece, plan, user, index, recipe):
-            alone = piece_label(plan.layout, piece)
-            said += f": {'it' if said == f'missing {alone}' else alone} {obstacle}"
+            reasons.append(f"{piece_label(plan.layout, piece) if pieces[1:] else 'it'} {obstacle}")
             break
-    short = shortfall(plan, index, recipe)
-    return f"{said}{'; ' if ': ' in said else ': '}{short}" if short else said
+    if short := shortfall(plan, index, recipe):
+        reasons.append(f"it {short}")
+    said = f"missing {listed_pieces(plan.layout, recipe.missing)}"
+    return f"{said}: {'; '.join(reasons)}" if reasons else said
+
+
+def one_by_one(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Cut into packets, and so that each part lies wholly in a message or wholly out of it."""
+    xors, layout = plan.xors, plan.layout
+    for piece in pieces:
+        sent = _overlap(xors, [piece])
+        edges = {*xors.start[sent].tolist(), *(xors.start + xors.length)[sent].tolist()}
+        if layout.numbered_packets:
+            edges |= {
+                part.at - int(layout.offsets[piece.row]) for part in named_parts(layout, piece)
+            }
+        inner = sorted(at - piece.start for at in edges if 0 < at - piece.start < piece.length)
+        yield from (piece[low:high] for low, high in pairwise([0, *inner, piece.length]))
 
 
 def obstacle_to(piece: Piece, plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> str:
     """Why the first message that has a piece does not give it. It is empty if none arrived."""
-    xors, who = plan.xors, named_users([user])
+    xors, who = plan.xors, named_users(plan.layout, [user])
     has, xor_of = _overlap(xors, [piece])[: plan.terms], owners(xors.first)[: plan.terms]
-    for xor in xor_of[has & (xors.coefficients[: plan.terms] > 0) & recipe.usable[xor_of]][
-        :1
-    ].tolist():
-        others = _undetermined(plan, xor, index, recipe.usable, piece)
+    heard = xor_of[has & (xors.coefficients[: plan.terms] > 0) & recipe.usable[xor_of]]
+    if len(heard):
+        others = _undetermined(plan, xor := int(heard[0]), index, recipe.usable, piece)
         cancel = listed_pieces(plan.layout, others) if others else "the rest"
-        return f"is in message {plan.messages_of(xor)[0] + 1}, but {who} cannot cancel {cancel}"
+        name = plan.name_of(plan.messages_of(xor)[0])
+        return f"is in message {name}, but {who} cannot cancel {cancel}"
     for xor in xor_of[has].tolist():
         message = plan.messages_of(xor)[0]
         if recipe.usable[xor]:
-            return f"is in message {message + 1}, but is nulled at {who}"
+            return f"is in message {plan.name_of(message)}, but is nulled at {who}"
         if not plan.is_for(user)[message]:
-            return f"is in message {message + 1}, which {who} does not hear"
+            return f"is in message {plan.name_of(message)}, which {who} does not hear"
     return ""
 
 
@@ -65,10 +82,9 @@ def shortfall(plan: Plan, index: CacheIndex, recipe: Recipe) -> str:
     packet = layout.splits[layout.split_of[recipe.file]].unit * bool(layout.numbered_packets)
     short = counted(-(-int(lengths.sum()) // packet) if packet else len(lengths), "equation")
     if not len(bearing):
-        return f"it is {short} short, and has none with what is missing"
+        return f"is {short} short, and has none with what is missing"
     return (
-        f"it is {short} short, and those that it has tie together "
-        f"{listed_pieces(plan.layout, tied)}"
+        f"is {short} short, and those that it has tie together {listed_pieces(plan.layout, tied)}"
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from emulator.layout.layout import Layout
 from emulator.network.cache import Cache
-from emulator.network.decoding.diagnosis import obstacle_to, shortfall
+from emulator.network.decoding.diagnosis import obstacle_to, one_by_one, shortfall
 from emulator.network.decoding.recipe import Intact, Recipe
 from emulator.network.decoding.solving import Derivation
 from emulator.plans.notation import file_label, named_messages, piece_label, scaled_sum, sum_label
@@ -23,30 +23,31 @@ def explanation(plan: Plan, user: int, cache: Cache, intact: Intact | None) -> I
         return
     held = [piece for piece in layout.subfiles(file) if user in piece.holders]
     listed = abridged((piece_label(layout, piece) for piece in held), len(held))
-    yield f"wants {file_label(file, layout.files)}, and holds {listed or 'no part of it as it is'}"
+    yield f"wants {file_label(layout, file)}, and holds {listed or 'no part of it as it is'}"
     recipe = Recipe(plan, user, index, intact)
     for derivation in recipe.derivations():
-        yield (_by_xors if layout.field.size == 2 else _as_a_sum)(layout, derivation)
-    for piece in recipe.missing:
+        yield (_by_xors if layout.field.size == 2 else _as_a_sum)(plan, derivation)
+    for piece in one_by_one(plan, recipe.missing):
         obstacle = obstacle_to(piece, plan, user, index, recipe) or "is in no message that arrived"
         yield f"{piece_label(layout, piece)} cannot be decoded: it {obstacle}"
     if recipe.missing and (short := shortfall(plan, index, recipe)):
-        yield short.replace("it is", "The user is", 1)
+        yield f"The user {short}"
 
 
-def _by_xors(layout: Layout, found: Derivation) -> str:
-    messages = sorted(message for _, message in found.messages)
-    heard = f"message {named_messages(messages)}" if messages else "its cache alone"
+def _by_xors(plan: Plan, found: Derivation) -> str:
+    layout, messages = plan.layout, sorted(message for _, message in found.messages)
+    heard = f"message {named_messages(plan, messages)}" if messages else "its cache alone"
     if len(messages) > 1:
-        heard = f"the XOR of messages {named_messages(messages)}"
+        heard = f"the XOR of messages {named_messages(plan, messages)}"
     terms = [label for _, label in _from_the_cache(layout, found)]
     most = MOST_TERMS_IN_A_STEP if found.entries else 40
     cancels = f", cancelling {abridged(terms, len(terms), most)}" if terms else ""
     return f"{piece_label(layout, found.piece)} from {heard}{cancels}"
 
 
-def _as_a_sum(layout: Layout, found: Derivation) -> str:
-    heard = [(factor, f"(message {message + 1})") for factor, message in found.messages]
+def _as_a_sum(plan: Plan, found: Derivation) -> str:
+    layout = plan.layout
+    heard = [(factor, f"(message {plan.name_of(n)})") for factor, n in found.messages]
     terms = scaled_sum(layout, [*heard, *_from_the_cache(layout, found)], MOST_TERMS_IN_A_STEP)
     return f"{piece_label(layout, found.piece)} = {terms}"
 

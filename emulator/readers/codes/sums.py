@@ -1,0 +1,174 @@
+"""The second step in reading a code: the one small grammar, of lists of sums of packets.
+
+list    = sum, with commas between
+sum     = product, with signs between
+product = factors side by side, or with · or / between
+factor  = a number, a power of α, a packet, a fraction, or a list in brackets
+"""
+
+from typing import NamedTuple
+
+from emulator.bits.field import GF2, Field
+from emulator.readers.codes.listing import Name
+from emulator.readers.codes.tokens import Token
+from emulator.support.errors import InputError
+
+MOST_DEPTH = 50
+MOST_TOKENS_SHOWN = 60
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_FACTORS = ("number", "alpha", "packet", "fraction", "open")
+_ONE = Name("")  # A number is a multiple of this.
+
+
+class Sum(NamedTuple):
+    coefficients: dict[Name, int]
+    """Of every packet that it names, even where that is 0."""
+    start: Token
+    text: str = ""
+
+    @property
+    def is_number(self) -> bool:
+        return self.coefficients.keys() == {_ONE}
+
+
+def sums_of(tokens: list[Token], field: Field | None, notes: dict[str, None]) -> list[Sum]:
+    """A line break parts two sums, unless it follows or precedes a sign.
+
+    Without a `field` sums are XORs. `notes` gains each coefficient that the field makes 0.
+    """
+    goes_on, kept = ("plus", "minus", "times", "over", "comma", "line"), list[Token]()
+    for token, after in zip(tokens, [*tokens[1:], None], strict=False):
+        if token.kind != "line":
+            kept.append(token)
+            continue
+        is_whole = kept and kept[-1].kind not in (*goes_on, "open")
+        if is_whole and after and after.kind not in (*goes_on, "close"):
+            kept.append(token._replace(kind="comma"))
+    if not kept:
+        return []
+    end = kept[-1]._replace(kind="end", column=kept[-1].column + len(kept[-1].text))
+    parser = _Parser([*kept, end], field, notes)
+    sums = parser.listed(0)
+    if parser.next.kind != "end":
+        raise parser.next.slip(f"'{parser.next.text}' closes no bracket")
+    for own in sums:
+        if own.coefficients.get(_ONE):
+            raise own.start.slip(f"'{own.text}' has a number that multiplies no packet")
+        own.coefficients.pop(_ONE, None)
+    return sums
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token], field: Field | None, notes: dict[str, None]) -> None:
+        self._tokens, self._at, self._notes = tokens, 0, notes
+        self._field, self._has_field = field or GF2, field is not None
+
+    @property
+    def next(self) -> Token:
+        return self._tokens[self._at]
+
+    def _take(self, *kinds: str) -> Token | None:
+        if (token := self.next).kind not in kinds:
+            return None
+        self._at += 1
+        return token
+
+    def listed(self, depth: int) -> list[Sum]:
+        sums = []
+        while self.next.kind not in ("close", "end"):
+            sums += self._sum(depth)
+            if not self._take("comma") and self.next.kind not in ("close", "end"):
+                raise self.next.slip(f"there is no + or comma before '{self.next.text}'")
+        return sums
+
+    def _sum(self, depth: int) -> list[Sum]:
+        """One sum, or the several that a pair of brackets lists."""
+        first, total, field = self._at, dict[Name, int](), self._field
+        while (sign := self._take("plus", "minus")) or self._at == first:
+            is_negative = bool(sign and sign.kind == "minus") != bool(self._take("minus"))
+            factor, inner = self._product(depth, field.minus_one if is_negative else 1)
+            if len(inner) != 1:
+                if total or is_negative or factor != 1 or self.next.kind in ("plus", "minus"):
+                    raise self._tokens[first].slip("a list in brackets cannot be part of a sum")
+                return inner
+            for name, own in inner[0].coefficients.items():
+                before = total.get(name, 0)
+                total[name] = field.add(before, int(field.times[factor, own]))
+                if before and not total[name]:
+                    said = "a sum of numbers" if name == _ONE else f"the coefficient of {name}"
+                    self._notes[f"On line {self.next.line}, {said} comes to 0 in {field}."] = None
+        tokens = self._tokens[first : self._at]
+        return [Sum(total, tokens[0], "".join(map(_shown, tokens[:MOST_TOKENS_SHOWN])))]
+
+    def _product(self, depth: int, factor: int) -> tuple[int, list[Sum]]:
+        """Its numbers multiplied together, and its one other factor."""
+        rest, start, divides = None, self.next, False
+        while True:
+            token, inner = self.next, self._factor(depth, may_divide=not divides)
+            if len(inner) == 1 and inner[0].is_number:
+                number = inner[0].coefficients[_ONE]
+                factor = int(
+                    self._field.times[factor, self._inverse(number, token) if divides else number]
+                )
+            elif rest is None and not divides:
+                rest = inner
+            else:
+                raise token.slip("a code is linear, so packets cannot multiply or divide")
+            divides = bool(self._take("over"))
+            if not (
+                divides or self._take("times") or (rest is None and self.next.kind in _FACTORS)
+            ):
+                return factor, [Sum({_ONE: 1}, start)] if rest is None else rest
+
+    def _factor(self, depth: int, may_divide: bool = True) -> list[Sum]:
+        if not (token := self._take(*_FACTORS)):
+            found = "the end" if self.next.kind == "end" else f"'{self.next.text}'"
+            raise self.next.slip(f"a packet like A1 should stand here, and not {found}")
+        if depth > MOST_DEPTH:
+            raise token.slip(f"the brackets are nested over {MOST_DEPTH} deep")
+        if token.kind == "packet":
+            return [Sum({token.name: 1}, token)]
+        if token.kind == "open":
+            inner, closing = self.listed(depth + 1), self._take("close")
+            if not closing or closing.text[-1] != _CLOSING[token.text[-1]]:
+                raise token.slip(f"this '{token.text}' is never closed")
+            return inner
+        if token.kind == "fraction":
+            top, bottom = self._factor(depth + 1), self._factor(depth + 1)
+            if len(top) != 1 or len(bottom) != 1 or not bottom[0].is_number:
+                raise token.slip("write a fraction as a sum over a number")
+            times = self._field.times[self._inverse(bottom[0].coefficients[_ONE], token)]
+            return [Sum({name: int(times[c]) for name, c in top[0].coefficients.items()}, token)]
+        number = self._alpha(token) if token.kind == "alpha" else self._number(token, may_divide)
+        return [Sum({_ONE: number}, token)]
+
+    def _number(self, token: Token, may_divide: bool) -> int:
+        number, (over, bottom, *_) = token.number, self._tokens[self._at : self._at + 2] * 2
+        if may_divide and (over.kind, bottom.kind) == ("over", "number") and bottom.number:
+            number, self._at = number / bottom.number, self._at + 2
+        if not self._has_field and number not in (0, 1):
+            raise token.slip("coefficients need a field; start the file with a line like: field 5")
+        try:
+            element = self._field.element(number)
+        except InputError as error:
+            raise token.slip(str(error)) from None
+        if number and not element:
+            self._notes[f"On line {token.line}, {number} is 0 in {self._field}."] = None
+        return element
+
+    def _alpha(self, token: Token) -> int:
+        if self._field.size == 2 or not self._field.adds_by_xor:
+            raise token.slip("α is the primitive element of GF(2^m); name one, like: field 4")
+        return self._field.powers[int(token.number) % (self._field.size - 1)]
+
+    def _inverse(self, element: int, token: Token) -> int:
+        if not element:
+            raise token.slip(f"this divides by 0 in {self._field}; use another field")
+        return int(self._field.inverse[element])
+
+
+def _shown(token: Token) -> str:
+    if token.kind == "packet":
+        return token.text if token.text.isalnum() else str(token.name)
+    return {r"\oplus": "⊕", r"\{": "", r"\}": ""}.get(token.text, token.text)

@@ -1,0 +1,110 @@
+"""Writes a code as a code file or as LaTeX. Either reads back as the same code."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from emulator.readers.codes.listing import Combination, Listing, Name
+from emulator.readers.codes.reading import parse_code
+from emulator.support.errors import InputError
+
+_TERMS_IN_A_LINE = 10  # Of LaTeX, to fit a page.
+
+
+def as_text(code: Listing) -> str:
+    def written(with_files: bool) -> str:
+        lines = [f"field {code.field.size}"]
+        for head, sums in _equations(code, str, with_files):
+            listed = ", ".join(_sum(code, own, str, str, "+") for own in sums)
+            lines.append(f"{head} = {listed or 'nothing'}")
+        return "\n".join(lines) + "\n"
+
+    return _shorter(code, written)
+
+
+def as_latex(code: Listing) -> str:
+    """It needs only amsmath."""
+
+    def number(element: int) -> str:
+        if not code.field.adds_by_xor:
+            return str(element)
+        power = code.field.powers.index(element)
+        return r"\alpha " if power == 1 else rf"\alpha^{{{power}}}"
+
+    def written(with_files: bool) -> str:
+        plus = r"\oplus" if code.field.size == 2 else "+"
+        lines = [rf"&\text{{over }} \mathrm{{GF}}({code.field.size})"]
+        for head, sums in _equations(code, _latex, with_files):
+            listed = _wrapped([_sum(code, own, _latex, number, plus) for own in sums], plus)
+            lines.append(rf"{head} &= \{{{listed}\}}" if sums else rf"{head} &= \emptyset")
+        body = " \\\\\n".join(lines)
+        body = f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
+        return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup\n"
+
+    return _shorter(code, written)
+
+
+def _shorter(code: Listing, written: Callable[[bool], str]) -> str:
+    """It lists each file's packets only where the rest would be read in another way."""
+    with suppress(InputError):
+        if parse_code(text := written(False)) == code:
+            return text
+    return written(True)
+
+
+def _equations(
+    code: Listing, spelled: Callable[[Name], str], with_files: bool
+) -> Iterator[tuple[str, list[Combination]]]:
+    naming = code.naming
+    for file, name in enumerate(naming.files if with_files else ()):
+        yield spelled(name), [{(file, packet): 1} for packet in range(code.packets)]
+    for user, cache in enumerate(code.caches, naming.first_user):
+        yield spelled(Name("Z", str(user), None, is_terse=True)), cache
+    for demand, messages in code.deliveries.items():
+        asked = f"({naming.demand(demand)})"
+        yield f"X{asked}" if spelled is str else f"X_{{{asked}}}", messages
+
+
+def _sum(
+    code: Listing,
+    terms: Combination,
+    spelled: Callable[[Name], str],
+    number: Callable[[int], str],
+    plus: str,
+) -> str:
+    parts: list[str] = []
+    for (file, packet), element in sorted(terms.items(), key=lambda term: (term[0][0] < 0, term)):
+        is_negative = element == code.field.minus_one != 1
+        factor = "" if element == 1 or is_negative else number(element)
+        parts += "-" if is_negative else plus, factor + spelled(code.naming.of(file, packet))
+    if not parts:
+        return "0"
+    gap = "" if spelled is str else " "
+    return ("-" if parts[0] == "-" else "") + gap.join(parts[1:])
+
+
+def _wrapped(sums: list[str], plus: str) -> str:
+    """Breaks the line between two sums, or within one that has a line to itself."""
+    lines, room = [""], _TERMS_IN_A_LINE
+    for own in sums:
+        terms = re.split(rf" (?=(?:{re.escape(plus)}|-) )", own)
+        if len(terms) > room and lines[-1]:
+            lines, room = [*lines, ""], _TERMS_IN_A_LINE
+        for term in terms:
+            if not room:
+                lines, room = [*lines, ""], _TERMS_IN_A_LINE
+            lines[-1], room = f"{lines[-1]} {term}", room - 1
+        lines[-1] += r",\;"
+    return " \\\\\n  &\\qquad ".join(line.strip().removesuffix(r"\;") for line in lines)[:-1]
+
+
+def _latex(name: Name) -> str:
+    text = r"\mathrm{Key}" if name.letter == "Key" else name.letter
+    for mark, script in (("_", name.low), ("^", name.high)):
+        if script is None:
+            continue
+        if not re.fullmatch(r"[A-Za-z0-9,;.(){}∅+'|/-]+", script):
+            raise InputError(f"{name} has a label that LaTeX may not take; use letters and digits")
+        script = re.sub("[{}]", r"\\\g<0>", script).replace("∅", r"\emptyset ")
+        text += f"{mark}{{{script.strip()}}}"
+    return text
