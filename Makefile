@@ -28,6 +28,7 @@ bench: .venv/runtime
 	$(BIN)/python benchmarks/timing.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/gap.py
+	$(BIN)/python benchmarks/finding_codes.py
 
 .venv/runtime: pyproject.toml
 	$(PYTHON) -m venv .venv

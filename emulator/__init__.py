@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from emulator.placement.xor import Xor
     from emulator.runs.verified import verify
     from emulator.schemes.yielded import Beam, Message, Slot
+    from emulator.search.searching import search
     from emulator.support.errors import InputError
     from emulator.sweeps.sweep import sweep
 
@@ -73,6 +74,7 @@ __all__ = [
     "Zipf",
     "compare",
     "plot",
+    "search",
     "sweep",
     "theory",
     "verify",
@@ -108,13 +110,15 @@ _HOMES = {
     "Zipf": "demands.independent_requests",
     "compare": "compare.summary",
     "plot": "figures.plots",
+    "search": "search.searching",
     "sweep": "sweeps.sweep",
     "verify": "runs.verified",
 }
 
-# The function and a folder share a name, and the folder takes it on its first import alone.
-import_module("emulator.compare")
-globals().pop("compare", None)
+# Each function shares its name with a folder, which takes that name on its first import alone.
+for _folder in ("compare", "search"):
+    import_module(f"emulator.{_folder}")
+    globals().pop(_folder, None)
 
 DRAWN_BY["Network"] = "emulator.figures.notebook:network_html"
 DRAWN_BY["Report"] = "emulator.figures.notebook:report_html"

@@ -10,14 +10,14 @@ import pytest
 import emulator as em
 
 LAYERS = ["support", "bits", "readers", "theory", "layout", "placement", "plans", "schemes"]
-LAYERS += ["network", "demands", "storage", "runs", "sweeps", "compare", "figures", "cli"]
+LAYERS += ["network", "demands", "storage", "runs", "sweeps", "search", "compare", "figures", "cli"]
 
 
 def test_every_released_name_is_exported():
     released = "PDA Centralized Decentralized Gibbs InputError Library LossyChannel Network Parity"
     released += " Prefix Report Zipf Layout Piece plot sweep theory"
     released += " Message Packets Popular Top Unequal Xor"
-    released += " Compact Online compare Key Beam Slot verify Code"
+    released += " Compact Online compare Key Beam Slot verify Code search"
     assert [name for name in released.split() if not hasattr(em, name)] == []
     assert sorted(em.__all__) == sorted(released.split())
 

@@ -52,6 +52,11 @@ def differences(old, new, path):
     elif path.endswith(".failures") and isinstance(old, list):  # A reason may go on to say why.
         if [[*failure[:2], failure[2].partition(":")[0], failure[3]] for failure in new] != old:
             yield f"{path} was {old}, and is {new}"
+    elif path.endswith(".problems") and "--code" in path:  # Files go by their author's letters.
+        if [
+            problem.replace("file 2", "file B").replace("file 1", "file A") for problem in old
+        ] != new:
+            yield f"{path} was {old}, and is {new}"
     elif new != (pytest.approx(old, rel=1e-12) if isinstance(old, float) else old):
         yield f"{path} was {old}, and is {new}"
 

@@ -9,7 +9,20 @@ from collections.abc import Sequence
 
 import click
 
-from emulator.cli import compare, decode, demands, place, plot, rates, run, serve, sweep, verify
+from emulator.cli import (
+    compare,
+    decode,
+    demands,
+    place,
+    plot,
+    rates,
+    run,
+    search,
+    serve,
+    sweep,
+    tradeoff,
+    verify,
+)
 from emulator.cli.output import (
     BAD_INPUT,
     INTERRUPTED,
@@ -30,7 +43,7 @@ class _InOrder(click.Group):
 @click.group(
     cls=_InOrder,
     commands=[
-        *(run.run, rates.rates, verify.verify),
+        *(run.run, rates.rates, verify.verify, search.search, tradeoff.tradeoff),
         *(compare.compare, demands.demands, sweep.sweep, plot.plot),
         *(place.place, serve.serve, decode.decode),
     ],

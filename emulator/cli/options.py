@@ -26,6 +26,9 @@ workers = click.option(
 )
 
 
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+
+
 def out(metavar: str, text: str, required: bool = False) -> Callable[[Any], Any]:
     return click.option("--out", type=PATH, metavar=metavar, help=text, required=required)
 

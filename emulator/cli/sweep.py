@@ -18,7 +18,7 @@ MOST_ROWS_SHOWN = 60
 @options.out("FILE", "The CSV to write, or to carry on with.")
 @click.option("--theory-only", is_flag=True, help="Give the closed forms, and move no bits.")
 @options.workers
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+@options.scheduler
 @options.json
 def sweep(
     out: Path | None,

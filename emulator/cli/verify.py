@@ -83,7 +83,7 @@ def _tried(verification: "Verification") -> str:
 
 
 def _to_json(verification: "Verification") -> dict[str, Any]:
-    setup, tallies = verification.setup, verification.tallies
+    setup, tallies, standing = verification.setup, verification.tallies, verification.standing
     results = [
         {"scheme": tally.scheme, "failures": tally.failures}
         | output.exact_fields("worst_rate", None if tally.failures else tally.worst_rate)
@@ -117,6 +117,8 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
         "results": results,
         **output.exact_fields("best_uncoded", verification.best_uncoded),
         **output.exact_fields("converse", verification.converse),
+        **output.exact_fields("best_known", standing and standing.best_known),
+        **output.exact_fields("best_converse", standing and standing.best_converse),
         "notes": verification.notes,
     }
 
@@ -202,8 +204,11 @@ def _point(verification: "Verification", scheme: str, rate: Fraction) -> str:
             else "it needs equal files, an equal cache each, and one shared link"
         )
         return f"{point} No converse is shown: {needs}."
+    uncoded = f"The best uncoded caches give {short(verification.best_uncoded)}"
+    if verification.standing and not sampled:
+        return f"{point} {verification.standing.verdict(rate)} {uncoded}."
     met = ", so this is optimal" if rate == verification.converse and not sampled else ""
     return (
-        f"{point} The best uncoded caches give {short(verification.best_uncoded)}, and no "
-        f"placement goes below the converse, {short(verification.converse)}{met}."
+        f"{point} {uncoded}, and no placement goes below the converse, "
+        f"{short(verification.converse)}{met}."
     )

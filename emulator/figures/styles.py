@@ -31,4 +31,5 @@ OF_SCHEMES = {
     "zf": PlotStyle("#661100", "<", 6.0, (6, 2, 2, 2)),
     "code": PlotStyle("#6699CC", ">", 6.0, (2, 1)),
     "xor": PlotStyle("#999933", "X", 6.0, (5, 1)),
+    "search": PlotStyle("#997700", "8", 7.5, (3, 1, 1, 1)),
 }

@@ -214,7 +214,7 @@ class Network(Displayed):
         compared = perf_counter()
         return Report(
             scheme=scheme.name,
-            chosen=plan.chosen,
+            chosen=None if plan.chosen == scheme.name else plan.chosen,
             demand=plan.demand,
             bits=traffic.payload_bits,
             messages=plan.messages,

@@ -18,6 +18,7 @@ from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
 from emulator.runs.options import DEMAND, PATTERN
 from emulator.runs.setup import Setup
+from emulator.runs.standing import Standing
 from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
 from emulator.schemes.base import Scheme
@@ -122,7 +123,11 @@ class Verification:
                 f"active:{placement.users} as the class of demands, they ask too."
             )
         self.converse = None if trials.chosen else setup.converse()
+        self.standing: Standing | None = None
         if self.converse is not None:
+            self.standing = Standing.at(
+                placement.users, setup.files.count, placement.cache_fraction
+            )
             self.best_uncoded = best_uncoded_peak(
                 placement.users, setup.files.count, placement.cache_fraction
             )

@@ -49,15 +49,11 @@ class Cheapest:
         return replace(best, notes=tuple(notes))
 
 
-def among(schemes: tuple[Scheme, ...]) -> Scheme:
+def among(schemes: tuple[Scheme, ...], last: Scheme) -> Scheme:
+    """The `last` is tried only if none of the others meets the bound."""
     tried = sorted((s for s in schemes if s.in_all), key=lambda scheme: not scheme.tailored)
-    return Scheme(
-        "auto",
-        Cheapest(tuple(tried)),
-        fit=Cheapest.on,
-        coded_caches=True,
-        for_arrays=True,
-    )
+    plan = Cheapest((*tried, last))
+    return Scheme("auto", plan, fit=Cheapest.on, coded_caches=True, for_arrays=True)
 
 
 def counting_headers(scheme: Scheme) -> Scheme:

@@ -1,6 +1,7 @@
 """Schemes by name. To add one, list it here."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from emulator.placement.base import Placement
@@ -23,6 +24,7 @@ from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import Author, FromPlugin, plan_by
 from emulator.schemes.greedy import scheme as greedy
+from emulator.schemes.search import scheme as search
 from emulator.schemes.subsets import scheme as subsets
 from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown
@@ -46,7 +48,11 @@ _LISTED = (
     code.SCHEME,
     greedy.SCHEME,
 )
-BUILT_IN = {scheme.name: scheme for scheme in (*_LISTED, auto.among(_LISTED))}
+_AUTO = auto.among(_LISTED, search.FOR_AUTO)
+_SEARCH = replace(
+    search.SCHEME, plan=auto.among(_LISTED, search.SCHEME).plan, fit=_AUTO.fit
+)  # It starts from what the others send.
+BUILT_IN = {scheme.name: scheme for scheme in (*_LISTED, _SEARCH, _AUTO)}
 ALL = "all"  # Stands for the others until the placement is known.
 
 Listed = Sequence[Scheme | str]

@@ -15,7 +15,7 @@ from contextlib import suppress
 from functools import cache, cached_property
 from math import inf
 from pathlib import Path
-from time import perf_counter
+from time import thread_time
 from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
 from emulator.support.errors import unknown
@@ -33,6 +33,7 @@ CALLS_FORESEEN = 2  # A call seldom comes alone: the next user makes one like it
 
 _ENGINES = {"auto": None, "plain": -inf, "fast": inf}
 _one_at_a_time = threading.Lock()
+_helpers: list[Callable[..., Any]] = []  # Those that numba has yet to hear of.
 
 
 @cache
@@ -43,9 +44,32 @@ def _forced_seconds() -> float | None:
     return _ENGINES[engine]
 
 
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Decorates a function that loops call. It stays plain Python, and is compiled with them."""
+    _helpers.append(function)
+    return function
+
+
+def zeros(rows: int, columns: int) -> Any:
+    """A table: of Python's integers of any size, or in a compiled loop of 64-bit ones."""
+    return [[0] * columns for _ in range(rows)]
+
+
+@cache
+def _compile_zeros() -> None:
+    import numpy as np
+    from numba.extending import overload
+
+    overload(zeros)(lambda rows, columns: lambda rows, columns: np.zeros((rows, columns), np.int64))
+
+
 def compiled(loop: Callable[P, R], on_disk: bool = True) -> Callable[P, R]:
     """The loop under numba, cached on disk where possible, and free to run in threads."""
     import numba
+
+    _compile_zeros()
+    while _helpers:
+        numba.extending.register_jitable(_helpers.pop())
 
     try:
         fast: Callable[P, R] = numba.njit(cache=on_disk, nogil=True)(loop)
@@ -60,25 +84,34 @@ class Kernel(Generic[P, R]):
     _spent_by_all: ClassVar[float] = 0
 
     def __init__(
-        self, loop: Callable[P, R], plain: Callable[P, R] | None = None, pace: float = 2e-6
+        self,
+        loop: Callable[P, R],
+        plain: Callable[P, R] | None = None,
+        pace: float = 2e-6,
+        price: float = COMPILING,
     ) -> None:
         """`pace` is the seconds for an item in plain Python, until some have been timed."""
-        self._loop, self.plain = loop, plain or loop
+        self._loop, self.plain, self._price = loop, plain or loop, price
         self._spent, self._items = 1000 * pace, 1000
         self._paid_off = False
 
     def __call__(self, *arguments: P.args, **named: P.kwargs) -> R:
         if self._paid_off:
             return self.fast(*arguments, **named)
-        items: int = arguments[0].size  # type: ignore[attr-defined]
+        return self.run(arguments[0].size, *arguments, **named)  # type: ignore[attr-defined]
+
+    def run(self, items: int, *arguments: P.args, **named: P.kwargs) -> R:
+        """A call whose work is so many items."""
+        if self._paid_off:
+            return self.fast(*arguments, **named)
         if self._pays(CALLS_FORESEEN * items * self._spent / self._items):
             with _one_at_a_time, activity("compiling a loop, which is kept for later runs", 1):
                 result = self.fast(*arguments, **named)
             self._paid_off = True
             return result
-        began = perf_counter()
+        began = thread_time()  # Its own time, which a busy machine does not stretch.
         result = self.plain(*arguments, **named)
-        taken = perf_counter() - began
+        taken = thread_time() - began
         self._spent, self._items = self._spent + taken, self._items + items
         Kernel._spent_by_all += taken
         return result
@@ -101,7 +134,7 @@ class Kernel(Generic[P, R]):
         if "numba" not in sys.modules and Kernel._spent_by_all + coming < IMPORTING:
             return False
         seconds = self._spent + coming
-        return seconds > LOADING and (seconds > COMPILING or self._is_on_disk)
+        return seconds > LOADING and (seconds > self._price or self._is_on_disk)
 
     @cached_property
     def _compiled(self) -> Callable[P, R]:

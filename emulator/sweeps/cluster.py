@@ -5,9 +5,10 @@ import logging
 import os
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from importlib.metadata import version
 from time import monotonic, sleep
 from typing import Any
@@ -22,7 +23,7 @@ from emulator.sweeps import tasks
 from emulator.sweeps.measure import PointRunner
 from emulator.sweeps.tasks import Task
 from emulator.sweeps.totals import Totals
-from emulator.sweeps.workers import Workers
+from emulator.sweeps.workers import T, Workers
 
 CONNECT_SECONDS = 10
 DEFAULT_WAIT = "60s"  # For a first worker. It is half as long when all are gone.
@@ -55,8 +56,11 @@ class Cluster(Workers):
 
     def submit(self, task: Task) -> Future[Totals]:
         _ = task.packed.pickled
+        return self.call(partial(_run_on_worker, task))
+
+    def call(self, job: Callable[[], T]) -> Future[T]:
         with self._talking():
-            future: Future[Totals] = self._executor.submit(_run_on_worker, task, self._version)
+            future: Future[T] = self._executor.submit(_in_this_version, job, self._version)
         return future
 
     def watch(self) -> None:
@@ -168,11 +172,15 @@ _room = threading.Condition()
 _in_use: list[int] = []
 
 
-def _run_on_worker(task: Task, expected: str) -> Totals:
-    from distributed import get_worker
-
+def _in_this_version(job: Callable[[], T], expected: str) -> T:
     if version(_PACKAGE) != expected:
         raise RuntimeError(f"it has version {version(_PACKAGE)}, not {expected}")
+    return job()
+
+
+def _run_on_worker(task: Task) -> Totals:
+    from distributed import get_worker
+
     own: Any = get_worker().memory_manager.memory_limit
     limit = int(USABLE * own) if own else memory_limit()
     needs = task.packed.run_bytes - PROCESS_BYTES

@@ -54,17 +54,29 @@ class Measured:
     error: str | None = None
 
 
+def workers_of(
+    count: int | None,
+    scheduler: str | None,
+    progress: Progress,
+    most: int = MOST_WORKERS,
+    lazy: bool = True,
+) -> Workers:
+    """With no `count`, all cores are used: if `lazy`, once the work proves long enough."""
+    wanted = cores() if count is None else read_integer(count, "--workers", 1, MOST_WORKERS)
+    if scheduler is not None and most:
+        return Cluster(scheduler, progress)
+    wanted = min(wanted, most)
+    return Processes(wanted, lazy=lazy and count is None) if wanted > 1 else Workers()
+
+
 def workers_for(
     points: Sequence[Point], count: int | None, scheduler: str | None, progress: Progress
 ) -> Workers:
-    """With no `count`, all cores are used once the work proves long enough."""
-    wanted = cores() if count is None else read_integer(count, "--workers", 1, MOST_WORKERS)
-    if scheduler is not None and points:
-        return Cluster(scheduler, progress)
+    """As many as the points' rounds and the memory allow."""
     largest = max([1, *(p.job.setup.run_bytes() for p in points if not p.job.theory_only)])
-    wanted = min(wanted, memory_limit() // largest, sum(point.rounds for point in points))
+    most = min(max(1, memory_limit() // largest), sum(point.rounds for point in points))
     ours = all(scheme.built_in for point in points for scheme in point.job.schemes)
-    return Processes(wanted, lazy=count is None and ours) if wanted > 1 else Workers()
+    return workers_of(count, scheduler, progress, most, lazy=ours)
 
 
 class Run:

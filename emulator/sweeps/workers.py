@@ -5,15 +5,18 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from types import ModuleType
+from typing import TypeVar
 
 from emulator.support.errors import InputError
 from emulator.sweeps import tasks
 from emulator.sweeps.tasks import Task
 from emulator.sweeps.totals import Totals
+
+T = TypeVar("T")
 
 MOST_ON_WINDOWS = 61
 WORTH_PROCESSES = 6  # Seconds of work left. A process takes about one to start.
@@ -28,9 +31,13 @@ class Workers:
     """How many may be under way or waiting."""
 
     def submit(self, task: Task) -> Future[Totals]:
-        future: Future[Totals] = Future()
+        return self.call(task.run)
+
+    def call(self, job: Callable[[], T]) -> Future[T]:
+        """A job must be fit to be pickled."""
+        future: Future[T] = Future()
         try:
-            future.set_result(task.run())
+            future.set_result(job())
         except Exception as error:
             future.set_exception(error)
         return future
@@ -44,7 +51,7 @@ class Workers:
     def cause(self, error: BaseException) -> str:
         """Why a point failed. It raises if no other point could do better."""
         if isinstance(error, BrokenExecutor | MemoryError):
-            return "a worker died or ran out of memory; run the sweep again with fewer --workers"
+            return "a worker died or ran out of memory; run it again with fewer --workers"
         return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
     def close(self) -> None:
@@ -71,14 +78,14 @@ class Processes(Workers):
         if not self._pool and seconds > WORTH_PROCESSES:
             self._start()
 
-    def submit(self, task: Task) -> Future[Totals]:
+    def call(self, job: Callable[[], T]) -> Future[T]:
         if not self._pool:
-            return super().submit(task)
+            return super().call(job)
         with _spawning():
             try:
-                return self._pool.submit(task.run)
+                return self._pool.submit(job)
             except BrokenExecutor:
-                return self._start().submit(task.run)
+                return self._start().submit(job)
 
     def close(self) -> None:
         super().close()

@@ -1,10 +1,19 @@
 """Lower bounds that need no run."""
 
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from emulator.support.quantities import Number, read_integer, share
 from emulator.theory.rates import rate
 from emulator.theory.shares import MOST_USERS
+
+
+class Line(NamedTuple):
+    """R ≥ height − slope × M."""
+
+    height: Fraction
+    slope: Fraction
 
 
 def cutset(files: int, cache_fraction: Number, distinct: int) -> Fraction:
@@ -34,7 +43,13 @@ def converse(users: int, files: int, cache_fraction: Number) -> Fraction:
     files = read_integer(files, "the number of files", 1)
     users = read_integer(users, "the number of users", 1, max(MOST_USERS.values()))
     memory = files * share(cache_fraction, "the cache fraction")
-    best, least = Fraction(0), 1
+    return max(
+        Fraction(0), *(height - slope * memory for height, slope in converse_lines(users, files))
+    )
+
+
+def converse_lines(users: int, files: int) -> Iterator[Line]:
+    least = 1
     for s in range(1, min(users, files) + 1):
         # For one ℓ the bound is linear in α, so only the ends of its range of α matter.
         low, before = 0, s * (s - 1) // 2  # `low` is αs.
@@ -44,12 +59,11 @@ def converse(users: int, files: int, cache_fraction: Number) -> Fraction:
             if high >= low:
                 for part in (low, high):
                     slope = Fraction(base + part, files - least + 1)
-                    best = max(best, s - 1 + Fraction(part, s) - memory * slope)
+                    yield Line(s - 1 + Fraction(part, s), slope)
                 low = high
             if high == s:
                 break
             least += 1
-    return best
 
 
 def best_uncoded_peak(users: int, files: int, cache_fraction: Number) -> Fraction:

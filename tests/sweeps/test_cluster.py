@@ -42,6 +42,11 @@ def test_a_cluster_gives_the_same_results(cluster, ccemu):
         assert list(client.run(lambda: len(tasks._idle)).values()) == [0]
 
 
+def test_a_search_runs_on_a_cluster(cluster, ccemu):
+    found = ccemu(f"search -N 2 -K 2 -M 1/2 --rate 1 --seconds 600 {cluster[0]} --json").json
+    assert found["worst_rate"] == 1
+
+
 def test_other_files_at_the_librarys_path_give_no_row(cluster, ccemu):
     for folder, content in ((Path(), "ours"), (cluster[1], "else")):
         (folder / "library").mkdir()

@@ -1,0 +1,1 @@
+"""`search`: a short linear delivery to any linear caches."""

@@ -1,0 +1,260 @@
+"""Finds few messages that let every user decode.
+
+User k *has* the span of its cache and of the messages so far, and *needs* that and its file. A
+message gives it one more equation just when it lies in what it needs and not in what it has. One
+*pass* sends such messages until nobody is short, each for as many users as it can, the shortest
+first. Most passes start from a part of the best delivery so far, and take its place on a tie.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from emulator.schemes.search.packed import PackedKernel
+from emulator.schemes.search.spans import (
+    Lanes,
+    Row,
+    copy,
+    draw,
+    extend,
+    intersect,
+    plus,
+    reduced,
+    seeded,
+    shuffle,
+    spans,
+    thin,
+    times,
+)
+from emulator.support.jit import helper, zeros
+
+VECTORS_TRIED = 16
+MOST_ORDERS = 20  # Of each length, that the bound goes on from.
+PASSES_BEFORE_A_RESTART = 1000  # That have all failed to shorten the delivery.
+
+
+@helper
+def shortest(
+    f: Lanes, has: Any, needs: Any, best: Row, count: int, enough: int, passes: int, chance: Row
+) -> int:
+    """Improves the `count` messages in `best` until they are `enough`, and counts them.
+
+    With a count above the number of packets, there is no delivery yet. The spans stay as they are.
+    """
+    work = zeros(8, f.packets + len(has) + 1)
+    sent, latest, length, stale = work[3], zeros(1, f.packets + 1)[0], count, 0
+    copy(best, latest, min(count, f.packets))
+    before, span = zeros(2, len(has)), spans(f, 1)[0]
+    for user in range(len(has)):
+        before[0][user], before[1][user] = has[user][0], needs[user][0]
+    for _ in range(passes):
+        if count <= enough:
+            break
+        if stale > PASSES_BEFORE_A_RESTART:
+            length, stale = f.packets + 1, 0
+        kept = _keep(f, needs, latest, length, span, work, chance) if length <= f.packets else 0
+        found, stale = _pass(f, has, needs, kept, length, work, chance), stale + 1
+        for user in range(len(has)):
+            has[user][0], needs[user][0] = before[0][user], before[1][user]
+        if found <= length:
+            length, stale = found, stale if found == length else 0
+            copy(sent, latest, length)
+        if length < count:
+            count = length
+            copy(latest, best, count)
+    return count
+
+
+@helper
+def _keep(f: Lanes, needs: Any, latest: Row, length: int, span: Row, work: Any, chance: Row) -> int:
+    """Puts a part of a delivery in `work`, and counts it.
+
+    Each user reads only the sums of messages that lie in its cache and its file. It keeps all of
+    those for most users, and some for the others.
+    """
+    sent, own = work[3], work[6]
+    span[0], dropped, share = 0, 1 + draw(chance, len(needs)), draw(chance, 8)
+    for user in range(len(needs)):
+        shuffle(chance, latest, length)
+        is_dropped = draw(chance, len(needs) - user) < dropped
+        dropped -= is_dropped
+        for at in range(intersect(f, latest, length, needs[user], own, work)):
+            if (not is_dropped or draw(chance, 8) < share) and extend(f, span, own[at]):
+                sent[span[0] - 1] = own[at]
+    kept: int = span[0]
+    return kept
+
+
+@helper
+def _pass(f: Lanes, has: Any, needs: Any, kept: int, most: int, work: Any, chance: Row) -> int:
+    """Completes the first `kept` messages in `work`. It gives up once it must send over `most`."""
+    sent, order, keys = work[3], work[4], work[5]
+    count, density = 0, draw(chance, 4) ** 2
+    while True:
+        waiting = worst = 0
+        for user in range(len(has)):
+            short = needs[user][0] - has[user][0]
+            if short:
+                key, at = 4 * short + draw(chance, 7), waiting
+                while at and keys[at - 1] < key:
+                    order[at], keys[at] = order[at - 1], keys[at - 1]
+                    at -= 1
+                order[at], keys[at] = user, key
+                waiting, worst = waiting + 1, max(worst, short)
+        if not waiting or count + worst > most:
+            return count + worst
+        if count >= kept:
+            sent[count] = _message(f, has, needs, waiting, density, work, chance)
+        for at in range(waiting):
+            extend(f, has[order[at]], sent[count])
+            extend(f, needs[order[at]], sent[count])
+        count += 1
+
+
+@helper
+def _message(
+    f: Lanes, has: Any, needs: Any, waiting: int, density: int, work: Any, chance: Row
+) -> int:
+    """Of a few sparse vectors that many users need, the one that the fewest of them have."""
+    order, taken, space, narrower = work[4], work[5], work[6], work[7]
+    taken[0], served, count = order[0], 1, needs[order[0]][0]
+    for i in range(count):
+        space[i] = needs[order[0]][2 * i + 1]
+    shuffle(chance, space, count)
+    for at in range(1, waiting):
+        taken[served] = order[at]
+        left = intersect(f, space, count, needs[order[at]], narrower, work)
+        serves_all = True
+        for j in range(served + 1):
+            serves_all = serves_all and _outside(f, has[taken[j]], narrower, left, 0) != 0
+        if serves_all:
+            served, count = served + 1, left
+            copy(narrower, space, count)
+    best, least = 0, 2**40
+    for _ in range(VECTORS_TRIED):
+        vector = 0
+        for _ in range(draw(chance, 1 + density)):
+            vector = plus(
+                f, vector, times(f, space[draw(chance, count)], 1 + draw(chance, f.size - 1))
+            )
+        for j in range(served - 1, -1, -1):
+            if not reduced(f, has[taken[j]], vector):
+                more = _outside(f, has[taken[j]], space, count, draw(chance, count))
+                vector = plus(f, vector, times(f, more, 1 + draw(chance, f.size - 1)))
+        missed = 0
+        for j in range(served):
+            if not reduced(f, has[taken[j]], vector):
+                missed += 2 * served - j
+        if missed < least:
+            best, least = vector, missed
+        if not missed:
+            break
+    return best
+
+
+@helper
+def _outside(f: Lanes, span: Row, vectors: Row, count: int, start: int) -> int:
+    """The first vector from `start` on, and round again, that is not in a span. Or else 0."""
+    for i in range(count):
+        vector: int = vectors[(start + i) % count]
+        if reduced(f, span, vector):
+            return vector
+    return 0
+
+
+@helper
+def start(f: Lanes, cache: Row, first: int, packets: int, has: Row, needs: Row) -> None:
+    """Sets the spans of a user with this cache, who wants the packets from `first` on."""
+    has[0] = needs[0] = 0
+    for packet in range(first, first + packets):
+        extend(f, needs, 1 << f.width * packet)
+    for at in range(len(cache)):
+        extend(f, has, cache[at])
+        extend(f, needs, cache[at])
+
+
+def _improve(
+    f: Lanes, caches: Any, wanted: Any, best: Row, count: int, enough: int, passes: int, seed: int
+) -> tuple[int, Row]:
+    has, needs, chance = spans(f, len(caches)), spans(f, len(caches)), zeros(1, 1)[0]
+    for user in range(len(caches)):
+        start(f, caches[user], wanted[user][0], wanted[user][1], has[user], needs[user])
+    chance[0] = seed
+    count = shortest(f, has, needs, best, count, enough, passes, chance)
+    thin(f, best, count)
+    return count, best
+
+
+_IMPROVE = PackedKernel(_improve)
+
+
+@dataclass
+class Delivery:
+    """The best messages so far for some users, each with its cache and its range of packets."""
+
+    lanes: Lanes
+    caches: list[list[int]]
+    wanted: list[range]
+    messages: list[int] | None = None
+    passes: int = 0
+
+    def improve(self, enough: int, passes: int, seed: object = 0) -> list[int]:
+        """Makes up to so many more passes, in growing runs. The result depends on no clock."""
+        f, last = self.lanes, self.passes + passes
+        width = max(map(len, self.caches), default=0) + 1
+        caches = [own + [0] * (width - len(own)) for own in self.caches]
+        wanted = [[own.start, len(own)] for own in self.wanted]
+        while self.messages is None or (len(self.messages) > enough and self.passes < last):
+            run = max(1, min(3 * self.passes + 4, 4000, last - self.passes))
+            count = f.packets + 1 if self.messages is None else len(self.messages)
+            best = (self.messages or []) + [0] * (f.packets + 1)
+            arguments = caches, wanted, best, count, enough, run, seeded(seed, self.passes)
+            count, best = _IMPROVE(run * self.pass_cost, f, *arguments) if caches else (0, [])
+            self.messages, self.passes = list(best[:count]), self.passes + run
+        return self.messages
+
+    def prune(self) -> list[int]:
+        """Drops each term that no user would miss, so that the messages can be read."""
+        f, messages, terms = self.lanes, self.messages or [], -1
+        while terms != (terms := thin(f, messages, len(messages))):
+            for at in reversed(range(len(messages))):
+                for packet in f.terms(messages[at]):
+                    tried = list(messages)
+                    tried[at] &= ~(f.lane << f.width * packet)
+                    if all(self._decodes(user, tried) for user in range(len(self.caches))):
+                        messages = tried
+            messages = list(filter(None, messages))
+        self.messages = messages
+        return messages
+
+    def _decodes(self, user: int, messages: list[int]) -> bool:
+        f, has = self.lanes, spans(self.lanes, 1)[0]
+        for vector in self.caches[user] + messages:
+            extend(f, has, vector)
+        return not any(reduced(f, has, 1 << f.width * packet) for packet in self.wanted[user])
+
+    def bound(self) -> int:
+        """No delivery is shorter.
+
+        Take the users in some order, give each all that those before it hold and want, and add up
+        what each still lacks. It goes on only from the best few orders of each length.
+        """
+        f, best = self.lanes, {frozenset[int](): (0, spans(self.lanes, 1)[0])}
+        most = 0
+        while best:
+            before, best = sorted(best.items(), key=lambda item: -item[1][0])[:MOST_ORDERS], {}
+            for taken, (total, given) in before:
+                most, files = max(most, total), {self.wanted[user] for user in taken}
+                for user in (k for k, own in enumerate(self.wanted) if own not in files):
+                    span = list(given)
+                    for entry in self.caches[user]:
+                        extend(f, span, entry)
+                    lacked = sum(extend(f, span, 1 << f.width * p) for p in self.wanted[user])
+                    if total + lacked >= best.get(taken | {user}, (0,))[0]:
+                        best[taken | {user}] = total + lacked, span
+        return most
+
+    @property
+    def pass_cost(self) -> int:
+        """About the operations on vectors in a pass."""
+        f = self.lanes
+        return (len(self.caches) * f.packets**3 // 8 + 500) * f.width

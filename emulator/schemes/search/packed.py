@@ -1,0 +1,33 @@
+"""Runs a loop over packed vectors, compiled where they fit a word and compiling pays."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from emulator.schemes.search.spans import Lanes
+from emulator.support.arrays import ints
+from emulator.support.jit import Kernel
+
+COMPILING_SECONDS = 15
+
+
+class PackedKernel:
+    """The loop takes its `Lanes` first. Lists go in and come out, however it runs."""
+
+    def __init__(self, loop: Callable[..., tuple[Any, ...]]) -> None:
+        self._loop = loop
+        self._kernel = Kernel(loop, self._plain, pace=1e-7, price=COMPILING_SECONDS)
+
+    def __call__(self, operations: int, lanes: Lanes, *arguments: Any) -> tuple[Any, ...]:
+        if not lanes.fit_a_word:
+            return self._loop(lanes, *arguments)
+        arrays = (ints(own) if isinstance(own, list) else own for own in arguments)
+        return _as_lists(self._kernel.run(operations, lanes, *arrays))
+
+    def _plain(self, *arguments: Any) -> tuple[Any, ...]:
+        return self._loop(*_as_lists(arguments))
+
+
+def _as_lists(values: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(own.tolist() if isinstance(own, np.ndarray) else own for own in values)

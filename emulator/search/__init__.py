@@ -1,0 +1,1 @@
+"""Finds codes: caches, and a delivery for every demand."""

@@ -1,0 +1,74 @@
+"""`em.search`, and the search that the options of `ccemu search` ask for."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from emulator.bits.field import field_of
+from emulator.placement.code import CODE, Code
+from emulator.placement.companions import required_size
+from emulator.runs.options import FILES, USERS, read
+from emulator.runs.setup import cache_fraction
+from emulator.schemes.catalog import SCHEMES
+from emulator.search.filling_in import FillingIn
+from emulator.search.from_nothing import FromNothing
+from emulator.search.hunt import Hunt
+from emulator.support.errors import InputError
+from emulator.support.options import SEED
+from emulator.support.progress import Progress
+from emulator.support.quantities import Number, duration, fraction, read_integer
+
+
+def search(
+    users: int | None = None,
+    files: int | None = None,
+    cache_files: Number | None = None,
+    rate: Number | None = None,
+    *,
+    cache_fraction: Number | None = None,
+    subfiles: int | None = None,
+    field: int | None = None,
+    code: Code | str | os.PathLike[str] | None = None,
+    seconds: Number = 60,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+) -> Code | None:
+    """Finds a linear code: caches of `cache_files` files, and a delivery for every demand.
+
+    It stops at the first code whose worst rate is at most `rate`. With none, it goes as low as it
+    can in so many `seconds`. It tries small numbers of `subfiles` and small fields first, unless
+    they are given. With a `code`, it keeps those caches and messages, and fills in the other
+    demands. What it gives has been delivered in bits on every demand. It gives None if it found
+    nothing, which proves nothing. A KeyboardInterrupt ends it with the best so far.
+
+    >>> import emulator as em
+    >>> em.verify(search(code=em.Code("Z1 = A1+B1, Z2 = A2+B2"))).worst_rate
+    Fraction(1, 1)
+    """
+    typed = {"users": users, "files": files, "cache_files": cache_files, "code": code}
+    hunt = hunt_for(typed | {"cache_fraction": cache_fraction, "seed": seed}, rate, subfiles, field)
+    hunt.run(float(duration(seconds, "--seconds")), workers, scheduler, Progress())
+    return hunt.code
+
+
+def hunt_for(typed: Mapping[str, object], rate: Any, subfiles: Any, field: Any) -> Hunt:
+    """`typed` has the shared options."""
+    given = read(typed)
+    rate, seed = None if rate is None else fraction(rate, "--rate"), given.get(SEED, 0)
+    if code := given[CODE]:
+        if given.values.keys() - {CODE.name, SEED.name, SCHEMES.name} or subfiles or field:
+            raise InputError("the code sets N, K, M, the packets and the field; leave those out")
+        return FillingIn(code, rate, seed)
+    users, files = given[USERS], given[FILES]
+    if users is None or files is None:
+        raise InputError("the numbers of files and users are not given; add -N and -K, or --code")
+    return FromNothing(
+        users,
+        files,
+        files * required_size(cache_fraction(given, files)),
+        rate,
+        None if subfiles is None else read_integer(subfiles, "--subfiles", 1),
+        None if field is None else field_of(field),
+        seed,
+    )

@@ -1,0 +1,113 @@
+"""`ccemu search` and `em.search`. Each search here ends at its goal, so no result needs a clock."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import emulator as em
+from emulator.search import hunt
+from emulator.search.from_nothing import FromNothing
+
+TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
+
+
+@pytest.mark.parametrize(
+    ("files", "users", "memory", "rate", "terms"),
+    [(2, 2, "1/2", "1", 2), (3, 3, "1/2", "5/3", 4), (3, 3, "3/5", "3/2", 3)],
+)
+def test_it_finds_published_points_with_sparse_entries(files, users, memory, rate, terms):
+    code = em.search(users, files, memory, rate, seconds=600)
+    found = em.verify(em.Code(code.text()))
+    assert (found.cache_files, found.worst_rate) == (Fraction(memory), Fraction(rate))
+    assert len(code.listing.deliveries) == files**users
+    assert max(len(entry) for cache in code.listing.caches for entry in cache) <= terms
+
+
+def test_a_message_has_no_term_that_nobody_needs():
+    deliveries = em.search(1, 3, "1/2", field=3).listing.deliveries
+    assert {len(message) for messages in deliveries.values() for message in messages} == {1}
+
+
+def test_a_seed_gives_the_same_code():
+    first, again, other = (em.search(3, 3, "1/2", "5/3", seed=seed).text() for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_without_a_rate_it_stops_at_the_converse_in_the_smallest_field(ccemu):
+    found = ccemu("search -N 2 -K 2 -M 1/2 --seconds 600 --json").json
+    assert (found["worst_rate"], found["subfiles"], found["field"]) == (1, 2, 2)
+    assert "That is optimal" in found["verdict"]
+
+
+@pytest.mark.parametrize(("memory", "rate"), [(0, 2), (2, 0)])
+def test_empty_and_full_caches(memory, rate):
+    assert em.verify(em.search(3, 2, memory)).worst_rate == rate
+
+
+@pytest.mark.parametrize("name", ["found.txt", "found.tex"])
+def test_what_it_writes_is_verified_again(ccemu, refusal, name):
+    command = f"search -N 2 -K 3 -M 2/3 --rate 1 --subfiles 3 --field 3 --seconds 600 --out {name}"
+    ccemu(command)
+    assert ("\\begin" in Path(name).read_text()) == name.endswith(".tex")
+    found = ccemu(f"verify --code {name} --json").json
+    assert (found["demands"], found["results"][0]["worst_rate"]) == (8, 1)
+    assert "--force" in refusal(command)
+
+
+def test_it_fills_in_a_code_and_keeps_what_was_there():
+    given, filled = em.Code.from_file(TIAN_CHEN), em.search(code=TIAN_CHEN, seconds=600)
+    assert filled.listing.caches == given.listing.caches
+    assert all(filled.listing.deliveries[d] == own for d, own in given.listing.deliveries.items())
+    assert (len(filled.listing.deliveries), em.verify(filled).worst_rate) == (16, 1)
+
+
+def test_it_does_not_fill_in_a_code_with_keys():
+    with pytest.raises(em.InputError, match="would not hide the files"):
+        em.search(code=em.Code("Z1 = A1, B1, K1\nZ2 = A2, B2, K1\nX(A,B) = A2+B1+K1"))
+
+
+def test_finding_nothing_proves_nothing(ccemu):
+    command = "search -N 3 -K 3 -M 2/3 --rate 4/3 --seconds 1ms --out none.txt"
+    assert "proves nothing" in ccemu(command, status=1).out
+    assert not Path("none.txt").exists()
+
+
+def test_ctrl_c_keeps_the_best_so_far(ccemu, monkeypatch):
+    take = FromNothing._take
+
+    def interrupted(self, result):
+        take(self, result)
+        if self.code:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(FromNothing, "_take", interrupted)
+    ccemu("search -N 3 -K 3 -M 1/2 --out best.txt", status=130)
+    assert em.verify(em.Code.from_file("best.txt")).failures == ()
+
+
+def test_a_wrong_code_is_never_reported(refusal, monkeypatch):
+    offer = hunt.Hunt._offer
+
+    def spoiled(self, listing):
+        listing.deliveries[0, 1].pop()
+        offer(self, listing)
+
+    monkeypatch.setattr(hunt.Hunt, "_offer", spoiled)
+    assert "fails on demand A,B" in refusal("search -N 2 -K 2 -M 1/2 --rate 1")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("-N 2 -K 4 -M 2/3 --rate 0.9", "the best converse is 1"),
+        ("-N 3 -K 3 -M 1/2 --subfiles 3", "a multiple of 2"),
+        ("-N 3 -K 3 -M 0.333", "128 packets"),
+        ("-N 9 -K 9 -M 1", "5,000"),
+        ("-K 3 -M 1", "add -N and -K"),
+        (f"--code {TIAN_CHEN} --field 3", "the code sets"),
+        (f"--code {TIAN_CHEN} --rate 0.9", "raise --rate"),
+    ],
+)
+def test_refusals(refusal, options, cause):
+    assert cause in refusal(f"search {options}")
