@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-floors check paper bench
+.PHONY: demo test test-floors test-browser check paper bench
 
 demo: .venv/runtime
 	$(BIN)/ccemu run --library docs/figures --pattern 5,2,2 -q 0.1 --out out/received --force
@@ -14,6 +14,10 @@ test-floors:
 	grep -oE '"[a-z]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv/floors/pins.txt
 	.venv/floors/bin/pip install --quiet --constraint .venv/floors/pins.txt --editable ".[dev]"
 	.venv/floors/bin/pytest -q -n 2
+
+test-browser: .venv/dev
+	$(BIN)/pip install --quiet --editable ".[browser]"
+	$(BIN)/pytest -q tests/browser/test_in_chromium.py
 
 check: .venv/dev
 	$(BIN)/ruff check .

@@ -14,7 +14,12 @@ from emulator.support.progress import activity
 @options.command("scheme", "Network", "Demand", "Lost packets")
 @options.out("DIR", "Write DIR/<scheme>/user-<k>/<file name>.")
 @click.option("--show", is_flag=True, help="List the caches and messages.")
-@click.option("--draw", type=options.PATH, metavar="FILE", help="Draw them: .svg, .png or .pdf.")
+@click.option(
+    "--draw",
+    type=options.PATH,
+    metavar="FILE",
+    help="Draw them: .svg, .png, .pdf, or .html to step through.",
+)
 @click.option("--explain", metavar="USER", help="List how this user decodes.")
 @click.option("--fault", metavar="KIND", help="See verification fail: flip, drop or cache.")
 @options.leaks
@@ -59,12 +64,13 @@ def run(
             with activity(f"delivering with {chosen.name}"):
                 report = network.deliver(setup.demand, chosen, keep_files=bool(received))
             reports.append(received.write(report) if received else report)
-            views.add(network, reports[-1])
+            views.add(network, chosen, reports[-1])
         result = run_report.Result(setup, network, reports, leaks)
     if fault is not None:
         result.notes += faults.unnoticed(fault, reports)
 
-    views.draw()
+    with activity("drawing"):
+        views.draw(network)
     with redirect_stdout(sys.stderr if json else sys.stdout):
         if show or explain or not json:
             headings.network(setup, setup.subfiles(network.layout))

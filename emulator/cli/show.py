@@ -5,24 +5,30 @@ from itertools import islice
 from pathlib import Path
 
 from emulator.cli.output import say, some_lines
+from emulator.figures.page.page import check_page, write_page
+from emulator.network.decoding.solving import Derivation
 from emulator.network.messages import Messages
 from emulator.network.network import Network
 from emulator.network.report import Report
 from emulator.network.user import DecodingError
-from emulator.plans.notation import file_legend, named_users
+from emulator.plans.notation import file_legend, how_pieces_are_named, named_users
 from emulator.plans.plan import Plan
 from emulator.runs.setup import Setup
+from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import ALL, SCHEMES
 from emulator.support.quantities import counted, read_integer
 
 MOST_LINES = 200
+MOST_MARKED = 100_000  # Pieces that a user decodes.
 
 
 @dataclass(frozen=True)
 class _Seen:
+    scheme: Scheme
     report: Report
     plan: Plan
     explanation: list[str]
+    derivations: list[Derivation]
 
 
 class Views:
@@ -39,23 +45,30 @@ class Views:
             self._user = read_integer(user, "the user to explain", first, last) - first
         self._of_all = ALL in setup.given.get(SCHEMES, [ALL])
         self._seen: list[_Seen] = []
-        if picture:
+        self._is_page = bool(picture and picture.suffix.lower() in (".html", ".htm"))
+        if picture and self._is_page:
+            check_page(picture, overwrite, setup.folder_path)
+        elif picture:
             from emulator.figures.canvas import check_figure
 
-            check_figure(picture, overwrite, setup.folder_path)
+            check_figure(picture, overwrite, setup.folder_path, ".html")
 
-    def add(self, network: Network, report: Report) -> None:
+    def add(self, network: Network, scheme: Scheme, report: Report) -> None:
         plan = network.channel.last_plan
         if plan is not None and (self._listed or self._picture or self._user is not None):
-            self._seen.append(_Seen(report, plan, self._explanation(network)))
+            self._seen.append(_Seen(scheme, report, plan, *self._decoding(network, plan)))
 
-    def _explanation(self, network: Network) -> list[str]:
+    def _decoding(self, network: Network, plan: Plan) -> tuple[list[str], list[Derivation]]:
         if self._user is None:
-            return []
+            return [], []
+        user = network.users[self._user]
         try:
-            return list(islice(network.users[self._user].explain(), MOST_LINES + 1))
+            lines = list(islice(user.explain(), MOST_LINES + 1))
         except DecodingError as error:
-            return [f"cannot decode: {error}"]
+            return [f"cannot decode: {error}"], []
+        if self._picture and plan.demand[self._user] is not None:
+            return lines, list(islice(user.attempt().derivations(), MOST_MARKED))
+        return lines, []
 
     @property
     def _featured(self) -> list[_Seen]:
@@ -63,11 +76,16 @@ class Views:
             return self._seen
         return [min(self._seen, key=lambda seen: (bool(seen.report.failures), seen.report.bits))]
 
-    def draw(self) -> None:
-        if self._picture:
+    def draw(self, network: Network) -> None:
+        if self._picture and self._is_page:
+            write_page(self._picture, network, [(s.scheme, s.report) for s in self._featured])
+        elif self._picture:
+            from emulator.figures.marks import Explained
             from emulator.figures.picture import picture
 
-            picture([(seen.report, seen.plan) for seen in self._featured]).write(self._picture)
+            steps = {seen.plan: seen.derivations for seen in self._featured}
+            explained = None if self._user is None else Explained(self._user, steps)
+            picture([(s.report, s.plan) for s in self._featured], explained).write(self._picture)
 
     def print(self, network: Network) -> None:
         if self._listed:
@@ -86,17 +104,8 @@ class Views:
 
 
 def _caches(network: Network) -> None:
-    layout = network.layout
-    holders = "caches" if layout.topology else "users"
     say()
-    if layout.numbered_packets:
-        say(
-            "Files, whose packets go by their labels."
-            if layout.labels
-            else "Files. A1 is the first packet of file A."
-        )
-    else:
-        say(f"Files. A{{1,3}} is the part of file A that exactly {holders} 1 and 3 hold.")
+    say(f"Files. {how_pieces_are_named(network.layout)}")
     say(f"  {file_legend(network.layout)}")
     say()
     say("Caches")

@@ -69,17 +69,20 @@ class Canvas(Figure):
             self.savefig(file, format=kind, dpi=200, metadata=_METADATA[kind])
 
 
-def check_figure(path: Path, overwrite: bool, library: Path | None = None) -> None:
-    """Refuses a path before any work is done. A figure of our own may be replaced."""
-    _format(path)
+def check_figure(path: Path, overwrite: bool, library: Path | None = None, more: str = "") -> None:
+    """Refuses a path before any work is done. A figure of our own may be replaced.
+
+    `more` is an ending that the command takes beside those of figures.
+    """
+    if _format(path) not in _METADATA:
+        endings = ", ".join(filter(None, [more, ".png", ".svg or .pdf"]))
+        raise InputError(f"cannot tell a format from the name {path}; end it in {endings}")
     ours = path.is_file() and _MAKER.encode() in path.read_bytes()
     check_target(path, overwrite or ours, library)
 
 
 def _format(path: Path) -> str:
-    if (kind := path.suffix.lower().removeprefix(".")) not in _METADATA:
-        raise InputError(f"cannot tell a format from the name {path}; end it in .png, .svg or .pdf")
-    return kind
+    return path.suffix.lower().removeprefix(".")
 
 
 def literal(text: str, width: int, most_lines: int = 4) -> str:

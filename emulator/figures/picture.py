@@ -1,9 +1,11 @@
 """The picture of a run: the library's subfiles, the caches and the messages, all to scale."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 from emulator.figures.canvas import Canvas
+from emulator.figures.marks import Explained, Marker, Marks
 from emulator.figures.sheet import KINDS, LETTER, Bar, Block, Sheet
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
@@ -31,15 +33,18 @@ _LEAST_MESSAGE = 0.7
 _GAP = 0.2
 
 
-def picture(deliveries: Sequence[tuple[Report, Plan]]) -> Canvas:
+def picture(
+    deliveries: Sequence[tuple[Report, Plan]], explained: Explained | None = None
+) -> Canvas:
     """One demand on one network, with the messages of each of these deliveries."""
     _, plan = deliveries[0]
-    return _Picture(plan.layout, plan.demand).drawn(deliveries)
+    return _Picture(plan.layout, plan.demand, explained).drawn(deliveries)
 
 
 class _Picture:
-    def __init__(self, layout: Layout, demand: Demand) -> None:
+    def __init__(self, layout: Layout, demand: Demand, explained: Explained | None) -> None:
         self._layout, self._demand, self._left_out = layout, demand, list[str]()
+        self._marks = Marks(layout, demand, explained)
         wanted = requesters(demand)
         others = range(min(layout.files, MOST_FILES))
         self._files = sorted(list(dict.fromkeys([*wanted, *others]))[:MOST_FILES])
@@ -63,6 +68,8 @@ class _Picture:
             2 * column + 2 * _GAP if beside else column, "⊕" if layout.field.size == 2 else "+"
         )
         top = sheet.write(0, 0, self._title(), fontsize=9.5) + 0.1
+        if self._marks.legend:
+            top = sheet.write(0, top - 0.05, self._marks.legend) + 0.1
         below = self._library(sheet, top)
         left, top = (column + 2 * _GAP, top) if beside else (0, below + _GAP)
         y = max(below, self._caches(sheet, left, top))
@@ -102,15 +109,9 @@ class _Picture:
         )
 
     def _title(self) -> str:
-        layout, placement = self._layout, self._layout.placement
+        layout = self._layout
         files = ("-" if n is None else notation.file_label(layout, n) for n in self._demand)
-        size = f"M = {short(placement.cache_fraction * layout.files)}"
-        if len(set(placement.cache_shares())) > 1:
-            size = "unequal caches"
-        return (
-            f"{counted(layout.users, 'user')}, {counted(layout.files, 'file')}, {placement.name} "
-            f"placement, {size}. Demand: {abridged(files, layout.users, 12)}"
-        )
+        return f"{notation.title(layout)}. Demand: {abridged(files, layout.users, 12)}"
 
     def _library(self, sheet: Sheet, y: float) -> float:
         layout = self._layout
@@ -152,10 +153,11 @@ class _Picture:
             held = ((file, index.held_bits(file)) for file in self._files)
             yield from (Block([[self._plain(file, bits)]]) for file, bits in held if bits)
         for terms in islice(entries, MOST_FILES * MOST_SUBFILES // (16 if self._fine else 1)):
+            mark = partial(self._marks.in_cache, cache, terms)
             if len(terms) > 1:
-                yield Block(self._stacked([terms]))
+                yield Block(self._stacked([terms], mark))
             else:
-                yield from (Block([[bar]]) for bar in self._bars(*terms[0]))
+                yield from (Block([[bar]]) for bar in self._bars(*terms[0], mark))
 
     def _messages(self, sheet: Sheet, y: float, scheme: str, plan: Plan) -> float:
         rate = short(plan.layout.in_files(plan.bits))
@@ -181,15 +183,14 @@ class _Picture:
         caption = [f"{plan.name_of(message)}.{sender} → {route}"]
         xors = range(*plan.first_xor[message : message + 2])
         if len(xors) <= MOST_SUBFILES:
-            return Block(
-                self._stacked([plan.xors.terms(plan.layout, x, MOST_PIECES + 1) for x in xors]),
-                caption,
-            )
+            sums = [plan.xors.terms(plan.layout, xor, MOST_PIECES + 1) for xor in xors]
+            mark = partial(self._marks.in_message, plan, message)
+            return Block(self._stacked(sums, mark), caption)
         start, end = plan.message_span(message)
         file = int(plan.xors.file[plan.xors.first[xors.start]])
         return Block([[self._plain(file, end - start)]], caption)
 
-    def _stacked(self, xors: Sequence[Sequence[notation.Term]]) -> list[list[Bar]]:
+    def _stacked(self, xors: Sequence[Sequence[notation.Term]], mark: Marker) -> list[list[Bar]]:
         """XORs end to end, with a row for each piece, padded to its XOR's longest."""
         if (depth := max(map(len, xors))) > MOST_PIECES:
             self._left_out.append(f"all but {MOST_PIECES} pieces of an XOR")
@@ -197,7 +198,7 @@ class _Picture:
         for terms in xors:
             for number, row in enumerate(rows):
                 own = terms[number : number + 1]
-                row += (bar for term in own for bar in self._bars(*term))
+                row += (bar for term in own for bar in self._bars(*term, mark))
                 if padding := max(len(p) for _, p in terms) - sum(len(p) for _, p in own):
                     row.append(Bar(padding * self._scale, "0", None))
         return rows
@@ -207,24 +208,23 @@ class _Picture:
             return [self._plain(file, self._layout.file_lengths[file])] * bool(
                 self._layout.file_lengths[file]
             )
-        parts = (
-            p for s in self._layout.subfiles(file) for p in notation.named_parts(self._layout, s)
-        )
-        if self._layout.numbered_packets:
-            return [
-                self._bar(file, p) for p in sorted(parts, key=lambda p: (len(p.label), p.label))
-            ]
-        return [self._bar(file, part) for part in parts]
+        layout, mark = self._layout, self._marks.in_library
+        parts = [(p, s) for s in layout.subfiles(file) for p in notation.named_parts(layout, s)]
+        if layout.numbered_packets:
+            parts.sort(key=lambda pair: (len(pair[0].label), pair[0].label))
+        return [self._bar(1, piece, part, mark) for part, piece in parts]
 
-    def _bars(self, factor: int, piece: Piece) -> list[Bar]:
+    def _bars(self, factor: int, piece: Piece, mark: Marker) -> list[Bar]:
         parts = list(islice(notation.named_parts(self._layout, piece), MOST_SUBFILES + 1))
         if len(parts) > MOST_SUBFILES or len(parts[0].label) > _LONGEST_LABEL:
-            return [self._plain(piece.file, len(piece))]
-        times = f"{factor}·" * (factor != 1)
-        return [self._bar(piece.file, part._replace(label=times + part.label)) for part in parts]
+            return [self._plain(piece.file, len(piece))._replace(mark=mark(piece, parts[0].label))]
+        return [self._bar(factor, piece, part, mark) for part in parts]
 
-    def _bar(self, file: int, part: notation.NamedPart) -> Bar:
-        return Bar(part.length * self._scale, part.label + part.bits, self._kind(file))
+    def _bar(self, factor: int, piece: Piece, part: notation.NamedPart, mark: Marker) -> Bar:
+        label = notation.scaled_sum(self._layout, [(factor, part.label + part.bits)], 1)
+        return Bar(
+            part.length * self._scale, label, self._kind(piece.file), mark(piece, part.label)
+        )
 
     def _plain(self, file: int, bits: int) -> Bar:
         return Bar(bits * self._scale, notation.file_label(self._layout, file), self._kind(file))

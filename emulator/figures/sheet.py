@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from enum import Enum
 from typing import Any, NamedTuple
 
-from emulator.figures.canvas import Canvas, Rectangle, literal, styled
+from emulator.figures.canvas import Axes, Canvas, Line2D, Rectangle, literal, styled
 
 # In inches.
 ROW = 0.25
@@ -23,12 +24,18 @@ KINDS = len(_COLORS)
 Point = tuple[float, float]
 
 
+class Mark(Enum):
+    WANTED = "a heavy frame"
+    CANCELLED = "a slash"
+
+
 class Bar(NamedTuple):
     """`kind` picks its colour, and padding has none."""
 
     width: float
     label: str
     kind: int | None
+    mark: Mark | None = None
 
     @property
     def font_size(self) -> float | None:
@@ -132,6 +139,23 @@ class Sheet:
             (x, y, text, {"ha": "center", "va": "center_baseline", "fontsize": size})
         )
 
+    def _draw_bar(self, axes: Axes, x: float, y: float, bar: Bar) -> None:
+        if labelled := bar.font_size:
+            self._centred(x + bar.width / 2, y + ROW / 2, bar.label, labelled)
+        look: dict[str, Any] = {"edgecolor": "0.25", "linewidth": 0.5}
+        if bar.kind is None:
+            look |= {"facecolor": "white", "linestyle": ":"}
+        else:
+            look |= {
+                "facecolor": _COLORS[bar.kind],
+                "hatch": "" if labelled else _HATCHES[bar.kind],
+            }
+        if bar.mark is Mark.WANTED:
+            look |= {"edgecolor": "black", "linewidth": 1.8, "zorder": 2}
+        axes.add_artist(Rectangle((x, y), bar.width, ROW, **look))
+        if bar.mark is Mark.CANCELLED:
+            axes.add_artist(Line2D((x, x + bar.width), (y + ROW, y), color="0.2", linewidth=0.7))
+
     def figure(self, height: float) -> Canvas:
         with styled():
             figure = Canvas((self.width + 2 * MARGIN, height + 2 * MARGIN), facecolor="white")
@@ -139,17 +163,7 @@ class Sheet:
             axes.set(ylim=(height + MARGIN, -MARGIN))
             axes.set_axis_off()
             for x, y, bar in self._bars:
-                if labelled := bar.font_size:
-                    self._centred(x + bar.width / 2, y + ROW / 2, bar.label, labelled)
-                look: dict[str, Any] = {"facecolor": "white", "linestyle": ":"}
-                if bar.kind is not None:
-                    look = {
-                        "facecolor": _COLORS[bar.kind],
-                        "hatch": "" if labelled else _HATCHES[bar.kind],
-                    }
-                axes.add_artist(
-                    Rectangle((x, y), bar.width, ROW, edgecolor="0.25", linewidth=0.5, **look)
-                )
+                self._draw_bar(axes, x, y, bar)
             for start, end, bend in self._arrows:
                 style = {
                     "arrowstyle": "-|>",

@@ -126,20 +126,20 @@ class Cache:
 
     def read(self, piece: Piece) -> bitarray:
         """A copy of a piece that is held."""
-        start = self._locate(piece)
+        start = self.locate(piece)
         table = ints([[0, start, piece.length]])
         return assemble(piece.length, [(self.content, table)]).to_bitarray()
 
     def flip(self, piece: Piece) -> None:
         """Damages the cache, by inverting every bit of a piece that is held."""
-        start = self._locate(piece)
+        start = self.locate(piece)
         self.invert(start, start + piece.length)
 
     def invert(self, start: int, end: int) -> None:
         assert isinstance(self.content, Bits)
         self.content.invert(start, end)
 
-    def _locate(self, piece: Piece) -> int:
+    def locate(self, piece: Piece) -> int:
         index = self.index
         expect(piece, Piece, "the piece", "one of the cache's subfiles()")
         if index.holder not in piece.holders or not index.layout.has(piece):

@@ -36,7 +36,7 @@ class Messages:
             start, end = plan.message_span(message)
             route = "" if plan.from_server else f"{self.sender(message)}: "
             users = named_users(layout, self.receivers(message))
-            yield f"{route}{self._content(message)} → {users}  ({counted(end - start, 'bit')})"
+            yield f"{route}{self.content(message)} → {users}  ({counted(end - start, 'bit')})"
         for xor in range(plan.sent, len(plan.xors)):
             yield (
                 f"not sent: {xor_label(layout, plan.xors, xor)}, which "
@@ -44,7 +44,7 @@ class Messages:
                 f"{named_messages(plan, plan.messages_of(xor))}"
             )
 
-    def _content(self, message: int) -> str:
+    def content(self, message: int) -> str:
         plan = self._plan
         xors = range(*plan.first_xor[message : message + 2])
         if plan.xors.are_slots and len(xors) == 1:

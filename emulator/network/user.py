@@ -81,9 +81,16 @@ class User:
 
     def explain(self) -> Iterator[str]:
         """How it gets each piece that it lacks from the last broadcast."""
+        plan = self._heard().plan
+        if plan.demand[self.number] is None:
+            return iter(["asks for nothing"])
+        return explanation(plan, self.number, self.cache.index, self.attempt())
+
+    def attempt(self) -> Recipe:
+        """As `recipe`, but it goes as far as it can where pieces are missing."""
         broadcast = self._heard()
         intact = broadcast.intact if broadcast.holes else None
-        return explanation(broadcast.plan, self.number, self.cache, intact)
+        return Recipe(broadcast.plan, self.number, self.cache.index, intact)
 
     def _heard(self) -> Broadcast:
         if self.received is None:

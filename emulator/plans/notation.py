@@ -17,7 +17,7 @@ from emulator.plans.coded_caches import held_xors
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
 from emulator.readers.codes.listing import KEY
-from emulator.support.quantities import counted
+from emulator.support.quantities import counted, short
 from emulator.support.text import abridged
 
 MOST_TERMS = 24  # In one sum.
@@ -43,6 +43,23 @@ def file_label(layout: Layout, file: int) -> str:
     if layout.naming:
         return str(layout.naming.files[file])
     return ascii_uppercase[file] if layout.files <= len(ascii_uppercase) else f"W{file + 1}"
+
+
+def title(layout: Layout) -> str:
+    """`3 users, 3 files, centralized placement, M = 1`."""
+    placement = layout.placement
+    size = f"M = {short(placement.cache_fraction * layout.files)}"
+    if len(set(placement.cache_shares())) > 1:
+        size = "unequal caches"
+    counts = f"{counted(layout.users, 'user')}, {counted(layout.files, 'file')}"
+    return f"{counts}, {placement.name} placement, {size}"
+
+
+def how_pieces_are_named(layout: Layout) -> str:
+    if not layout.numbered_packets:
+        holders = "caches" if layout.topology else "users"
+        return f"A{{1,3}} is the part of file A that exactly {holders} 1 and 3 hold."
+    return "Packets go by their labels." if layout.labels else "A1 is the first packet of file A."
 
 
 def file_legend(layout: Layout) -> str:
@@ -108,6 +125,15 @@ def listed_pieces(layout: Layout, pieces: Iterable[Piece]) -> str:
 def sum_label(layout: Layout, terms: Sequence[Term], most: int = MOST_TERMS) -> str:
     """`A{2} ⊕ B{1}`, or in a larger field `A3 + 2·A5`."""
     return scaled_sum(layout, [(c, piece_label(layout, p)) for c, p in terms[: most + 1]], most)
+
+
+def names_in(layout: Layout, terms: Sequence[Term]) -> list[str]:
+    """The names of the cache entries that a piece or a sum is a part of, with no slices."""
+    names = [[part.label for part in named_parts(layout, piece)] for _, piece in terms]
+    if len(terms) == 1:
+        return names[0]
+    whole = [(factor, "·".join(own)) for (factor, _), own in zip(terms, names, strict=True)]
+    return [scaled_sum(layout, whole, MOST_TERMS)]
 
 
 def xor_label(layout: Layout, xors: Xors, xor: int) -> str:

@@ -184,10 +184,18 @@ class Plan:
         start, end = self.offsets[self.first_xor[message : message + 2]].tolist()
         return start, end
 
+    def message_at(self, bit: int) -> int:
+        """The message that has this bit of the payload."""
+        xor = self.offsets.searchsorted(bit, "right") - 1
+        return int(self.first_xor.searchsorted(xor, "right")) - 1
+
+    def runs_of(self, xor: int) -> list[list[int]]:
+        """The start and length of an XOR in the payload, or of those that it is rebuilt from."""
+        if xor < self.sent:
+            return [[int(self.offsets[xor]), int(self.xors.longest[xor])]]
+        low, high = self.first_source[xor - self.sent :][:2]
+        return sorted(self.sources[low:high].tolist())
+
     def messages_of(self, xor: int) -> list[int]:
         """The message that an XOR is sent in, or those that it is rebuilt from."""
-        xors = ints([xor])
-        if xor >= self.sent:
-            low, high = self.first_source[xor - self.sent :][:2]
-            xors = self.offsets.searchsorted(self.sources[low:high, 0], "right") - 1
-        return sorted((self.first_xor.searchsorted(xors, "right") - 1).tolist())
+        return [self.message_at(start) for start, _ in self.runs_of(xor)]

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from emulator.layout.layout import Layout
-from emulator.network.cache import Cache
+from emulator.network.cache import CacheIndex
 from emulator.network.decoding.diagnosis import obstacle_to, one_by_one, shortfall
-from emulator.network.decoding.recipe import Intact, Recipe
+from emulator.network.decoding.recipe import Recipe
 from emulator.network.decoding.solving import Derivation
 from emulator.plans.notation import file_label, named_messages, piece_label, scaled_sum, sum_label
 from emulator.plans.plan import Plan
@@ -15,16 +15,12 @@ MOST_TERMS_IN_A_STEP = 12
 MOST_TERMS_IN_AN_ENTRY = 6
 
 
-def explanation(plan: Plan, user: int, cache: Cache, intact: Intact | None) -> Iterator[str]:
+def explanation(plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> Iterator[str]:
     """A line for what the user holds, and one for each piece that it lacks."""
-    layout, file, index = plan.layout, plan.demand[user], cache.index
-    if file is None:
-        yield "asks for nothing"
-        return
+    layout, file = plan.layout, recipe.file
     held = [piece for piece in layout.subfiles(file) if user in piece.holders]
     listed = abridged((piece_label(layout, piece) for piece in held), len(held))
     yield f"wants {file_label(layout, file)}, and holds {listed or 'no part of it as it is'}"
-    recipe = Recipe(plan, user, index, intact)
     for derivation in recipe.derivations():
         yield (_by_xors if layout.field.size == 2 else _as_a_sum)(plan, derivation)
     for piece in one_by_one(plan, recipe.missing):
@@ -35,7 +31,7 @@ def explanation(plan: Plan, user: int, cache: Cache, intact: Intact | None) -> I
 
 
 def _by_xors(plan: Plan, found: Derivation) -> str:
-    layout, messages = plan.layout, sorted(message for _, message in found.messages)
+    layout, messages = plan.layout, sorted(heard.message for heard in found.messages)
     heard = f"message {named_messages(plan, messages)}" if messages else "its cache alone"
     if len(messages) > 1:
         heard = f"the XOR of messages {named_messages(plan, messages)}"
@@ -47,7 +43,7 @@ def _by_xors(plan: Plan, found: Derivation) -> str:
 
 def _as_a_sum(plan: Plan, found: Derivation) -> str:
     layout = plan.layout
-    heard = [(factor, f"(message {plan.name_of(n)})") for factor, n in found.messages]
+    heard = [(factor, f"(message {plan.name_of(n)})") for factor, n, *_ in found.messages]
     terms = scaled_sum(layout, [*heard, *_from_the_cache(layout, found)], MOST_TERMS_IN_A_STEP)
     return f"{piece_label(layout, found.piece)} = {terms}"
 
@@ -60,5 +56,5 @@ def _from_the_cache(layout: Layout, found: Derivation) -> list[tuple[int, str]]:
             factor,
             f"({sum_label(layout, terms, MOST_TERMS_IN_AN_ENTRY)})" * (n < MOST_TERMS_IN_A_STEP),
         )
-        for n, (factor, terms) in enumerate(found.entries)
+        for n, (factor, terms, *_) in enumerate(found.entries)
     ]

@@ -13,7 +13,7 @@ from emulator.bits.scaled import step_in
 from emulator.bits.strings import Source, Step
 from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
-from emulator.network.decoding.solving import Derivation, Solver
+from emulator.network.decoding.solving import Derivation, Heard, Solver
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, cut_at, group_starts, ints
@@ -58,7 +58,11 @@ class Recipe:
             piece = layout.piece(self.file, row)[at - int(layout.offsets[row]) :][:length]
             others = (p[skip : skip + length] for p in plan.xors.pieces(layout, xor))
             held = [(1, p) for p in others if p and self._index.offset[p.row] != NOT_HELD]
-            yield Derivation(piece, [(1, message) for message in plan.messages_of(xor)], [], held)
+            heard = [
+                Heard(1, plan.message_at(start), start + skip, max(0, min(length, bits - skip)))
+                for start, bits in plan.runs_of(xor)
+            ]
+            yield Derivation(piece, heard, [], held)
         if self.solver:
             yield from self.solver.derivations()
 

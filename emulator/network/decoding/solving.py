@@ -16,12 +16,30 @@ from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, groups, ints
 
 
+class Heard(NamedTuple):
+    """A multiple of a run of the payload, which lies in one message."""
+
+    factor: int
+    message: int
+    start: int
+    length: int
+
+
+class Entry(NamedTuple):
+    """A multiple of a run of the cache, which holds a sum."""
+
+    factor: int
+    terms: list[Term]
+    start: int
+    length: int
+
+
 class Derivation(NamedTuple):
     """A piece as a sum of multiples of messages, of coded cache entries, and of held pieces."""
 
     piece: Piece
-    messages: list[tuple[int, int]]
-    entries: list[tuple[int, list[Term]]]
+    messages: list[Heard]
+    entries: list[Entry]
     held: list[Term]
 
 
@@ -40,9 +58,8 @@ class Solver:
         """
         own, index = self.solution, self._index
         to = places[own.stretches.item] + own.stretches.skip
-        starts = np.append(self._plan.offsets[self._heard], index.coded_starts)
         (stretch, run, factor), runs = own.from_sums, own.sum_runs
-        at = starts[runs.item] + runs.skip
+        at = self._starts[runs.item] + runs.skip
         of_sums = np.column_stack([to[stretch], at[run], runs.length[run], factor])
         is_heard = runs.item[run] < len(self._heard)
         (stretch, run, factor), runs, pieces = own.from_pieces, own.piece_runs, own.pieces
@@ -50,6 +67,11 @@ class Solver:
         at += pieces.start[runs.item] + runs.skip
         of_pieces = np.column_stack([to[stretch], at[run], runs.length[run], factor])
         return of_sums[is_heard], np.vstack([of_sums[~is_heard], of_pieces])
+
+    @cached_property
+    def _starts(self) -> Ints:
+        """Of each given sum, in the payload or in the cache."""
+        return np.append(self._plan.offsets[self._heard], self._index.coded_starts)
 
     @cached_property
     def unsolved(self) -> list[Piece]:
@@ -80,12 +102,13 @@ class Solver:
             )
             found, runs = Derivation(piece, [], [], list(terms)), own.sum_runs.where(sums.column)
             for factor, item, skip, length in ints([sums.value, *runs]).T.tolist():
+                run = int(self._starts[item]) + skip, length
                 if item < len(self._heard):
-                    found.messages.append((factor, plan.messages_of(int(self._heard[item]))[0]))
+                    found.messages.append(Heard(factor, plan.message_at(run[0]), *run))
                 else:
                     named = self._entry(item) if len(found.entries) < MOST_TERMS else []
                     entry = ((c, p[skip : skip + length]) for c, p in named)
-                    found.entries.append((factor, [(c, p) for c, p in entry if p]))
+                    found.entries.append(Entry(factor, [(c, p) for c, p in entry if p], *run))
             yield found
 
     def _entry(self, item: int) -> list[Term]:

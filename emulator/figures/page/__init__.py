@@ -1,0 +1,1 @@
+"""The page that steps through a delivery and each user's decoding."""

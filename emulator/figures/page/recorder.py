@@ -1,0 +1,203 @@
+"""Records real deliveries as the data of a page, so that its script needs to know no scheme.
+
+A *row* is one line of a sum: a name, and the first bits that stood there. The rows of a decoding
+are read from what that user received and cached, and its result from the file that it made.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
+
+from emulator.bits.strings import Source, assemble
+from emulator.layout.piece import Piece
+from emulator.network.decoding.solving import Derivation
+from emulator.network.messages import Messages
+from emulator.network.network import Network
+from emulator.network.user import User
+from emulator.plans import beams, notation
+from emulator.plans.demand import Demand
+from emulator.plans.notation import Term, few_users, names_in, piece_label, sum_label
+from emulator.plans.plan import Plan
+from emulator.schemes.base import Scheme
+from emulator.support.arrays import ints
+from emulator.support.text import printable
+
+MOST = {
+    "users": 6,
+    "files": 8,
+    "entries of a cache": 120,
+    "messages": 40,
+    "XORs of a message": 3,
+    "terms of a sum": 10,
+    "cached pieces of a file": 32,
+    "decoded pieces of a file": 32,
+}
+BITS_SHOWN = 8
+SYMBOLS_SHOWN = 4
+
+Data = dict[str, Any]
+T = TypeVar("T")
+
+
+class Row(NamedTuple):
+    label: str
+    file: int | None
+    symbols: str
+    note: str
+    role: str = ""
+    cached_as: tuple[str, ...] = ()
+
+
+class Recorder:
+    def __init__(self, network: Network) -> None:
+        self._network, self.layout = network, network.layout
+        self._field = beams.FIELD if self.layout.antennas > 1 else self.layout.field
+        self.left_out: dict[str, None] = {}
+        self._rows: dict[Row, int] = {}
+
+    def network(self) -> Data:
+        """What all the deliveries share. It comes after them, since it has their rows."""
+        layout, field = self.layout, self._field
+        shown = self._first(range(layout.files), "files")
+        users = [self._user(user, shown) for user in self._first(range(layout.users), "users")]
+        return {
+            "plus": "⊕" if field.size == 2 else "+",
+            "field": None if field.size == 2 else str(field),
+            "library": [printable(layout.file_sizes.name(file)) for file in shown],
+            "notation": notation.how_pieces_are_named(layout),
+            "users": users,
+            "rows": list(self._rows),
+            "labels": [notation.file_label(layout, file) for file in shown],
+            "leftOut": list(self.left_out),
+        }
+
+    def delivery(self, demand: Demand, scheme: Scheme) -> Data:
+        network, layout = self._network, self.layout
+        network.channel.round = 0
+        report = network.deliver(demand, scheme)
+        plan, reasons = network.channel.last_plan, {f.user: f.reason for f in report.failures}
+        assert plan is not None
+        return {
+            "title": printable(report.title),
+            "demand": [None if n is None else notation.file_label(layout, n) for n in demand],
+            "bits": report.bits,
+            "decoded": [report.decoded, report.asked],
+            "messages": list(self._messages(plan)),
+            "users": [
+                self._decoding(user, file) | {"failure": reasons.get(user.number)}
+                for user, file in self._first(zip(network.users, demand, strict=True), "users")
+            ],
+        }
+
+    def _user(self, user: int, files: list[int]) -> Data:
+        layout, caches = self.layout, []
+        for cache in layout.topology.caches_of[user] if layout.topology else [user]:
+            held = notation.cache_entries(layout, cache, files + [layout.files] * bool(layout.keys))
+            entries = (
+                [name, terms[0][1].file if len(terms) == 1 else None]
+                for terms in held
+                for name in names_in(layout, terms)
+            )
+            name = notation.cache_name(layout, cache)[0] if layout.topology else "its cache"
+            caches.append({"name": name, "entries": self._first(entries, "entries of a cache")})
+        return {"name": notation.named_users(layout, [user]), "caches": caches}
+
+    def _messages(self, plan: Plan) -> Iterator[Data]:
+        listed, payload = Messages(plan), self._network.encode(plan).payload
+        for message in self._first(range(plan.messages), "messages"):
+            xors = self._first(range(*plan.first_xor[message : message + 2]), "XORs of a message")
+            yield {
+                "name": plan.name_of(message),
+                "from": listed.sender(message),
+                "to": few_users(self.layout, listed.receivers(message)),
+                "sent": plan.message_span(message)[1],
+                "sums": [self._sent(plan, xor, payload) for xor in xors],
+            }
+
+    def _sent(self, plan: Plan, xor: int, payload: Source) -> Data:
+        """With antennas there is no one result, since each user hears a sum of its own."""
+        shown, rows = int(plan.xors.longest[xor]), []
+        for factor, piece in plan.xors.terms(self.layout, xor, MOST["terms of a sum"] + 1):
+            wanting = {k for k, n in enumerate(plan.demand) if n == piece.file} - piece.holders
+            note = f"wanted by {few_users(self.layout, wanting)}; "
+            note += f"held by {few_users(self.layout, piece.holders)}"
+            symbols = self._symbols(*self._in_library(piece), len(piece), shown)
+            rows.append(Row(sum_label(self.layout, [(factor, piece)]), piece.file, symbols, note))
+        symbols = self._symbols(payload, int(plan.offsets[xor]), shown, shown)
+        return self._sum(rows, None if plan.xors.are_slots else Row("sent", None, symbols, ""))
+
+    def _decoding(self, user: User, file: int | None) -> Data:
+        """A *part* of the file is its label, its bits, and the step that gives it or its state."""
+        layout = self.layout
+        if file is None or user.received is None:
+            return {"file": file, "parts": [], "steps": []}
+        recipe = user.attempt()
+        made = assemble(recipe.length, user.decoding_steps(recipe))
+        held = (piece for piece in layout.subfiles(file) if user.number in piece.holders)
+        found = self._first(recipe.derivations(), "decoded pieces of a file")
+        states: list[tuple[Piece, int | str]] = [
+            *((piece, "cached") for piece in self._first(held, "cached pieces of a file")),
+            *((own.piece, step) for step, own in enumerate(found)),
+            *((p, "missing") for p in self._first(recipe.missing, "decoded pieces of a file")),
+        ]
+        named = ((part, s) for piece, s in states for part in notation.named_parts(layout, piece))
+        in_order = sorted(named, key=lambda pair: pair[0].at)
+        parts = [[part.label + part.bits, part.length, state] for part, state in in_order]
+        if rest := recipe.length - sum(len(piece) for piece, _ in states):
+            parts.append(["…", rest, "left out"])
+        return {"file": file, "parts": parts, "steps": [self._step(user, d, made) for d in found]}
+
+    def _step(self, user: User, found: Derivation, made: Source) -> Data:
+        assert user.received is not None
+        layout, piece, rows = self.layout, found.piece, []
+        plan, shown = user.received.plan, len(piece)
+        for factor, message, start, length in found.messages:
+            label = notation.scaled_sum(layout, [(factor, f"message {plan.name_of(message)}")], 1)
+            symbols = self._symbols(user.received.payload, start, length, shown)
+            rows.append(Row(label, None, symbols, Messages(plan).content(message), "received"))
+        for factor, terms, start, length in found.entries[: MOST["terms of a sum"] + 1]:
+            label = notation.scaled_sum(layout, [(factor, f"({sum_label(layout, terms)})")], 1)
+            symbols = self._symbols(user.cache.content, start, length, shown)
+            rows.append(self._cancelled(label, terms, symbols))
+        for factor, own in found.held[: MOST["terms of a sum"] + 1]:
+            symbols = self._symbols(user.cache.content, user.cache.locate(own), len(own), shown)
+            rows.append(self._cancelled(sum_label(layout, [(factor, own)]), [(1, own)], symbols))
+        place = int(layout.offsets[piece.row]) + piece.start
+        is_right = _read(made, place, shown) == _read(*self._in_library(piece), shown)
+        symbols, role = self._symbols(made, place, shown, shown), "wanted" if is_right else "wrong"
+        return self._sum(rows, Row(piece_label(layout, piece), piece.file, symbols, "", role))
+
+    def _cancelled(self, label: str, terms: Sequence[Term], symbols: str) -> Row:
+        file, names = terms[0][1].file if len(terms) == 1 else None, names_in(self.layout, terms)
+        return Row(label, file, symbols, "from its cache", "cancelled", tuple(names))
+
+    def _sum(self, terms: list[Row], result: Row | None) -> Data:
+        shown = self._first(terms, "terms of a sum")
+        if len(shown) < len(terms):
+            shown.append(Row("…", None, "", "more terms"))
+        numbers = [self._rows.setdefault(row, len(self._rows)) for row in shown]
+        return {
+            "terms": numbers,
+            "result": result and self._rows.setdefault(result, len(self._rows)),
+        }
+
+    def _in_library(self, piece: Piece) -> tuple[Source, int]:
+        source, file_start, offset, _ = self._network.server.holdings
+        return source, int(file_start[piece.file] + offset[piece.row] + piece.start)
+
+    def _symbols(self, source: Source, start: int, length: int, padded_to: int) -> str:
+        width = self._field.width
+        count = min(BITS_SHOWN if width == 1 else SYMBOLS_SHOWN, -(-padded_to // width))
+        value = int.from_bytes(_read(source, start, min(length, count * width)), "little")
+        symbols = (str(value >> width * n & 2**width - 1) for n in range(count))
+        return ("" if width == 1 else " ").join(symbols)
+
+    def _first(self, items: Iterable[T], kind: str) -> list[T]:
+        found = list(islice(items, MOST[kind] + 1))
+        if len(found) > MOST[kind]:
+            self.left_out[f"all but the first {MOST[kind]} {kind}"] = None
+        return found[: MOST[kind]]
+
+
+def _read(source: Source, start: int, length: int) -> bytes:
+    return assemble(length, [(source, ints([[0, start, length]]))]).to_bitarray().tobytes()
