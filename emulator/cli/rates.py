@@ -4,10 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from emulator.cli import headings, options, output
-from emulator.support.quantities import plain
+from emulator.support.quantities import plain, portable
 
 _LONGEST_FRACTION = 10**15
-_LARGEST_NUMBER = 10**308  # That every reader of JSON takes.
 
 
 @options.command("scheme", "Network", "Demand")
@@ -36,7 +35,7 @@ def rates(json: bool, **typed: Any) -> None:
         bits = setup.given[FILE_SIZE] if setup.files.ideal else plain(setup.files.mean)
         output.emit(
             setup.to_json()
-            | {"file_bits": bits, "subfiles": subfiles if subfiles < _LARGEST_NUMBER else None}
+            | {"file_bits": bits, "subfiles": portable(subfiles)}
             | catalog.columns(setup.placement)
             | {"demand": None if forms.popularity else setup.names(setup.demand)}
             | output.exact_fields("cutset", forms.cutset)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from emulator.search.hunt import Hunt
 
 
-@options.command("users", "files", "cache_files", "cache_fraction", "code", "seed")
+@options.command("users", "files", "cache_files", "cache_fraction", "t", "code", "seed")
 @click.option("--rate", metavar="R", help="Stop at this worst rate. Default: go as low as it can.")
 @click.option("--subfiles", metavar="COUNT", help="The packets in a file. Default: few first.")
 @click.option("--field", metavar="SIZE", help="Default: 2, 3, 4 and 5, the small ones first.")

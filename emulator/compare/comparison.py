@@ -50,7 +50,7 @@ MOST_REQUESTS = 20_000_000  # Of a model.
 BUDGET = 9e6  # Of `round_cost`, for all the strategies of all the cases.
 MOST_CASES = 200
 
-_RANGED = {options.CACHE_FRACTION.name, options.CACHE_FILES.name, options.WINDOW.name}
+_RANGED = {o.name for o in (options.CACHE_FRACTION, options.CACHE_FILES, options.T, options.WINDOW)}
 
 
 class Comparison:
@@ -116,7 +116,7 @@ class Comparison:
         model, load = self.grid.model(given), self.grid.workload
         self.notes |= dict.fromkeys(load.notes(model, given.having({options.ROUNDS.name: None})))
         sizes = model.sizes if isinstance(model, Trace) else None
-        q = required_size(cache_fraction(given, model.files, sizes))
+        q = required_size(cache_fraction(given, model.files, model.users, sizes))
         if (popularity := load.popularity(model, given)) is None:
             raise InputError("compare learns from the first part of the log; raise --train above 0")
         read_integer(given.get(COPIES, 1), COPIES.flag, 1, model.users)

@@ -7,7 +7,7 @@ from emulator.compare.verdict import Case
 from emulator.figures.canvas import Axes, Canvas, literal, styled
 from emulator.figures.curves import along
 from emulator.figures.styles import PlotStyle
-from emulator.runs.options import CACHE_FILES, CACHE_FRACTION, COLUMNS, WINDOW
+from emulator.runs.options import COLUMNS, OPTIONS, WINDOW
 from emulator.support.errors import InputError
 from emulator.support.quantities import InBits
 
@@ -45,7 +45,7 @@ def figure_of(cases: Sequence[Case], varied: str, title: str) -> Canvas:
 
 def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
     """Longer windows make fuller rounds, so against them it shows the traffic for a request."""
-    option = {o.name: o for o in (CACHE_FRACTION, CACHE_FILES, WINDOW)}[varied]
+    option = OPTIONS[varied]
     places = [float(case.given[option] or 0) for case in cases]
     label, in_bits = COLUMNS[varied].label, isinstance(cases[-1].given[option], InBits)
     if in_bits:

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from emulator.runs.options import COLUMNS, OPTIONS
 from emulator.support.errors import InputError, TooLargeError, unknown
 from emulator.support.quantities import fraction, several
-from emulator.sweeps.rows import PARAMETERS, Row, distinct, is_number, shown, varying
+from emulator.sweeps.rows import PARAMETERS, Row, distinct, is_number, shown, sized_by, varying
 
 MOST_PANELS = 16
 
-_OTHER_AXES = {"mean_distinct": "Distinct files requested, L"}
-_BY_SYMBOL = {c.symbol: name for name, c in PARAMETERS.items() if len(c.symbol) == 1}
+_OTHER_AXES = {"mean_distinct": "Distinct files requested, L", "subfiles": "Subfiles in a file"}
 _IN_TITLES = sorted(
     (name for name, column in PARAMETERS.items() if column.titled),
     key=lambda name: (not COLUMNS[name].text, list(COLUMNS).index(name)),
@@ -29,10 +28,17 @@ class Panels:
     """Whether a panel has several placements."""
 
 
+def _column(name: str, rows: Sequence[Row]) -> str:
+    """A letter stands for its column. Where two have it, the one that these rows use counts."""
+    named = [own for own, column in PARAMETERS.items() if column.symbol == name and len(name) == 1]
+    used = (own for own in named if any(row.get(own) is not None for row in rows))
+    return next(used, named[0] if named else name)
+
+
 def matching(rows: Sequence[Row], where: Mapping[str, object]) -> list[Row]:
     """The rows whose columns have these values. A list, or text with commas, gives several."""
     for name, value in where.items():
-        name = _BY_SYMBOL.get(name, name)
+        name = _column(name, rows)
         if name not in rows[0]:
             raise unknown("column", name, rows[0])
         present = dict.fromkeys(shown(row[name]) for row in rows)
@@ -57,15 +63,14 @@ def _as_shown(value: object, name: str, numeric: bool) -> str:
 
 def arrange(rows: Sequence[Row], x: str | None, shared: bool | None = None) -> Panels:
     """By default, placements share a panel where each has one scheme."""
-    x = x and _BY_SYMBOL.get(x, x)
+    x = x and _column(x, rows)
     if x is not None and x not in rows[0]:
         raise unknown("column", x, [*PARAMETERS, *_OTHER_AXES])
     names = varying(rows, x)
     if x is None:
         numeric = [name for name in names if all(is_number(row.get(name)) for row in rows)]
         candidates = [name for name in numeric or names if name != "seed"] or names
-        usual = "cache_files" if rows[0].get("sized_by") == "M" else "cache_fraction"
-        x = max(candidates, key=lambda name: distinct(rows, [name]), default=usual)
+        x = max(candidates, key=lambda name: distinct(rows, [name]), default=sized_by(rows))
     if any(row.get(x) is None for row in rows):
         raise InputError(f"some rows have no {x}; choose another --x")
     if shared is None:

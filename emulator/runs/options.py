@@ -90,6 +90,17 @@ CACHE_FILES = Option(
 )
 
 
+T = Option(
+    "t",
+    "T",
+    "The papers' t, in place of -q: q = t/K, or t over the number of caches.",
+    fraction,
+    "-t",
+    Axis(92),
+    Column("Cache size, t = KM/N", "t", 91, titled=True),
+)
+
+
 def _demand_text(files: Any, flag: str) -> str:
     """Python's file numbers count from 0, and the command line's from 1."""
     if isinstance(files, str):
@@ -259,7 +270,7 @@ TRAIN = Option(
 PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Options": (SCHEMES,),
     "Network": (
-        *(USERS, FILES, FILE_SIZE, LIBRARY, CACHE_FRACTION, CACHE_FILES),
+        *(USERS, FILES, FILE_SIZE, LIBRARY, CACHE_FRACTION, CACHE_FILES, T),
         *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, WEIGHT_COLUMN, ACCESS, LINKS, ANTENNAS, SEED),
     ),
     "Demand": (DEMAND, PATTERN),
@@ -276,7 +287,7 @@ COLUMNS: dict[str, Column] = {
 }
 
 _EXCLUSIVE: tuple[tuple[Option[Any], ...], ...] = (
-    (CACHE_FRACTION, CACHE_FILES, CACHE_SIZES),
+    (CACHE_FRACTION, CACHE_FILES, T, CACHE_SIZES),
     (DEMAND, PATTERN),
     (LIBRARY, FILE_SIZE),
     (LIBRARY, SIZE_COLUMN),

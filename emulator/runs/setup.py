@@ -39,6 +39,7 @@ from emulator.runs.options import (
     LIBRARY,
     PATTERN,
     USERS,
+    T,
 )
 from emulator.schemes.base import Scheme, left_out
 from emulator.schemes.catalog import ALL, BUILT_IN, SCHEMES, select
@@ -109,7 +110,15 @@ def library_bits(given: Given, files: int, sizes: Floats | None) -> int | None:
     return None if (length := given[FILE_SIZE]) is None else files * length
 
 
-def cache_fraction(given: Given, files: int, sizes: Floats | None = None) -> Fraction | None:
+def cache_fraction(
+    given: Given, files: int, caches: int, sizes: Floats | None = None
+) -> Fraction | None:
+    if (t := given[T]) is not None:
+        if not 0 <= t <= caches:
+            raise InputError(
+                f"-t is {plain(t)}, but a bit can be in from 0 to all {caches} caches; change -t"
+            )
+        return t / caches
     if (memory := given[CACHE_FILES]) is None:
         return given[CACHE_FRACTION]
     if not isinstance(memory, InBits):
@@ -168,8 +177,8 @@ class Setup:
                 f"the demand asks for file {highest}, but the library has {files:,}; "
                 "raise -N, or ask for other files"
             )
-        q, author = cache_fraction(given, files, sizes), catalog.kind_of(given)
         caches = catalog.caches_in(given) or (access.caches if access else users)
+        q, author = cache_fraction(given, files, caches, sizes), catalog.kind_of(given)
         placement = catalog.from_options(caches, files, q, given)
         setting = setting_for(
             placement, FileSizes(files, None, names), access, given[LINKS], given[ANTENNAS]

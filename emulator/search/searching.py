@@ -26,6 +26,7 @@ def search(
     rate: Number | None = None,
     *,
     cache_fraction: Number | None = None,
+    t: Number | None = None,
     subfiles: int | None = None,
     field: int | None = None,
     code: Code | str | os.PathLike[str] | None = None,
@@ -47,7 +48,8 @@ def search(
     Fraction(1, 1)
     """
     typed = {"users": users, "files": files, "cache_files": cache_files, "code": code}
-    hunt = hunt_for(typed | {"cache_fraction": cache_fraction, "seed": seed}, rate, subfiles, field)
+    typed |= {"cache_fraction": cache_fraction, "t": t, "seed": seed}
+    hunt = hunt_for(typed, rate, subfiles, field)
     hunt.run(float(duration(seconds, "--seconds")), workers, scheduler, Progress())
     return hunt.code
 
@@ -66,7 +68,7 @@ def hunt_for(typed: Mapping[str, object], rate: Any, subfiles: Any, field: Any) 
     return FromNothing(
         users,
         files,
-        files * required_size(cache_fraction(given, files)),
+        files * required_size(cache_fraction(given, files, users)),
         rate,
         None if subfiles is None else read_integer(subfiles, "--subfiles", 1),
         None if field is None else field_of(field),

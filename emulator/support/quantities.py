@@ -141,6 +141,11 @@ def plain(number: Fraction) -> int | float:
     return int(number) if number.denominator == 1 else float(number)
 
 
+def portable(count: int) -> int | None:
+    """None for a count that not every reader of JSON or CSV would take."""
+    return count if count < 10**308 else None
+
+
 def several(values: object) -> list[Any]:
     """The items of a list, or of text with commas between. Anything else is one item."""
     if isinstance(values, str):

@@ -12,7 +12,7 @@ from emulator.plans.demand import requesters
 from emulator.runs import differences
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import Ints
-from emulator.support.quantities import plain
+from emulator.support.quantities import plain, portable
 from emulator.sweeps.running import Point
 from emulator.sweeps.totals import Totals
 
@@ -55,6 +55,7 @@ class Averages:
             "mean_requests": float(self._mean(sums.requests)),
             "converse": self._converse,
             "failures": own.failures,
+            "subfiles": portable(sums.subfiles),
         }
         if sums.fill is None:
             return columns

@@ -135,10 +135,12 @@ class Grid:
         if not load.kind:
             columns["pattern"] = spaced(given[PATTERN] or pattern(setup.demand))
             columns["demand"] = given[DEMAND]
+        if (t := given[options.T]) is not None:
+            columns["t"] = plain(t)
         columns["point"] = identity = point_of(
             setup, model, columns, self._library, self._theory_only
         )
-        columns["sized_by"] = "M" if options.CACHE_FILES in given else "q"
+        columns["sized_by"] = "M" if options.CACHE_FILES in given else "q" if t is None else "t"
         job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
         if setup.placement.traits.changing:
             job = replace(job, history=History.of(model, rounds))

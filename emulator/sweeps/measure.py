@@ -82,6 +82,9 @@ class PointRunner:
 
     def _measure(self, first: int, rounds: int, demands: Ints) -> Totals:
         sums = Totals()
+        sums.subfiles = self.job.setup.subfiles(
+            None if self.job.theory_only else self.network.layout
+        )
         batches = batches_of(first, len(demands), rounds)
         distinct = distinct_files(demands)
         sums.rounds += np.bincount(batches, minlength=BATCHES)

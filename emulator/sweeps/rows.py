@@ -20,9 +20,10 @@ _FIRST = """users files cache_fraction placement scheme rounds mean_rate ci_low 
     correlation zipf graph burn_in r_hat trace loss mtu repair seed point format_version"""
 _SECOND = """mean_requests converse cache_fill cache_sizes access popularity window spread train
     sized_by choice cause"""
+_LATER = "check max_subfiles copies policy antennas subfiles"
 FIRST_COLUMNS = tuple(_FIRST.split())
 _CHECKED = (*FIRST_COLUMNS, *_SECOND.split())  # Stored checks depend on it, so it never changes.
-COLUMNS = tuple(dict.fromkeys([*_CHECKED, "check", *options.COLUMNS]))
+COLUMNS = tuple(dict.fromkeys([*_CHECKED, *_LATER.split(), *options.COLUMNS]))
 TEXT_COLUMNS = {"scheme", "point", "sized_by", "choice", "cause", "check"} | {
     name for name, column in options.COLUMNS.items() if column.text
 }
@@ -100,15 +101,22 @@ def worst_cause(rows: Sequence[Row]) -> Row | None:
     return max((row for row in rows if is_number(row.get("mean_rate"))), key=excess, default=None)
 
 
+def sized_by(rows: Sequence[Row]) -> str:
+    """The column of the option that gave the cache size in all these rows, or else that of q."""
+    for symbol, column in (("M", "cache_files"), ("t", "t")):
+        if all(row.get("sized_by") == symbol for row in rows):
+            return column
+    return "cache_fraction"
+
+
 def varying(rows: Sequence[Row], x: str | None = None) -> list[str]:
     """The fewest parameters that tell all the points apart, starting with `x`."""
     chosen = [x] if x else []
     given, many_users = len(chosen), distinct(rows, ["users"]) > 1
     # With as many distinct files as there can be, the pattern only follows the number of users.
     names = sorted(PARAMETERS, key=lambda name: name == "pattern" and many_users)
-    if all(row.get("sized_by") == "M" for row in rows):
-        swap = {"cache_fraction": "cache_files", "cache_files": "cache_fraction"}
-        names = [swap.get(name, name) for name in names]
+    swap = {"cache_fraction": sized_by(rows), sized_by(rows): "cache_fraction"}
+    names = [swap.get(name, name) for name in names]
     for name in names:
         if distinct(rows, [*chosen, name]) > distinct(rows, chosen):
             chosen = [*chosen, name]

@@ -84,6 +84,7 @@ class Totals:
     fill: Fraction | None = None
     filling_bits: int = 0
     """What must be broadcast to fill the caches."""
+    subfiles: int = 0
     remarks: dict[str, None] = field(default_factory=dict)
     schemes: dict[str, SchemeTotals] = field(default_factory=lambda: defaultdict(SchemeTotals))
 
@@ -98,6 +99,7 @@ class Totals:
         self.cutset = added(self.cutset, other.cutset)
         self.fill = self.fill if other.fill is None else other.fill
         self.filling_bits = max(self.filling_bits, other.filling_bits)
+        self.subfiles = max(self.subfiles, other.subfiles)
         self.remarks |= other.remarks
         for name, own in other.schemes.items():
             self.schemes[name].merge(own)

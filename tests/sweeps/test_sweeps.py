@@ -202,3 +202,30 @@ def test_what_popular_chose_is_a_column_and_no_warning():
 def test_a_schemes_notes_are_given_however_the_rounds_are_delivered(ccemu, rounds):
     said = ccemu(f"sweep --pattern 5,2,2 -q 0.1 --scheme greedy --rounds {rounds}").out
     assert "Greedy sent the plan of balanced" in said
+
+
+def test_t_is_an_axis_and_the_rows_have_their_subfiles():
+    rows = em.sweep(users=[4, 6], t="1:2", scheme="coded")
+    assert [(row["t"], row["cache_fraction"], row["subfiles"]) for row in rows] == [
+        (1, 1 / 4, 4),
+        (2, 2 / 4, 6),
+        (1, 1 / 6, 6),
+        (2, 2 / 6, 15),
+    ]
+    by_t = em.plot(em.sweep(users=4, t="0:4", scheme="coded"))
+    assert "t = KM/N" in by_t.get_supxlabel() + by_t.axes[0].get_xlabel()
+
+
+def test_t_counts_caches_and_goes_with_every_command(ccemu, refusal):
+    assert ccemu("run --access shared:3,2,1 -t 1 --json").json["cache_fraction"] == "1/3"
+    assert ccemu("rates -K 10 -t 1.5 --json").json["cache_fraction"] == "3/20"
+    assert ccemu("search -N 2 -K 2 -t 1/2 --rate 2 --json").json["cache_files"] == 0.5
+    cases = ccemu("compare -K 4 -N 8 --zipf 0 -t 1,2 --rounds 20 --json --out c.svg").json["cases"]
+    assert [case["cache_files"] for case in cases] == [2, 4]
+    assert "all 4 caches" in refusal("run -K 4 -t 5")
+    assert "give only one" in refusal("run -K 4 -t 1 -q 1/4")
+
+
+def test_subfiles_of_closed_forms_are_left_out_where_no_number_holds_them():
+    rows = em.sweep(users=[10, 2000], cache_fraction="1/2", scheme="coded", theory_only=True)
+    assert [row["subfiles"] for row in rows] == [252, None]
