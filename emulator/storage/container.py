@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from emulator.storage.disk import BLOCK_BYTES, Advance, DiskBits
+from emulator.storage.disk import Advance, DiskBits
 from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
 VERSION = 3  # The newest. A file says the first that can hold it.
 DIGEST_BYTES = 32
-_PREAMBLE = struct.Struct("<8sIQQ")  # Magic, version, header bytes, body bytes.
+PREAMBLE = struct.Struct("<8sIQQ")  # Magic, version, header bytes, body bytes.
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def write(
     advance: Advance,
 ) -> int:
     """Writes an envelope whose body has `bits` bits, and gives its size in bytes."""
-    front = _PREAMBLE.pack(kind.magic, version, len(header), -(-bits // 8)) + header
+    front = PREAMBLE.pack(kind.magic, version, len(header), -(-bits // 8)) + header
     written = file.write(front + hashlib.sha256(front).digest())
     digest = hashlib.sha256()
     for part in body:
@@ -54,56 +54,57 @@ def write(
     return written + file.write(digest.digest())
 
 
-def spool(source: BinaryIO, copy: BinaryIO, kind: Kind, name: str) -> None:
-    """Copies an envelope from a pipe. It takes at most one byte more than the preamble claims."""
-    preamble = source.read(_PREAMBLE.size)
-    left = sum(_sizes(preamble, kind, name)) + 2 * DIGEST_BYTES + 1
-    copy.write(preamble)
-    while left and (block := source.read(min(left, BLOCK_BYTES))):
-        left -= copy.write(block)
-    copy.flush()
-
-
 class Envelope:
     """An open envelope, whose size and header have been checked."""
 
-    def __init__(self, file: BinaryIO, kind: Kind, name: str) -> None:
+    def __init__(self, file: BinaryIO, kind: Kind, name: str, size: int | None = None) -> None:
+        """`size` is by default that of the file as it is now."""
         self._kind, self._name = kind, name
-        size = file.seek(0, os.SEEK_END)
+        size = file.seek(0, os.SEEK_END) if size is None else size
         file.seek(0)
-        preamble = file.read(_PREAMBLE.size)
-        header_bytes, self.body_bytes = _sizes(preamble, kind, name)
-        self.version: int = _PREAMBLE.unpack(preamble)[1]
-        claimed = _PREAMBLE.size + header_bytes + self.body_bytes + 2 * DIGEST_BYTES
-        if size != claimed:
-            state = (
-                "truncated or damaged" if size < claimed else "damaged or has bytes after its end"
-            )
-            raise InputError(
-                f"{kind.noun} {name} is {state}: it has {size:,} bytes and claims {claimed:,}; "
-                f"{kind.cure}"
-            )
+        preamble = file.read(PREAMBLE.size)
+        header_bytes, self.body_bytes = claimed_sizes(preamble, kind, name)
+        self.version: int = PREAMBLE.unpack(preamble)[1]
+        self._body = DiskBits(file, PREAMBLE.size + header_bytes + DIGEST_BYTES)
+        self._check_size(size)
         require_memory(4 * header_bytes, f"the header of {name}", "use a larger machine")
         self.header = file.read(header_bytes)
         if hashlib.sha256(preamble + self.header).digest() != file.read(DIGEST_BYTES):
             raise self.damaged("its header does not match its digest")
-        self._body = DiskBits(file, file.tell())
-        file.seek(-DIGEST_BYTES, os.SEEK_END)
-        self._body_digest = file.read(DIGEST_BYTES)
 
     def body(self, bits: int, advance: Advance) -> DiskBits:
         """The body, once it is known to have this length and to match its digest."""
+        self._check_length(bits)
+        self._check_digest(self._body.digest(self.body_bytes, advance))
+        return self._body
+
+    def finish(self) -> None:
+        """Makes the checks that `body` had to put off. For a whole file there are none."""
+
+    def _check_size(self, size: int) -> None:
+        if size != (claimed := self._body.offset + self.body_bytes + DIGEST_BYTES):
+            state = (
+                "truncated or damaged" if size < claimed else "damaged or has bytes after its end"
+            )
+            raise InputError(
+                f"{self._kind.noun} {self._name} is {state}: it has {size:,} bytes and claims "
+                f"{claimed:,}; {self._kind.cure}"
+            )
+
+    def _check_length(self, bits: int) -> None:
         if self.body_bytes != -(-bits // 8):
             raise self.damaged("its body does not have the length that its header implies")
-        if self._body.digest(self.body_bytes, advance) != self._body_digest:
+
+    def _check_digest(self, digest: bytes) -> None:
+        self._body.file.seek(-DIGEST_BYTES, os.SEEK_END)
+        if digest != self._body.file.read(DIGEST_BYTES):
             raise self.damaged("its content does not match its digest")
-        return self._body
 
     def damaged(self, cause: str) -> InputError:
         return InputError(f"{self._kind.noun} {self._name} is damaged: {cause}; {self._kind.cure}")
 
 
-def _sizes(preamble: bytes, kind: Kind, name: str) -> tuple[int, int]:
+def claimed_sizes(preamble: bytes, kind: Kind, name: str) -> tuple[int, int]:
     """The bytes of header and of body that a preamble claims."""
     other = CACHE if kind is BROADCAST else BROADCAST
     if preamble.startswith(other.magic):
@@ -116,9 +117,9 @@ def _sizes(preamble: bytes, kind: Kind, name: str) -> tuple[int, int]:
             f"{name} is not a {kind.noun}, or is damaged at its start; check the name, "
             "and copy it as binary"
         )
-    if len(preamble) < _PREAMBLE.size:
+    if len(preamble) < PREAMBLE.size:
         raise InputError(f"{kind.noun} {name} is truncated at {len(preamble)} bytes; {kind.cure}")
-    _, version, header_bytes, body_bytes = _PREAMBLE.unpack(preamble)
+    _, version, header_bytes, body_bytes = PREAMBLE.unpack(preamble)
     if version > VERSION:
         raise newer_version(name, version)
     return header_bytes, body_bytes

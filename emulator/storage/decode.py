@@ -12,6 +12,7 @@ from typing import BinaryIO
 from emulator.bits.windows import streamed
 from emulator.network.user import DecodingError, User
 from emulator.storage import container
+from emulator.storage.arrival import Arriving
 from emulator.storage.cache_file import CacheFile
 from emulator.storage.disk import DiskBits, digest_of
 from emulator.storage.manifest import StoredFile
@@ -39,10 +40,11 @@ def decode(
             return open_files.enter_context(TemporaryFile(dir=nearest_folder(out / "file")))
 
         stored = CacheFile.read(open_files.enter_context(cache_path.open("rb")), str(cache_path))
-        if not _is_a_file(source):
-            pipe, source = source, scratch()
-            container.spool(pipe, source, container.BROADCAST, name)
-        stream = Stream.read(source, name, stored.placement_id)
+        if _is_a_file(source):
+            heard = container.Envelope(source, container.BROADCAST, name)
+        else:
+            heard = open_files.enter_context(Arriving(source, scratch(), name))
+        stream = Stream.read(heard, name, stored.placement_id)
         if stream.is_idle(stored.user, stored.manifest.placement.users):
             for envelope in (stored.envelope, stream.envelope):
                 envelope.body(8 * envelope.body_bytes, progress.advance)  # Checks its digest.
@@ -69,6 +71,7 @@ def decode(
                 file.write(part)
                 digest.update(part)
                 progress.advance(len(part))
+            heard.finish()
             if digest.hexdigest() != wanted.sha256:
                 raise DecodingError(f"the decoded bits do not match the digest of {wanted.name}")
     return Received(stored.user, wanted, path)

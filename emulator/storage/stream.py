@@ -30,8 +30,7 @@ class Stream:
     envelope: container.Envelope
 
     @classmethod
-    def read(cls, file: BinaryIO, name: str, placement_id: bytes) -> "Stream":
-        envelope = container.Envelope(file, container.BROADCAST, name)
+    def read(cls, envelope: container.Envelope, name: str, placement_id: bytes) -> "Stream":
         if not envelope.header.startswith(placement_id):
             raise InputError(
                 f"broadcast {name} is from another placement than this cache; "

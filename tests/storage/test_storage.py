@@ -1,9 +1,11 @@
 """`place`, `serve` and `decode`."""
 
+import io
 import os
 import resource
 import shutil
 import subprocess
+import threading
 from pathlib import Path
 
 import pytest
@@ -11,6 +13,7 @@ from helpers import ARRAY, CCEMU, PAIRS, SCHEMES
 
 from emulator.bits import windows
 from emulator.storage import disk
+from emulator.storage.arrival import Arriving
 
 NETWORKS = [
     "-K 4 -q 0.3",
@@ -94,8 +97,7 @@ def flip(data, at):
     return data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
 
 
-@pytest.mark.parametrize("path", ["net/user-1.cache", "round.bcast"])
-@pytest.mark.parametrize(
+DAMAGES = pytest.mark.parametrize(
     ("change", "cause"),
     [
         (lambda data: data[:-1], "truncated"),
@@ -109,6 +111,39 @@ def flip(data, at):
         (lambda data: data[:12] + b"\xff" * 8 + data[20:], "claims"),
     ],
 )
+
+
+@DAMAGES
+def test_a_damaged_pipe_is_refused(served, refusal, monkeypatch, change, cause):
+    piped = io.BytesIO(change(Path("round.bcast").read_bytes()))
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(piped))
+    assert cause in refusal("decode net/user-1.cache - --out received")
+    assert not tree("received")
+
+
+@pytest.mark.parametrize("is_damaged", [False, True])
+def test_a_file_is_made_before_the_last_byte_and_named_after_it(
+    served, ccemu, files, monkeypatch, is_damaged
+):
+    data, is_made, seen = Path("round.bcast").read_bytes(), threading.Event(), []
+    finish = Arriving.finish
+
+    class HeldBack(io.BytesIO):
+        def read(self, count):
+            if self.tell() == len(data) - 32:
+                seen.append((is_made.wait(30), Path("received/café.pdf").exists()))
+            return super().read(count)
+
+    monkeypatch.setattr(Arriving, "finish", lambda self: is_made.set() or finish(self))
+    piped = HeldBack(flip(data, len(data) - 1) if is_damaged else data)
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(piped))
+    ccemu("decode net/user-1.cache - --out received", status=2 if is_damaged else 0)
+    assert seen == [(True, False)]
+    assert tree("received") == ({} if is_damaged else {"café.pdf": files["café.pdf"]})
+
+
+@DAMAGES
+@pytest.mark.parametrize("path", ["net/user-1.cache", "round.bcast"])
 def test_a_damaged_file_is_refused(served, refusal, path, change, cause):
     Path(path).write_bytes(change(Path(path).read_bytes()))
     line = refusal("decode net/user-1.cache round.bcast --out received")
