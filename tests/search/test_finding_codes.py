@@ -4,6 +4,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from helpers import rank
 
 import emulator as em
 from emulator.search import hunt
@@ -22,6 +23,17 @@ def test_it_finds_published_points_with_sparse_entries(files, users, memory, rat
     assert (found.cache_files, found.worst_rate) == (Fraction(memory), Fraction(rate))
     assert len(code.listing.deliveries) == files**users
     assert max(len(entry) for cache in code.listing.caches for entry in cache) <= terms
+
+
+def test_the_stored_find_is_below_the_listed_points():
+    code = em.Code.from_file(TIAN_CHEN.parents[1] / "found/four_files_three_users.txt")
+    found, listing = em.verify(code), code.listing
+    assert (found.cache_files, found.worst_rate) == (Fraction(5, 6), Fraction(5, 3))
+    assert (len(listing.deliveries), em.theory.best_known(3, 4, "5/24")) == (64, Fraction(7, 4))
+    for demand, messages in listing.deliveries.items():  # By ranks that the package has no part in.
+        for cache, file in zip(listing.caches, demand, strict=True):
+            has = [sum(1 << 6 * n + p for n, p in own) for own in (*cache, *messages)]
+            assert rank(has) == rank(has + [1 << 6 * file + p for p in range(6)])
 
 
 def test_a_message_has_no_term_that_nobody_needs():
