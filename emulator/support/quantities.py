@@ -59,7 +59,7 @@ def read_integer(
     value: Number | SupportsIndex, what: str, least: int = 0, most: int = 2**63 - 1
 ) -> int:
     """A whole number from `least` to `most`."""
-    if isinstance(value, SupportsIndex):
+    if isinstance(value, int | SupportsIndex):  # Asking a protocol is slow, so `int` comes first.
         number = operator.index(value)
     elif re.fullmatch(_DECIMAL, str(value).strip()) and Fraction(str(value)).denominator == 1:
         number = int(Fraction(str(value)))
