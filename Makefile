@@ -7,13 +7,13 @@ demo: .venv/runtime
 	$(BIN)/ccemu run --library docs/figures --pattern 5,2,2 -q 0.1 --out out/received --force
 
 test: .venv/dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 test-floors:
 	$(PYTHON) -m venv --clear .venv/floors
 	grep -oE '"[a-z]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv/floors/pins.txt
 	.venv/floors/bin/pip install --quiet --constraint .venv/floors/pins.txt --editable ".[dev]"
-	.venv/floors/bin/pytest -q -n 2
+	.venv/floors/bin/pytest -q -n 2 --dist worksteal
 
 test-browser: .venv/dev
 	$(BIN)/pip install --quiet --editable ".[browser]"

@@ -1,8 +1,12 @@
 """What finite files cost under decentralized placement, and how much of it can be won back."""
 
+import sys
 import warnings
 
 import emulator as em
+
+SMALL = "--small" in sys.argv
+PACKETS = [30, 100_000] if SMALL else [30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000]
 
 warnings.filterwarnings("ignore", "Rates are off their closed forms")  # That is the subject here.
 
@@ -11,7 +15,7 @@ rows = em.sweep(
     cache_fraction=0.3,
     placement="decentralized",
     packet_size=1,
-    file_size=[30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000],
+    file_size=PACKETS,
     scheme="coded,adaptive,greedy",
 )
 for row in rows:

@@ -4,6 +4,7 @@ An XOR must reach t + 1 users and a unicast packet only one, so retransmission w
 A fountain code keeps it. That needs the `fountain` extra, and is left out without it.
 """
 
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 
 import emulator as em
 
-LOSSES = [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]
+LOSSES = [0, 0.2] if "--small" in sys.argv else [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]
 STYLES = {"retransmit": "s-"} | ({"fountain": "o--"} if find_spec("raptorq") else {})
 
 library, placement = em.Library.random(files=8, bits="700kB"), em.Centralized(8, "3/8")

@@ -3,6 +3,8 @@
 The lines are closed forms. Markers are measured where the subfiles are few enough.
 """
 
+import sys
+
 import emulator as em
 
 # A placement, its scheme, the cache sizes to measure, and the files to measure them on.
@@ -11,6 +13,8 @@ CURVES = [
     ("centralized", "coded", [0, 1, 2, 3, 4, 26, 27, 28, 29, 30], {}),
     ("decentralized", "coded", [0.25], {"file_size": 2**18, "packet_size": 1}),
 ]
+if "--small" in sys.argv:
+    del CURVES[-1]
 
 rows = []
 for placement, scheme, measured, files in CURVES:

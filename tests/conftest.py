@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import random
@@ -18,6 +19,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spares the collector its rounds over the libraries that the tests have loaded."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @dataclass

@@ -21,7 +21,14 @@ def blocks(page, language):
 
 def commands(page):
     lines = "".join(blocks(page, "sh")).splitlines()
-    return [line for line in lines if line.startswith("ccemu") and "|" not in line]
+    own = [line for line in lines if line.startswith("ccemu") and "|" not in line]
+    return [shlex.split(line, comments=True)[1:] for line in own]
+
+
+def commands_to_run(page):
+    """A comparison that the README repeats from the manual is slow, and is run there alone."""
+    repeated = commands(ROOT / "docs/does-it-pay.md") if page.name == "README.md" else []
+    return [command for command in commands(page) if command not in repeated]
 
 
 @pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
@@ -38,9 +45,7 @@ def test_commands(ccemu, page):
     Path("ratings.csv").write_text("userId,movieId,rating,timestamp\n" + "".join(ratings))
     Path("array.txt").write_text(ARRAY)
     runpy.run_path("scenarios/web_log.py")
-    printed = "".join(
-        ccemu("", *shlex.split(line, comments=True)[1:]).out for line in commands(page)
-    )
+    printed = "".join(ccemu("", *command).out for command in commands_to_run(page))
     for shown in blocks(page, "text"):
         assert shown.removesuffix("\n") in printed + ARRAY
 
