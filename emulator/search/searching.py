@@ -7,7 +7,7 @@ from typing import Any
 from emulator.bits.field import field_of
 from emulator.placement.code import CODE, Code
 from emulator.placement.companions import required_size
-from emulator.runs.options import FILES, USERS, read
+from emulator.runs.options import CACHE_FILES, FILES, USERS, read
 from emulator.runs.setup import cache_fraction
 from emulator.schemes.catalog import SCHEMES
 from emulator.search.filling_in import FillingIn
@@ -16,7 +16,7 @@ from emulator.search.hunt import Hunt
 from emulator.support.errors import InputError
 from emulator.support.options import SEED
 from emulator.support.progress import Progress
-from emulator.support.quantities import Number, duration, fraction, read_integer
+from emulator.support.quantities import InBits, Number, duration, fraction, read_integer
 
 
 def search(
@@ -65,6 +65,8 @@ def hunt_for(typed: Mapping[str, object], rate: Any, subfiles: Any, field: Any) 
     users, files = given[USERS], given[FILES]
     if users is None or files is None:
         raise InputError("the numbers of files and users are not given; add -N and -K, or --code")
+    if isinstance(memory := given[CACHE_FILES], InBits):
+        raise InputError(f"-M is {memory}, but a code is for files of any size; give M in files")
     return FromNothing(
         users,
         files,

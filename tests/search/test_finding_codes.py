@@ -115,6 +115,7 @@ def test_a_wrong_code_is_never_reported(refusal, monkeypatch):
         ("-N 2 -K 4 -M 2/3 --rate 0.9", "the best converse is 1"),
         ("-N 3 -K 3 -M 1/2 --subfiles 3", "a multiple of 2"),
         ("-N 3 -K 3 -M 0.333", "128 packets"),
+        ("-N 3 -K 3 -M 1MB", "give M in files"),
         ("-N 9 -K 9 -M 1", "5,000"),
         ("-K 3 -M 1", "add -N and -K"),
         (f"--code {TIAN_CHEN} --field 3", "the code sets"),
