@@ -8,10 +8,13 @@ import click
 
 from emulator.cli import options, output
 from emulator.support.quantities import counted, short
+from emulator.support.text import abridged
 
 if TYPE_CHECKING:
     from emulator.runs.tradeoff import Tradeoff
     from emulator.theory.tradeoff import Point
+
+MOST_CORNERS_SHOWN = 24
 
 
 @options.command("users", "files")
@@ -78,7 +81,8 @@ def _print(found: "Tradeoff") -> None:
     )
     output.say()
     corners = (f"({short(point.cache_files)}, {short(point.rate)})" for point in found.converse)
-    output.paragraph(f"The best converse has the corners {', '.join(corners)}.")
+    listed = abridged(corners, len(found.converse), MOST_CORNERS_SHOWN)
+    output.paragraph(f"The best converse has the corners {listed}.")
     gaps = " and ".join(f"from {short(low)} to {short(high)}" for low, high in found.gaps)
     output.paragraph(
         f"The gap is open for M {gaps}." if gaps else "The two curves meet everywhere."

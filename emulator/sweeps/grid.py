@@ -94,8 +94,8 @@ class Grid:
         """Each combination of the values, with a label that says which."""
         for values in product(*self.axes.values()):
             chosen = dict(zip(self.axes, values, strict=True))
-            varied = (f"{n} {spaced(v)}" for n, v in chosen.items() if len(self.axes[n]) > 1)
-            yield ", ".join(v.replace("_", " ", 1) for v in varied), self.given.having(chosen)
+            varied = (_label(n, v) for n, v in chosen.items() if len(self.axes[n]) > 1)
+            yield ", ".join(varied), self.given.having(chosen)
 
     def points(self, check_memory: bool) -> Iterator[Point | InputError]:
         for label, given in self.settings():
@@ -199,6 +199,12 @@ def _values(option: Option[Any], axis: Axis, typed: Any) -> list[Any]:
     if not values:
         raise InputError(f"the list for {option.name} is empty; give at least one value")
     return list(dict.fromkeys(values))
+
+
+def _label(name: str, value: object) -> str:
+    if isinstance(value, InBits):
+        return f"cache size {value}"
+    return f"{name} {spaced(value)}".replace("_", " ", 1)
 
 
 def _range(option: Option[Any], axis: Axis, text: str) -> list[Any]:

@@ -71,6 +71,12 @@ def show(ccemu, driver):
     assert driver.execute_script("return performance.getEntriesByType('resource')") == []
 
 
+def test_a_full_cache_is_no_failure(show):
+    page = show("-K 2 -q 1")
+    page.go("User 1")
+    assert "has nothing to decode" in page.driver.find_element("id", "stage").text
+
+
 def test_the_keyboard_steps_through_a_delivery(show):
     page, headings = show(THREE), []
     for _ in range(12):

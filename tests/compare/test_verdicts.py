@@ -80,6 +80,7 @@ def test_a_cache_in_bytes(ccemu, files, command, memory):
 def test_a_cache_in_bytes_on_a_log(ccemu):
     log = "-K 8 --trace sizes.csv --file-column url --size-column bytes -M 10MB"
     assert "(M = 10 MB)" in ccemu(f"compare {log}").out
+    assert "does best at cache size 10 MB:" in ccemu(f"compare {log},1MB").out
     assert ccemu(f"sweep {log} --scheme balanced --json").json["failures"] == 0
 
 

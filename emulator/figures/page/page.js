@@ -129,9 +129,11 @@ function messageStage({ message }) {
 
 function decodingStage({ user, piece }) {
   const { name } = data.users[user];
-  const sum = delivery.users[user].steps[piece];
+  const { steps: own, failure } = delivery.users[user];
+  const sum = own[piece];
+  const without = failure ? "can decode nothing" : "has nothing to decode";
   return [
-    element("h2", "", `${name} decodes ${sum ? row(sum.result).label : "nothing"}`),
+    element("h2", "", `${name} ${sum ? `decodes ${row(sum.result).label}` : without}`),
     sum && sumTable(sum),
     fileBar(user),
     verdict(user),
