@@ -84,8 +84,8 @@ def of_size(size: int, users: int) -> Ints:
     """
     if size == users:
         return of(range(users), users)[None]
-    subsets = empty(1, users)
-    for held in range(size):
+    subsets = singletons(np.arange(users - size + 1), users) if size else empty(1, users)
+    for held in range(1, size):
         subsets = np.concatenate(
             [
                 subsets[: comb(top, held)] | of([top], users)

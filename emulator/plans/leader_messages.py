@@ -27,6 +27,8 @@ def for_leaders(layout: Layout, demand: Demand, sent: WhichXors) -> Plan:
     groups = list(requesters(demand).values())
     xors, sets = subset_xors(layout, demand)
     uncoded = up_to_size(layout, demand, 0)
+    if not len(xors):
+        return Plan.of(layout, demand, xors, uncoded, Rule(sent))
     lengths = _lengths_in_xors(layout, demand, sent)
     kept = np.minimum(xors.longest, _wanted_by_leaders(sets, groups, lengths, layout.users))
     short = (kept < xors.longest).nonzero()[0]

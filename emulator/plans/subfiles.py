@@ -1,6 +1,6 @@
 """Lists the subfiles that a demand touches."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,10 +30,14 @@ def up_to_size(layout: Layout, demand: Demand, size: int) -> Xors:
     return Xors.plain(layout, files[small], rows[small])
 
 
-def lacked(layout: Layout, file: int, users: Iterable[int]) -> Ints:
+def lacked(layout: Layout, file: int, users: Sequence[int]) -> Ints:
     """The rows of the subfiles of `file` that at least one of these users does not hold."""
-    rows, everyone = layout.rows(file), subsets.of(users, layout.users)
-    missing = (layout.holders[rows] & everyone != everyone).any(axis=1)
+    holders = layout.holders[rows := layout.rows(file)]
+    if len(users) == 1:
+        missing = ~subsets.contain(holders, users[0])
+    else:
+        everyone = subsets.of(users, layout.users)
+        missing = (holders & everyone != everyone).any(axis=1)
     return ints(rows.start + missing.nonzero()[0])
 
 
