@@ -91,7 +91,7 @@ def logs() -> Iterator[Row]:
         write_log(Path(scratch, "log.csv"), 10**6)
         for case, more in (("", ""), (", with sizes", "--size-column bytes")):
             words = f"compare {LOG} -K 8 -q 0.05 {more}"
-            yield command(f"`compare` on a million requests{case}", words, Path(scratch), repeats=1)
+            yield command(f"`compare` on a million requests{case}", words, Path(scratch), repeats=3)
 
 
 CASES = {case.__name__: case for case in (first_use, rounds, files, subfiles, many_users, logs)}

@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cache, reduce
 from itertools import chain, compress
+from operator import add
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +24,7 @@ from emulator.readers.log_headers import (
     looks_like_a_header,
     user_columns,
 )
-from emulator.readers.profile import Column, Kind
+from emulator.readers.profile import Column, Kind, are_whole
 from emulator.readers.table import Table, usual_width, width
 from emulator.readers.times import GUESSED, TimeError, read_times, unit_in
 from emulator.support.arrays import Floats, Ints, ints
@@ -171,7 +173,7 @@ class _Reading:
             each = [file.columns.get(role, []) for file in files]
             if all(len(own) == len(columns) for own in each):
                 self._columns[role] = [
-                    replace(parts[0], cells=list(chain(*(part.cells for part in parts))))
+                    replace(parts[0], cells=reduce(add, (part.cells for part in parts)))
                     for parts in zip(*each, strict=True)
                 ]
             elif role == "demands":
@@ -271,14 +273,17 @@ class _Reading:
             ) from None
 
     def _sizes(self) -> Floats:
-        size_of = dict.fromkeys(cells := self._columns["sizes"][0].cells, 0.0)
-        for cell in size_of:
-            if not (found := _SIZE.fullmatch(cell.strip())):
-                raise self._error_at("sizes", cell, f"the size '{cell[:40]}' is not a plain number")
-            size_of[cell] = float(found[1] or 0)
-        if not any(size_of.values()):
+        cells = self._columns["sizes"][0].cells
+        size = float if are_whole(cells, 18) else cache(self._size)
+        sizes = np.fromiter(map(size, cells), float, len(cells))
+        if not sizes.any():
             raise InputError(f"{self._path} has no size above 0; check --size-column")
-        return np.fromiter(map(size_of.__getitem__, cells), float, len(cells))
+        return sizes
+
+    def _size(self, cell: str) -> float:
+        if not (found := _SIZE.fullmatch(cell.strip())):
+            raise self._error_at("sizes", cell, f"the size '{cell[:40]}' is not a plain number")
+        return float(found[1] or 0)
 
     def _numbered(self, role: str, cells: Sequence[str]) -> tuple[Ints, list[str]]:
         """Each cell's number, and the text that each number stands for."""

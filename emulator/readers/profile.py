@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from http import HTTPStatus
@@ -57,6 +58,11 @@ def form(cell: str) -> str:
     ('/a/0.a0', '0.0.0.0')
     """
     return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", cell))
+
+
+def are_whole(cells: Sequence[str], most_digits: int) -> bool:
+    """Whether all are bare whole numbers. It is far quicker than a pattern for each cell."""
+    return all(cells) and "".join(cells).isdecimal() and max(map(len, cells)) <= most_digits
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": APART}
 _PLURALS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 _HEAD_ROWS = 200
 _HEAD_CHARACTERS = 2_000_000
-_BLOCK_CHARACTERS = 4_000_000
+_BLOCK_CHARACTERS = 50_000
 
 _DATA = re.compile(r"^\W*\d|/")  # In a cell that is no heading.
 

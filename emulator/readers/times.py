@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from emulator.readers.profile import are_whole
 from emulator.support.errors import InputError
 from emulator.support.quantities import duration
 
@@ -48,12 +49,12 @@ def read_times(cells: Sequence[str], unit: Fraction | None = None) -> tuple[list
 
     All must be in one form. A time with no zone is in UTC. `unit` is the seconds that 1 stands for.
     """
-    texts = [cell.strip("[] ") for cell in cells]
-    are_whole = all(texts) and "".join(texts).isdecimal() and max(map(len, texts)) < 20
-    are_numbers = are_whole or all(map(_NUMBER.fullmatch, texts))
+    whole = are_whole(cells, 19)
+    texts = cells if whole else [cell.strip("[] ") for cell in cells]
+    are_numbers = whole or all(map(_NUMBER.fullmatch, texts))
     if are_numbers and (unit or not all(map(_COMPACT.fullmatch, texts))):
         exact = (Decimal(text.replace(",", ".")) for text in texts)
-        return _numbers(list(map(int, texts) if are_whole else exact), unit)
+        return _numbers(list(map(int, texts) if whole else exact), unit)
     distinct = list(dict.fromkeys(cells))
     times, form = _dates(distinct)
     return list(map(dict(zip(distinct, times, strict=True)).__getitem__, cells)), form
