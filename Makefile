@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-floors test-browser check paper bench
+.PHONY: demo test test-all test-floors test-browser check paper bench
 
 demo: .venv/runtime
 	$(BIN)/ccemu run --library docs/figures --pattern 5,2,2 -q 0.1 --out out/received --force
 
 test: .venv/dev
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
+
+test-all: .venv/dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 test-floors:

@@ -8,6 +8,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import emulator as em
@@ -135,3 +136,8 @@ def rank_in(size, rows):
         other = np.array([multiples[f] for f in rows[:, column].tolist()])
         rows, found = scaled ^ other if modulus else (scaled - other) % size, found + 1
     return found
+
+
+def slow(*values):
+    """A large case of a test that also has small ones. Only `make test-all` runs it."""
+    return pytest.param(*values, marks=pytest.mark.slow)

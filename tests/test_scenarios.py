@@ -69,6 +69,7 @@ def test_scenario(run, path):
     assert sorted(file.name for file in Path().rglob("*.*")) == written
 
 
+@pytest.mark.slow
 def test_message_counts_equal_their_formulas(run):
     run(ROOT / "benchmarks/message_counts.py", "--out", ".")
     with Path("message_counts.csv").open() as file:

@@ -27,6 +27,7 @@ def rates(finished):
     return {result["strategy"]: result["rate"] for result in finished.json["results"]}
 
 
+@pytest.mark.slow
 def test_the_rates_agree_with_the_exact_means(ccemu):
     finished = ccemu("compare -K 8 -N 100 -M 10 --zipf 0.8 --rounds 2000 --json")
     results = {result["strategy"]: result for result in finished.json["results"]}

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import demand_of, even_network, runs, subsets_of
+from helpers import demand_of, even_network, runs, slow, subsets_of
 from hypothesis import given
 from scipy.optimize import linprog
 from scipy.sparse import lil_array
@@ -45,7 +45,7 @@ def assert_optimal(network, demand):
     assert report.bits == pytest.approx(linear_program(network.layout, demand), abs=1e-6), demand
 
 
-@pytest.mark.parametrize("users", range(1, 9))
+@pytest.mark.parametrize("users", [*range(1, 7), slow(7), slow(8)])
 def test_every_pattern(users):
     networks = [
         even_network(em.Centralized(users, "0.15"), users),

@@ -4,7 +4,7 @@ from itertools import permutations
 from statistics import mean
 
 import pytest
-from helpers import demand_of, even_network, runs
+from helpers import demand_of, even_network, runs, slow
 from hypothesis import given
 
 import emulator as em
@@ -62,8 +62,8 @@ def test_a_follower_needs_the_messages_that_its_own_is_rebuilt_from():
     [
         (7, "2/7", 1143, 0.02),
         (8, "0.3", 1000, 0.02),
-        (10, "0.3", 1000, 0.09),
-        (10, "0.5", 1000, 0.17),
+        slow(10, "0.3", 1000, 0.09),
+        slow(10, "0.5", 1000, 0.17),
     ],
 )
 def test_greedy_comes_near_the_bound(users, q, packets, most, monkeypatch):

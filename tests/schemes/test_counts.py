@@ -11,6 +11,7 @@ from helpers import (
     even_network,
     random_library,
     reference_rates,
+    slow,
 )
 
 import emulator as em
@@ -30,7 +31,7 @@ def test_bits_equal_the_reference_rates(row):
 
 
 @pytest.mark.parametrize("kind", [em.Centralized, em.Prefix])
-@pytest.mark.parametrize("users", range(1, 7))
+@pytest.mark.parametrize("users", [*range(1, 6), slow(6)])
 def test_bits_equal_the_closed_forms_for_whole_and_half_t(kind, users):
     for halves in range(2 * users + 1):
         network = even_network(kind(users, Fraction(halves, 2 * users)), users)
@@ -51,7 +52,7 @@ def test_bits_equal_the_closed_forms_on_unequal_files(q):
             assert (report.decoded, report.rate) == (5, report.theory), (demand, scheme)
 
 
-@pytest.mark.parametrize("q", ["1/5", "3/10", "1/2", "9/10"])
+@pytest.mark.parametrize("q", ["1/5", "3/10", slow("1/2"), slow("9/10")])
 @pytest.mark.parametrize("pattern", [(5,), (3, 2), (1, 1, 1, 1, 1)])
 def test_rounding_costs_at_most_l_bits_a_subfile(q, pattern):
     subfiles = sum(comb(5, s) for s in em.theory.subfile_shares("centralized", 5, q))

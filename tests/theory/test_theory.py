@@ -5,7 +5,7 @@ from math import comb
 
 import networkx as nx
 import pytest
-from helpers import FORMULAS, demand_of, reference_rates, subsets_of
+from helpers import FORMULAS, demand_of, reference_rates, slow, subsets_of
 
 from emulator import InputError, theory
 from emulator.demands.patterns import all_patterns
@@ -30,7 +30,7 @@ def minimum_cut(pattern, size):
     return nx.minimum_cut_value(graph, "source", "sink")
 
 
-@pytest.mark.parametrize("users", range(2, 9))
+@pytest.mark.parametrize("users", [*range(2, 8), slow(8)])
 def test_adaptive_is_the_minimum_cut(users):
     for pattern in all_patterns(users, users):
         for t in range(1, users):
