@@ -7,9 +7,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 from itertools import chain, compress
-from operator import add
 from pathlib import Path
 from typing import Any
 
@@ -172,10 +171,7 @@ class _Reading:
         for role, columns in first.columns.items():
             each = [file.columns.get(role, []) for file in files]
             if all(len(own) == len(columns) for own in each):
-                self._columns[role] = [
-                    replace(parts[0], cells=reduce(add, (part.cells for part in parts)))
-                    for parts in zip(*each, strict=True)
-                ]
+                self._columns[role] = list(map(_end_to_end, zip(*each, strict=True)))
             elif role == "demands":
                 raise InputError(f"{self._path} differ in their number of users; give one of them")
 
@@ -308,6 +304,12 @@ class _Reading:
                 if any(n in numbers and own.strip() == cell.strip() for n, own in enumerate(row)):
                     return file.table.error(cause)
         return InputError(f"{self._path}: {cause}")
+
+
+def _end_to_end(parts: Sequence[Column]) -> Column:
+    if len(parts) == 1:
+        return parts[0]
+    return replace(parts[0], cells=list(chain(*(part.cells for part in parts))))
 
 
 def _joined(columns: Sequence[Column]) -> list[str]:
