@@ -20,7 +20,6 @@ from emulator.support.progress import Progress
 from emulator.support.quantities import counted, short
 from emulator.sweeps.running import workers_of
 from emulator.sweeps.workers import Workers
-from emulator.theory.tradeoff import best_converse, best_known
 
 SECONDS_ALONE = 1.5  # Before it is worth starting other processes.
 
@@ -35,9 +34,9 @@ class Hunt(ABC):
                 f"{MOST_DEMANDS:,} of them, {MOST_USERS} users and 26 files; lower N or K"
             )
         self.users, self.files, self.memory, self.rate = users, files, memory, rate
-        point = users, files, min(memory / files, Fraction(1))
-        self.standing = Standing(best_known(*point), best_converse(*point))
-        self.floor = self.standing.best_converse
+        standing = Standing.at(users, files, memory / files)
+        assert standing is not None  # The curves take more users than a search does.
+        self.standing, self.floor = standing, standing.best_converse
         """No code that it could find has a lower rate."""
         if rate is not None and rate < self.floor:
             raise InputError(
