@@ -2,9 +2,11 @@ import gc
 import json
 import os
 import random
+import shutil
 from dataclasses import dataclass
 
 import pytest
+from helpers import DATA
 from hypothesis import HealthCheck, settings
 
 from emulator.cli import main, waiting
@@ -87,3 +89,9 @@ def files(tmp_path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
     return contents
+
+
+@pytest.fixture
+def misread_files(tmp_path):
+    """Puts files that are easy to misread in the folder where `ccemu` runs."""
+    shutil.copytree(DATA / "misread", tmp_path, dirs_exist_ok=True)

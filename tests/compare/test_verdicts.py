@@ -1,18 +1,12 @@
 """Whatever could overturn a verdict stands in it."""
 
-import shutil
-
 import pytest
-from helpers import DATA
 
 import emulator as em
 
 COMPARE = "compare -K 8 --file-column url --json --trace"
 
-
-@pytest.fixture(autouse=True)
-def cases(tmp_path):
-    shutil.copytree(DATA / "misread", tmp_path, dirs_exist_ok=True)
+pytestmark = pytest.mark.usefixtures("misread_files")
 
 
 def cautions(found):

@@ -4,7 +4,6 @@ import csv
 import json
 import random
 import re
-import shutil
 import warnings
 from pathlib import Path
 
@@ -12,7 +11,6 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from helpers import DATA
 
 import emulator as em
 from emulator.readers.frames import Frame
@@ -22,10 +20,7 @@ from emulator.readers.table import Table
 BLOCKS = "blocks.csv --file-column Offset --time-column Timestamp --window 1s -K 3"
 SQUID = "squid.log --separator space --file-column 7 --user-column 3"
 
-
-@pytest.fixture(autouse=True)
-def cases(tmp_path):
-    shutil.copytree(DATA / "misread", tmp_path, dirs_exist_ok=True)
+pytestmark = pytest.mark.usefixtures("misread_files")
 
 
 @pytest.mark.parametrize(

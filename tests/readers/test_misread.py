@@ -3,13 +3,11 @@
 import bz2
 import gzip
 import lzma
-import shutil
 import warnings
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import DATA
 
 import emulator as em
 
@@ -18,10 +16,7 @@ ALB = r'\S+ (?P<time>\S+) \S+ (?P<client>[\d.]+):\d+ .*?"\w+ (?P<url>\S+)'
 SYSLOG = r'nginx: (?<client>\S+) .*\[(?<time>.*?)\] "\w+ (?<url>\S+)'
 GRAPH = "demands --model gibbs --burn-in 5 --rounds 20 --graph"
 
-
-@pytest.fixture(autouse=True)
-def cases(tmp_path):
-    shutil.copytree(DATA / "misread", tmp_path, dirs_exist_ok=True)
+pytestmark = pytest.mark.usefixtures("misread_files")
 
 
 @pytest.mark.parametrize(
