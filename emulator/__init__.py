@@ -15,7 +15,8 @@ from emulator.support.display import DRAWN_BY
 
 if TYPE_CHECKING:
     from emulator import theory
-    from emulator.compare.summary import compare
+    from emulator.code_search.searching import search
+    from emulator.comparison.summary import compare
     from emulator.demands.gibbs import Gibbs
     from emulator.demands.independent_requests import Zipf
     from emulator.figures.plots import plot
@@ -41,7 +42,6 @@ if TYPE_CHECKING:
     from emulator.placement.xor import Xor
     from emulator.runs.verified import verify
     from emulator.schemes.yielded import Beam, Message, Slot
-    from emulator.search.searching import search
     from emulator.support.errors import InputError
     from emulator.sweeps.sweep import sweep
 
@@ -108,17 +108,13 @@ _HOMES = {
     "Unequal": "placement.unequal",
     "Xor": "placement.xor",
     "Zipf": "demands.independent_requests",
-    "compare": "compare.summary",
+    "compare": "comparison.summary",
     "plot": "figures.plots",
-    "search": "search.searching",
+    "search": "code_search.searching",
     "sweep": "sweeps.sweep",
     "verify": "runs.verified",
 }
 
-# Each function shares its name with a folder, which takes that name on its first import alone.
-for _folder in ("compare", "search"):
-    import_module(f"emulator.{_folder}")
-    globals().pop(_folder, None)
 
 DRAWN_BY["Network"] = "emulator.figures.notebook:network_html"
 DRAWN_BY["Report"] = "emulator.figures.notebook:report_html"

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from helpers import ARRAY
 
-from emulator.sweeps.results import COLUMNS
+from emulator.runs.options import COLUMNS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

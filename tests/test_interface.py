@@ -10,7 +10,8 @@ import pytest
 import emulator as em
 
 LAYERS = ["support", "bits", "readers", "theory", "layout", "placement", "plans", "schemes"]
-LAYERS += ["network", "demands", "storage", "runs", "sweeps", "search", "compare", "figures", "cli"]
+LAYERS += ["network", "demands", "storage", "runs", "sweeps", "code_search"]
+LAYERS += ["comparison", "figures", "cli"]
 
 
 def test_every_released_name_is_exported():
@@ -47,3 +48,8 @@ def test_a_layer_imports_only_those_below_it(layer):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("emulator."):
                 used.add(node.module.split(".")[1])
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+def test_no_folder_shares_its_name_with_a_public_function():
+    folders = {path.parent.name for path in Path(em.__file__).parent.rglob("__init__.py")}
+    assert folders & set(em.__all__) == {"theory"}  # That one is the module itself.

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from emulator.cli import options, output, waiting
-from emulator.compare import TAKES
+from emulator.comparison import TAKES
 from emulator.support.quantities import counted, in_bytes, short
 from emulator.support.text import abridged
 
 if TYPE_CHECKING:
-    from emulator.compare.comparison import Comparison
-    from emulator.compare.verdict import Case, Result
+    from emulator.comparison.comparison import Comparison
+    from emulator.comparison.verdict import Case, Result
 
 
 @options.command(*TAKES)
@@ -38,8 +38,8 @@ def compare(
     The cache size and the window may be lists (0.05,0.1) or ranges (0:0.2:0.02). A log's users
     are spread over the caches, and its first half is only learnt from.
     """
-    from emulator.compare.comparison import Comparison
-    from emulator.compare.summary import summary
+    from emulator.comparison.comparison import Comparison
+    from emulator.comparison.summary import summary
     from emulator.runs.options import LIBRARY
 
     comparison = Comparison(typed, known_catalog)
@@ -80,7 +80,7 @@ def _title(comparison: "Comparison") -> str:
 
 
 def _print(comparison: "Comparison", out: Path | None) -> None:
-    from emulator.compare.strategies import CODED, PLAIN
+    from emulator.comparison.strategies import CODED, PLAIN
 
     output.paragraph(_title(comparison))
     for heading, names in (("plain", PLAIN), ("coded", CODED)):
@@ -113,7 +113,7 @@ def _print(comparison: "Comparison", out: Path | None) -> None:
 
 
 def _row(comparison: "Comparison", case: "Case", result: "Result", coded: bool) -> dict[str, str]:
-    from emulator.compare.summary import setting
+    from emulator.comparison.summary import setting
     from emulator.sweeps.rows import shown
 
     bits = output.NONE if result.rate is None else "decoded" if result.measured else "counted"

@@ -10,7 +10,7 @@ from emulator.support.files import check_target, staged
 from emulator.support.quantities import counted, duration, plain, short
 
 if TYPE_CHECKING:
-    from emulator.search.hunt import Hunt
+    from emulator.code_search.hunt import Hunt
 
 
 @options.command("users", "files", "cache_files", "cache_fraction", "t", "code", "seed")
@@ -40,7 +40,7 @@ def search(
     With --code it keeps that file's caches and messages, and fills in the other demands. Ctrl-C
     keeps the best so far.
     """
-    from emulator.search.searching import hunt_for
+    from emulator.code_search.searching import hunt_for
 
     hunt, limit = hunt_for(typed, rate, subfiles, field), float(duration(seconds, "--seconds"))
     is_latex = bool(out and out.suffix.lower() == ".tex")

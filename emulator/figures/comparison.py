@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from emulator.compare.verdict import Case
+from emulator.comparison.verdict import Case
 from emulator.figures.canvas import Axes, Canvas, literal, styled
 from emulator.figures.curves import along
 from emulator.figures.styles import PlotStyle

@@ -23,8 +23,8 @@ from emulator.schemes.adaptive import scheme as adaptive
 from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import Author, FromPlugin, plan_by
+from emulator.schemes.delivery_search import scheme as search
 from emulator.schemes.greedy import scheme as greedy
-from emulator.schemes.search import scheme as search
 from emulator.schemes.subsets import scheme as subsets
 from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown

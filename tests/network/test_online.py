@@ -7,7 +7,7 @@ import pytest
 from helpers import random_library
 
 import emulator as em
-from emulator.compare.counting import online_bits
+from emulator.comparison.counting import online_bits
 from emulator.placement.online.policies import LISTED, FileList
 from emulator.support.arrays import ints
 

@@ -10,8 +10,8 @@ from helpers import random_library, rank_in
 
 import emulator as em
 from emulator.bits.field import field_of
-from emulator.schemes.search import spans
-from emulator.schemes.search.delivery import _IMPROVE, Delivery
+from emulator.schemes.delivery_search import spans
+from emulator.schemes.delivery_search.delivery import _IMPROVE, Delivery
 
 TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import emulator as em
-from emulator.compare import comparison
+from emulator.comparison import comparison
 
 LOG = "--trace log.csv --file-column url --time-column time"
 

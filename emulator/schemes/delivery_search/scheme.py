@@ -22,8 +22,8 @@ from emulator.plans.demand import asking, requesters
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import plan_by
-from emulator.schemes.search.delivery import Delivery
-from emulator.schemes.search.spans import Lanes
+from emulator.schemes.delivery_search.delivery import Delivery
+from emulator.schemes.delivery_search.spans import Lanes
 
 MOST_PACKETS = 128
 MOST_USERS = 16

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import cast
 
-from emulator.compare import counting
+from emulator.comparison import counting
 from emulator.demands.patterns import most_distinct
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.setting import Setting

@@ -8,14 +8,14 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+from emulator.code_search.attempts import Files, combinations_of, wanted
+from emulator.code_search.hunt import Hunt
 from emulator.placement.code import Code
 from emulator.readers.codes.listing import Asked, Combination
 from emulator.runs.verified import verify
-from emulator.schemes.search.delivery import Delivery
-from emulator.schemes.search.scheme import MOST_PACKETS
-from emulator.schemes.search.spans import Lanes
-from emulator.search.attempts import Files, combinations_of, wanted
-from emulator.search.hunt import Hunt
+from emulator.schemes.delivery_search.delivery import Delivery
+from emulator.schemes.delivery_search.scheme import MOST_PACKETS
+from emulator.schemes.delivery_search.spans import Lanes
 from emulator.support.errors import InputError
 from emulator.support.quantities import read_integer, short
 

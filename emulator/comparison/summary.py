@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from emulator.compare import TAKES
-from emulator.compare.cautions import Wait
-from emulator.compare.comparison import Comparison
-from emulator.compare.verdict import Case
+from emulator.comparison import TAKES
+from emulator.comparison.cautions import Wait
+from emulator.comparison.comparison import Comparison
+from emulator.comparison.verdict import Case
 from emulator.runs.options import options_in
 from emulator.support.errors import unknown
 from emulator.support.progress import Warnings

@@ -14,7 +14,7 @@ from emulator.readers.codes.listing import Listing
 from emulator.runs.standing import Standing
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
-from emulator.schemes.search.scheme import MOST_USERS
+from emulator.schemes.delivery_search.scheme import MOST_USERS
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.progress import Progress
 from emulator.support.quantities import counted, short

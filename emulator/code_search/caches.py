@@ -12,8 +12,8 @@ have no delivery yet. Once that is 0, the walk goes on a little, to make the ent
 
 from typing import Any, NamedTuple
 
-from emulator.schemes.search.delivery import shortest, start
-from emulator.schemes.search.spans import (
+from emulator.schemes.delivery_search.delivery import shortest, start
+from emulator.schemes.delivery_search.spans import (
     Lanes,
     Row,
     copy,

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from emulator.compare import counting
-from emulator.compare.cautions import cautions
-from emulator.compare.sampling import sample
-from emulator.compare.strategies import (
+from emulator.comparison import counting
+from emulator.comparison.cautions import cautions
+from emulator.comparison.sampling import sample
+from emulator.comparison.strategies import (
     CENTRALIZED,
     CODED,
     COMPACT,
@@ -21,7 +21,7 @@ from emulator.compare.strategies import (
     Strategies,
     files_for,
 )
-from emulator.compare.verdict import Case, Result
+from emulator.comparison.verdict import Case, Result
 from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
 from emulator.layout.file_sizes import FileSizes

@@ -6,11 +6,11 @@ from functools import cache
 from itertools import chain, permutations, product
 
 from emulator.bits.field import field_of
+from emulator.code_search.caches import Shape, moved, rotated, walks
 from emulator.readers.codes.listing import Combination, Listing, Naming
-from emulator.schemes.search.delivery import Delivery
-from emulator.schemes.search.packed import PackedKernel
-from emulator.schemes.search.spans import Lanes, seeded, thin
-from emulator.search.caches import Shape, moved, rotated, walks
+from emulator.schemes.delivery_search.delivery import Delivery
+from emulator.schemes.delivery_search.packed import PackedKernel
+from emulator.schemes.delivery_search.spans import Lanes, seeded, thin
 
 WORK = 40_000  # In candidates. An attempt then takes a few tenths of a second.
 PLAIN_WORK = 400  # Where vectors are too long to be compiled.

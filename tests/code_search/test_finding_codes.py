@@ -7,8 +7,8 @@ import pytest
 from helpers import rank
 
 import emulator as em
-from emulator.search import hunt
-from emulator.search.from_nothing import FromNothing
+from emulator.code_search import hunt
+from emulator.code_search.from_nothing import FromNothing
 
 TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
 

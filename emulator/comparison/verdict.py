@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil
 
-from emulator.compare.cautions import traffic
-from emulator.compare.strategies import CENTRALIZED, CODED, COMPACT, NONE, PLAIN
+from emulator.comparison.cautions import traffic
+from emulator.comparison.strategies import CENTRALIZED, CODED, COMPACT, NONE, PLAIN
 from emulator.demands.model import Model
 from emulator.demands.traces import Timing, Trace
 from emulator.readers.log_checks import Caution

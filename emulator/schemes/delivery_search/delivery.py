@@ -9,8 +9,8 @@ first. Most passes start from a part of the best delivery so far, and take its p
 from dataclasses import dataclass
 from typing import Any
 
-from emulator.schemes.search.packed import PackedKernel
-from emulator.schemes.search.spans import (
+from emulator.schemes.delivery_search.packed import PackedKernel
+from emulator.schemes.delivery_search.spans import (
     Lanes,
     Row,
     copy,

@@ -7,12 +7,12 @@ from fractions import Fraction
 from math import ceil, lcm
 
 from emulator.bits.field import Field, field_of
+from emulator.code_search.attempts import Attempt
+from emulator.code_search.caches import Shape
+from emulator.code_search.hunt import Hunt
 from emulator.readers.codes.listing import Listing
-from emulator.schemes.search.scheme import MOST_PACKETS
-from emulator.schemes.search.spans import Lanes
-from emulator.search.attempts import Attempt
-from emulator.search.caches import Shape
-from emulator.search.hunt import Hunt
+from emulator.schemes.delivery_search.scheme import MOST_PACKETS
+from emulator.schemes.delivery_search.spans import Lanes
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.quantities import counted, short
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.schemes.search.spans import Lanes
+from emulator.schemes.delivery_search.spans import Lanes
 from emulator.support.arrays import ints
 from emulator.support.jit import Kernel
 
