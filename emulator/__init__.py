@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from emulator.placement.arrays.compact import Compact
     from emulator.placement.arrays.parity import Parity
     from emulator.placement.arrays.pda import PDA
+    from emulator.placement.centralized import Centralized
     from emulator.placement.code import Code
     from emulator.placement.decentralized import Decentralized
     from emulator.placement.entries import Key
@@ -37,11 +38,10 @@ if TYPE_CHECKING:
     from emulator.placement.popular.popular import Popular
     from emulator.placement.popular.ranked import Top
     from emulator.placement.prefix import Prefix
-    from emulator.placement.symmetric import Centralized
     from emulator.placement.unequal import Unequal
     from emulator.placement.xor import Xor
     from emulator.runs.verified import verify
-    from emulator.schemes.yielded import Beam, Message, Slot
+    from emulator.schemes.message_types import Beam, Message, Slot
     from emulator.support.errors import InputError
     from emulator.sweeps.sweep import sweep
 
@@ -82,8 +82,8 @@ __all__ = [
 
 # Each name is imported on first use, so that `ccemu --help` loads nothing slow.
 _HOMES = {
-    "Beam": "schemes.yielded",
-    "Centralized": "placement.symmetric",
+    "Beam": "schemes.message_types",
+    "Centralized": "placement.centralized",
     "Code": "placement.code",
     "Compact": "placement.arrays.compact",
     "Decentralized": "placement.decentralized",
@@ -93,7 +93,7 @@ _HOMES = {
     "Layout": "layout.layout",
     "Library": "network.library",
     "LossyChannel": "network.loss.channel",
-    "Message": "schemes.yielded",
+    "Message": "schemes.message_types",
     "Network": "network.network",
     "Online": "placement.online.online",
     "PDA": "placement.arrays.pda",
@@ -103,7 +103,7 @@ _HOMES = {
     "Popular": "placement.popular.popular",
     "Prefix": "placement.prefix",
     "Report": "network.report",
-    "Slot": "schemes.yielded",
+    "Slot": "schemes.message_types",
     "Top": "placement.popular.ranked",
     "Unequal": "placement.unequal",
     "Xor": "placement.xor",

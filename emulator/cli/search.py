@@ -10,7 +10,7 @@ from emulator.support.files import check_target, staged
 from emulator.support.quantities import counted, duration, plain, short
 
 if TYPE_CHECKING:
-    from emulator.code_search.hunt import Hunt
+    from emulator.code_search.base import Hunt
 
 
 @options.command("users", "files", "cache_files", "cache_fraction", "t", "code", "seed")

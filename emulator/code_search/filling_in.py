@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 
 from emulator.code_search.attempts import Files, combinations_of, wanted
-from emulator.code_search.hunt import Hunt
+from emulator.code_search.base import Hunt
 from emulator.placement.code import Code
 from emulator.readers.codes.listing import Asked, Combination
 from emulator.runs.verified import verify

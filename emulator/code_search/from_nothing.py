@@ -8,8 +8,8 @@ from math import ceil, lcm
 
 from emulator.bits.field import Field, field_of
 from emulator.code_search.attempts import Attempt
+from emulator.code_search.base import Hunt
 from emulator.code_search.caches import Shape
-from emulator.code_search.hunt import Hunt
 from emulator.readers.codes.listing import Listing
 from emulator.schemes.delivery_search.scheme import MOST_PACKETS
 from emulator.schemes.delivery_search.spans import Lanes

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from emulator.bits.field import field_of
+from emulator.code_search.base import Hunt
 from emulator.code_search.filling_in import FillingIn
 from emulator.code_search.from_nothing import FromNothing
-from emulator.code_search.hunt import Hunt
 from emulator.placement.code import CODE, Code
 from emulator.placement.companions import required_size
 from emulator.runs.options import CACHE_FILES, FILES, USERS, read

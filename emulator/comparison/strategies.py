@@ -12,6 +12,7 @@ from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Co
 from emulator.placement.arrays.search import best_arrays
 from emulator.placement.base import Placement
 from emulator.placement.binding import bind, with_length
+from emulator.placement.centralized import Centralized
 from emulator.placement.companions import Advice, Cost
 from emulator.placement.online.online import COPIES, POLICY, Online
 from emulator.placement.online.policies import POLICIES
@@ -20,7 +21,6 @@ from emulator.placement.popular.corner_points import CornerPoints, MemorySharing
 from emulator.placement.popular.popular import Popular
 from emulator.placement.popular.ranked import Ranked, Top
 from emulator.placement.popularity import Popularity
-from emulator.placement.symmetric import Centralized
 from emulator.runs.options import FILE_SIZE, LIBRARY, ROUNDS
 from emulator.runs.setup import LEAST_DEFAULT_MEAN, Setup, in_proportion
 from emulator.support.arrays import Flags, Floats, Ints

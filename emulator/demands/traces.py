@@ -11,8 +11,8 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from emulator.demands.dealing import rounds_of, windows
 from emulator.demands.model import Model, Recorded
+from emulator.demands.rounds import rounds_of, windows
 from emulator.placement.popularity import Popularity
 from emulator.plans.demand import IDLE
 from emulator.readers.logs import BLANK, NO_REQUEST, Log

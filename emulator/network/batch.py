@@ -13,7 +13,7 @@ import numpy as np
 from emulator.bits.strings import WORD_BITS, Bits, assemble, file_starts, table_of
 from emulator.layout.links import SERVER
 from emulator.network.cache import Cache
-from emulator.network.decoding.recipe import cancelling_tables, lone_unknowns
+from emulator.network.decoding.decoder import cancelling_tables, lone_unknowns
 from emulator.network.network import Network
 from emulator.network.sender import Holdings
 from emulator.plans.demand import IDLE, as_array

@@ -8,7 +8,7 @@ import numpy as np
 from emulator.layout import subsets
 from emulator.layout.links import SERVER
 from emulator.network.cache import CacheIndex
-from emulator.network.decoding.recipe import Recipe
+from emulator.network.decoding.decoder import Recipe
 from emulator.plans import beams
 from emulator.plans.coded_caches import coded_entries_of
 from emulator.plans.demand import asking

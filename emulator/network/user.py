@@ -10,9 +10,9 @@ from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache
+from emulator.network.decoding.decoder import Recipe
 from emulator.network.decoding.diagnosis import why_not
 from emulator.network.decoding.explanation import explanation
-from emulator.network.decoding.recipe import Recipe
 from emulator.support.arrays import ints
 from emulator.support.quantities import counted
 

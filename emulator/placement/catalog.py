@@ -12,6 +12,7 @@ from emulator.placement.arrays.parity import Parity
 from emulator.placement.arrays.pda import PDA
 from emulator.placement.base import MOST_USERS_IN_A_RUN, Placement
 from emulator.placement.binding import ANTENNAS, bind
+from emulator.placement.centralized import Centralized
 from emulator.placement.code import Code
 from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementAuthor
@@ -24,14 +25,13 @@ from emulator.placement.popular.ranked import Top
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.prefix import Prefix
 from emulator.placement.rules import Feature
-from emulator.placement.symmetric import Centralized
 from emulator.placement.unequal import Unequal
 from emulator.placement.xor import Xor
-from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown
 from emulator.support.json_fields import field, numbers
 from emulator.support.options import Axis, Column, Given, Option
 from emulator.support.quantities import read_integer
+from emulator.support.user_code import Plugin
 
 # Of two with one name, the first that the options mean is taken.
 _LISTED: tuple[type[Placement], ...] = (

@@ -9,9 +9,9 @@ from typing import Any
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import Placement
 from emulator.placement.binding import bind, setting_for
-from emulator.support.authors import Plugin, authors_code, where
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted, short
+from emulator.support.user_code import Plugin, authors_code, where
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from fractions import Fraction
-from math import comb, lcm
+from math import comb
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from emulator.layout import subsets
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.companions import Cost
-from emulator.placement.uniform import UniformFormulas, cached_shares
 from emulator.support.arrays import ints
 
 
@@ -50,30 +49,3 @@ class SymmetricCost(Cost, of=Symmetric):
     def subfiles(self, length: int) -> int:
         sizes = self.placement.subfile_lengths(None, length)
         return sum(comb(self.placement.caches, size) for size in sizes)
-
-
-class Centralized(Symmetric):
-    """The centralized placement of Maddah-Ali and Niesen: a subfile for every set of t = Kq users.
-
-    There are K = `users` caches, and each holds q = `cache_fraction` of the library, or else
-    `cache_files` files. The subpacketization is C(K, t), and each multicast message serves t + 1
-    users. When t is not whole, memory sharing splits each file between ⌊t⌋ and ⌊t⌋ + 1.
-
-    >>> import emulator as em
-    >>> network = em.Network(em.Library.random(4, 600), em.Centralized(4, cache_fraction="1/2"))
-    >>> len(list(network.layout.subfiles(0))), network.deliver([0, 1, 2, 3]).rate
-    (6, Fraction(2, 3))
-    """
-
-    name = "centralized"
-    own_traits = Traits(symmetric=True, uniform=True)
-
-    def shares(self, file: int | None) -> dict[int, Fraction]:
-        return cached_shares(self.name, self.caches, self.cache_fraction)
-
-    def even_length(self) -> int:
-        return lcm(*(share.denominator for share in self.shares(None).values()))
-
-
-class _Formulas(UniformFormulas, of=Centralized):
-    """The theory has its shares, from Proposition 1 of Saberali et al."""

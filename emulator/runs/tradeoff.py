@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 from emulator.placement.code import Code
-from emulator.runs.standing import Standing
+from emulator.runs.known_bounds import Standing
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
 from emulator.support.errors import InputError

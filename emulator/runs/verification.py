@@ -16,9 +16,9 @@ from emulator.plans.demand import Demand, as_array
 from emulator.runs import code_notes
 from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
+from emulator.runs.known_bounds import Standing
 from emulator.runs.options import DEMAND, PATTERN
 from emulator.runs.setup import Setup
-from emulator.runs.standing import Standing
 from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
 from emulator.schemes.base import Scheme

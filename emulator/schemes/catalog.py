@@ -26,9 +26,9 @@ from emulator.schemes.custom import Author, FromPlugin, plan_by
 from emulator.schemes.delivery_search import scheme as search
 from emulator.schemes.greedy import scheme as greedy
 from emulator.schemes.subsets import scheme as subsets
-from emulator.support.authors import Plugin
 from emulator.support.errors import InputError, unknown
 from emulator.support.options import Option
+from emulator.support.user_code import Plugin
 
 _LISTED = (
     unicast.SCHEME,

@@ -18,11 +18,11 @@ from emulator.plans.demand import Demand, requesters
 from emulator.plans.notation import named_users
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
-from emulator.schemes.yielded import Beam, Message, Slot, Sum
+from emulator.schemes.message_types import Beam, Message, Slot, Sum
 from emulator.support.arrays import Ints, group_starts, ints
-from emulator.support.authors import Plugin, authors_code, where
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.quantities import counted, read_integer
+from emulator.support.user_code import Plugin, authors_code, where
 
 MOST_PIECES = 10_000_000
 MOST_SCALED_PIECES = 2_000_000  # Those with coefficients, which users solve for.

@@ -17,8 +17,8 @@ from emulator.layout.layout import Layout
 from emulator.layout.links import SERVER
 from emulator.layout.split import Split
 from emulator.placement.base import Placement
+from emulator.placement.centralized import Centralized
 from emulator.placement.companions import Formulas
-from emulator.placement.symmetric import Centralized
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import Plan, WhichXors

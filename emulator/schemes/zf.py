@@ -23,7 +23,7 @@ from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import MOST_SCALED_PIECES, plan_by
-from emulator.schemes.yielded import Beam, Slot
+from emulator.schemes.message_types import Beam, Slot
 from emulator.support.errors import TooLargeError
 from emulator.theory.networks import zero_forcing
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from emulator.bits.windows import streamed
 from emulator.network.cache import CacheIndex
+from emulator.network.decoding.decoder import Recipe
 from emulator.network.decoding.diagnosis import why_not
-from emulator.network.decoding.recipe import Recipe
 from emulator.network.report import Failure
 from emulator.network.server import Server
 from emulator.placement import rules

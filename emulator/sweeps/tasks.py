@@ -12,8 +12,8 @@ from typing import Any
 from uuid import uuid4
 
 from emulator.support.arrays import Ints
-from emulator.support.authors import PLUGIN_PREFIX
 from emulator.support.errors import InputError
+from emulator.support.user_code import PLUGIN_PREFIX
 from emulator.sweeps.measure import Job, PointRunner
 from emulator.sweeps.totals import Totals
 

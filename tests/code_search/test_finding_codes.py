@@ -7,7 +7,7 @@ import pytest
 from helpers import rank
 
 import emulator as em
-from emulator.code_search import hunt
+from emulator.code_search import base
 from emulator.code_search.from_nothing import FromNothing
 
 TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
@@ -99,13 +99,13 @@ def test_ctrl_c_keeps_the_best_so_far(ccemu, monkeypatch):
 
 
 def test_a_wrong_code_is_never_reported(refusal, monkeypatch):
-    offer = hunt.Hunt._offer
+    offer = base.Hunt._offer
 
     def spoiled(self, listing):
         listing.deliveries[0, 1].pop()
         offer(self, listing)
 
-    monkeypatch.setattr(hunt.Hunt, "_offer", spoiled)
+    monkeypatch.setattr(base.Hunt, "_offer", spoiled)
     assert "fails on demand A,B" in refusal("search -N 2 -K 2 -M 1/2 --rate 1")
 
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emulator as em
-from emulator.network.decoding import recipe
+from emulator.network.decoding import decoder
 from emulator.plans.description import describe
 
 
@@ -29,7 +29,7 @@ def test_on_even_layouts_it_sends_its_formula_and_needs_no_elimination(monkeypat
     placement = {"centralized": em.Centralized, "prefix": em.Prefix}.get(name)
     placement = placement(users, q) if placement else em.Popular(users, q, "zipf:1")
     network = em.Network(library, placement)
-    monkeypatch.setattr(recipe, "Solver", None)
+    monkeypatch.setattr(decoder, "Solver", None)
     report, wanted = network.deliver(demand, "balanced"), set(demand) - {None}
     expected = 0
     for s in range(users):

@@ -8,7 +8,7 @@ from helpers import demand_of, even_network, runs, slow
 from hypothesis import given
 
 import emulator as em
-from emulator.network.decoding import recipe
+from emulator.network.decoding import decoder
 from emulator.schemes.greedy import recolour
 from emulator.schemes.greedy import scheme as greedy
 
@@ -42,7 +42,7 @@ def test_the_bound_takes_a_good_order_of_many_users():
     ("pattern", "q"), [((6, 5, 5), "4/16"), ((4, 2, 1), "0.3"), ((9,), "1/3"), ((10, 8, 2), "0.1")]
 )
 def test_leaders_meets_the_bound_and_rebuilds_the_unsent_messages(pattern, q, monkeypatch):
-    monkeypatch.delattr(recipe, "Solver")
+    monkeypatch.delattr(decoder, "Solver")
     network = even_network(em.Centralized(sum(pattern), q), len(pattern))
     leaders, coded = (network.deliver(demand_of(pattern), name) for name in ("leaders", "coded"))
     assert leaders.decoded == sum(pattern)

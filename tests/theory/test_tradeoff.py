@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from emulator import theory
-from emulator.runs.standing import Standing
+from emulator.runs.known_bounds import Standing
 from emulator.theory import tradeoff
 
 TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"

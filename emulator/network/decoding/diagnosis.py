@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
-from emulator.network.decoding.recipe import Recipe
+from emulator.network.decoding.decoder import Recipe
 from emulator.network.decoding.solving import Solver
 from emulator.plans.notation import listed_pieces, named_parts, named_users, piece_label
 from emulator.plans.plan import Plan

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from emulator.layout.layout import Layout
 from emulator.network.cache import CacheIndex
+from emulator.network.decoding.decoder import Recipe
 from emulator.network.decoding.diagnosis import obstacle_to, one_by_one, shortfall
-from emulator.network.decoding.recipe import Recipe
 from emulator.network.decoding.solving import Derivation
 from emulator.plans.notation import file_label, named_messages, piece_label, scaled_sum, sum_label
 from emulator.plans.plan import Plan

@@ -13,7 +13,7 @@ from emulator.bits.strings import Bits, assemble
 from emulator.layout.links import SERVER
 from emulator.network.broadcast import Broadcast
 from emulator.network.channel import Channel, Traffic
-from emulator.network.decoding.recipe import Recipe
+from emulator.network.decoding.decoder import Recipe
 from emulator.network.loss.repair import REPAIRS, Link
 from emulator.network.user import User
 from emulator.plans.description import describe, read_description

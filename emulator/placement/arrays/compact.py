@@ -13,6 +13,7 @@ from emulator.placement.arrays.search import FAMILIES, best_arrays, centralized_
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement, Traits
 from emulator.placement.binding import bind
+from emulator.placement.centralized import Centralized
 from emulator.placement.companions import (
     LONGER_FILES,
     Advice,
@@ -24,7 +25,6 @@ from emulator.placement.companions import (
     required_size,
     stored_size,
 )
-from emulator.placement.symmetric import Centralized
 from emulator.support.errors import InputError
 from emulator.support.json_fields import field, numbers, ratio
 from emulator.support.options import Axis, Column, Given, Option

@@ -15,9 +15,9 @@ from emulator.layout.split import Split
 from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Compact, read_subfiles
 from emulator.placement.base import Placement, Traits
 from emulator.placement.binding import bind
+from emulator.placement.centralized import Centralized
 from emulator.placement.companions import Advice, Cost, Parameters, required_size
 from emulator.placement.online.policies import POLICIES, FileList, read_policy
-from emulator.placement.symmetric import Centralized
 from emulator.support.arrays import Flags, ints
 from emulator.support.errors import InputError
 from emulator.support.options import Axis, Column, Given, Option

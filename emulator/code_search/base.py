@@ -11,7 +11,7 @@ from typing import Any
 
 from emulator.placement.code import Code
 from emulator.readers.codes.listing import Listing
-from emulator.runs.standing import Standing
+from emulator.runs.known_bounds import Standing
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
 from emulator.schemes.delivery_search.scheme import MOST_USERS
