@@ -65,7 +65,7 @@ def run(
                 report = network.deliver(setup.demand, chosen, keep_files=bool(received))
             reports.append(received.write(report) if received else report)
             views.add(network, chosen, reports[-1])
-        result = run_report.Result(setup, network, reports, leaks)
+        result = run_report.RunReport(setup, network, reports, leaks)
     if fault is not None:
         result.notes += faults.unnoticed(fault, reports)
 

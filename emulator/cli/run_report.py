@@ -20,7 +20,7 @@ from emulator.support.text import abridged
 MOST_PROBLEMS = 40
 
 
-class Result:
+class RunReport:
     def __init__(
         self, setup: Setup, network: Network, reports: Sequence[Report], leaks: bool
     ) -> None:
@@ -48,7 +48,7 @@ class Result:
         setup, channel = self._setup, self._network.channel
         fields = setup.to_json() | {
             "file_bits": plain(setup.files.mean),
-            **dict.fromkeys(option.name for option in catalog.OWN_OPTIONS if option.column),
+            **dict.fromkeys(option.name for option in catalog.PLACEMENT_OPTIONS if option.column),
             **catalog.columns(setup.placement),
             "subfiles": setup.subfiles(self._network.layout),
             "demand": setup.names(setup.demand),

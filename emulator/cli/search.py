@@ -10,7 +10,7 @@ from emulator.support.files import check_target, staged
 from emulator.support.quantities import counted, duration, plain, short
 
 if TYPE_CHECKING:
-    from emulator.code_search.base import Hunt
+    from emulator.code_search.base import CodeSearch
 
 
 @options.command("users", "files", "cache_files", "cache_fraction", "t", "code", "seed")
@@ -40,67 +40,70 @@ def search(
     With --code it keeps that file's caches and messages, and fills in the other demands. Ctrl-C
     keeps the best so far.
     """
-    from emulator.code_search.searching import hunt_for
+    from emulator.code_search.searching import search_for
 
-    hunt, limit = hunt_for(typed, rate, subfiles, field), float(duration(seconds, "--seconds"))
+    code_search, limit = (
+        search_for(typed, rate, subfiles, field),
+        float(duration(seconds, "--seconds")),
+    )
     is_latex = bool(out and out.suffix.lower() == ".tex")
     if out:
         check_target(out, force)
     with waiting.progress("search") as progress:
-        hunt.run(limit, workers, scheduler, progress)
-    if out and hunt.code:
+        code_search.run(limit, workers, scheduler, progress)
+    if out and code_search.code:
         with staged(out) as file:
-            file.write((hunt.code.latex() if is_latex else hunt.code.text()).encode())
+            file.write((code_search.code.latex() if is_latex else code_search.code.text()).encode())
     if json:
-        output.emit(_to_json(hunt))
+        output.emit(_to_json(code_search))
     else:
-        _print(hunt, out)
-    if hunt.was_interrupted:
+        _print(code_search, out)
+    if code_search.was_interrupted:
         return output.INTERRUPTED
-    return 0 if hunt.code else output.FAILED
+    return 0 if code_search.code else output.FAILED
 
 
-def _verdict(hunt: "Hunt") -> str:
-    tried = f"{counted(hunt.candidates, 'candidate')} in {hunt.seconds:.1f} s"
-    if hunt.code is None or hunt.worst_rate is None:
+def _verdict(code_search: "CodeSearch") -> str:
+    tried = f"{counted(code_search.candidates, 'candidate')} in {code_search.seconds:.1f} s"
+    if code_search.code is None or code_search.worst_rate is None:
         return (
             f"No code was found among {tried}. That proves nothing: one may exist. Try more "
             "--seconds or another --seed."
         )
-    listing, rate = hunt.code.listing, hunt.worst_rate
+    listing, rate = code_search.code.listing, code_search.worst_rate
     return (
-        f"(M, R) = ({short(hunt.code.cache_files)}, {short(rate)}), with "
+        f"(M, R) = ({short(code_search.code.cache_files)}, {short(rate)}), with "
         f"{counted(listing.packets, 'packet')} in a file over {listing.field}. It was found among "
-        f"{tried}, and delivered in bits on every demand. {hunt.standing.verdict(rate)}"
+        f"{tried}, and delivered in bits on every demand. {code_search.known_bounds.verdict(rate)}"
     )
 
 
-def _print(hunt: "Hunt", out: Path | None) -> None:
-    if hunt.code and out:
+def _print(code_search: "CodeSearch", out: Path | None) -> None:
+    if code_search.code and out:
         output.say(f"The code is in {out}")
-    elif hunt.code:
-        lines = hunt.code.text().splitlines()
+    elif code_search.code:
+        lines = code_search.code.text().splitlines()
         output.some_lines(lines, len(lines), len(lines))
         output.say()
-    output.notes(hunt.notes)
-    output.paragraph(_verdict(hunt))
+    output.notes(code_search.notes)
+    output.paragraph(_verdict(code_search))
 
 
-def _to_json(hunt: "Hunt") -> dict[str, Any]:
-    code = hunt.code
+def _to_json(code_search: "CodeSearch") -> dict[str, Any]:
+    code = code_search.code
     return {
-        "users": hunt.users,
-        "files": hunt.files,
+        "users": code_search.users,
+        "files": code_search.files,
         "found": code is not None,
-        "cache_files": plain(code.cache_files if code else hunt.memory),
-        **output.exact_fields("worst_rate", hunt.worst_rate),
+        "cache_files": plain(code.cache_files if code else code_search.memory),
+        **output.exact_fields("worst_rate", code_search.worst_rate),
         "subfiles": code.listing.packets if code else None,
         "field": code.field.size if code else None,
-        "candidates": hunt.candidates,
-        "seconds": hunt.seconds,
-        **output.exact_fields("best_known", hunt.standing.best_known),
-        **output.exact_fields("best_converse", hunt.standing.best_converse),
+        "candidates": code_search.candidates,
+        "seconds": code_search.seconds,
+        **output.exact_fields("best_known", code_search.known_bounds.best_known),
+        **output.exact_fields("best_converse", code_search.known_bounds.best_converse),
         "code": code.text() if code else None,
-        "verdict": _verdict(hunt),
-        "notes": hunt.notes,
+        "verdict": _verdict(code_search),
+        "notes": code_search.notes,
     }

@@ -40,7 +40,7 @@ def serve(
     from emulator.runs.setup import given_demand
     from emulator.schemes import catalog
     from emulator.storage.record import Record
-    from emulator.storage.serve import Delivery
+    from emulator.storage.serve import StoredDelivery
 
     piped = out == "-"
     if piped and (json or sys.stdout.isatty()):
@@ -53,7 +53,7 @@ def serve(
     if not piped:
         check_target(Path(out), force, record.library)
 
-    delivery = Delivery(record, demand, chosen)
+    delivery = StoredDelivery(record, demand, chosen)
     if not chosen.built_in and (failures := delivery.failures()):
         for failure in failures:
             output.complain(

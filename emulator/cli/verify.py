@@ -83,7 +83,11 @@ def _tried(verification: "Verification") -> str:
 
 
 def _to_json(verification: "Verification") -> dict[str, Any]:
-    setup, tallies, standing = verification.setup, verification.tallies, verification.standing
+    setup, tallies, known_bounds = (
+        verification.setup,
+        verification.tallies,
+        verification.known_bounds,
+    )
     results = [
         {"scheme": tally.scheme, "failures": tally.failures}
         | output.exact_fields("worst_rate", None if tally.failures else tally.worst_rate)
@@ -117,8 +121,8 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
         "results": results,
         **output.exact_fields("best_uncoded", verification.best_uncoded),
         **output.exact_fields("converse", verification.converse),
-        **output.exact_fields("best_known", standing and standing.best_known),
-        **output.exact_fields("best_converse", standing and standing.best_converse),
+        **output.exact_fields("best_known", known_bounds and known_bounds.best_known),
+        **output.exact_fields("best_converse", known_bounds and known_bounds.best_converse),
         "notes": verification.notes,
     }
 
@@ -205,8 +209,8 @@ def _point(verification: "Verification", scheme: str, rate: Fraction) -> str:
         )
         return f"{point} No converse is shown: {needs}."
     uncoded = f"The best uncoded caches give {short(verification.best_uncoded)}"
-    if verification.standing and not sampled:
-        return f"{point} {verification.standing.verdict(rate)} {uncoded}."
+    if verification.known_bounds and not sampled:
+        return f"{point} {verification.known_bounds.verdict(rate)} {uncoded}."
     met = ", so this is optimal" if rate == verification.converse and not sampled else ""
     return (
         f"{point} {uncoded}, and no placement goes below the converse, "

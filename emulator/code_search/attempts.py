@@ -10,7 +10,7 @@ from emulator.code_search.caches import Shape, moved, rotated, walks
 from emulator.readers.codes.listing import Combination, Listing, Naming
 from emulator.schemes.delivery_search.delivery import Delivery
 from emulator.schemes.delivery_search.packed import PackedKernel
-from emulator.schemes.delivery_search.spans import Lanes, seeded, thin
+from emulator.schemes.delivery_search.spans import Packing, seeded, thin
 
 WORK = 40_000  # In candidates. An attempt then takes a few tenths of a second.
 PLAIN_WORK = 400  # Where vectors are too long to be compiled.
@@ -29,13 +29,13 @@ class Attempt:
 
     def __call__(self, work: int | None = None) -> tuple[int, Listing | None]:
         """The number of candidates, and the code if it found one."""
-        shape, f = self.shape, self.lanes
+        shape, packing = self.shape, self.packing
         if work is None:
-            work = WORK if f.fit_a_word else PLAIN_WORK
+            work = WORK if packing.fit_a_word else PLAIN_WORK
         problem = _chains(*shape[:2]), _orbits(*shape[:2], 1), _orbits(*shape[:2], shape.files)
         copies = ([list(row) for row in table] for table in problem)
         candidates, count, caches, order, demands, sent = _WALKS(
-            10**9, f, shape, *copies, work, seeded(self.seed)
+            10**9, packing, shape, *copies, work, seeded(self.seed)
         )
         if not count:
             return candidates, None
@@ -45,34 +45,39 @@ class Attempt:
         return candidates, self._listing(caches[0], order, deliveries)
 
     @property
-    def lanes(self) -> Lanes:
-        return Lanes.of(field_of(self.field), self.shape.files * self.shape.packets)
+    def packing(self) -> Packing:
+        return Packing.of(field_of(self.field), self.shape.files * self.shape.packets)
 
     def _listing(
         self, cache: list[int], order: list[int], found: dict[Files, list[int]]
     ) -> Listing:
         """The symmetries carry the first cache to the other users, and a delivery to its orbit."""
-        f, shape = self.lanes, self.shape
+        packing, shape = self.packing, self.shape
         caches = [list(filter(None, cache))]
-        thin(f, caches[0], len(caches[0]))
+        thin(packing, caches[0], len(caches[0]))
         while len(caches) < shape.users:
-            caches.append([moved(f, shape, entry, order) for entry in caches[-1]])
+            caches.append([moved(packing, shape, entry, order) for entry in caches[-1]])
         for demand, messages in found.items():
-            found[demand] = Delivery(f, caches, wanted(demand, shape.packets), messages).prune()
+            found[demand] = Delivery(
+                packing, caches, wanted(demand, shape.packets), messages
+            ).prune()
         rotates = len(found) < len(_orbits(shape.users, shape.files, 1))
         for demand, messages in list(found.items()):
             for _ in range(shape.files if rotates else 1):
                 for _ in range(shape.users):
                     demand = demand[-1:] + demand[:-1]
-                    messages = [moved(f, shape, message, order) for message in messages]
+                    messages = [moved(packing, shape, message, order) for message in messages]
                     found.setdefault(demand, messages)
                 demand = tuple((file + 1) % shape.files for file in demand)
-                messages = [rotated(f, shape, message) for message in messages]
+                messages = [rotated(packing, shape, message) for message in messages]
         return Listing(
             field_of(self.field),
             Naming.usual(shape.files, shape.packets),
-            [combinations_of(f, shape.packets, own) for own in caches],
-            {demand: combinations_of(f, shape.packets, found[demand]) for demand in sorted(found)},
+            [combinations_of(packing, shape.packets, own) for own in caches],
+            {
+                demand: combinations_of(packing, shape.packets, found[demand])
+                for demand in sorted(found)
+            },
         )
 
 
@@ -80,10 +85,10 @@ def wanted(demand: Files, packets: int) -> list[range]:
     return [range(file * packets, (file + 1) * packets) for file in demand]
 
 
-def combinations_of(f: Lanes, packets: int, vectors: Iterable[int]) -> list[Combination]:
+def combinations_of(packing: Packing, packets: int, vectors: Iterable[int]) -> list[Combination]:
     """As a paper would list them: the shortest first, and each with 1 as its first coefficient."""
-    field, found = field_of(f.size), []
-    for terms in sorted(map(f.terms, vectors), key=lambda terms: (len(terms), list(terms))):
+    field, found = field_of(packing.size), []
+    for terms in sorted(map(packing.terms, vectors), key=lambda terms: (len(terms), list(terms))):
         scaled = field.times[field.inverse[next(iter(terms.values()))]]
         places = (divmod(n, packets) for n in terms)
         found.append(dict(zip(places, scaled[list(terms.values())].tolist(), strict=True)))

@@ -11,7 +11,7 @@ from typing import Any
 
 from emulator.placement.code import Code
 from emulator.readers.codes.listing import Listing
-from emulator.runs.known_bounds import Standing
+from emulator.runs.known_bounds import KnownBounds
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
 from emulator.schemes.delivery_search.scheme import MOST_USERS
@@ -24,7 +24,7 @@ from emulator.sweeps.workers import Workers
 SECONDS_ALONE = 1.5  # Before it is worth starting other processes.
 
 
-class Hunt(ABC):
+class CodeSearch(ABC):
     """Looks for a code whose worst rate is `rate` or less, or without one as low as it can."""
 
     def __init__(self, users: int, files: int, memory: Fraction, rate: Fraction | None) -> None:
@@ -34,9 +34,9 @@ class Hunt(ABC):
                 f"{MOST_DEMANDS:,} of them, {MOST_USERS} users and 26 files; lower N or K"
             )
         self.users, self.files, self.memory, self.rate = users, files, memory, rate
-        standing = Standing.at(users, files, memory / files)
-        assert standing is not None  # The curves take more users than a search does.
-        self.standing, self.floor = standing, standing.best_converse
+        known_bounds = KnownBounds.at(users, files, memory / files)
+        assert known_bounds is not None  # The curves take more users than a search does.
+        self.known_bounds, self.floor = known_bounds, known_bounds.best_converse
         """No code that it could find has a lower rate."""
         if rate is not None and rate < self.floor:
             raise InputError(

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from emulator.schemes.delivery_search.delivery import shortest, start
 from emulator.schemes.delivery_search.spans import (
-    Lanes,
+    Packing,
     Row,
     copy,
     draw,
@@ -46,65 +46,69 @@ class Shape(NamedTuple):
 
 
 @helper
-def moved(f: Lanes, shape: Shape, vector: int, order: Row) -> int:
+def moved(packing: Packing, shape: Shape, vector: int, order: Row) -> int:
     """With packet p of every file as packet `order[p]`."""
     found = 0
     for file in range(shape.files):
         first = file * shape.packets
         for packet in range(shape.packets):
-            found |= (vector >> f.width * (first + packet) & f.lane) << f.width * (
-                first + order[packet]
-            )
+            found |= (
+                vector >> packing.width * (first + packet) & packing.lane
+            ) << packing.width * (first + order[packet])
     return found
 
 
 @helper
-def rotated(f: Lanes, shape: Shape, vector: int) -> int:
+def rotated(packing: Packing, shape: Shape, vector: int) -> int:
     """With each file as the next."""
-    step = f.width * shape.packets
+    step = packing.width * shape.packets
     last = vector >> step * (shape.files - 1)
     return (vector ^ last << step * (shape.files - 1)) << step | last
 
 
 @helper
-def _with_term(f: Lanes, vector: int, packet: int, coefficient: int) -> int:
-    return vector & ~(f.lane << f.width * packet) | coefficient << f.width * packet
+def _with_term(packing: Packing, vector: int, packet: int, coefficient: int) -> int:
+    return (
+        vector & ~(packing.lane << packing.width * packet) | coefficient << packing.width * packet
+    )
 
 
 @helper
-def _with_any_term(f: Lanes, shape: Shape, entry: int, support: Row, chance: Row) -> int:
+def _with_any_term(packing: Packing, shape: Shape, entry: int, support: Row, chance: Row) -> int:
     at = draw(chance, shape.files) * shape.packets + support[draw(chance, len(support))]
-    return _with_term(f, entry, at, 1 + draw(chance, f.size - 1))
+    return _with_term(packing, entry, at, 1 + draw(chance, packing.size - 1))
 
 
 @helper
-def _entry(f: Lanes, shape: Shape, support: Row, chance: Row) -> int:
+def _entry(packing: Packing, shape: Shape, support: Row, chance: Row) -> int:
     """One packet of every file, or a few terms anywhere in the `support`."""
     entry = 0
     if draw(chance, 10) < 3:
         packet = support[draw(chance, len(support))]
         for file in range(shape.files):
             entry = _with_term(
-                f, entry, file * shape.packets + packet, 1 + draw(chance, f.size - 1)
+                packing, entry, file * shape.packets + packet, 1 + draw(chance, packing.size - 1)
             )
         return entry
     for _ in range(1 + draw(chance, 1 + draw(chance, MOST_TERMS))):
-        entry = _with_any_term(f, shape, entry, support, chance)
+        entry = _with_any_term(packing, shape, entry, support, chance)
     return entry
 
 
 @helper
-def _changed(f: Lanes, shape: Shape, entry: int, support: Row, chance: Row) -> int:
+def _changed(packing: Packing, shape: Shape, entry: int, support: Row, chance: Row) -> int:
     """Another entry, or this one with a term dropped, added or moved."""
     kind = draw(chance, 5)
     if not kind:
-        return _entry(f, shape, support, chance)
+        return _entry(packing, shape, support, chance)
     if kind > 1:
-        at = draw(chance, f.packets)
-        while not entry >> f.width * at & f.lane:
-            at = draw(chance, f.packets)
-        entry = _with_term(f, entry, at, 0)
-    return _with_any_term(f, shape, entry, support, chance) if kind < 4 or not entry else entry
+        at = draw(chance, packing.packets)
+        while not entry >> packing.width * at & packing.lane:
+            at = draw(chance, packing.packets)
+        entry = _with_term(packing, entry, at, 0)
+    return (
+        _with_any_term(packing, shape, entry, support, chance) if kind < 4 or not entry else entry
+    )
 
 
 @helper
@@ -122,44 +126,44 @@ def _permute(shape: Shape, order: Row, chance: Row) -> None:
 
 @helper
 def _fill(
-    f: Lanes, shape: Shape, seeds: Row, rotates: bool, order: Row, caches: Any, span: Row
+    packing: Packing, shape: Shape, seeds: Row, rotates: bool, order: Row, caches: Any, span: Row
 ) -> tuple[int, bool]:
     """Fills the caches. It counts the seeds used, and says if rotating the files keeps them."""
     span[0] = used = 0
     while used < len(seeds) and span[0] < shape.entries:
         entry, used = seeds[used], used + 1
         for _ in range(shape.files if rotates else 1):
-            if span[0] < shape.entries and extend(f, span, entry):
+            if span[0] < shape.entries and extend(packing, span, entry):
                 caches[0][span[0] - 1] = entry
-            entry = rotated(f, shape, entry)
+            entry = rotated(packing, shape, entry)
     is_closed = True
     for at in range(shape.entries):
         if at >= span[0]:
             caches[0][at] = 0
-        is_closed = is_closed and not reduced(f, span, rotated(f, shape, caches[0][at]))
+        is_closed = is_closed and not reduced(packing, span, rotated(packing, shape, caches[0][at]))
         for user in range(1, shape.users):
-            caches[user][at] = moved(f, shape, caches[user - 1][at], order)
+            caches[user][at] = moved(packing, shape, caches[user - 1][at], order)
     return used, is_closed
 
 
 @helper
-def _rank(f: Lanes, shape: Shape, caches: Any, users: int, known: int, span: Row) -> int:
+def _rank(packing: Packing, shape: Shape, caches: Any, users: int, known: int, span: Row) -> int:
     """Of a set of caches, when a set of files is known."""
-    unknown, step = 0, f.width * shape.packets
+    unknown, step = 0, packing.width * shape.packets
     for file in range(shape.files):
         if not known >> file & 1:
             unknown |= (1 << step) - 1 << step * file
     span[0] = 0
     for user in range(shape.users if unknown else 0):
         for at in range(shape.entries if users >> user & 1 else 0):
-            extend(f, span, caches[user][at] & unknown)
+            extend(packing, span, caches[user][at] & unknown)
     rank: int = span[0]
     return rank
 
 
 @helper
 def _over_bounds(
-    f: Lanes, shape: Shape, caches: Any, chains: Any, most: int, memo: Any, span: Row
+    packing: Packing, shape: Shape, caches: Any, chains: Any, most: int, memo: Any, span: Row
 ) -> int:
     """Adds up how far each chain's bound is over the target, and stops once that is past `most`.
 
@@ -178,7 +182,7 @@ def _over_bounds(
                 if memo[0][key] != memo[0][0]:
                     memo[0][key], memo[1][key] = (
                         memo[0][0],
-                        _rank(f, shape, caches, users, known, span),
+                        _rank(packing, shape, caches, users, known, span),
                     )
                 known, lacked = known | 1 << chain[at + 1], lacked + sign * memo[1][key]
         over += max(0, lacked - shape.messages)
@@ -189,22 +193,24 @@ def _over_bounds(
 
 @helper
 def _undelivered(
-    f: Lanes, shape: Shape, caches: Any, demands: Any, most: int, sent: Any, chance: Row
+    packing: Packing, shape: Shape, caches: Any, demands: Any, most: int, sent: Any, chance: Row
 ) -> int:
     """Counts the demands that get no delivery, up to `most` + 1, and puts the others' in `sent`.
 
     A demand that fails goes to the front, since it is likely to fail the next candidate too.
     """
-    has, needs, failed = spans(f, shape.users), spans(f, shape.users), 0
+    has, needs, failed = spans(packing, shape.users), spans(packing, shape.users), 0
     for number in range(len(demands)):
         for user in range(shape.users):
             first = demands[number][user] * shape.packets
-            start(f, caches[user], first, shape.packets, has[user], needs[user])
+            start(packing, caches[user], first, shape.packets, has[user], needs[user])
         own = sent[number]
-        count = shortest(f, has, needs, own, f.packets + 1, shape.messages, FIRST_PASSES, chance)
+        count = shortest(
+            packing, has, needs, own, packing.packets + 1, shape.messages, FIRST_PASSES, chance
+        )
         if count == shape.messages + 1:
-            count = shortest(f, has, needs, own, count, shape.messages, MORE_PASSES, chance)
-        own[f.packets] = count
+            count = shortest(packing, has, needs, own, count, shape.messages, MORE_PASSES, chance)
+        own[packing.packets] = count
         if count > shape.messages:
             for user in range(shape.users):
                 demands[failed][user], demands[number][user] = (
@@ -218,25 +224,33 @@ def _undelivered(
 
 
 @helper
-def _terms(f: Lanes, cache: Row) -> int:
+def _terms(packing: Packing, cache: Row) -> int:
     total = 0
     for at in range(len(cache)):
-        total += weight(f, cache[at]) ** 2  # So that one long entry counts for more than two short.
+        total += (
+            weight(packing, cache[at]) ** 2
+        )  # So that one long entry counts for more than two short.
     return total
 
 
 def walks(
-    f: Lanes, shape: Shape, chains: Any, demands: Any, closed_demands: Any, work: int, seed: int
+    packing: Packing,
+    shape: Shape,
+    chains: Any,
+    demands: Any,
+    closed_demands: Any,
+    work: int,
+    seed: int,
 ) -> tuple[Any, ...]:
     """Walks until it finds a code or the `work` is spent.
 
     It gives the number of candidates, whether it found a code, its caches and their permutation,
     its demands, and for each of those a row of messages that ends with their count.
     """
-    chance, order, span = zeros(1, 1)[0], zeros(1, shape.packets)[0], spans(f, 1)[0]
+    chance, order, span = zeros(1, 1)[0], zeros(1, shape.packets)[0], spans(packing, 1)[0]
     seeds, memo = zeros(1, 2 * shape.entries + 1)[0], zeros(2, 1 << shape.users + shape.files)
-    caches, sent = zeros(shape.users, shape.entries), zeros(len(demands), f.packets + 1)
-    found, found_sent = zeros(shape.users, shape.entries), zeros(len(demands), f.packets + 1)
+    caches, sent = zeros(shape.users, shape.entries), zeros(len(demands), packing.packets + 1)
+    found, found_sent = zeros(shape.users, shape.entries), zeros(len(demands), packing.packets + 1)
     found_demands, found_count = zeros(len(demands), shape.users), 0
     chance[0], candidates, packets = seed, 0, zeros(1, shape.packets)[0]
     while work > 0 and not found_count:
@@ -246,23 +260,25 @@ def walks(
         fewest = max(1, -(-shape.entries // shape.files))
         support = packets[: fewest + draw(chance, 1 + draw(chance, shape.packets - fewest + 1))]
         for at in range(len(seeds)):
-            seeds[at] = _entry(f, shape, support, chance)
+            seeds[at] = _entry(packing, shape, support, chance)
         rotates, fault, terms, used, steps = draw(chance, 10) < 7, 2**60, 0, 1, PATIENCE
         while steps > 0 and (work > 0 or not fault):
             at = draw(chance, max(used, 1))
-            before, seeds[at] = seeds[at], _changed(f, shape, seeds[at], support, chance)
+            before, seeds[at] = seeds[at], _changed(packing, shape, seeds[at], support, chance)
             steps, candidates, work = steps - 1, candidates + 1, work - 1
-            now_used, is_closed = _fill(f, shape, seeds, rotates, order, caches, span)
-            now_terms = _terms(f, caches[0])
+            now_used, is_closed = _fill(packing, shape, seeds, rotates, order, caches, span)
+            now_terms = _terms(packing, caches[0])
             now = fault + 1
             if fault or now_terms < terms:
                 now = OVER_THE_BOUND * _over_bounds(
-                    f, shape, caches, chains, fault // OVER_THE_BOUND, memo, span
+                    packing, shape, caches, chains, fault // OVER_THE_BOUND, memo, span
                 )
             tried = closed_demands if is_closed else demands
             if not now:
                 now, work = (
-                    _undelivered(f, shape, caches, tried, min(fault, MOST_FAILURES), sent, chance),
+                    _undelivered(
+                        packing, shape, caches, tried, min(fault, MOST_FAILURES), sent, chance
+                    ),
                     work - 100,
                 )
             if now > fault:
@@ -277,5 +293,5 @@ def walks(
                     copy(caches[user], found[user], shape.entries)
                 for number in range(len(tried)):
                     copy(tried[number], found_demands[number], shape.users)
-                    copy(sent[number], found_sent[number], f.packets + 1)
+                    copy(sent[number], found_sent[number], packing.packets + 1)
     return candidates, found_count, found, order, found_demands, found_sent

@@ -9,20 +9,20 @@ from itertools import product
 from typing import Any
 
 from emulator.code_search.attempts import Files, combinations_of, wanted
-from emulator.code_search.base import Hunt
+from emulator.code_search.base import CodeSearch
 from emulator.placement.code import Code
 from emulator.readers.codes.listing import Asked, Combination
 from emulator.runs.verified import verify
 from emulator.schemes.delivery_search.delivery import Delivery
 from emulator.schemes.delivery_search.scheme import MOST_PACKETS
-from emulator.schemes.delivery_search.spans import Lanes
+from emulator.schemes.delivery_search.spans import Packing
 from emulator.support.errors import InputError
 from emulator.support.quantities import read_integer, short
 
 OPERATIONS_IN_A_TASK = 3 * 10**6  # A few tenths of a second in plain Python.
 
 
-class FillingIn(Hunt):
+class FillingIn(CodeSearch):
     """It works on the demands that are the worst, until they meet the rate or their own bound."""
 
     def __init__(self, code: Code, rate: Fraction | None, seed: int) -> None:
@@ -41,14 +41,17 @@ class FillingIn(Hunt):
                 "its messages cannot be kept; see why with `ccemu verify --code`"
             )
         self._seed, self.notes = seed, code.notes
-        self._lanes = f = Lanes.of(code.field, packets)
+        self._lanes = packing = Packing.of(code.field, packets)
         caches = [
-            [f.packed({n * listing.packets + p: c for (n, p), c in own.items()}) for own in cache]
+            [
+                packing.packed({n * listing.packets + p: c for (n, p), c in own.items()})
+                for own in cache
+            ]
             for cache in listing.caches
         ]
         every = product(range(self.files), repeat=self.users)
         self._found = {
-            demand: Delivery(f, caches, wanted(demand, listing.packets))
+            demand: Delivery(packing, caches, wanted(demand, listing.packets))
             for demand in every
             if demand not in listing.deliveries
         }
@@ -103,7 +106,7 @@ def _improved(
     demand: Files, delivery: Delivery, enough: int, seed: object
 ) -> tuple[Files, Delivery]:
     delivery = replace(delivery, passes=0)
-    share = 30 if delivery.lanes.fit_a_word else 1
+    share = 30 if delivery.packing.fit_a_word else 1
     delivery.improve(enough, share * OPERATIONS_IN_A_TASK // delivery.pass_cost, seed)
     delivery.prune()
     return demand, delivery

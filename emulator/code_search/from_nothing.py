@@ -8,11 +8,11 @@ from math import ceil, lcm
 
 from emulator.bits.field import Field, field_of
 from emulator.code_search.attempts import Attempt
-from emulator.code_search.base import Hunt
+from emulator.code_search.base import CodeSearch
 from emulator.code_search.caches import Shape
 from emulator.readers.codes.listing import Listing
 from emulator.schemes.delivery_search.scheme import MOST_PACKETS
-from emulator.schemes.delivery_search.spans import Lanes
+from emulator.schemes.delivery_search.spans import Packing
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.quantities import counted, short
 
@@ -20,7 +20,7 @@ FIELDS = {2: 1, 3: 1.5, 4: 4, 5: 4}
 """Those that are tried unasked, each with how much more rarely."""
 
 
-class FromNothing(Hunt):
+class FromNothing(CodeSearch):
     def __init__(
         self,
         users: int,
@@ -48,7 +48,7 @@ class FromNothing(Hunt):
             )
         counts = [subfiles] if subfiles else range(step, MOST_PACKETS // files + 1, step)
         sizes = [(count, own) for count in counts for own in ([field.size] if field else FIELDS)]
-        quick = [(n, q) for n, q in sizes if Lanes.of(field_of(q), n * files).fit_a_word]
+        quick = [(n, q) for n, q in sizes if Packing.of(field_of(q), n * files).fit_a_word]
         self._sizes = quick or sizes[:1]
         if not quick:
             self.notes.append(
@@ -70,7 +70,7 @@ class FromNothing(Hunt):
         if self.worst_rate is None:
             return [min(self.files, self.users) * packets]
         most = ceil(self.worst_rate * packets) - 1
-        tried = dict.fromkeys([most, min(most, int(self.standing.best_known * packets))])
+        tried = dict.fromkeys([most, min(most, int(self.known_bounds.best_known * packets))])
         return [messages for messages in tried if messages >= least]
 
     def _attempt(self, packets: int, field: int, messages: int, number: int) -> Attempt:

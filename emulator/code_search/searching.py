@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from emulator.bits.field import field_of
-from emulator.code_search.base import Hunt
+from emulator.code_search.base import CodeSearch
 from emulator.code_search.filling_in import FillingIn
 from emulator.code_search.from_nothing import FromNothing
 from emulator.placement.code import CODE, Code
@@ -49,12 +49,12 @@ def search(
     """
     typed = {"users": users, "files": files, "cache_files": cache_files, "code": code}
     typed |= {"cache_fraction": cache_fraction, "t": t, "seed": seed}
-    hunt = hunt_for(typed, rate, subfiles, field)
-    hunt.run(float(duration(seconds, "--seconds")), workers, scheduler, Progress())
-    return hunt.code
+    code_search = search_for(typed, rate, subfiles, field)
+    code_search.run(float(duration(seconds, "--seconds")), workers, scheduler, Progress())
+    return code_search.code
 
 
-def hunt_for(typed: Mapping[str, object], rate: Any, subfiles: Any, field: Any) -> Hunt:
+def search_for(typed: Mapping[str, object], rate: Any, subfiles: Any, field: Any) -> CodeSearch:
     """`typed` has the shared options."""
     given = read(typed)
     rate, seed = None if rate is None else fraction(rate, "--rate"), given.get(SEED, 0)

@@ -42,7 +42,7 @@ from emulator.sweeps.averages import Averages, batch_means
 from emulator.sweeps.grid import Grid
 from emulator.sweeps.history import History
 from emulator.sweeps.measure import Job, round_cost
-from emulator.sweeps.running import Point, Run, workers_for
+from emulator.sweeps.running import Run, SweepPoint, workers_for
 from emulator.sweeps.totals import BATCHES, batches_of
 
 DEFAULT_ROUNDS = 5000
@@ -111,7 +111,7 @@ class Comparison:
             said = f"does not {clearly}beat the best plain cache in any"
         return f"Coding {said} of {among}. It does best at {best.label}: {best.grounds}"
 
-    def _prepare(self, label: str, given: Given) -> Iterator[tuple[Result, Point]]:
+    def _prepare(self, label: str, given: Given) -> Iterator[tuple[Result, SweepPoint]]:
         """Adds a case, and gives each of its results that is yet to be measured, with its point."""
         model, load = self.grid.model(given), self.grid.workload
         self.notes |= dict.fromkeys(load.notes(model, given.having({options.ROUNDS.name: None})))
@@ -146,7 +146,7 @@ class Comparison:
 
     def _points(
         self, case: Case, setups: dict[str, Setup], files: FileSizes, earlier: Ints, demands: Ints
-    ) -> Iterator[tuple[Result, Point]]:
+    ) -> Iterator[tuple[Result, SweepPoint]]:
         """Counts what can be counted, and gives a point for each of the others."""
         label, model, q = case.label, case.model, case.cache_fraction
         both, unit = np.concatenate((earlier, demands)), float(files.mean or 1)
@@ -170,7 +170,7 @@ class Comparison:
             job = Job(
                 named, setup, schemes, history=history, with_bound=False, with_theory=files.equal
             )
-            yield result, Point(named, job, Recorded(measured, model.files), len(taken))
+            yield result, SweepPoint(named, job, Recorded(measured, model.files), len(taken))
 
     def _sample(
         self, case: Case, demands: Ints, setups: dict[str, Setup], rates: list[Floats]
@@ -199,7 +199,7 @@ class Comparison:
                 named = ", ".join(filter(None, (label, name)))
                 self.notes[f"Not measured: {named}: {error.cause}"] = None
                 continue
-            result.scheme = "pda-adaptive" if setup.placement.traits.dealt else "balanced"
+            result.scheme = "pda-adaptive" if setup.placement.traits.shared_columns else "balanced"
             result.scheme = result.scheme if name in CODED else "uncoded"
             result.choice = getattr(setup.placement, "choice", None)
             if not self.varied:

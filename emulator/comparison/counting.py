@@ -25,7 +25,7 @@ def rates_of(
     """The rate in each round of each strategy that can be counted, with XORs and without."""
     users, unit = rounds.shape[1], float(files.mean or 1)
     plain = {
-        name: own_caches(rounds, files, int(cache_fraction * files.total), name)
+        name: private_caches(rounds, files, int(cache_fraction * files.total), name)
         for name in POLICIES
     }
     plain["none"] = sent_once(rounds, files)
@@ -55,7 +55,7 @@ def uncached(rounds: Ints, placement: Placement) -> Floats:
     return sent_once(np.where(ranked, -1, rounds), placement.files)
 
 
-def own_caches(rounds: Ints, files: FileSizes, capacity: int, policy: str) -> Floats:
+def private_caches(rounds: Ints, files: FileSizes, capacity: int, policy: str) -> Floats:
     """The bits in each round when each cache keeps the whole files that its own user asked for."""
     misses = [
         FileList(files.lengths, capacity, policy).serve(own[:, None]) == NEW for own in rounds.T

@@ -26,7 +26,7 @@ _CHECK = "check the columns"
 
 
 @dataclass(frozen=True)
-class Dealing:
+class RoundRule:
     """How a log's requests become rounds."""
 
     window: Fraction | None = None
@@ -60,9 +60,9 @@ class Trace(Recorded):
         users: int | None,
         files: int | None,
         library: Sequence[str] = (),
-        dealing: Dealing = Dealing(),
+        round_rule: RoundRule = RoundRule(),
     ) -> None:
-        self._log, self._dealing, self._notes = log, dealing, list(log.notes)
+        self._log, self._dealing, self._notes = log, round_rule, list(log.notes)
         self.left_out: Counter[str] = Counter()
         """How many requests were left out, by reason."""
         self._cures: dict[str, str] = {}
@@ -70,19 +70,19 @@ class Trace(Recorded):
         self.files = files or len(log.names)
         if not log.names:
             raise InputError("the trace names no objects; check --file-column")
-        if dealing.window and log.times is None:
+        if round_rule.window and log.times is None:
             raise InputError("--window needs the requests' times; add --time-column")
         order = (
             np.arange(len(log.objects)) if log.times is None else log.times.argsort(kind="stable")
         )
-        first, rest = np.split(order, [int(dealing.train * len(order))])
-        self._known = first if dealing.train else rest  # The rows that choices may rest on.
+        first, rest = np.split(order, [int(round_rule.train * len(order))])
+        self._known = first if round_rule.train else rest  # The rows that choices may rest on.
 
         self._unwanted = f"for objects outside the {self.files:,} most requested"
         self._more_files = "raise -N"
         self._file_of = self._number_files(library)
         wanted = np.append(self._file_of, [NO_REQUEST, BLANK])[log.objects]
-        if log.dealt:
+        if log.has_row_per_request:
             self.requests = len(log.objects) + log.untimed
             self._leave_out("with no time", ints([log.untimed]))
             self._leave_out("with no object", log.objects < 0)
@@ -90,12 +90,12 @@ class Trace(Recorded):
                 self._unwanted, (wanted == BLANK) & (log.objects >= 0), self._more_files
             )
             who, users = self._caches(wanted[:, 0], order, users)
-            dealt = [self._deal(wanted[:, 0], who, users, part) for part in (first, rest)]
+            row_rounds = [self._deal(wanted[:, 0], who, users, part) for part in (first, rest)]
             self.earlier, demands = (
-                np.where(rows == IDLE, IDLE, wanted[rows, 0]) for rows in dealt
+                np.where(rows == IDLE, IDLE, wanted[rows, 0]) for rows in row_rounds
             )
-            if log.times is not None and dealt[1].size:
-                times = np.ma.masked_array(log.times[dealt[1]], dealt[1] == IDLE)
+            if log.times is not None and row_rounds[1].size:
+                times = np.ma.masked_array(log.times[row_rounds[1]], row_rounds[1] == IDLE)
                 self.timing = Timing(
                     np.asarray(times.ptp(axis=1)) / SECOND,
                     times.ptp() / SECOND,
@@ -105,10 +105,14 @@ class Trace(Recorded):
             self.requests = int((log.objects >= 0).sum())
             self.earlier, demands = (self._whole_rows(wanted, users, p) for p in (first, rest))
         super().__init__(demands, self.files)
-        if dealing.train and not len(self.earlier):
+        if round_rule.train and not len(self.earlier):
             raise InputError("the part of the trace to learn from has no round; raise --train")
         if not self.rounds:
-            cure = "raise -N or lower -K" if log.dealt else "raise -N, or fill every user's column"
+            cure = (
+                "raise -N or lower -K"
+                if log.has_row_per_request
+                else "raise -N, or fill every user's column"
+            )
             raise InputError(f"the trace has no whole round: {self.notes[-1]}; {cure}")
         self._check()
 

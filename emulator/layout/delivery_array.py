@@ -19,7 +19,7 @@ class DeliveryArray:
     """For each file. It is 0 for a file that this array has no part of."""
     packets_before: Ints
     """For each row, how many packets of each of the layout's arrays lie before it in a file."""
-    dealt: bool = False
+    shared_columns: bool = False
     """Whether it was chosen for the users, and they were dealt to its columns."""
 
     @cached_property

@@ -15,7 +15,7 @@ from emulator.layout.links import SERVER
 from emulator.network.cache import Cache
 from emulator.network.decoding.decoder import cancelling_tables, lone_unknowns
 from emulator.network.network import Network
-from emulator.network.sender import Holdings
+from emulator.network.sender import SubfileStore
 from emulator.plans.demand import IDLE, as_array
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
@@ -117,23 +117,23 @@ class Batch:
 
     def deliver(self, network: Network) -> Flags:
         """Marks the rounds in which every user got its file without elimination."""
-        holdings = [*(user.cache.holdings for user in network.users), network.server.holdings]
-        heard = network.channel.send_rounds(self.encoded(holdings), len(self.demands))
+        stores = [*(user.cache.store for user in network.users), network.server.store]
+        heard = network.channel.send_rounds(self.encoded(stores), len(self.demands))
         if network.overhearing:
             xors, places = self._sent_by(SERVER)
             each = [heard] * len(network.users)
             network.overhearing.note_payload(network.layout, xors, places, each)
         right = np.ones(len(self.demands), np.bool_)
         for user in network.users:
-            right &= self.is_decoded(user.number, user.cache, heard, holdings[SERVER])
+            right &= self.is_decoded(user.number, user.cache, heard, stores[SERVER])
         return right
 
-    def encoded(self, holdings: Sequence[Holdings]) -> Bits:
-        """The payload, with each XOR made from its sender's holdings. The server's are the last."""
+    def encoded(self, stores: Sequence[SubfileStore]) -> Bits:
+        """The payload, with each XOR made from its sender's store. The server's are the last."""
         payload = Bits(int(self.first_bit[-1]))
         for sender in (np.bincount(self.senders - _UNSENT)[1:].nonzero()[0] + SERVER).tolist():
             xors, places = self._sent_by(sender)
-            for source, table in holdings[sender].encoding_steps(xors, places, len(xors)):
+            for source, table in stores[sender].encoding_steps(xors, places, len(xors)):
                 source.xor_into(payload, table)
         return payload
 
@@ -143,13 +143,13 @@ class Batch:
         xors = self.xors if len(own) == len(self.xors) else self.xors.take(own)
         return xors, self.sources[self.first_source[own], 0]
 
-    def is_decoded(self, user: int, cache: Cache, heard: Bits, originals: Holdings) -> Flags:
+    def is_decoded(self, user: int, cache: Cache, heard: Bits, originals: SubfileStore) -> Flags:
         """Decodes one user's files end to end, and marks those that equal the originals."""
         index, layout, wanted = cache.index, cache.index.layout, ints(self.demands[:, user])
         lengths = layout.file_sizes.lengths[wanted] * (wanted != IDLE)
         starts = file_starts(lengths + 1)
         asked = lengths.nonzero()[0]
-        own = index.own_tables(wanted[asked], starts[asked])
+        own = index.held_tables(wanted[asked], starts[asked])
         usable = (self.addressees == _EVERYONE) | (self.addressees == user)
         rounds, lacked = (self.first_xor, wanted, starts), int(lengths.sum() - own[:, 2].sum())
         found, _ = lone_unknowns(self.xors, usable, rounds, index, lacked)

@@ -10,7 +10,7 @@ from emulator.bits.strings import Bits, Source, Step, assemble, table_of
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
-from emulator.network.sender import Holdings
+from emulator.network.sender import SubfileStore
 from emulator.plans.xors import NO_XORS, Xors
 from emulator.support.arrays import Ints, group_starts, groups, ints, spans
 from emulator.support.errors import InputError, expect
@@ -48,13 +48,13 @@ class CacheIndex:
     def held_bits(self, file: int) -> int:
         return int(self.first[file + 1] - self.first[file])
 
-    def own_table(self, file: int) -> Ints:
+    def held_table(self, file: int) -> Ints:
         """Rows of (offset in the file's split form, offset in the cache, length)."""
         layout, rows, start = self.layout, self.layout.rows(file), int(self.file_start[file])
         return _held_runs(self.offset[rows], layout.offsets[rows], layout.lengths[rows], start)
 
-    def own_tables(self, files: Ints, places: Ints) -> Ints:
-        """The rows of `own_table` for many files, whose split forms start at these places."""
+    def held_tables(self, files: Ints, places: Ints) -> Ints:
+        """The rows of `held_table` for many files, whose split forms start at these places."""
         layout, held = self.layout, self._held_rows
         low = held.searchsorted(layout.first_row[files])
         counts = held.searchsorted(layout.end_row[files]) - low
@@ -62,12 +62,12 @@ class CacheIndex:
         to, at = places.repeat(counts) + layout.offsets[rows], self.file_start[files].repeat(counts)
         return table_of(to, at + self.offset[rows], layout.lengths[rows])
 
-    def fill_steps(self, server: Holdings) -> Iterator[Step]:
+    def fill_steps(self, server: SubfileStore) -> Iterator[Step]:
         """The steps that copy the subfiles from the server, and make the XORs."""
         yield from self.copying_steps(server, np.diff(self.first).nonzero()[0])
         yield from server.encoding_steps(self.coded, self.coded_starts, len(self.coded))
 
-    def copying_steps(self, whole: Holdings, files: Ints) -> Iterator[Step]:
+    def copying_steps(self, whole: SubfileStore, files: Ints) -> Iterator[Step]:
         """The steps that copy its subfiles of these files from where those lie whole."""
         cached = files[self.first[files + 1] > self.first[files]]
         if len(self.layout.splits) > MANY_SPLITS:
@@ -75,12 +75,12 @@ class CacheIndex:
             for some in (cached[low : low + step] for low in range(0, len(cached), step)):
                 yield (
                     whole.source,
-                    ints(self.own_tables(some, whole.file_start[some])[:, [1, 0, 2]]),
+                    ints(self.held_tables(some, whole.file_start[some])[:, [1, 0, 2]]),
                 )
             return
         for _, alike in groups(self.layout.split_of[cached]):
             files = cached[alike]
-            in_file, in_cache, length = self.own_table(files[0]).T
+            in_file, in_cache, length = self.held_table(files[0]).T
             table = table_of(in_cache - self.file_start[files[0]], in_file, length)
             moves = table_of(self.file_start[files], whole.file_start[files], 0 * files)
             step = max(1, ROWS_PER_STEP // len(table))
@@ -98,7 +98,7 @@ class Cache:
         """The files whose subfiles it has room for, but never received."""
 
     @classmethod
-    def filled(cls, index: CacheIndex, server: Holdings) -> "Cache":
+    def filled(cls, index: CacheIndex, server: SubfileStore) -> "Cache":
         return cls(index, assemble(index.length, index.fill_steps(server)))
 
     def __len__(self) -> int:
@@ -110,8 +110,10 @@ class Cache:
         return f"<Cache: {counted(len(self), 'bit')} in {subfiles}{xors}>"
 
     @property
-    def holdings(self) -> Holdings:
-        return Holdings(self.content, self.index.file_start, self.index.offset, self.index.layout)
+    def store(self) -> SubfileStore:
+        return SubfileStore(
+            self.content, self.index.file_start, self.index.offset, self.index.layout
+        )
 
     def subfile_count(self) -> int:
         return int(self.index.layout.sum_by_file(self.index.offset != NOT_HELD).sum())

@@ -8,7 +8,7 @@ import numpy as np
 from emulator.layout import subsets
 from emulator.layout.links import SERVER
 from emulator.network.cache import CacheIndex
-from emulator.network.decoding.decoder import Recipe
+from emulator.network.decoding.decoder import Decoder
 from emulator.plans import beams
 from emulator.plans.coded_caches import coded_entries_of
 from emulator.plans.demand import asking
@@ -82,7 +82,7 @@ class Messages:
         plan, used = self._plan, {}
         for user, _ in asking(plan.demand):
             index = CacheIndex(plan.layout, user, coded_entries_of(plan.layout, [user]))
-            starts, _ = Recipe(plan.seen_by(user), user, index).payload_runs()
+            starts, _ = Decoder(plan.seen_by(user), user, index).payload_runs()
             messages = plan.offsets[plan.first_xor].searchsorted(starts, "right") - 1
             used[user] = set(np.unique(messages).tolist())
         return used

@@ -33,7 +33,7 @@ from emulator.plans.plan import Plan
 from emulator.schemes.auto import counting_headers
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
-from emulator.schemes.custom import Author
+from emulator.schemes.custom import SchemeFunction
 from emulator.support.arrays import Ints, ints
 from emulator.support.display import Displayed
 from emulator.support.errors import expect
@@ -92,7 +92,7 @@ class Network(Displayed):
         self.overhearing = Overhearing(placement) if isinstance(placement, Online) else None
 
     def _filled(self, cache: int) -> Cache:
-        layout, server = self.layout, self.server.holdings
+        layout, server = self.layout, self.server.store
         index = CacheIndex(layout.of_caches, cache, held_xors(layout, [cache]))
         return Cache.filled(index, server)
 
@@ -143,13 +143,13 @@ class Network(Displayed):
         """Has each message made by its sender: the server, or a user from what it has."""
         if getattr(plan, "from_server", True):
             return self.server.encode(plan)
-        server = self.server.holdings if SERVER in plan.senders else None
+        server = self.server.store if SERVER in plan.senders else None
         return sent_by_all(plan, server, self.users, self.channel.so_far)
 
     def deliver(
         self,
         demand: Iterable[int | str | None],
-        scheme: str | Author | Scheme = "coded",
+        scheme: str | SchemeFunction | Scheme = "coded",
         *,
         keep_files: bool = False,
     ) -> Report:
@@ -192,7 +192,7 @@ class Network(Displayed):
     def serve(
         self,
         demand: Iterable[int | str | None],
-        scheme: str | Author | Scheme = "coded",
+        scheme: str | SchemeFunction | Scheme = "coded",
         keep_files: bool = False,
     ) -> Report:
         """As `deliver`, but `Online` caches stay as they are until `move_on`."""

@@ -8,7 +8,7 @@ from emulator.bits.strings import Source, Step, assemble, table_of
 from emulator.layout.layout import Layout
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache, CacheIndex
-from emulator.network.sender import Holdings
+from emulator.network.sender import SubfileStore
 from emulator.placement.online.online import Online
 from emulator.plans.plan import Plan
 from emulator.plans.xors import Xors
@@ -89,7 +89,7 @@ class Overhearing:
                     missed.update(files)
                 else:
                     steps += index.copying_steps(
-                        Holdings(payload, starts, layout.offsets, layout), ints(files)
+                        SubfileStore(payload, starts, layout.offsets, layout), ints(files)
                     )
             made.append(Cache(index, assemble(index.length, steps), missed))
         self.settle()

@@ -11,7 +11,7 @@ from emulator.layout.links import SERVER
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import NOT_HELD
 from emulator.network.decoding.solving import Solver
-from emulator.network.sender import Holdings
+from emulator.network.sender import SubfileStore
 from emulator.network.user import User
 from emulator.placement import rules
 from emulator.placement.rules import Feature
@@ -24,7 +24,7 @@ from emulator.support.errors import InputError
 
 def sent_by_all(
     plan: Plan,
-    server: Holdings | None,
+    server: SubfileStore | None,
     users: Sequence[User],
     hear: Callable[[Broadcast, int], Broadcast | None],
 ) -> Broadcast:
@@ -37,7 +37,7 @@ def sent_by_all(
         if server and sender == SERVER:
             steps = server.encoding_steps(xors, places, len(own))
         elif (users[sender].cache.index.offset[xors.row] != NOT_HELD).all():
-            steps = users[sender].cache.holdings.encoding_steps(xors, places, len(own))
+            steps = users[sender].cache.store.encoding_steps(xors, places, len(own))
         else:
             steps = _solved_for(plan, own, users[sender], hear(broadcast, sender))
         for source, table in steps:

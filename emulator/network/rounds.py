@@ -184,7 +184,7 @@ class Rounds:
     def _is_shared(self, scheme: Scheme, planned: Planned) -> bool:
         """Whether its counts cannot depend on the users' numbers."""
         placement = self._network.placement
-        even = not scheme.cuts or placement.files.mean % scheme.even_length(placement) == 0
+        even = not scheme.further_parts or placement.files.mean % scheme.even_length(placement) == 0
         return even and (scheme.by_pattern or planned.plan.bits == planned.lower_bound)
 
     def _each_by_itself(

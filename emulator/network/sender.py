@@ -17,7 +17,7 @@ from emulator.support.jit import Kernel
 XORS_PER_STEP = 2048  # Keeps each table in the CPU's cache.
 
 
-class Holdings(NamedTuple):
+class SubfileStore(NamedTuple):
     """Row r of file n starts at `file_start[n] + offset[r]` in `source`."""
 
     source: Source

@@ -10,7 +10,7 @@ from emulator.layout.layout import Layout
 from emulator.layout.links import SERVER
 from emulator.network.broadcast import Broadcast
 from emulator.network.library import Library
-from emulator.network.sender import Holdings
+from emulator.network.sender import SubfileStore
 from emulator.placement.base import Placement
 from emulator.placement.companions import Cost
 from emulator.plans.demand import checked
@@ -18,7 +18,7 @@ from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
-from emulator.schemes.custom import Author
+from emulator.schemes.custom import SchemeFunction
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
@@ -30,7 +30,7 @@ class Server:
     def __init__(self, placement: Placement, layout: Layout, split_files: Source) -> None:
         self._placement, self.layout = placement, layout
         self.split_files = split_files
-        self.holdings = Holdings(
+        self.store = SubfileStore(
             split_files, file_starts(layout.lengths_with_keys), layout.offsets, layout
         )
 
@@ -55,7 +55,7 @@ class Server:
         return f"<Server: {counted(self.layout.files, 'file')}, split for {self._placement!r}>"
 
     def plan(
-        self, demand: Iterable[int | str | None], scheme: str | Author | Scheme = "coded"
+        self, demand: Iterable[int | str | None], scheme: str | SchemeFunction | Scheme = "coded"
     ) -> Plan:
         """What a scheme would send, for a demand as `Network.deliver` takes it."""
         chosen, layout = resolve(scheme).fitted(self._placement), self.layout
@@ -84,7 +84,7 @@ class Server:
             raise InputError(
                 "users send this plan's messages, not the server; use network.encode()"
             )
-        return self.holdings.encoding_steps(plan.xors, plan.offsets, plan.sent)
+        return self.store.encoding_steps(plan.xors, plan.offsets, plan.sent)
 
 
 def _along_links(plan: Plan) -> Plan:

@@ -10,7 +10,7 @@ from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache
-from emulator.network.decoding.decoder import Recipe
+from emulator.network.decoding.decoder import Decoder
 from emulator.network.decoding.diagnosis import why_not
 from emulator.network.decoding.explanation import explanation
 from emulator.support.arrays import ints
@@ -43,41 +43,41 @@ class User:
 
     def decode(self) -> bitarray:
         """The file that this user asked for, from its cache and the last broadcast."""
-        return self._rebuild(self.recipe()).to_bitarray()
+        return self._rebuild(self.decoder()).to_bitarray()
 
     def decode_in_parts(self) -> Iterable[Bits]:
         """The wanted file, as parts end to end. Each part may overwrite the one before."""
-        recipe = self.recipe()
-        if self.layout.reorders or not windows.pay_off(recipe.length, recipe.pieces):
-            return [self._rebuild(recipe)]
-        return windows.windows(recipe.length, self.decoding_steps(recipe), windows.CACHED_BITS)
+        decoder = self.decoder()
+        if self.layout.reorders or not windows.pay_off(decoder.length, decoder.pieces):
+            return [self._rebuild(decoder)]
+        return windows.windows(decoder.length, self.decoding_steps(decoder), windows.CACHED_BITS)
 
-    def _rebuild(self, recipe: Recipe) -> Bits:
-        split_form = assemble(recipe.length, self.decoding_steps(recipe))
+    def _rebuild(self, decoder: Decoder) -> Bits:
+        split_form = assemble(decoder.length, self.decoding_steps(decoder))
         if not self.layout.reorders:
             return split_form
-        return assemble(recipe.length, [self.reordering_step(recipe, split_form)])
+        return assemble(decoder.length, [self.reordering_step(decoder, split_form)])
 
-    def recipe(self) -> Recipe:
+    def decoder(self) -> Decoder:
         """How to decode the last broadcast, from the parts of it that arrived."""
         broadcast = self._heard()
         if broadcast.plan.demand[self.number] is None:
             raise DecodingError("it asked for nothing")
-        recipe = Recipe(broadcast.plan, self.number, self.cache.index)
-        if broadcast.holes and not broadcast.intact(*recipe.payload_runs()).all():
-            recipe = Recipe(broadcast.plan, self.number, self.cache.index, broadcast.intact)
-        if recipe.missing:
+        decoder = Decoder(broadcast.plan, self.number, self.cache.index)
+        if broadcast.holes and not broadcast.intact(*decoder.payload_runs()).all():
+            decoder = Decoder(broadcast.plan, self.number, self.cache.index, broadcast.intact)
+        if decoder.missing:
             raise DecodingError(
-                why_not(broadcast.plan, self.number, self.cache.index, recipe), recipe.missing
+                why_not(broadcast.plan, self.number, self.cache.index, decoder), decoder.missing
             )
-        for _, from_cache in recipe.tables() if self.cache.missed else ():
+        for _, from_cache in decoder.tables() if self.cache.missed else ():
             read = self.cache.index.first.searchsorted(from_cache[:, 1], "right") - 1
             for file in self.cache.missed & set(read.tolist()):
                 name = self.layout.file_sizes.name(file)
                 raise DecodingError(
                     f"it missed the broadcast of file {name}, and so lacks its subfiles"
                 )
-        return recipe
+        return decoder
 
     def explain(self) -> Iterator[str]:
         """How it gets each piece that it lacks from the last broadcast."""
@@ -86,11 +86,11 @@ class User:
             return iter(["asks for nothing"])
         return explanation(plan, self.number, self.cache.index, self.attempt())
 
-    def attempt(self) -> Recipe:
-        """As `recipe`, but it goes as far as it can where pieces are missing."""
+    def attempt(self) -> Decoder:
+        """As `decoder`, but it goes as far as it can where pieces are missing."""
         broadcast = self._heard()
         intact = broadcast.intact if broadcast.holes else None
-        return Recipe(broadcast.plan, self.number, self.cache.index, intact)
+        return Decoder(broadcast.plan, self.number, self.cache.index, intact)
 
     def _heard(self) -> Broadcast:
         if self.received is None:
@@ -99,11 +99,11 @@ class User:
             raise DecodingError("its cache has changed since that broadcast; use keep_files=True")
         return self.received
 
-    def decoding_steps(self, recipe: Recipe) -> Iterator[Step]:
+    def decoding_steps(self, decoder: Decoder) -> Iterator[Step]:
         """The steps that make the split form of the wanted file."""
         assert self.received is not None
-        return recipe.steps(self.received.payload, self.cache.content)
+        return decoder.steps(self.received.payload, self.cache.content)
 
-    def reordering_step(self, recipe: Recipe, split_form: Source) -> Step:
+    def reordering_step(self, decoder: Decoder, split_form: Source) -> Step:
         """The step that puts the packets of the split form back in the file's order."""
-        return split_form, ints(self.layout.packet_table(recipe.file)[:, [1, 0, 2]])
+        return split_form, ints(self.layout.packet_table(decoder.file)[:, [1, 0, 2]])

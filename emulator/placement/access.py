@@ -11,7 +11,7 @@ from emulator.placement.base import MOST_USERS, MOST_USERS_IN_A_RUN
 from emulator.readers.access import in_order, read_access
 from emulator.support.errors import InputError, TooLargeError, expect
 from emulator.support.files import as_path
-from emulator.support.options import Axis, Column, Option
+from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import count, read_integer, several
 
 Links = tuple[Iterable[Any], int]
@@ -118,5 +118,5 @@ ACCESS = Option(
     "and how many a user reaches), or a file with a user and a cache on each line.",
     lambda access, flag: read_topology(access),
     axis=Axis(21, None, True, _is_one_topology),
-    column=Column("Access", "", 0, text=True, titled=True),
+    column=ResultColumn("Access", "", 0, text=True, titled=True),
 )

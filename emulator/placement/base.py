@@ -45,9 +45,9 @@ class Traits:
     """Some caches hold XORs of packets."""
     arrays: bool = False
     """Its files are cut by placement delivery arrays."""
-    dealt: bool = False
+    shared_columns: bool = False
     """Those arrays are not centralized placement, and were chosen for a subpacketization."""
-    unasked: bool = False
+    fell_back_to_arrays: bool = False
     """It took those arrays of its own accord, where the user may expect subsets."""
     changing: bool = False
     """The caches change after every delivery."""
@@ -141,7 +141,7 @@ class Placement(ABC):
             uniform=False,
             equal_caches=False,
             arrays=False,
-            dealt=False,
+            shared_columns=False,
         )
 
     @property

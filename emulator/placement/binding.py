@@ -14,7 +14,7 @@ from emulator.placement.base import Placement
 from emulator.readers.links import read_link_file
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
-from emulator.support.options import Axis, Column, Option
+from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import counted, read_integer
 
 read_antennas = partial(read_integer, least=1, most=MOST_ANTENNAS)
@@ -25,7 +25,7 @@ ANTENNAS = Option(
     "The server's antennas. The rate then counts slots of L streams.",
     read_antennas,
     axis=Axis(22),
-    column=Column("Antennas, L", "L", 4, titled=True),
+    column=ResultColumn("Antennas, L", "L", 4, titled=True),
 )
 LINKS: Option[Any] = Option(
     "links",

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from emulator.support.json_fields import field, ratio
-from emulator.support.options import Axis, Column, Option
+from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import read_integer, several, share, spaced
 
 Sizes = tuple[Fraction, ...]
@@ -22,7 +22,7 @@ CACHE_SIZES = Option(
     "Each cache's share of the library, in place of -q: 0.4,0.5,0.6.",
     read_sizes,
     axis=Axis(92, None, True, lambda sizes: all(len(several(size)) == 1 for size in sizes)),
-    column=Column("Cache sizes", "sizes", 0, text=True, titled=True),
+    column=ResultColumn("Cache sizes", "sizes", 0, text=True, titled=True),
 )
 
 

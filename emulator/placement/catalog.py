@@ -15,7 +15,7 @@ from emulator.placement.binding import ANTENNAS, bind
 from emulator.placement.centralized import Centralized
 from emulator.placement.code import Code
 from emulator.placement.companions import Parameters, StoredForm
-from emulator.placement.custom import PlacementAuthor
+from emulator.placement.custom import PlacementFunction
 from emulator.placement.decentralized import Decentralized
 from emulator.placement.online.online import Online
 from emulator.placement.packets import Packets
@@ -29,7 +29,7 @@ from emulator.placement.unequal import Unequal
 from emulator.placement.xor import Xor
 from emulator.support.errors import InputError, unknown
 from emulator.support.json_fields import field, numbers
-from emulator.support.options import Axis, Column, Given, Option
+from emulator.support.options import Axis, Given, Option, ResultColumn
 from emulator.support.quantities import read_integer
 from emulator.support.user_code import Plugin
 
@@ -53,11 +53,11 @@ _LISTED: tuple[type[Placement], ...] = (
 NAMES = [name for name in dict.fromkeys(kind.name for kind in _LISTED) if name != Packets.name]
 
 
-def _read(name: Any, flag: str) -> str | PlacementAuthor:
-    if isinstance(name, PlacementAuthor):
+def _read(name: Any, flag: str) -> str | PlacementFunction:
+    if isinstance(name, PlacementFunction):
         return name
     if callable(name) or Plugin.is_named_by(str(name)):
-        return PlacementAuthor.of(name)
+        return PlacementFunction.of(name)
     if name not in NAMES:
         raise unknown("placement", str(name), NAMES)
     return str(name)
@@ -69,22 +69,22 @@ PLACEMENT = Option(
     f"{NAMES[0]} (default), {', '.join(NAMES[1:])} or file.py:function.",
     _read,
     axis=Axis(35, None),
-    column=Column("Placement", "", 30, text=True, titled=True),
+    column=ResultColumn("Placement", "", 30, text=True, titled=True),
 )
 
 
-def options_of(kind: type[Placement] | PlacementAuthor) -> tuple[Option[Any], ...]:
+def options_of(kind: type[Placement] | PlacementFunction) -> tuple[Option[Any], ...]:
     """The options that are a placement's own."""
-    return () if isinstance(kind, PlacementAuthor) else Parameters.of_class(kind).options
+    return () if isinstance(kind, PlacementFunction) else Parameters.of_class(kind).options
 
 
-OWN_OPTIONS = tuple(dict.fromkeys(option for kind in _LISTED for option in options_of(kind)))
+PLACEMENT_OPTIONS = tuple(dict.fromkeys(option for kind in _LISTED for option in options_of(kind)))
 
 
-def kind_of(given: Given) -> type[Placement] | PlacementAuthor:
+def kind_of(given: Given) -> type[Placement] | PlacementFunction:
     """The placement that the options name. With no name, its own options may imply it."""
     name = given[PLACEMENT]
-    if isinstance(name, PlacementAuthor):
+    if isinstance(name, PlacementFunction):
         return name
     listed = {kind: Parameters.of_class(kind) for kind in _LISTED}
     name = name or next((k.name for k, own in listed.items() if own.caches_in(given)), NAMES[0])
@@ -93,7 +93,7 @@ def kind_of(given: Given) -> type[Placement] | PlacementAuthor:
 
 def check_options(given: Given) -> None:
     """Refuses an option that belongs to another placement. Popularity describes any demands."""
-    for option in OWN_OPTIONS:
+    for option in PLACEMENT_OPTIONS:
         if option in given and option not in (*options_of(kind_of(given)), POPULARITY):
             owners = " or ".join({k.name: 0 for k in _LISTED if option in options_of(k)})
             raise InputError(f"{option.flag} is for --placement {owners}; use that, or drop it")
@@ -102,12 +102,14 @@ def check_options(given: Given) -> None:
 def caches_in(given: Given) -> int | None:
     """The number of caches, if the placement's own options give it."""
     kind = kind_of(given)
-    return None if isinstance(kind, PlacementAuthor) else Parameters.of_class(kind).caches_in(given)
+    return (
+        None if isinstance(kind, PlacementFunction) else Parameters.of_class(kind).caches_in(given)
+    )
 
 
 def from_options(caches: int, files: int, q: Fraction | None, given: Given) -> Placement:
     """The placement as the user wrote it, not yet bound."""
-    if isinstance(kind := kind_of(given), PlacementAuthor):
+    if isinstance(kind := kind_of(given), PlacementFunction):
         return kind.placement(caches, files, q)
     return Parameters.of_class(kind).build(kind, caches, q, given)
 

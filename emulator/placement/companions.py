@@ -28,7 +28,7 @@ Demand = tuple[int | None, ...]
 """The file that each user asks for. An idle user has None."""
 
 
-Cuts = Callable[[Placement], int]
+FurtherParts = Callable[[Placement], int]
 """How many times longer than a placement's even length files must be, for a scheme to cut them."""
 
 
@@ -123,20 +123,20 @@ class Advice(Companion, of=Placement):
         """Why counts may differ from the closed forms."""
         return "Rounding: bits left over when the files are cut are cached nowhere"
 
-    def cure(self, cuts: Cuts | None = None) -> str:
-        """What would bring the counts and the closed forms together, under a scheme's `cuts`."""
+    def cure(self, further_parts: FurtherParts | None = None) -> str:
+        """What would bring the counts and the closed forms together."""
         cures = []
         if self.placement.traits.symmetric and self.subpacketization() > 1000:
             cures.append(FEWER_SUBFILES)
-        if even := self.even_size(cuts):
+        if even := self.even_size(further_parts):
             cures.append(even)
         return ", or else ".join(cures) or LONGER_FILES
 
-    def even_size(self, cuts: Cuts | None) -> str | None:
+    def even_size(self, further_parts: FurtherParts | None) -> str | None:
         """Names a file size that divides evenly. A placement may choose anew at another size."""
         placement = self.placement
         for tried in range(MOST_SIZES_TRIED if placement.files.equal else 0):
-            unit = placement.even_bits() * (cuts(placement) if cuts else 1)
+            unit = placement.even_bits() * (further_parts(placement) if further_parts else 1)
             length = unit * max(1, -(-placement.files.mean // unit))
             if unit > MOST_ADVISED_BITS:
                 break

@@ -11,18 +11,18 @@ from emulator.placement.base import Placement
 from emulator.placement.binding import bind, setting_for
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted, short
-from emulator.support.user_code import Plugin, authors_code, where
+from emulator.support.user_code import Plugin, running_user_code, where
 
 
 @dataclass(frozen=True)
-class PlacementAuthor:
+class PlacementFunction:
     """It is called where the options are read, and never by a sweep's workers."""
 
     name: str
     source: Plugin | Callable[..., Any]
 
     @classmethod
-    def of(cls, named: Any) -> "PlacementAuthor":
+    def of(cls, named: Any) -> "PlacementFunction":
         if callable(named):
             return cls(getattr(named, "__name__", type(named).__name__), named)
         return cls(str(named), Plugin.named(str(named), "placement"))
@@ -31,25 +31,28 @@ class PlacementAuthor:
         return self.name
 
     def placement(self, users: int, files: int, cache_fraction: Fraction | None) -> Placement:
-        author = self.source.load() if isinstance(self.source, Plugin) else self.source
+        function = self.source.load() if isinstance(self.source, Plugin) else self.source
         try:
-            signature(author).bind(users, files, cache_fraction)
+            signature(function).bind(users, files, cache_fraction)
         except TypeError:
-            raise InputError(f"{where(author)} must take (users, files, cache_fraction)") from None
-        with authors_code():
-            placement = author(users, files, cache_fraction)
+            raise InputError(
+                f"{where(function)} must take (users, files, cache_fraction)"
+            ) from None
+        with running_user_code():
+            placement = function(users, files, cache_fraction)
         if not isinstance(placement, Placement):
             raise InputError(
-                f"{where(author)} gave {placement!r:.60}; return a placement, like em.Packets(…)"
+                f"{where(function)} gave {placement!r:.60}; return a placement, like em.Packets(…)"
             )
         if placement.users != users:
             raise InputError(
-                f"{where(author)} filled {counted(placement.users, 'cache')}, and there are {users}"
+                f"{where(function)} filled {counted(placement.users, 'cache')}, and there are "
+                f"{users}"
             )
         try:
             bind(placement, setting_for(placement, FileSizes(files), None, None, None))
         except InputError as error:
-            raise InputError(f"{where(author)} gave a placement in which {error}") from None
+            raise InputError(f"{where(function)} gave a placement in which {error}") from None
         return placement
 
     def check_size(self, placement: Placement, cache_fraction: Fraction) -> None:

@@ -18,8 +18,8 @@ from emulator.placement.cache_sizes import CACHE_SIZES
 from emulator.placement.companions import (
     Advice,
     Cost,
-    Cuts,
     Demand,
+    FurtherParts,
     Parameters,
     StoredForm,
     requests,
@@ -30,7 +30,7 @@ from emulator.placement.uniform import UniformFormulas
 from emulator.support.errors import InputError
 from emulator.support.json_fields import field
 from emulator.support.machine import threads
-from emulator.support.options import SEED, Axis, Column, Given, Option
+from emulator.support.options import SEED, Axis, Given, Option, ResultColumn
 from emulator.support.quantities import Number, count, counted, read_integer, size
 from emulator.theory.networks import unequal_decentralized
 
@@ -48,7 +48,7 @@ PACKET_SIZE = Option(
     "The unit of decentralized placement.",
     partial(size, least=1),
     axis=Axis(40, size),
-    column=Column("Packet size (bits)", "packet bits", 42, in_theory=False),
+    column=ResultColumn("Packet size (bits)", "packet bits", 42, in_theory=False),
 )
 
 
@@ -166,7 +166,7 @@ class _Advice(Advice, of=Decentralized):
         packets = counted(self._packets, "packet")
         return f"Finite random placement: subfiles stray from their ideal lengths with {packets}"
 
-    def cure(self, cuts: Cuts | None = None) -> str:
+    def cure(self, further_parts: FurtherParts | None = None) -> str:
         # Padding grows as Σ_S √x_S, whose square is the number of subsets that matter.
         doublings = sum(2 * log2(sqrt(q) + sqrt(1 - q)) for q in self.placement.cache_shares())
         enough = max(PACKETS_FOR_A_SUBSET << round(doublings), 4 * self._packets)

@@ -16,7 +16,7 @@ from emulator.readers.weights import read_weights
 from emulator.support.arrays import Floats, Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
-from emulator.support.options import Column, Option
+from emulator.support.options import Option, ResultColumn
 from emulator.support.quantities import counted, fraction, read_integer, several, spaced
 from emulator.support.text import abridged, composed
 
@@ -204,5 +204,5 @@ POPULARITY = Option(
     "WEIGHTS",
     "A weight for each file (0.5,0.3,0.2), zipf:0.8, or a file of names and weights.",
     lambda value, flag: Popularity.of(value),
-    column=Column("Popularity", "popularity", 63, text=True),
+    column=ResultColumn("Popularity", "popularity", 63, text=True),
 )

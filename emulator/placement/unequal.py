@@ -19,9 +19,9 @@ from emulator.placement.base import Placement, Traits
 from emulator.placement.cache_sizes import CACHE_SIZES, Sizes
 from emulator.placement.companions import (
     Advice,
-    Cuts,
     Demand,
     Formulas,
+    FurtherParts,
     Parameters,
     StoredForm,
     requests,
@@ -130,9 +130,9 @@ class _Advice(Advice, of=Unequal):
     def cause(self) -> str:
         return "Rounding: the program's subfiles and XORs are cut to whole bits"
 
-    def cure(self, cuts: Cuts | None = None) -> str:
+    def cure(self, further_parts: FurtherParts | None = None) -> str:
         uneven = self.placement.files.mean % self.placement.even_bits()
-        return super().cure(cuts) if uneven else "longer files lose less"
+        return super().cure(further_parts) if uneven else "longer files lose less"
 
 
 class _Parameters(Parameters, of=Unequal):

@@ -70,7 +70,7 @@ class Requests:
     def beams(self, first: Ints, request: Ints, row: Ints) -> Ints | None:
         """Nulls each piece at the other users of its slot who lack it. None if no one does."""
         array, xor = self.layout.arrays[self.number], owners(first)
-        if array.dealt:
+        if array.shared_columns:
             return None
         counts, user = np.diff(first)[xor], self.column[request]
         piece, other = np.arange(len(row)).repeat(counts), spans(first[xor], counts)
@@ -102,7 +102,7 @@ def by_arrays(layout: Layout, demand: Demand, uncoded_files: Sequence[int] = ())
             coded[-1] = replace(coded[-1], coefficient=mixed.beams(first, request, row))
         request, row = plain.uncoded()
         alone.append(plain.pieces(np.arange(len(row) + 1), request, row))
-    described = uncoded_files or any(array.dealt for array in layout.arrays)
+    described = uncoded_files or any(array.shared_columns for array in layout.arrays)
     rule = ArrayRule(tuple(uncoded_files)) if described else None
     alone.append(_uncached(layout, demand))
     return Plan.of(layout, demand, Xors.joined(coded), Xors.joined(alone), rule)

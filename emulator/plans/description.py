@@ -15,7 +15,7 @@ from emulator.plans.demand import Demand, as_array, from_array
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.multicast_groups import subset_xors
 from emulator.plans.plan import ArrayRule, Plan, WhichXors
-from emulator.plans.subfiles import up_to_size
+from emulator.plans.subfiles import held_by_at_most
 from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, group_starts, ints
 from emulator.support.errors import InputError
@@ -130,7 +130,7 @@ def _by_rule(layout: Layout, demand: Demand, sent: int, uncoded_size: int) -> Pl
     if sent != WhichXors.ALL:
         return for_leaders(layout, demand, WhichXors(sent))
     xors, _ = subset_xors(layout, demand, smallest=uncoded_size + 1)
-    return Plan.of(layout, demand, xors, up_to_size(layout, demand, uncoded_size))
+    return Plan.of(layout, demand, xors, held_by_at_most(layout, demand, uncoded_size))
 
 
 def _require_room(layout: Layout) -> None:

@@ -13,7 +13,7 @@ from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.multicast_groups import subset_xors
 from emulator.plans.plan import Plan, Rule, WhichXors
-from emulator.plans.subfiles import up_to_size
+from emulator.plans.subfiles import held_by_at_most
 from emulator.support.arrays import Ints, ints
 
 # In a sparse layout of many users nearly all the swapped sets have no message. Past this many
@@ -26,7 +26,7 @@ def for_leaders(layout: Layout, demand: Demand, sent: WhichXors) -> Plan:
     """The plan that sends the XORs with a leader: whole, or as far as a leader wants them."""
     groups = list(requesters(demand).values())
     xors, sets = subset_xors(layout, demand)
-    uncoded = up_to_size(layout, demand, 0)
+    uncoded = held_by_at_most(layout, demand, 0)
     if not len(xors):
         return Plan.of(layout, demand, xors, uncoded, Rule(sent))
     lengths = _lengths_in_xors(layout, demand, sent)

@@ -18,7 +18,7 @@ def requested(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
     return files.repeat(counts), spans(layout.first_row[files], counts)
 
 
-def up_to_size(layout: Layout, demand: Demand, size: int) -> Xors:
+def held_by_at_most(layout: Layout, demand: Demand, size: int) -> Xors:
     """The requested files' subfiles that at most `size` users hold, uncoded."""
     if size == 0:  # Only a file's last row can be V_∅, so the others need no look.
         files = ints(list(requesters(demand)))

@@ -49,7 +49,7 @@ class Log:
     names: list[str]
     users: Ints | None = None
     """Who made each request, if a column says."""
-    dealt: bool = False
+    has_row_per_request: bool = False
     """Whether the rows are single requests."""
     notes: list[str] = field(default_factory=list)
     times: Ints | None = None
@@ -111,7 +111,7 @@ def read_log(
         _File(Table(path, "the trace", MOST_BYTES, headings, separator, line_format), named, header)
         for path in (paths if isinstance(paths, Sequence) else [paths])
     ]
-    reading = _Reading(files)
+    reading = _LogReading(files)
     if not named:
         return reading.as_demands()
     reading.keep(list((keep or {}).values()))
@@ -160,7 +160,7 @@ class _File:
         self.notes += log_checks.skipped_lines(table, len(read[0]))
 
 
-class _Reading:
+class _LogReading:
     """The files' columns end to end, on their way to a `Log`."""
 
     def __init__(self, files: list[_File]) -> None:
@@ -226,7 +226,7 @@ class _Reading:
             objects[:, None],
             names,
             users,
-            dealt=True,
+            has_row_per_request=True,
             notes=self._said(said),
             times=times,
             sizes=self._sizes() if "sizes" in found else None,

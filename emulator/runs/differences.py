@@ -23,8 +23,10 @@ def fill(placement: Placement, cache_bits: Sequence[int]) -> Fraction:
 
 def cure(placement: Placement, schemes: Iterable[Scheme]) -> str:
     """What to do so that files divide evenly under all of these schemes."""
-    each = [scheme.cuts for scheme in schemes if scheme.cuts]
-    return Advice.of(placement).cure(lambda own: lcm(*(cuts(own) for cuts in each)))
+    each = [scheme.further_parts for scheme in schemes if scheme.further_parts]
+    return Advice.of(placement).cure(
+        lambda own: lcm(*(further_parts(own) for further_parts in each))
+    )
 
 
 def underfill(

@@ -7,12 +7,12 @@ from emulator.support.quantities import short
 from emulator.theory import tradeoff
 
 
-class Standing(NamedTuple):
+class KnownBounds(NamedTuple):
     best_known: Fraction
     best_converse: Fraction
 
     @classmethod
-    def at(cls, users: int, files: int, cache_fraction: Fraction) -> "Standing | None":
+    def at(cls, users: int, files: int, cache_fraction: Fraction) -> "KnownBounds | None":
         """None for more users than the curves are worked out for."""
         if users > tradeoff.MOST_USERS:
             return None

@@ -23,7 +23,7 @@ from emulator.readers.times import time_unit
 from emulator.schemes.catalog import ALL, SCHEMES
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
-from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
+from emulator.support.options import SEED, Axis, Given, Option, ResultColumn, as_text
 from emulator.support.quantities import (
     duration,
     files_or_size,
@@ -43,7 +43,7 @@ USERS = Option(
     partial(read_integer, least=1, most=max(MOST_USERS.values())),
     "-K",
     Axis(20),
-    Column("Users, K", "K", 2, titled=True),
+    ResultColumn("Users, K", "K", 2, titled=True),
 )
 FILES = Option(
     "files",
@@ -52,7 +52,7 @@ FILES = Option(
     partial(read_integer, least=1),
     "-N",
     Axis(25),
-    Column("Files, N", "N", 40, titled=True),
+    ResultColumn("Files, N", "N", 40, titled=True),
 )
 FILE_SIZE = Option(
     "file_size",
@@ -61,14 +61,14 @@ FILE_SIZE = Option(
     size,
     "-F",
     Axis(50, size),
-    Column("File size, F (bits)", "F", 41, name="file_bits"),
+    ResultColumn("File size, F (bits)", "F", 41, name="file_bits"),
 )
 LIBRARY = Option(
     "library",
     "DIR",
     "A folder of real files, in place of -N and -F.",
     lambda path, flag: scan(as_path(path, flag)),
-    column=Column("Library", "library", 70, text=True),
+    column=ResultColumn("Library", "library", 70, text=True),
 )
 CACHE_FRACTION = Option(
     "cache_fraction",
@@ -77,7 +77,7 @@ CACHE_FRACTION = Option(
     share,
     "-q",
     Axis(91),
-    Column("Cache size, q = M/N", "q", 3, titled=True),
+    ResultColumn("Cache size, q = M/N", "q", 3, titled=True),
 )
 CACHE_FILES = Option(
     "cache_files",
@@ -86,7 +86,7 @@ CACHE_FILES = Option(
     files_or_size,
     "-M",
     Axis(90, files_or_size),
-    Column("Cache size, M (files)", "M", 90),
+    ResultColumn("Cache size, M (files)", "M", 90),
 )
 
 
@@ -97,7 +97,7 @@ T = Option(
     fraction,
     "-t",
     Axis(92),
-    Column("Cache size, t = KM/N", "t", 91, titled=True),
+    ResultColumn("Cache size, t = KM/N", "t", 91, titled=True),
 )
 
 
@@ -117,7 +117,7 @@ DEMAND = Option(
     "FILES",
     "Each user's file: 1,1,2 or A,A,B or file names. An idle user has -.",
     _demand_text,
-    column=Column("Demand", "demand", 71, text=True),
+    column=ResultColumn("Demand", "demand", 71, text=True),
 )
 PATTERN = Option(
     "pattern",
@@ -125,7 +125,7 @@ PATTERN = Option(
     "How many users ask for each file: 5,2,2.",
     lambda counts, flag: patterns.read_pattern(counts),
     axis=Axis(30, None, True, lambda counts: all(isinstance(k, int) for k in counts)),
-    column=Column("Pattern of the demand", "pattern", 1, text=True),
+    column=ResultColumn("Pattern of the demand", "pattern", 1, text=True),
 )
 
 MODEL = Option(
@@ -133,14 +133,14 @@ MODEL = Option(
     "NAME",
     "zipf (independent requests) or gibbs (correlated).",
     as_text,
-    column=Column("Demands", "", 60, text=True),
+    column=ResultColumn("Demands", "", 60, text=True),
 )
 ROUNDS = Option(
     "rounds",
     "COUNT",
     "Default: 1000 of a model, all of a trace, 1 of a fixed demand.",
     partial(read_integer, least=1, most=MOST_ROUNDS),
-    column=Column("Rounds", "rounds", 80),
+    column=ResultColumn("Rounds", "rounds", 80),
 )
 ZIPF = Option(
     "zipf",
@@ -148,7 +148,7 @@ ZIPF = Option(
     "The exponent of popularity. Default: 0, which is uniform.",
     fraction,
     axis=Axis(11),
-    column=Column("Zipf exponent, θ", "θ", 11, titled=True),
+    column=ResultColumn("Zipf exponent, θ", "θ", 11, titled=True),
 )
 CORRELATION = Option(
     "correlation",
@@ -156,21 +156,21 @@ CORRELATION = Option(
     "The chance of copying a neighbour. Default: 0.7.",
     share,
     axis=Axis(10),
-    column=Column("Correlation, r", "r", 10, titled=True),
+    column=ResultColumn("Correlation, r", "r", 10, titled=True),
 )
 GRAPH: Option[Any] = Option(
     "graph",
     "GRAPH",
     "complete (default), ring, path, star, grid, empty, small-world, scale-free, or a file.",
     lambda graph, flag: graph,
-    column=Column("Graph", "graph", 61, text=True),
+    column=ResultColumn("Graph", "graph", 61, text=True),
 )
 BURN_IN = Option(
     "burn_in",
     "COUNT",
     "Rounds to drop first. Default: until 5 chains agree.",
     read_integer,
-    column=Column(),
+    column=ResultColumn(),
 )
 
 
@@ -191,7 +191,7 @@ TRACE = Option(
     "FILE",
     "A request log, in place of a model. Repeat it for a log in several files.",
     _logs,
-    column=Column("Trace", "trace", 62, text=True),
+    column=ResultColumn("Trace", "trace", 62, text=True),
     repeatable=True,
 )
 FILE_COLUMN = Option(
@@ -250,28 +250,36 @@ WINDOW = Option(
     "Make a round of the requests that arrive within this time: 10s.",
     duration,
     axis=Axis(12, duration),
-    column=Column("Window (seconds)", "window (s)", 12, titled=True),
+    column=ResultColumn("Window (seconds)", "window (s)", 12, titled=True),
 )
 SPREAD = Option(
     "spread",
     "",
     "Share the K caches among all of a log's users, and leave out no request.",
     _switch,
-    column=Column(),
+    column=ResultColumn(),
 )
 TRAIN = Option(
     "train",
     "SHARE",
     "The first part of a log, which is only learnt from. Default: 0.5, if anything learns.",
     share,
-    column=Column("Share learnt from", "train", 64),
+    column=ResultColumn("Share learnt from", "train", 64),
 )
 
 PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Options": (SCHEMES,),
     "Network": (
         *(USERS, FILES, FILE_SIZE, LIBRARY, CACHE_FRACTION, CACHE_FILES, T),
-        *(catalog.PLACEMENT, *catalog.OWN_OPTIONS, WEIGHT_COLUMN, ACCESS, LINKS, ANTENNAS, SEED),
+        *(
+            catalog.PLACEMENT,
+            *catalog.PLACEMENT_OPTIONS,
+            WEIGHT_COLUMN,
+            ACCESS,
+            LINKS,
+            ANTENNAS,
+            SEED,
+        ),
     ),
     "Demand": (DEMAND, PATTERN),
     "Many rounds": (MODEL, ROUNDS, ZIPF, CORRELATION, GRAPH, BURN_IN),
@@ -282,7 +290,7 @@ PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Lost packets": channel.OPTIONS,
 }
 OPTIONS = {option.name: option for panel in PANELS.values() for option in panel}
-COLUMNS: dict[str, Column] = {
+COLUMNS: dict[str, ResultColumn] = {
     o.column.name or o.name: o.column for o in OPTIONS.values() if o.column
 }
 

@@ -26,7 +26,7 @@ from emulator.placement.base import Placement, share_of
 from emulator.placement.binding import ANTENNAS, LINKS, bind, setting_for
 from emulator.placement.code import CODE
 from emulator.placement.companions import Advice, Cost
-from emulator.placement.custom import PlacementAuthor
+from emulator.placement.custom import PlacementFunction
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.rules import Feature
 from emulator.plans.demand import Demand, pattern, requesters
@@ -178,14 +178,14 @@ class Setup:
                 "raise -N, or ask for other files"
             )
         caches = catalog.caches_in(given) or (access.caches if access else users)
-        q, author = cache_fraction(given, files, caches, sizes), catalog.kind_of(given)
+        q, function = cache_fraction(given, files, caches, sizes), catalog.kind_of(given)
         placement = catalog.from_options(caches, files, q, given)
         setting = setting_for(
             placement, FileSizes(files, None, names), access, given[LINKS], given[ANTENNAS]
         )
         placement = bound(given, placement, setting, ideal=ideal, sizes=sizes, rounds=rounds)
-        if isinstance(author, PlacementAuthor) and q is not None:
-            author.check_size(placement, q)
+        if isinstance(function, PlacementFunction) and q is not None:
+            function.check_size(placement, q)
         setup = cls(given, placement, demand or patterns.most_distinct(users, files))
         if channel := setup.channel():
             channel.check_users(users)
@@ -334,6 +334,6 @@ def _default_length(given: Given, placement: Placement) -> int:
     length = Advice.of(placement).default_length()
     length = lcm(length, placement.even_bits()) if placement.antennas else length
     for scheme in [*given.get(SCHEMES, ()), BUILT_IN["zf"]]:
-        if not isinstance(scheme, str) and scheme.cuts and scheme.applies_to(placement):
+        if not isinstance(scheme, str) and scheme.further_parts and scheme.applies_to(placement):
             length = lcm(length, scheme.even_length(placement))
     return length

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 from emulator.placement.code import Code
-from emulator.runs.known_bounds import Standing
+from emulator.runs.known_bounds import KnownBounds
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
 from emulator.support.errors import InputError
@@ -62,9 +62,10 @@ def _point(code: Code, notes: list[str]) -> Point:
                 )
             worst = max(worst, found.worst_rate)
     searched = f", of which search delivered the {len(lacking):,} that it lacks" if lacking else ""
-    standing = Standing.at(users, files, code.cache_files / files)
+    known_bounds = KnownBounds.at(users, files, code.cache_files / files)
     notes.append(
         f"{code.source} has (M, R) = ({short(code.cache_files)}, {short(worst)}) on all "
-        f"{counted(len(every), 'demand')}{searched}. {standing.verdict(worst) if standing else ''}"
+        f"{counted(len(every), 'demand')}{searched}. "
+        f"{known_bounds.verdict(worst) if known_bounds else ''}"
     )
     return Point(code.cache_files, worst, code.source)

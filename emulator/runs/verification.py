@@ -16,7 +16,7 @@ from emulator.plans.demand import Demand, as_array
 from emulator.runs import code_notes
 from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
-from emulator.runs.known_bounds import Standing
+from emulator.runs.known_bounds import KnownBounds
 from emulator.runs.options import DEMAND, PATTERN
 from emulator.runs.setup import Setup
 from emulator.runs.tally import Tally
@@ -123,9 +123,9 @@ class Verification:
                 f"active:{placement.users} as the class of demands, they ask too."
             )
         self.converse = None if trials.chosen else setup.converse()
-        self.standing: Standing | None = None
+        self.known_bounds: KnownBounds | None = None
         if self.converse is not None:
-            self.standing = Standing.at(
+            self.known_bounds = KnownBounds.at(
                 placement.users, setup.files.count, placement.cache_fraction
             )
             self.best_uncoded = best_uncoded_peak(

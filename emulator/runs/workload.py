@@ -11,7 +11,7 @@ from emulator.demands import graphs
 from emulator.demands.gibbs import Gibbs
 from emulator.demands.independent_requests import Independent, Zipf
 from emulator.demands.model import Model
-from emulator.demands.traces import Dealing, Trace
+from emulator.demands.traces import RoundRule, Trace
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.popularity import POPULARITY, Popularity
 from emulator.readers.graphs import Graph
@@ -76,8 +76,10 @@ class Workload:
         users, library = user_count(given), given[options.LIBRARY]
         if self.log is not None:
             files = file_count(given.having({POPULARITY.name: None}))
-            dealing = Dealing(**given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values)
-            return Trace(self.log, users, files, library.names if library else (), dealing)
+            round_rule = RoundRule(
+                **given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
+            )
+            return Trace(self.log, users, files, library.names if library else (), round_rule)
         if (users := users or graphs.node_count(self.graph)) is None:
             raise InputError("the number of users is not given; add -K")
         files, seed = file_count(given) or users, given.get(SEED, 0)
@@ -123,8 +125,8 @@ class Workload:
         fields: dict[str, Any] = {"model": self.kind or "fixed"}
         if isinstance(model, Trace):
             fields["trace"] = ", ".join(map(str, given.get(options.TRACE, ())))
-            dealing = given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
-            fields |= {name: plain(Fraction(value)) for name, value in dealing.items() if value}
+            round_rule = given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
+            fields |= {name: plain(Fraction(value)) for name, value in round_rule.items() if value}
         elif self.kind and (popularity := _drawn_by(given)):
             fields[POPULARITY.name] = popularity.label
         if self.kind in ("zipf", "gibbs") and (options.ZIPF in given or not _drawn_by(given)):

@@ -23,7 +23,7 @@ class Cheapest:
 
     def on(self, placement: Placement) -> "Cheapest":
         tried = (s for s in self.among if s.applies_to(placement) and not s.is_slow_on(placement))
-        if placement.traits.dealt:
+        if placement.traits.shared_columns:
             first = sorted(tried, key=lambda scheme: not scheme.for_arrays)
             tried = (s for s in first if s.name != "balanced")  # It would repeat `pda-adaptive`.
         return replace(self, among=tuple(tried), notes=tuple(left_out(self.among, placement)))

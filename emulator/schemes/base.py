@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
-from emulator.placement.companions import Advice, Cuts, Formulas
+from emulator.placement.companions import Advice, Formulas, FurtherParts
 from emulator.plans.demand import Demand
 from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
@@ -24,7 +24,7 @@ class Scheme:
     """Says what a placement lacks, if the scheme does not apply to it."""
     formula: Callable[[Placement, Demand], Fraction | None] | None = None
     """Its bits under ideal subfile lengths, where the placement does not know them."""
-    cuts: Cuts | None = None
+    further_parts: FurtherParts | None = None
     fit: Callable[[Any, Placement], Callable[[Layout, Demand], Plan]] | None = None
     """Adapts `plan` to a placement, as `auto` must to know its candidates."""
     built_in: bool = True
@@ -42,7 +42,7 @@ class Scheme:
 
     def is_slow_on(self, placement: Placement) -> bool:
         """Whether `all` and `auto` leave it out, as it would visit too many sets of users."""
-        if self.for_arrays or not placement.traits.dealt:
+        if self.for_arrays or not placement.traits.shared_columns:
             return False
         return placement.users**2 * Advice.of(placement).subpacketization() > MOST_SET_WORK
 
@@ -62,7 +62,7 @@ class Scheme:
         )
 
     def even_length(self, placement: Placement) -> int:
-        return placement.even_bits() * (self.cuts(placement) if self.cuts else 1)
+        return placement.even_bits() * (self.further_parts(placement) if self.further_parts else 1)
 
     def applies_to(self, placement: Placement) -> bool:
         return self._lack(placement) is None

@@ -22,7 +22,7 @@ from emulator.schemes import (
 from emulator.schemes.adaptive import scheme as adaptive
 from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme
-from emulator.schemes.custom import Author, FromPlugin, plan_by
+from emulator.schemes.custom import FromPlugin, SchemeFunction, plan_by
 from emulator.schemes.delivery_search import scheme as search
 from emulator.schemes.greedy import scheme as greedy
 from emulator.schemes.subsets import scheme as subsets
@@ -58,7 +58,7 @@ ALL = "all"  # Stands for the others until the placement is known.
 Listed = Sequence[Scheme | str]
 
 
-def resolve(scheme: "str | Author | Scheme") -> Scheme:
+def resolve(scheme: str | SchemeFunction | Scheme) -> Scheme:
     """A built-in name, `file.py:function`, `module:function` or a function, as a scheme."""
     if isinstance(scheme, Scheme):
         return scheme
@@ -75,7 +75,7 @@ def resolve(scheme: "str | Author | Scheme") -> Scheme:
     return BUILT_IN[scheme]
 
 
-def listed(schemes: "str | Author | Sequence[str | Author | Scheme]") -> Listed:
+def listed(schemes: str | SchemeFunction | Sequence[str | SchemeFunction | Scheme]) -> Listed:
     """The schemes of a list, or of names with commas between. `all` stays as it is."""
     if isinstance(schemes, str):
         schemes = [name.strip() for name in schemes.split(",")]

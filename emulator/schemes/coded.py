@@ -10,13 +10,13 @@ from emulator.layout.layout import Layout
 from emulator.plans.demand import Demand
 from emulator.plans.multicast_groups import subset_xors
 from emulator.plans.plan import Plan, Rule, WhichXors
-from emulator.plans.subfiles import up_to_size
+from emulator.plans.subfiles import held_by_at_most
 from emulator.schemes.base import Scheme
 
 
 def coded(layout: Layout, demand: Demand, uncoded_size: int = 0) -> Plan:
     """Algorithm 1, with the subsets up to `uncoded_size` treated as V_∅."""
-    unheld = up_to_size(layout, demand, uncoded_size)
+    unheld = held_by_at_most(layout, demand, uncoded_size)
     xors, _ = subset_xors(layout, demand, smallest=uncoded_size + 1)
     return Plan.of(layout, demand, xors, unheld, Rule(WhichXors.ALL, uncoded_size))
 

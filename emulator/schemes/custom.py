@@ -22,12 +22,12 @@ from emulator.schemes.message_types import Beam, Message, Slot, Sum
 from emulator.support.arrays import Ints, group_starts, ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.quantities import counted, read_integer
-from emulator.support.user_code import Plugin, authors_code, where
+from emulator.support.user_code import Plugin, running_user_code, where
 
 MOST_PIECES = 10_000_000
 MOST_SCALED_PIECES = 2_000_000  # Those with coefficients, which users solve for.
 
-Author = Callable[[Layout, Demand], Iterable[Sum | Message | Slot]]
+SchemeFunction = Callable[[Layout, Demand], Iterable[Sum | Message | Slot]]
 
 
 @dataclass(frozen=True)
@@ -38,22 +38,22 @@ class FromPlugin:
         return plan_by(self.plugin.load(), layout, demand)
 
 
-def plan_by(author: Author, layout: Layout, demand: Demand) -> Plan:
-    """The plan with a message for each sum, `Message` or `Slot` that `author` yields."""
+def plan_by(function: SchemeFunction, layout: Layout, demand: Demand) -> Plan:
+    """The plan with a message for each sum, `Message` or `Slot` that `function` yields."""
     draft = _Draft(layout)
-    with authors_code():
-        messages = author(layout, demand)
+    with running_user_code():
+        messages = function(layout, demand)
         if not isinstance(messages, Iterable):
-            raise InputError(f"{where(author)} gave no messages; yield a list of pieces for each")
+            raise InputError(f"{where(function)} gave no messages; yield a list of pieces for each")
         for message in messages:
             try:
                 draft.add(message)
             except _MessageError as error:
-                raise InputError(f"{where(author, messages)} {error}") from None
+                raise InputError(f"{where(function, messages)} {error}") from None
             if draft.work > MOST_PIECES or draft.scaled > MOST_SCALED_PIECES:
                 most = MOST_PIECES if draft.work > MOST_PIECES else MOST_SCALED_PIECES
                 raise TooLargeError(
-                    f"{where(author, messages)} yielded over {most:,} pieces; "
+                    f"{where(function, messages)} yielded over {most:,} pieces; "
                     "look for an endless loop, or try fewer users"
                 )
     return draft.plan(demand)

@@ -23,7 +23,7 @@ from emulator.plans.demand import Demand, requesters
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import Plan, WhichXors
 from emulator.plans.regrouping import Regrouped
-from emulator.plans.subfiles import up_to_size
+from emulator.plans.subfiles import held_by_at_most
 from emulator.plans.xors import NO_XORS
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import Ints, ints
@@ -76,7 +76,7 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
 
 def _leftovers(layout: Layout, demand: Demand) -> Plan:
     """Only the server can send what rounding leaves in no cache. More than that is refused."""
-    unheld = up_to_size(layout, demand, 0)
+    unheld = held_by_at_most(layout, demand, 0)
     plan = Plan.of(layout, demand, NO_XORS, unheld)
     if not unheld:
         return plan
@@ -95,7 +95,7 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     return device_to_device(placement.users, shares, lengths, alone)
 
 
-def _cuts(placement: Placement) -> int:
+def _further_parts(placement: Placement) -> int:
     even, shares = placement.even_length(), Formulas.of(placement).shares() or {}
     return lcm(*(t // gcd(t, int(x * even)) for t, x in shares.items() if t))
 
@@ -115,4 +115,6 @@ def _needs(placement: Placement) -> str | None:
     return f"{_UNCACHED}; use --placement centralized"
 
 
-SCHEME = Scheme("d2d", d2d, _needs, _formula, _cuts, in_all=False, users_send=True, by_pattern=True)
+SCHEME = Scheme(
+    "d2d", d2d, _needs, _formula, _further_parts, in_all=False, users_send=True, by_pattern=True
+)

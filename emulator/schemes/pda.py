@@ -67,7 +67,7 @@ def or_by_arrays(scheme: Scheme, rival: Scheme = ADAPTIVE) -> Scheme:
 def _fit_with(
     scheme: Scheme, rival: Scheme, plan: Any, placement: Placement
 ) -> Callable[[Layout, Demand], Plan]:
-    return partial(_shorter, scheme, rival) if placement.traits.unasked else scheme.plan
+    return partial(_shorter, scheme, rival) if placement.traits.fell_back_to_arrays else scheme.plan
 
 
 def _shorter(scheme: Scheme, rival: Scheme, layout: Layout, demand: Demand) -> Plan:

@@ -76,7 +76,7 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     return zero_forcing(placement.users, placement.antennas or 1, shares, lengths)
 
 
-def _cuts(placement: Placement) -> int:
+def _further_parts(placement: Placement) -> int:
     even, shares = placement.even_length(), Formulas.of(placement).shares() or {}
     users, antennas = placement.users, placement.antennas or 1
     parts = ((_parts(users, t, antennas), x) for t, x in shares.items() if t < users)
@@ -93,4 +93,4 @@ def _needs(placement: Placement) -> str | None:
     return None
 
 
-SCHEME = Scheme("zf", _plan, _needs, _formula, _cuts, tailored=True)
+SCHEME = Scheme("zf", _plan, _needs, _formula, _further_parts, tailored=True)

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from emulator.bits.windows import streamed
 from emulator.network.cache import Cache, CacheIndex
-from emulator.network.sender import Holdings
+from emulator.network.sender import SubfileStore
 from emulator.storage import container
 from emulator.storage.disk import Advance
 from emulator.storage.manifest import Manifest, decoded, placement_id
@@ -20,7 +20,7 @@ def write_cache(
     version: int,
     manifest: bytes,
     index: CacheIndex,
-    server: Holdings,
+    server: SubfileStore,
     advance: Advance,
 ) -> None:
     body = streamed(index.length, index.fill_steps(server))

@@ -55,16 +55,16 @@ def decode(
 
         user = User(stored.user, stored.cache(progress.advance))
         user.received = stream.broadcast(user.layout, progress.advance)
-        recipe = user.recipe()
-        wanted = stored.manifest.files[recipe.file]
+        decoder = user.decoder()
+        wanted = stored.manifest.files[decoder.file]
         path = _target(out, wanted, overwrite)
 
-        parts = streamed(recipe.length, user.decoding_steps(recipe))
+        parts = streamed(decoder.length, user.decoding_steps(decoder))
         if user.layout.reorders:
             split_form = scratch()
             split_form.writelines(parts)
-            step = user.reordering_step(recipe, DiskBits(split_form))
-            parts = streamed(recipe.length, [step])
+            step = user.reordering_step(decoder, DiskBits(split_form))
+            parts = streamed(decoder.length, [step])
         with staged(path) as file:
             digest = hashlib.sha256()
             for part in parts:

@@ -77,7 +77,7 @@ def place(
                 catalog.format_version(size.placement),
                 text,
                 index,
-                server.holdings,
+                server.store,
                 progress.advance,
             )
             finish(file)

@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.bits.windows import streamed
 from emulator.network.cache import CacheIndex
-from emulator.network.decoding.decoder import Recipe
+from emulator.network.decoding.decoder import Decoder
 from emulator.network.decoding.diagnosis import why_not
 from emulator.network.report import Failure
 from emulator.network.server import Server
@@ -23,7 +23,7 @@ from emulator.storage.stream import write_stream
 from emulator.support.progress import Progress
 
 
-class Delivery:
+class StoredDelivery:
     """A demand, planned against a record. Nothing is read from the files until it is written."""
 
     def __init__(self, record: Record, demand: Demand, scheme: Scheme) -> None:
@@ -41,9 +41,9 @@ class Delivery:
         """The users who could not decode this plan."""
         layout, failures = self.plan.layout, []
         for user, file in asking(self.plan.demand):
-            if (recipe := Recipe(self.plan, user, index := CacheIndex(layout, user))).missing:
-                reason = why_not(self.plan, user, index, recipe)
-                failures.append(Failure(user, file, reason, tuple(recipe.missing)))
+            if (decoder := Decoder(self.plan, user, index := CacheIndex(layout, user))).missing:
+                reason = why_not(self.plan, user, index, decoder)
+                failures.append(Failure(user, file, reason, tuple(decoder.missing)))
         return failures
 
     def write(self, file: BinaryIO, progress: Progress) -> int:

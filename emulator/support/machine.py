@@ -18,7 +18,7 @@ R = TypeVar("R")
 
 MOST_THREADS = 4  # XOR is bound by memory, and each thread holds a decoded file.
 CONTROL_GROUPS = Path("/sys/fs/cgroup")
-OWN_GROUPS = Path("/proc/self/cgroup")
+PROCESS_GROUPS = Path("/proc/self/cgroup")
 
 allowance: ContextVar[int | None] = ContextVar("allowance", default=None)
 """The memory for a run, where it is not this machine's that counts."""
@@ -84,7 +84,7 @@ def _settings(controller: str, *files: str) -> Iterator[list[int]]:
     """
     group = PurePosixPath("/")
     with suppress(OSError, ValueError):
-        for line in OWN_GROUPS.read_text().splitlines():
+        for line in PROCESS_GROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
             if controller in controllers.split(","):
                 group = PurePosixPath(path)

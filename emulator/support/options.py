@@ -27,7 +27,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Column:
+class ResultColumn:
     """How results and plots show an option. Of two that vary together, the lower `rank` shows."""
 
     label: str = ""
@@ -52,7 +52,7 @@ class Option(Generic[T]):
     reader: Callable[[Any, str], T]
     short: str = ""
     axis: Axis | None = None
-    column: Column | None = None
+    column: ResultColumn | None = None
     repeatable: bool = False
     """Whether the command line may give it several times, for one value."""
 
@@ -112,5 +112,5 @@ SEED = Option(
     "The same seed gives the same bits and results. Default: 0.",
     read_integer,
     axis=Axis(0),
-    column=Column("Seed", "seed", 50),
+    column=ResultColumn("Seed", "seed", 50),
 )

@@ -103,7 +103,7 @@ def _refresh(helpers: dict[str, bytes]) -> None:
 @lru_cache(maxsize=32)
 def _module(origin: str, source: str | None, helpers: tuple[tuple[str, bytes], ...]) -> ModuleType:
     """Its `helpers` only tell one version from another."""
-    with authors_code():
+    with running_user_code():
         if source is None:
             return importlib.import_module(origin)
         module = ModuleType(PLUGIN_PREFIX + Path(origin).stem)
@@ -115,7 +115,7 @@ def _module(origin: str, source: str | None, helpers: tuple[tuple[str, bytes], .
 
 
 @contextmanager
-def authors_code() -> Iterator[None]:
+def running_user_code() -> Iterator[None]:
     """Reports an error at the author's own line, and keeps their prints out of our output."""
     try:
         with redirect_stdout(sys.stderr):

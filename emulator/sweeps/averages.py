@@ -13,7 +13,7 @@ from emulator.runs import differences
 from emulator.schemes.base import Scheme
 from emulator.support.arrays import Ints
 from emulator.support.quantities import plain, portable
-from emulator.sweeps.running import Point
+from emulator.sweeps.running import SweepPoint
 from emulator.sweeps.totals import Totals
 
 # The 97.5% quantile of Student's t, for 1 to 19 degrees of freedom.
@@ -42,7 +42,7 @@ def margin(means: Sequence[float]) -> float | None:
 
 @dataclass(frozen=True)
 class Averages:
-    point: Point
+    point: SweepPoint
     sums: Totals
 
     def columns(self, scheme: Scheme) -> dict[str, Any]:

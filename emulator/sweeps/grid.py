@@ -36,12 +36,12 @@ from emulator.schemes import catalog
 from emulator.schemes.base import Scheme
 from emulator.storage.disk import digest_of
 from emulator.support.errors import InputError, TooLargeError, unknown
-from emulator.support.options import SEED, Axis, Column, Given, Option, no_effect
+from emulator.support.options import SEED, Axis, Given, Option, ResultColumn, no_effect
 from emulator.support.quantities import InBits, plain, spaced, steps
 from emulator.sweeps.history import History
 from emulator.sweeps.identity import point_of
 from emulator.sweeps.measure import Job
-from emulator.sweeps.running import Point
+from emulator.sweeps.running import SweepPoint
 
 MOST_POINTS = 100_000
 # The options that may be lists, from the slowest to change to the fastest.
@@ -81,7 +81,7 @@ class Grid:
     def notes(self) -> list[str]:
         """A line for each option that has no effect on any point."""
         given = self.given
-        own = (o for o in placements.OWN_OPTIONS if o in given and o not in self._taken)
+        own = (o for o in placements.PLACEMENT_OPTIONS if o in given and o not in self._taken)
         drawn = self.workload.kind in ("zipf", "gibbs") and ZIPF not in given
         notes = [no_effect(o, "this placement") for o in own if not (o is POPULARITY and drawn)]
         if self._theory_only:
@@ -97,7 +97,7 @@ class Grid:
             varied = (_label(n, v) for n, v in chosen.items() if len(self.axes[n]) > 1)
             yield ", ".join(varied), self.given.having(chosen)
 
-    def points(self, check_memory: bool) -> Iterator[Point | InputError]:
+    def points(self, check_memory: bool) -> Iterator[SweepPoint | InputError]:
         for label, given in self.settings():
             try:
                 point = self._point(label, given)
@@ -116,7 +116,7 @@ class Grid:
             self._models[key] = self.workload.model(given)
         return self._models[key]
 
-    def _point(self, label: str, given: Given) -> Point:
+    def _point(self, label: str, given: Given) -> SweepPoint:
         given, load = self._without_others_options(given), self.workload
         if load.kind:
             model = self.model(given)
@@ -146,12 +146,12 @@ class Grid:
             job = replace(job, history=History.of(model, rounds))
         notes = [*load.notes(model, given), *(setup.folder.notes if setup.folder else ())]
         notes += [] if self._theory_only else setup.schemes_left_out
-        return Point(label, job, model, rounds, columns, notes)
+        return SweepPoint(label, job, model, rounds, columns, notes)
 
     def _without_others_options(self, given: Given) -> Given:
         """Where placements vary, each has its own options. Unequal caches are never dropped."""
         own = (*placements.options_of(placements.kind_of(given)), POPULARITY, CACHE_SIZES)
-        others = (o for o in placements.OWN_OPTIONS if o not in own)
+        others = (o for o in placements.PLACEMENT_OPTIONS if o not in own)
         return given.having({o.name: None for o in others if o in self._taken or o.axis})
 
     def _schemes_for(self, setup: Setup) -> tuple[Scheme, ...]:
@@ -169,7 +169,7 @@ class Grid:
         }
         if self._theory_only:
             return columns | {
-                n: v for n, v in own.items() if options.COLUMNS.get(n, Column()).in_theory
+                n: v for n, v in own.items() if options.COLUMNS.get(n, ResultColumn()).in_theory
             }
         columns["file_bits"] = plain(setup.files.mean)
         return columns | own | (channel.columns() if channel else {})

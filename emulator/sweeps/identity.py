@@ -13,7 +13,7 @@ from typing import Any
 from emulator.demands.model import Model
 from emulator.placement import catalog
 from emulator.placement.companions import Parameters
-from emulator.placement.custom import PlacementAuthor
+from emulator.placement.custom import PlacementFunction
 from emulator.runs.setup import Setup
 from emulator.runs.workload import content_digest
 from emulator.schemes.base import Scheme
@@ -45,9 +45,9 @@ def point_of(
     more = Parameters.of(setup.placement).choices()
     if helpers := sorted(helper for plugin in plugins for helper in plugin.helpers):
         more["helpers"] = repr(helpers)
-    if isinstance(catalog.kind_of(setup.given), PlacementAuthor):
+    if isinstance(catalog.kind_of(setup.given), PlacementFunction):
         more["placement"] = repr(setup.placement)
-    by_arrays = setup.placement.traits.unasked and not theory_only
+    by_arrays = setup.placement.traits.fell_back_to_arrays and not theory_only
     if by_arrays and (not schemes or any(s.fit for s in schemes)):
         more["subset_schemes"] = "by arrays"
     if setup.channel() and any(not s.built_in or s.users_send for s in schemes):

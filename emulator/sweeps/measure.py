@@ -123,7 +123,7 @@ def round_cost(setup: Setup) -> float:
     subfiles = min(Cost.of(placement).subfiles(max(files.histogram)), 2**60)
     each_user = 1 if are_batched(placement, subfiles) else 150
     planning = 0 if go_by_shape(placement) else 450
-    each_piece = 0.15 + users / (700 if placement.traits.dealt else 100) * bool(planning)
+    each_piece = 0.15 + users / (700 if placement.traits.shared_columns else 100) * bool(planning)
     bits = min(int(files.mean), 2**60)
     cost = planning + users * (each_user + subfiles * each_piece + bits / 20_000)
     return 100 + 2 * cost if placement.traits.changing else cost

@@ -30,7 +30,7 @@ SECONDS_BEFORE_A_FORECAST = 5
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
     """One combination of the options. `columns` are its parameters, as the results show them."""
 
     label: str
@@ -48,7 +48,7 @@ class Point:
 
 @dataclass
 class Measured:
-    point: Point
+    point: SweepPoint
     rounds_left: int
     sums: Totals = field(default_factory=Totals)
     error: str | None = None
@@ -70,7 +70,7 @@ def workers_of(
 
 
 def workers_for(
-    points: Sequence[Point], count: int | None, scheduler: str | None, progress: Progress
+    points: Sequence[SweepPoint], count: int | None, scheduler: str | None, progress: Progress
 ) -> Workers:
     """As many as the points' rounds and the memory allow."""
     largest = max([1, *(p.job.setup.run_bytes() for p in points if not p.job.theory_only)])
@@ -83,7 +83,11 @@ class Run:
     """Yields each point as it finishes. Rounds are drawn here, and only a few tasks ahead."""
 
     def __init__(
-        self, points: Sequence[Point], workers: Workers, progress: Progress, forecasts: bool = True
+        self,
+        points: Sequence[SweepPoint],
+        workers: Workers,
+        progress: Progress,
+        forecasts: bool = True,
     ) -> None:
         """Without `forecasts` it promises no time, as the points may be too unlike to judge by."""
         self._points, self._workers, self._progress = points, workers, progress
@@ -109,7 +113,7 @@ class Run:
                 yield from self._collect(self._workers.queued - 1)
         yield from self._collect(0)
 
-    def _blocks(self, point: Point) -> Iterator[Ints]:
+    def _blocks(self, point: SweepPoint) -> Iterator[Ints]:
         if point.job.history:
             yield point.model.sample(point.rounds)
             return

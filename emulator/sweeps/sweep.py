@@ -19,7 +19,7 @@ from emulator.sweeps.grid import Grid
 from emulator.sweeps.identity import BY_CONTENT, is_digested
 from emulator.sweeps.results import HAS_CUTSET, Key, ResultsFile
 from emulator.sweeps.rows import Row, as_row, worst_cause
-from emulator.sweeps.running import Point, Run, workers_for
+from emulator.sweeps.running import Run, SweepPoint, workers_for
 
 MOST_NOTES = 12
 
@@ -70,7 +70,7 @@ def run_sweep(
 ) -> Outcome:
     with activity("laying out the points"):
         planned = list(grid.points(check_memory=scheduler is None))
-    points = list({p.job.identity: p for p in planned if isinstance(p, Point)}.values())
+    points = list({p.job.identity: p for p in planned if isinstance(p, SweepPoint)}.values())
     outcome = Outcome(skipped=[str(error) for error in planned if isinstance(error, InputError)])
     if not points:
         raise InputError(outcome.skipped[0])
@@ -109,30 +109,30 @@ def run_sweep(
     return outcome
 
 
-def _notes(point: Point, progress: Progress) -> Iterator[str]:
+def _notes(point: SweepPoint, progress: Progress) -> Iterator[str]:
     yield from point.notes
     advice = Advice.of(point.job.setup.placement)
     for note in advice.surprises() if progress.only_surprises else advice.notes():
         yield f"{point.label}: {note}" if point.label else note
 
 
-def _keys(point: Point) -> list[Key]:
+def _keys(point: SweepPoint) -> list[Key]:
     return [(point.job.identity, printable(scheme.name)) for scheme in point.job.schemes]
 
 
-def _parameters(point: Point) -> Row:
+def _parameters(point: SweepPoint) -> Row:
     columns = {name: value for name, value in point.columns.items() if name not in BY_CONTENT}
     return columns | {HAS_CUTSET: point.job.setup.cutset(1) is not None}
 
 
-def _unfinished(point: Point, file: ResultsFile) -> Point:
+def _unfinished(point: SweepPoint, file: ResultsFile) -> SweepPoint:
     """The point with only the schemes that the file lacks."""
     schemes = zip(point.job.schemes, _keys(point), strict=True)
     lacking = tuple(scheme for scheme, row_key in schemes if row_key not in file.rows)
     return replace(point, job=replace(point.job, schemes=lacking))
 
 
-def _causes(rows: Sequence[Row], points: Sequence[Point]) -> Iterator[str]:
+def _causes(rows: Sequence[Row], points: Sequence[SweepPoint]) -> Iterator[str]:
     """A line for the points whose caches are not full, and one for the others that are off."""
     chosen = " (the default)" if points[0].job.setup.length_is_default else ""
     labels = {point.job.identity: point.label for point in points}

@@ -54,7 +54,7 @@ def test_nested_control_groups(tmp_path, monkeypatch, own, settings):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
     monkeypatch.setattr(machine, "CONTROL_GROUPS", tmp_path)
-    monkeypatch.setattr(machine, "OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(machine, "PROCESS_GROUPS", tmp_path / "own")
     for name in ("_installed_memory", "_cpu_quotas"):
         monkeypatch.setattr(machine, name, getattr(machine, name).__wrapped__)
     assert (machine.memory_limit(), machine.cores()) == (400_000_000, 1)

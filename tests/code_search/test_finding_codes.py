@@ -99,13 +99,13 @@ def test_ctrl_c_keeps_the_best_so_far(ccemu, monkeypatch):
 
 
 def test_a_wrong_code_is_never_reported(refusal, monkeypatch):
-    offer = base.Hunt._offer
+    offer = base.CodeSearch._offer
 
     def spoiled(self, listing):
         listing.deliveries[0, 1].pop()
         offer(self, listing)
 
-    monkeypatch.setattr(base.Hunt, "_offer", spoiled)
+    monkeypatch.setattr(base.CodeSearch, "_offer", spoiled)
     assert "fails on demand A,B" in refusal("search -N 2 -K 2 -M 1/2 --rate 1")
 
 

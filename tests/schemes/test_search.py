@@ -82,7 +82,7 @@ def test_any_caches_decode_in_any_field(field):
 
 @pytest.mark.parametrize("field", [2, 3, 5, 8, 251, 256])
 def test_packed_spans_have_the_right_rank(field):
-    chance, f = random.Random(field), spans.Lanes.of(field_of(field), 5)
+    chance, f = random.Random(field), spans.Packing.of(field_of(field), 5)
     for _ in range(30):
         rows = [
             [chance.randrange(field) * (chance.random() < 0.4) for _ in range(5)] for _ in "abcde"
@@ -94,7 +94,7 @@ def test_packed_spans_have_the_right_rank(field):
 
 @pytest.mark.parametrize("field", [2, 3, 4])
 def test_compiling_changes_no_plan(monkeypatch, field):
-    chance, f = random.Random(0), spans.Lanes.of(field_of(field), 12)
+    chance, f = random.Random(0), spans.Packing.of(field_of(field), 12)
     caches = [
         [f.packed({chance.randrange(12): 1 for _ in "ab"}) for _ in range(4)] for _ in range(3)
     ]

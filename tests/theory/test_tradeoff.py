@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from emulator import theory
-from emulator.runs.known_bounds import Standing
+from emulator.runs.known_bounds import KnownBounds
 from emulator.theory import tradeoff
 
 TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
@@ -73,7 +73,7 @@ def test_the_gap_with_many_files(users, gap):
     ],
 )
 def test_where_a_rate_stands(rate, words):
-    assert words in Standing.at(4, 3, Fraction(4, 9)).verdict(Fraction(rate))
+    assert words in KnownBounds.at(4, 3, Fraction(4, 9)).verdict(Fraction(rate))
 
 
 def test_the_command_lists_authors_and_gaps(ccemu):

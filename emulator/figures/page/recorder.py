@@ -131,19 +131,19 @@ class Recorder:
         layout = self.layout
         if file is None or user.received is None:
             return {"file": file, "parts": [], "steps": []}
-        recipe = user.attempt()
-        made = assemble(recipe.length, user.decoding_steps(recipe))
+        decoder = user.attempt()
+        made = assemble(decoder.length, user.decoding_steps(decoder))
         held = (piece for piece in layout.subfiles(file) if user.number in piece.holders)
-        found = self._first(recipe.derivations(), "decoded pieces of a file")
+        found = self._first(decoder.derivations(), "decoded pieces of a file")
         states: list[tuple[Piece, int | str]] = [
             *((piece, "cached") for piece in self._first(held, "cached pieces of a file")),
             *((own.piece, step) for step, own in enumerate(found)),
-            *((p, "missing") for p in self._first(recipe.missing, "decoded pieces of a file")),
+            *((p, "missing") for p in self._first(decoder.missing, "decoded pieces of a file")),
         ]
         named = ((part, s) for piece, s in states for part in notation.named_parts(layout, piece))
         in_order = sorted(named, key=lambda pair: pair[0].at)
         parts = [[part.label + part.bits, part.length, state] for part, state in in_order]
-        if rest := recipe.length - sum(len(piece) for piece, _ in states):
+        if rest := decoder.length - sum(len(piece) for piece, _ in states):
             parts.append(["…", rest, "left out"])
         return {"file": file, "parts": parts, "steps": [self._step(user, d, made) for d in found]}
 
@@ -182,7 +182,7 @@ class Recorder:
         }
 
     def _in_library(self, piece: Piece) -> tuple[Source, int]:
-        source, file_start, offset, _ = self._network.server.holdings
+        source, file_start, offset, _ = self._network.server.store
         return source, int(file_start[piece.file] + offset[piece.row] + piece.start)
 
     def _symbols(self, source: Source, start: int, length: int, padded_to: int) -> str:

@@ -1,6 +1,6 @@
 """Works out how one user gets its file from any plan. It reads no content.
 
-A recipe says which runs of the payload and of the cache to XOR into the file's split form. Most
+A decoder says which runs of the payload and of the cache to XOR into the file's split form. Most
 pieces come from an XOR whose other pieces the user holds. Any that are left go to elimination.
 """
 
@@ -24,7 +24,7 @@ Intact = Callable[[Ints, Ints], Flags]
 PIECES_PER_STEP = 2048  # Keeps each table in the CPU's cache.
 
 
-class Recipe:
+class Decoder:
     """`intact` says which runs of the payload arrived. `missing` lists what cannot be decoded."""
 
     def __init__(
@@ -34,7 +34,7 @@ class Recipe:
         assert file is not None
         self._plan, self._index, self.file = plan, index, file
         self.length = plan.layout.file_lengths[file]
-        self._own = index.own_table(file)
+        self._own = index.held_table(file)
 
         self.usable = usable = usable_xors(plan, user, intact)
         one_round = ints([0, len(plan.xors)]), ints([file]), ints([0])
@@ -91,7 +91,7 @@ class Recipe:
             yield step_in(field, cache, from_cache)
 
     def payload_runs(self) -> tuple[Ints, Ints]:
-        """The start and the length of each run of the payload that this recipe reads."""
+        """The start and the length of each run of the payload that this decoder reads."""
         runs = np.concatenate([from_payload[:, 1:3] for from_payload, _ in self.tables()])
         return runs[:, 0], runs[:, 1]
 

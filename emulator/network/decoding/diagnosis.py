@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator.layout.piece import Piece
 from emulator.network.cache import NOT_HELD, CacheIndex
-from emulator.network.decoding.decoder import Recipe
+from emulator.network.decoding.decoder import Decoder
 from emulator.network.decoding.solving import Solver
 from emulator.plans.notation import listed_pieces, named_parts, named_users, piece_label
 from emulator.plans.plan import Plan
@@ -18,17 +18,17 @@ from emulator.support.quantities import counted
 MOST_PIECES_LOOKED_AT = 50
 
 
-def why_not(plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> str:
+def why_not(plan: Plan, user: int, index: CacheIndex, decoder: Decoder) -> str:
     """What is missing, and what stands in the way if any of it was sent."""
     reasons = []
-    pieces = list(islice(one_by_one(plan, recipe.missing), MOST_PIECES_LOOKED_AT))
+    pieces = list(islice(one_by_one(plan, decoder.missing), MOST_PIECES_LOOKED_AT))
     for piece in pieces:
-        if obstacle := obstacle_to(piece, plan, user, index, recipe):
+        if obstacle := obstacle_to(piece, plan, user, index, decoder):
             reasons.append(f"{piece_label(plan.layout, piece) if pieces[1:] else 'it'} {obstacle}")
             break
-    if short := shortfall(plan, index, recipe):
+    if short := shortfall(plan, index, decoder):
         reasons.append(f"it {short}")
-    said = f"missing {listed_pieces(plan.layout, recipe.missing)}"
+    said = f"missing {listed_pieces(plan.layout, decoder.missing)}"
     return f"{said}: {'; '.join(reasons)}" if reasons else said
 
 
@@ -46,29 +46,29 @@ def one_by_one(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
         yield from (piece[low:high] for low, high in pairwise([0, *inner, piece.length]))
 
 
-def obstacle_to(piece: Piece, plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> str:
+def obstacle_to(piece: Piece, plan: Plan, user: int, index: CacheIndex, decoder: Decoder) -> str:
     """Why the first message that has a piece does not give it. It is empty if none arrived."""
     xors, who = plan.xors, named_users(plan.layout, [user])
     has, xor_of = _overlap(xors, [piece])[: plan.terms], owners(xors.first)[: plan.terms]
-    heard = xor_of[has & (xors.coefficients[: plan.terms] > 0) & recipe.usable[xor_of]]
+    heard = xor_of[has & (xors.coefficients[: plan.terms] > 0) & decoder.usable[xor_of]]
     if len(heard):
-        others = _undetermined(plan, xor := int(heard[0]), index, recipe.usable, piece)
+        others = _undetermined(plan, xor := int(heard[0]), index, decoder.usable, piece)
         cancel = listed_pieces(plan.layout, others) if others else "the rest"
         name = plan.name_of(plan.messages_of(xor)[0])
         return f"is in message {name}, but {who} cannot cancel {cancel}"
     for xor in xor_of[has].tolist():
         message = plan.messages_of(xor)[0]
-        if recipe.usable[xor]:
+        if decoder.usable[xor]:
             return f"is in message {plan.name_of(message)}, but is nulled at {who}"
         if not plan.is_for(user)[message]:
             return f"is in message {plan.name_of(message)}, which {who} does not hear"
     return ""
 
 
-def shortfall(plan: Plan, index: CacheIndex, recipe: Recipe) -> str:
+def shortfall(plan: Plan, index: CacheIndex, decoder: Decoder) -> str:
     """How many equations are lacking, where one message does not tell the whole story."""
-    assert recipe.solver is not None
-    tied, given = [*recipe.missing, *recipe.solver.unknown], recipe.solver.given
+    assert decoder.solver is not None
+    tied, given = [*decoder.missing, *decoder.solver.unknown], decoder.solver.given
     unknown = (index.offset[given.row] == NOT_HELD) & (given.coefficients > 0)
     of_sum = owners(given.first)
     is_mixed = np.bincount(of_sum[unknown], minlength=len(given)) > 1
@@ -76,10 +76,10 @@ def shortfall(plan: Plan, index: CacheIndex, recipe: Recipe) -> str:
         of_sum[unknown & is_mixed[of_sum] & _overlap(given, tied[:MOST_PIECES_LOOKED_AT])]
     )
     only_messages = (bearing < len(given) - len(index.coded)).all()
-    if only_messages and len(bearing) <= len(recipe.missing) and not index.coded:
+    if only_messages and len(bearing) <= len(decoder.missing) and not index.coded:
         return ""
-    lengths, layout = recipe.solver.solution.shortfall, plan.layout
-    packet = layout.splits[layout.split_of[recipe.file]].unit * bool(layout.numbered_packets)
+    lengths, layout = decoder.solver.solution.shortfall, plan.layout
+    packet = layout.splits[layout.split_of[decoder.file]].unit * bool(layout.numbered_packets)
     short = counted(-(-int(lengths.sum()) // packet) if packet else len(lengths), "equation")
     if not len(bearing):
         return f"is {short} short, and has none with what is missing"

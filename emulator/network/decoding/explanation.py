@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from emulator.layout.layout import Layout
 from emulator.network.cache import CacheIndex
-from emulator.network.decoding.decoder import Recipe
+from emulator.network.decoding.decoder import Decoder
 from emulator.network.decoding.diagnosis import obstacle_to, one_by_one, shortfall
 from emulator.network.decoding.solving import Derivation
 from emulator.plans.notation import file_label, named_messages, piece_label, scaled_sum, sum_label
@@ -15,18 +15,18 @@ MOST_TERMS_IN_A_STEP = 12
 MOST_TERMS_IN_AN_ENTRY = 6
 
 
-def explanation(plan: Plan, user: int, index: CacheIndex, recipe: Recipe) -> Iterator[str]:
+def explanation(plan: Plan, user: int, index: CacheIndex, decoder: Decoder) -> Iterator[str]:
     """A line for what the user holds, and one for each piece that it lacks."""
-    layout, file = plan.layout, recipe.file
+    layout, file = plan.layout, decoder.file
     held = [piece for piece in layout.subfiles(file) if user in piece.holders]
     listed = abridged((piece_label(layout, piece) for piece in held), len(held))
     yield f"wants {file_label(layout, file)}, and holds {listed or 'no part of it as it is'}"
-    for derivation in recipe.derivations():
+    for derivation in decoder.derivations():
         yield (_by_xors if layout.field.size == 2 else _as_a_sum)(plan, derivation)
-    for piece in one_by_one(plan, recipe.missing):
-        obstacle = obstacle_to(piece, plan, user, index, recipe) or "is in no message that arrived"
+    for piece in one_by_one(plan, decoder.missing):
+        obstacle = obstacle_to(piece, plan, user, index, decoder) or "is in no message that arrived"
         yield f"{piece_label(layout, piece)} cannot be decoded: it {obstacle}"
-    if recipe.missing and (short := shortfall(plan, index, recipe)):
+    if decoder.missing and (short := shortfall(plan, index, decoder)):
         yield f"The user {short}"
 
 

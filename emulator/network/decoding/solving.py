@@ -25,7 +25,7 @@ class Heard(NamedTuple):
     length: int
 
 
-class Entry(NamedTuple):
+class CachedSum(NamedTuple):
     """A multiple of a run of the cache, which holds a sum."""
 
     factor: int
@@ -39,7 +39,7 @@ class Derivation(NamedTuple):
 
     piece: Piece
     messages: list[Heard]
-    entries: list[Entry]
+    entries: list[CachedSum]
     held: list[Term]
 
 
@@ -108,7 +108,7 @@ class Solver:
                 else:
                     named = self._entry(item) if len(found.entries) < MOST_TERMS else []
                     entry = ((c, p[skip : skip + length]) for c, p in named)
-                    found.entries.append(Entry(factor, [(c, p) for c, p in entry if p], *run))
+                    found.entries.append(CachedSum(factor, [(c, p) for c, p in entry if p], *run))
             yield found
 
     def _entry(self, item: int) -> list[Term]:

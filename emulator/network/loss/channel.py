@@ -13,14 +13,14 @@ from emulator.bits.strings import Bits, assemble
 from emulator.layout.links import SERVER
 from emulator.network.broadcast import Broadcast
 from emulator.network.channel import Channel, Traffic
-from emulator.network.decoding.decoder import Recipe
+from emulator.network.decoding.decoder import Decoder
 from emulator.network.loss.repair import REPAIRS, Link
 from emulator.network.user import User
 from emulator.plans.description import describe, read_description
 from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, ints, runs
 from emulator.support.errors import InputError, unknown
-from emulator.support.options import SEED, Axis, Column, Given, Option, as_text
+from emulator.support.options import SEED, Axis, Given, Option, ResultColumn, as_text
 from emulator.support.quantities import (
     Number,
     counted,
@@ -47,7 +47,7 @@ LOSS = Option(
     "The chance of losing a packet: one figure, or one for each user.",
     _read_losses,
     axis=Axis(70, repeated=True),
-    column=Column("Packet loss, P", "P", 20, titled=True),
+    column=ResultColumn("Packet loss, P", "P", 20, titled=True),
 )
 MTU = Option(
     "mtu",
@@ -55,7 +55,7 @@ MTU = Option(
     "The size of a packet. Default: 1500B.",
     size,
     axis=Axis(60, size),
-    column=Column("MTU (bits)", "MTU bits", 43),
+    column=ResultColumn("MTU (bits)", "MTU bits", 43),
 )
 REPAIR = Option(
     "repair",
@@ -63,7 +63,7 @@ REPAIR = Option(
     "retransmit (default), fountain or none.",
     as_text,
     axis=Axis(65, None),
-    column=Column("Repair", "repair", 31, text=True),
+    column=ResultColumn("Repair", "repair", 31, text=True),
 )
 OPTIONS = (LOSS, MTU, REPAIR)
 
@@ -227,7 +227,7 @@ def _bursts(plan: Plan) -> list[_Burst]:
 def _runs_read(plan: Plan, user: User) -> tuple[Ints, Ints] | None:
     if plan.demand[user.number] is None:
         return None
-    return Recipe(plan, user.number, user.cache.index).payload_runs()
+    return Decoder(plan, user.number, user.cache.index).payload_runs()
 
 
 def _expected(needs: Flags, losses: list[float]) -> float:

@@ -31,7 +31,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Reception:
     first_bytes: int
     """What the data took when it was sent for the first time."""
     heard: Callable[[int], tuple[memoryview, Ints]]
@@ -42,7 +42,7 @@ class Repair(Protocol):
     def data_bytes(self, mtu: int) -> int:
         """How much data a packet carries."""
 
-    def deliver(self, data: bytes, unit: int, needs: Flags, link: Link) -> Outcome:
+    def deliver(self, data: bytes, unit: int, needs: Flags, link: Link) -> Reception:
         """Sends the data in packets of `unit` bytes. Row k of `needs` marks those user k needs."""
 
 
@@ -55,7 +55,7 @@ class _Numbered:
     def data_bytes(self, mtu: int) -> int:
         return mtu - HEADER_BYTES
 
-    def deliver(self, data: bytes, unit: int, needs: Flags, link: Link) -> Outcome:
+    def deliver(self, data: bytes, unit: int, needs: Flags, link: Link) -> Reception:
         sizes = np.minimum(unit, len(data) - unit * np.arange(needs.shape[1])) + HEADER_BYTES
         has = link.send(sizes)
         waiting = np.arange(len(sizes))
@@ -68,7 +68,7 @@ class _Numbered:
             copy[has[user]] = packets[has[user]]
             return copy.ravel()[: len(data)].data, np.flatnonzero(~has[user])
 
-        return Outcome(int(sizes.sum()), heard)
+        return Reception(int(sizes.sum()), heard)
 
 
 class _Fountain:
@@ -78,7 +78,7 @@ class _Fountain:
         _raptorq()
         return (mtu - HEADER_BYTES) // 8 * 8
 
-    def deliver(self, data: bytes, unit: int, needs: Flags, link: Link) -> Outcome:
+    def deliver(self, data: bytes, unit: int, needs: Flags, link: Link) -> Reception:
         users, packets = needs.shape
         copies = [bytearray(len(data)) for _ in range(users)]
         has = np.zeros_like(needs)
@@ -90,7 +90,7 @@ class _Fountain:
             audience = np.flatnonzero(needs[:, block].any(axis=1)).tolist()
             for user, decoded in _pour(data[span], unit, audience, link).items():
                 copies[user][span], has[user, block] = decoded, True
-        return Outcome(
+        return Reception(
             packets * (unit + HEADER_BYTES),
             lambda user: (memoryview(copies[user]), np.flatnonzero(~has[user])),
         )

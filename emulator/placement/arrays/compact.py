@@ -17,9 +17,9 @@ from emulator.placement.centralized import Centralized
 from emulator.placement.companions import (
     LONGER_FILES,
     Advice,
-    Cuts,
     Demand,
     Formulas,
+    FurtherParts,
     Parameters,
     StoredForm,
     required_size,
@@ -27,7 +27,7 @@ from emulator.placement.companions import (
 )
 from emulator.support.errors import InputError
 from emulator.support.json_fields import field, numbers, ratio
-from emulator.support.options import Axis, Column, Given, Option
+from emulator.support.options import Axis, Given, Option, ResultColumn
 from emulator.support.quantities import Number, counted, portion, read_integer, share
 
 DEFAULT_SUBFILES = 1000
@@ -41,7 +41,7 @@ MAX_SUBFILES = Option(
     f"The most subfiles in a file, for compact (default: {DEFAULT_SUBFILES}) and popular.",
     read_subfiles,
     axis=Axis(38),
-    column=Column("Most subfiles in a file", "max subfiles", 35, titled=True),
+    column=ResultColumn("Most subfiles in a file", "max subfiles", 35, titled=True),
 )
 
 
@@ -60,7 +60,7 @@ class Compact(ArrayPlacement):
     """
 
     name = "compact"
-    own_traits = Traits(arrays=True, dealt=True)
+    own_traits = Traits(arrays=True, shared_columns=True)
     is_centralized = False
     _stored = False
 
@@ -96,7 +96,7 @@ class Compact(ArrayPlacement):
                 bool(centralized_within(*wanted)),
             )
             self.own_traits = Traits(
-                symmetric=self.is_centralized, arrays=True, dealt=not self.is_centralized
+                symmetric=self.is_centralized, arrays=True, shared_columns=not self.is_centralized
             )
 
     @property
@@ -171,8 +171,8 @@ class CompactAdvice(Advice, of=Compact):
             return 8 * min(most // 8, max(2**12, 32 * own.rows))
         return super().default_length() if 32 * even <= most else even
 
-    def cure(self, cuts: Cuts | None = None) -> str:
-        even = self.even_size(cuts) or LONGER_FILES
+    def cure(self, further_parts: FurtherParts | None = None) -> str:
+        even = self.even_size(further_parts) or LONGER_FILES
         return f"{even}, and a lower --max-subfiles suits shorter files"
 
 
@@ -213,7 +213,9 @@ class CompactStoredForm(StoredForm, of=Compact):
             return None
         users, q = stored_size(stored)
         parts = tuple(_stored_part(part, users) for part in field(stored, "arrays", list))
-        if (arrays := SharedArrays(users, parts, dealt=True)).uncached < 0 or len(parts) > 2:
+        if (arrays := SharedArrays(users, parts, shared_columns=True)).uncached < 0 or len(
+            parts
+        ) > 2:
             raise InputError("its arrays do not make up a file")
         placement: Placement = kind.of_arrays(q, arrays)
         return placement

@@ -38,7 +38,9 @@ def shared(users: int, q: Fraction, arrays: Sequence[FamilyMember]) -> SharedArr
     low, high = arrays[0].cache_fraction, arrays[-1].cache_fraction
     share = (q - low) / (high - low) if high > low else Fraction(0)
     parts = zip(arrays, (1 - share, share), strict=False)
-    return SharedArrays(users, tuple((a, x) for a, x in parts if a.stars and x), dealt=True)
+    return SharedArrays(
+        users, tuple((a, x) for a, x in parts if a.stars and x), shared_columns=True
+    )
 
 
 @lru_cache(maxsize=8)

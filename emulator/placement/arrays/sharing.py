@@ -28,7 +28,7 @@ class SharedArrays:
 
     users: int
     parts: tuple[tuple[Array, Fraction], ...]
-    dealt: bool = False
+    shared_columns: bool = False
     """Whether the arrays were chosen for these users, and not given with a column for each."""
 
     @property
@@ -95,7 +95,7 @@ class SharedArrays:
         owner = np.arange(len(rows)).repeat(rows)[order, None] == np.arange(len(rows))
         before = np.split((owner.cumsum(axis=0) - owner)[order.argsort()], np.cumsum(rows)[:-1])
         each = zip(self.cells, packets, before, strict=True)
-        return [DeliveryArray(*fields, dealt=self.dealt) for fields in each]
+        return [DeliveryArray(*fields, shared_columns=self.shared_columns) for fields in each]
 
     def coded_bits(self, lengths: Sequence[int]) -> Fraction | None:
         """What the XORs of `pda` take, when user k wants `lengths[k]` bits that are cut ideally.

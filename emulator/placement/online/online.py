@@ -20,7 +20,7 @@ from emulator.placement.companions import Advice, Cost, Parameters, required_siz
 from emulator.placement.online.policies import POLICIES, FileList, read_policy
 from emulator.support.arrays import Flags, ints
 from emulator.support.errors import InputError
-from emulator.support.options import Axis, Column, Given, Option
+from emulator.support.options import Axis, Given, Option, ResultColumn
 from emulator.support.quantities import Number, counted, read_integer
 
 MOST_CENTRALIZED_SUBFILES = 20_000
@@ -31,7 +31,7 @@ COPIES = Option(
     "For online: how many users hold each bit of a listed file.",
     partial(read_integer, least=1),
     axis=Axis(37),
-    column=Column("Copies of a bit, t", "t", 34, titled=True),
+    column=ResultColumn("Copies of a bit, t", "t", 34, titled=True),
 )
 POLICY = Option(
     "policy",
@@ -39,7 +39,7 @@ POLICY = Option(
     f"For online: which file leaves the list, by {POLICIES[0]} (default) or {POLICIES[1]}.",
     read_policy,
     axis=Axis(36, None),
-    column=Column("Policy", "", 33, text=True, titled=True),
+    column=ResultColumn("Policy", "", 33, text=True, titled=True),
 )
 
 
@@ -95,7 +95,7 @@ class Online(Placement):
         self.of_listed = bind(listed, Setting(self.files))
         """The placement of a file while it is on the list."""
         self.own_traits = replace(
-            Online.own_traits, symmetric=fits, arrays=not fits, dealt=not fits
+            Online.own_traits, symmetric=fits, arrays=not fits, shared_columns=not fits
         )
 
     def empty_list(self) -> FileList:

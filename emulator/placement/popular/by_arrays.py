@@ -32,7 +32,9 @@ class PopularByArrays(Compact):
     """`ranking` lists the cached files. It is `chosen_by` a bound `Popular`, unless stored."""
 
     name = "popular"
-    own_traits = Traits(files_alike=False, arrays=True, dealt=True, unasked=True)
+    own_traits = Traits(
+        files_alike=False, arrays=True, shared_columns=True, fell_back_to_arrays=True
+    )
     goes_by_length = True
     ranking: Ints
     chosen_by: Any = None

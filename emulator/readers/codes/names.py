@@ -167,7 +167,7 @@ def in_order(labels: Iterable[str]) -> list[str]:
     return sorted(labels, key=lambda label: [(len(part), part) for part in label.split(",")])
 
 
-class Packets:
+class PacketNames:
     """Numbers the packets. The files share their labels, unless each has as many of its own."""
 
     def __init__(self, files: Files, count: int) -> None:

@@ -13,7 +13,7 @@ from emulator.bits.field import GF2, Field
 from emulator.readers.codes.demands import Sent, Words, with_demands
 from emulator.readers.codes.equations import MOST_TERMS, MOST_USERS, Equations
 from emulator.readers.codes.listing import KEY, Asked, Combination, Listing, Name
-from emulator.readers.codes.names import Files, Packets
+from emulator.readers.codes.names import Files, PacketNames
 from emulator.readers.codes.sums import Sum
 from emulator.readers.codes.tokens import Token, equations
 from emulator.support.errors import InputError
@@ -68,7 +68,7 @@ class _Reading:
                 raise found.sizes[letter].head.slip(
                     f"the code has {counted(count, noun)}, not this many"
                 )
-        self._packets = Packets(self._files, self._count)
+        self._packets = PacketNames(self._files, self._count)
         self._demand = demand
 
     def _first(self, files: int) -> int:

@@ -23,7 +23,7 @@ from emulator.schemes.base import Scheme
 def balanced(layout: Layout, demand: Demand) -> Plan:
     if layout.even:
         return for_leaders(layout, demand, WhichXors.AS_FAR_AS_A_LEADER_WANTS)
-    if any(array.dealt for array in layout.arrays):
+    if any(array.shared_columns for array in layout.arrays):
         note = "Balanced sent the plan of pda-adaptive, since these caches follow arrays."
         return replace(pda.ADAPTIVE.planned(layout, demand), notes=(note,))
     plan = leaders.SCHEME.planned(layout, demand)

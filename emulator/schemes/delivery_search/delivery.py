@@ -11,7 +11,7 @@ from typing import Any
 
 from emulator.schemes.delivery_search.packed import PackedKernel
 from emulator.schemes.delivery_search.spans import (
-    Lanes,
+    Packing,
     Row,
     copy,
     draw,
@@ -34,25 +34,36 @@ PASSES_BEFORE_A_RESTART = 1000  # That have all failed to shorten the delivery.
 
 @helper
 def shortest(
-    f: Lanes, has: Any, needs: Any, best: Row, count: int, enough: int, passes: int, chance: Row
+    packing: Packing,
+    has: Any,
+    needs: Any,
+    best: Row,
+    count: int,
+    enough: int,
+    passes: int,
+    chance: Row,
 ) -> int:
     """Improves the `count` messages in `best` until they are `enough`, and counts them.
 
     With a count above the number of packets, there is no delivery yet. The spans stay as they are.
     """
-    work = zeros(8, f.packets + len(has) + 1)
-    sent, latest, length, stale = work[3], zeros(1, f.packets + 1)[0], count, 0
-    copy(best, latest, min(count, f.packets))
-    before, span = zeros(2, len(has)), spans(f, 1)[0]
+    work = zeros(8, packing.packets + len(has) + 1)
+    sent, latest, length, stale = work[3], zeros(1, packing.packets + 1)[0], count, 0
+    copy(best, latest, min(count, packing.packets))
+    before, span = zeros(2, len(has)), spans(packing, 1)[0]
     for user in range(len(has)):
         before[0][user], before[1][user] = has[user][0], needs[user][0]
     for _ in range(passes):
         if count <= enough:
             break
         if stale > PASSES_BEFORE_A_RESTART:
-            length, stale = f.packets + 1, 0
-        kept = _keep(f, needs, latest, length, span, work, chance) if length <= f.packets else 0
-        found, stale = _pass(f, has, needs, kept, length, work, chance), stale + 1
+            length, stale = packing.packets + 1, 0
+        kept = (
+            _keep(packing, needs, latest, length, span, work, chance)
+            if length <= packing.packets
+            else 0
+        )
+        found, stale = _pass(packing, has, needs, kept, length, work, chance), stale + 1
         for user in range(len(has)):
             has[user][0], needs[user][0] = before[0][user], before[1][user]
         if found <= length:
@@ -65,7 +76,9 @@ def shortest(
 
 
 @helper
-def _keep(f: Lanes, needs: Any, latest: Row, length: int, span: Row, work: Any, chance: Row) -> int:
+def _keep(
+    packing: Packing, needs: Any, latest: Row, length: int, span: Row, work: Any, chance: Row
+) -> int:
     """Puts a part of a delivery in `work`, and counts it.
 
     Each user reads only the sums of messages that lie in its cache and its file. It keeps all of
@@ -77,15 +90,17 @@ def _keep(f: Lanes, needs: Any, latest: Row, length: int, span: Row, work: Any, 
         shuffle(chance, latest, length)
         is_dropped = draw(chance, len(needs) - user) < dropped
         dropped -= is_dropped
-        for at in range(intersect(f, latest, length, needs[user], own, work)):
-            if (not is_dropped or draw(chance, 8) < share) and extend(f, span, own[at]):
+        for at in range(intersect(packing, latest, length, needs[user], own, work)):
+            if (not is_dropped or draw(chance, 8) < share) and extend(packing, span, own[at]):
                 sent[span[0] - 1] = own[at]
     kept: int = span[0]
     return kept
 
 
 @helper
-def _pass(f: Lanes, has: Any, needs: Any, kept: int, most: int, work: Any, chance: Row) -> int:
+def _pass(
+    packing: Packing, has: Any, needs: Any, kept: int, most: int, work: Any, chance: Row
+) -> int:
     """Completes the first `kept` messages in `work`. It gives up once it must send over `most`."""
     sent, order, keys = work[3], work[4], work[5]
     count, density = 0, draw(chance, 4) ** 2
@@ -103,16 +118,16 @@ def _pass(f: Lanes, has: Any, needs: Any, kept: int, most: int, work: Any, chanc
         if not waiting or count + worst > most:
             return count + worst
         if count >= kept:
-            sent[count] = _message(f, has, needs, waiting, density, work, chance)
+            sent[count] = _message(packing, has, needs, waiting, density, work, chance)
         for at in range(waiting):
-            extend(f, has[order[at]], sent[count])
-            extend(f, needs[order[at]], sent[count])
+            extend(packing, has[order[at]], sent[count])
+            extend(packing, needs[order[at]], sent[count])
         count += 1
 
 
 @helper
 def _message(
-    f: Lanes, has: Any, needs: Any, waiting: int, density: int, work: Any, chance: Row
+    packing: Packing, has: Any, needs: Any, waiting: int, density: int, work: Any, chance: Row
 ) -> int:
     """Of a few sparse vectors that many users need, the one that the fewest of them have."""
     order, taken, space, narrower = work[4], work[5], work[6], work[7]
@@ -122,10 +137,10 @@ def _message(
     shuffle(chance, space, count)
     for at in range(1, waiting):
         taken[served] = order[at]
-        left = intersect(f, space, count, needs[order[at]], narrower, work)
+        left = intersect(packing, space, count, needs[order[at]], narrower, work)
         serves_all = True
         for j in range(served + 1):
-            serves_all = serves_all and _outside(f, has[taken[j]], narrower, left, 0) != 0
+            serves_all = serves_all and _outside(packing, has[taken[j]], narrower, left, 0) != 0
         if serves_all:
             served, count = served + 1, left
             copy(narrower, space, count)
@@ -134,15 +149,19 @@ def _message(
         vector = 0
         for _ in range(draw(chance, 1 + density)):
             vector = plus(
-                f, vector, times(f, space[draw(chance, count)], 1 + draw(chance, f.size - 1))
+                packing,
+                vector,
+                times(packing, space[draw(chance, count)], 1 + draw(chance, packing.size - 1)),
             )
         for j in range(served - 1, -1, -1):
-            if not reduced(f, has[taken[j]], vector):
-                more = _outside(f, has[taken[j]], space, count, draw(chance, count))
-                vector = plus(f, vector, times(f, more, 1 + draw(chance, f.size - 1)))
+            if not reduced(packing, has[taken[j]], vector):
+                more = _outside(packing, has[taken[j]], space, count, draw(chance, count))
+                vector = plus(
+                    packing, vector, times(packing, more, 1 + draw(chance, packing.size - 1))
+                )
         missed = 0
         for j in range(served):
-            if not reduced(f, has[taken[j]], vector):
+            if not reduced(packing, has[taken[j]], vector):
                 missed += 2 * served - j
         if missed < least:
             best, least = vector, missed
@@ -152,35 +171,42 @@ def _message(
 
 
 @helper
-def _outside(f: Lanes, span: Row, vectors: Row, count: int, start: int) -> int:
+def _outside(packing: Packing, span: Row, vectors: Row, count: int, start: int) -> int:
     """The first vector from `start` on, and round again, that is not in a span. Or else 0."""
     for i in range(count):
         vector: int = vectors[(start + i) % count]
-        if reduced(f, span, vector):
+        if reduced(packing, span, vector):
             return vector
     return 0
 
 
 @helper
-def start(f: Lanes, cache: Row, first: int, packets: int, has: Row, needs: Row) -> None:
+def start(packing: Packing, cache: Row, first: int, packets: int, has: Row, needs: Row) -> None:
     """Sets the spans of a user with this cache, who wants the packets from `first` on."""
     has[0] = needs[0] = 0
     for packet in range(first, first + packets):
-        extend(f, needs, 1 << f.width * packet)
+        extend(packing, needs, 1 << packing.width * packet)
     for at in range(len(cache)):
-        extend(f, has, cache[at])
-        extend(f, needs, cache[at])
+        extend(packing, has, cache[at])
+        extend(packing, needs, cache[at])
 
 
 def _improve(
-    f: Lanes, caches: Any, wanted: Any, best: Row, count: int, enough: int, passes: int, seed: int
+    packing: Packing,
+    caches: Any,
+    wanted: Any,
+    best: Row,
+    count: int,
+    enough: int,
+    passes: int,
+    seed: int,
 ) -> tuple[int, Row]:
-    has, needs, chance = spans(f, len(caches)), spans(f, len(caches)), zeros(1, 1)[0]
+    has, needs, chance = spans(packing, len(caches)), spans(packing, len(caches)), zeros(1, 1)[0]
     for user in range(len(caches)):
-        start(f, caches[user], wanted[user][0], wanted[user][1], has[user], needs[user])
+        start(packing, caches[user], wanted[user][0], wanted[user][1], has[user], needs[user])
     chance[0] = seed
-    count = shortest(f, has, needs, best, count, enough, passes, chance)
-    thin(f, best, count)
+    count = shortest(packing, has, needs, best, count, enough, passes, chance)
+    thin(packing, best, count)
     return count, best
 
 
@@ -191,7 +217,7 @@ _IMPROVE = PackedKernel(_improve)
 class Delivery:
     """The best messages so far for some users, each with its cache and its range of packets."""
 
-    lanes: Lanes
+    packing: Packing
     caches: list[list[int]]
     wanted: list[range]
     messages: list[int] | None = None
@@ -199,27 +225,27 @@ class Delivery:
 
     def improve(self, enough: int, passes: int, seed: object = 0) -> list[int]:
         """Makes up to so many more passes, in growing runs. The result depends on no clock."""
-        f, last = self.lanes, self.passes + passes
+        packing, last = self.packing, self.passes + passes
         width = max(map(len, self.caches), default=0) + 1
         caches = [own + [0] * (width - len(own)) for own in self.caches]
         wanted = [[own.start, len(own)] for own in self.wanted]
         while self.messages is None or (len(self.messages) > enough and self.passes < last):
             run = max(1, min(3 * self.passes + 4, 4000, last - self.passes))
-            count = f.packets + 1 if self.messages is None else len(self.messages)
-            best = (self.messages or []) + [0] * (f.packets + 1)
+            count = packing.packets + 1 if self.messages is None else len(self.messages)
+            best = (self.messages or []) + [0] * (packing.packets + 1)
             arguments = caches, wanted, best, count, enough, run, seeded(seed, self.passes)
-            count, best = _IMPROVE(run * self.pass_cost, f, *arguments) if caches else (0, [])
+            count, best = _IMPROVE(run * self.pass_cost, packing, *arguments) if caches else (0, [])
             self.messages, self.passes = list(best[:count]), self.passes + run
         return self.messages
 
     def prune(self) -> list[int]:
         """Drops each term that no user would miss, so that the messages can be read."""
-        f, messages, terms = self.lanes, self.messages or [], -1
-        while terms != (terms := thin(f, messages, len(messages))):
+        packing, messages, terms = self.packing, self.messages or [], -1
+        while terms != (terms := thin(packing, messages, len(messages))):
             for at in reversed(range(len(messages))):
-                for packet in f.terms(messages[at]):
+                for packet in packing.terms(messages[at]):
                     tried = list(messages)
-                    tried[at] &= ~(f.lane << f.width * packet)
+                    tried[at] &= ~(packing.lane << packing.width * packet)
                     if all(self._decodes(user, tried) for user in range(len(self.caches))):
                         messages = tried
             messages = list(filter(None, messages))
@@ -227,10 +253,12 @@ class Delivery:
         return messages
 
     def _decodes(self, user: int, messages: list[int]) -> bool:
-        f, has = self.lanes, spans(self.lanes, 1)[0]
+        packing, has = self.packing, spans(self.packing, 1)[0]
         for vector in self.caches[user] + messages:
-            extend(f, has, vector)
-        return not any(reduced(f, has, 1 << f.width * packet) for packet in self.wanted[user])
+            extend(packing, has, vector)
+        return not any(
+            reduced(packing, has, 1 << packing.width * packet) for packet in self.wanted[user]
+        )
 
     def bound(self) -> int:
         """No delivery is shorter.
@@ -238,7 +266,7 @@ class Delivery:
         Take the users in some order, give each all that those before it hold and want, and add up
         what each still lacks. It goes on only from the best few orders of each length.
         """
-        f, best = self.lanes, {frozenset[int](): (0, spans(self.lanes, 1)[0])}
+        packing, best = self.packing, {frozenset[int](): (0, spans(self.packing, 1)[0])}
         most = 0
         while best:
             before, best = sorted(best.items(), key=lambda item: -item[1][0])[:MOST_ORDERS], {}
@@ -247,8 +275,10 @@ class Delivery:
                 for user in (k for k, own in enumerate(self.wanted) if own not in files):
                     span = list(given)
                     for entry in self.caches[user]:
-                        extend(f, span, entry)
-                    lacked = sum(extend(f, span, 1 << f.width * p) for p in self.wanted[user])
+                        extend(packing, span, entry)
+                    lacked = sum(
+                        extend(packing, span, 1 << packing.width * p) for p in self.wanted[user]
+                    )
                     if total + lacked >= best.get(taken | {user}, (0,))[0]:
                         best[taken | {user}] = total + lacked, span
         return most
@@ -256,5 +286,5 @@ class Delivery:
     @property
     def pass_cost(self) -> int:
         """About the operations on vectors in a pass."""
-        f = self.lanes
-        return (len(self.caches) * f.packets**3 // 8 + 500) * f.width
+        packing = self.packing
+        return (len(self.caches) * packing.packets**3 // 8 + 500) * packing.width

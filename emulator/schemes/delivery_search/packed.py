@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.schemes.delivery_search.spans import Lanes
+from emulator.schemes.delivery_search.spans import Packing
 from emulator.support.arrays import ints
 from emulator.support.jit import Kernel
 
@@ -13,17 +13,17 @@ COMPILING_SECONDS = 15
 
 
 class PackedKernel:
-    """The loop takes its `Lanes` first. Lists go in and come out, however it runs."""
+    """The loop takes its `Packing` first. Lists go in and come out, however it runs."""
 
     def __init__(self, loop: Callable[..., tuple[Any, ...]]) -> None:
         self._loop = loop
         self._kernel = Kernel(loop, self._plain, pace=1e-7, price=COMPILING_SECONDS)
 
-    def __call__(self, operations: int, lanes: Lanes, *arguments: Any) -> tuple[Any, ...]:
-        if not lanes.fit_a_word:
-            return self._loop(lanes, *arguments)
+    def __call__(self, operations: int, packing: Packing, *arguments: Any) -> tuple[Any, ...]:
+        if not packing.fit_a_word:
+            return self._loop(packing, *arguments)
         arrays = (ints(own) if isinstance(own, list) else own for own in arguments)
-        return _as_lists(self._kernel.run(operations, lanes, *arrays))
+        return _as_lists(self._kernel.run(operations, packing, *arrays))
 
     def _plain(self, *arguments: Any) -> tuple[Any, ...]:
         return self._loop(*_as_lists(arguments))

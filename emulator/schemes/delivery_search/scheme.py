@@ -23,7 +23,7 @@ from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import plan_by
 from emulator.schemes.delivery_search.delivery import Delivery
-from emulator.schemes.delivery_search.spans import Lanes
+from emulator.schemes.delivery_search.spans import Packing
 
 MOST_PACKETS = 128
 MOST_USERS = 16
@@ -61,7 +61,7 @@ def _messages(effort: Effort, layout: Layout, demand: Demand) -> Iterator[dict[P
     lengths = sorted({0, *map(len, packets)})
     for low, high in pairwise(lengths):
         layer = [piece for piece in packets if len(piece) >= high]
-        lanes = Lanes.of(layout.field, len(layer))
+        packing = Packing.of(layout.field, len(layer))
         place = {(piece.file, piece.row, piece.start): n for n, piece in enumerate(layer)}
         caches, wanted, of_file = [], [], [piece.file for piece in layer]
         for user, file in asking(demand):
@@ -69,13 +69,13 @@ def _messages(effort: Effort, layout: Layout, demand: Demand) -> Iterator[dict[P
             for entry in range(len(entries[user])):
                 terms = entries[user].terms(layout, entry)
                 held.append({place[p.file, p.row, p.start]: c for c, p in terms if len(p) >= high})
-            caches.append(list(map(lanes.packed, held)))
+            caches.append(list(map(packing.packed, held)))
             wanted.append(range(bisect_left(of_file, file), bisect_right(of_file, file)))
-        delivery = Delivery(lanes, caches, wanted)
-        most = (effort.compiled if lanes.fit_a_word else effort.plain) // (len(lengths) - 1)
+        delivery = Delivery(packing, caches, wanted)
+        most = (effort.compiled if packing.fit_a_word else effort.plain) // (len(lengths) - 1)
         passes = min(int(effort.passes * len(layer) ** 2), most // delivery.pass_cost)
         for message in delivery.improve(delivery.bound(), passes):
-            yield {layer[n][low:high]: c for n, c in lanes.terms(message).items()}
+            yield {layer[n][low:high]: c for n, c in packing.terms(message).items()}
 
 
 def _packets(layout: Layout, file: int) -> Iterator[Piece]:

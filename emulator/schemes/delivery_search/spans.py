@@ -20,7 +20,7 @@ Span = Any
 """A row with the dimension, and then each basis vector with the place of its pivot, which is −1."""
 
 
-class Lanes(NamedTuple):
+class Packing(NamedTuple):
     size: int
     """Of the field."""
     packets: int
@@ -33,7 +33,7 @@ class Lanes(NamedTuple):
     """In GF(2^m), what α^m is. In GF(p), what carries a lane of p or more into its top bit."""
 
     @classmethod
-    def of(cls, field: Field, packets: int) -> "Lanes":
+    def of(cls, field: Field, packets: int) -> "Packing":
         size = field.size
         width = size.bit_length() + (-1 if field.adds_by_xor else 1)
         lows = sum(1 << width * packet for packet in range(packets))
@@ -57,98 +57,101 @@ class Lanes(NamedTuple):
 
 
 @helper
-def plus(f: Lanes, one: int, other: int) -> int:
+def plus(packing: Packing, one: int, other: int) -> int:
     """The sum of two vectors.
 
     >>> from emulator.bits.field import field_of
-    >>> f = Lanes.of(field_of(5), 3)
-    >>> f.terms(plus(f, f.packed({0: 3, 1: 4}), times(f, f.packed({1: 2, 2: 1}), 3)))
+    >>> packing = Packing.of(field_of(5), 3)
+    >>> tripled = times(packing, packing.packed({1: 2, 2: 1}), 3)
+    >>> packing.terms(plus(packing, packing.packed({0: 3, 1: 4}), tripled))
     {0: 3, 2: 3}
     """
-    if not f.size & 1:
+    if not packing.size & 1:
         return one ^ other
     total = one + other
-    return total - ((total + f.fold) >> f.width - 1 & f.lows) * f.size
+    return total - ((total + packing.fold) >> packing.width - 1 & packing.lows) * packing.size
 
 
 @helper
-def times(f: Lanes, vector: int, factor: int) -> int:
+def times(packing: Packing, vector: int, factor: int) -> int:
     """By doubling and adding, where to double in GF(2^m) is to multiply by α."""
     total = vector if factor & 1 else 0
-    if f.size == 3:  # To double is to swap the two bits of each lane.
-        return total | ((vector & f.lows) << 1 | vector >> 1 & f.lows) & -(factor >> 1)
+    if packing.size == 3:  # To double is to swap the two bits of each lane.
+        return total | ((vector & packing.lows) << 1 | vector >> 1 & packing.lows) & -(factor >> 1)
     while factor > 1:
         factor >>= 1
-        if f.size & 1:
-            vector = plus(f, vector, vector)
+        if packing.size & 1:
+            vector = plus(packing, vector, vector)
         else:
-            top = vector >> f.width - 1 & f.lows
-            vector = (vector ^ top << f.width - 1) << 1 ^ top * f.fold
+            top = vector >> packing.width - 1 & packing.lows
+            vector = (vector ^ top << packing.width - 1) << 1 ^ top * packing.fold
         if factor & 1:
-            total = plus(f, total, vector)
+            total = plus(packing, total, vector)
     return total
 
 
 @helper
-def weight(f: Lanes, vector: int) -> int:
+def weight(packing: Packing, vector: int) -> int:
     """The number of its terms."""
     filled, count = 0, 0
-    for bit in range(f.width):
-        filled |= vector >> bit & f.lows
+    for bit in range(packing.width):
+        filled |= vector >> bit & packing.lows
     while filled:
         filled, count = filled & filled - 1, count + 1
     return count
 
 
 @helper
-def pivot(f: Lanes, vector: int) -> tuple[int, int]:
+def pivot(packing: Packing, vector: int) -> tuple[int, int]:
     """The place of its first term, and the factor that makes that term −1."""
     place, factor = 0, 1
-    while not vector >> place & f.lane:
-        place += f.width
-    power, exponent = vector >> place & f.lane, f.size - 2
+    while not vector >> place & packing.lane:
+        place += packing.width
+    power, exponent = vector >> place & packing.lane, packing.size - 2
     while exponent:
         if exponent & 1:
-            factor = times(f, factor, power)
-        power, exponent = times(f, power, power), exponent >> 1
-    return place, f.size - factor if f.size & 1 else factor
+            factor = times(packing, factor, power)
+        power, exponent = times(packing, power, power), exponent >> 1
+    return place, packing.size - factor if packing.size & 1 else factor
 
 
 @helper
-def reduced(f: Lanes, span: Span, vector: int) -> int:
+def reduced(packing: Packing, span: Span, vector: int) -> int:
     """What is left of a vector outside a span. It is 0 for one that lies in it."""
-    if f.size == 2:
+    if packing.size == 2:
         for at in range(1, 2 * span[0], 2):
             vector ^= span[at] & -(vector >> span[at + 1] & 1)
         return vector
     for at in range(1, 2 * span[0], 2):
-        factor = vector >> span[at + 1] & f.lane
-        if f.size == 3 or factor:  # There a wrong guess at the branch costs more than the sum.
-            vector = plus(f, vector, times(f, span[at], factor))
+        factor = vector >> span[at + 1] & packing.lane
+        if (
+            packing.size == 3 or factor
+        ):  # There a wrong guess at the branch costs more than the sum.
+            vector = plus(packing, vector, times(packing, span[at], factor))
     return vector
 
 
 @helper
-def extend(f: Lanes, span: Span, vector: int) -> bool:
+def extend(packing: Packing, span: Span, vector: int) -> bool:
     """Adds a vector to a span, and says whether that made it larger."""
-    rest = reduced(f, span, vector)
+    rest = reduced(packing, span, vector)
     if not rest:
         return False
     at = 2 * span[0] + 1
-    span[at + 1], factor = pivot(f, rest)
-    span[at] = times(f, rest, factor)
+    span[at + 1], factor = pivot(packing, rest)
+    span[at] = times(packing, rest, factor)
     span[0] += 1
     return True
 
 
 @helper
-def spans(f: Lanes, count: int) -> Any:
+def spans(packing: Packing, count: int) -> Any:
     """So many empty spans."""
-    return zeros(count, 2 * f.packets + 1)
+    return zeros(count, 2 * packing.packets + 1)
 
 
 @helper
-def intersect(f: Lanes, space: Row, count: int, span: Span, found: Row, work: Any) -> int:
+def intersect(packing: Packing, space: Row, count: int, span: Span, found: Row, work: Any) -> int:
     """Puts a basis of what `count` independent vectors share with a span in `found`, and counts it.
 
     Each vector is reduced by the span, and then by what the earlier ones left. If nothing is left,
@@ -158,15 +161,18 @@ def intersect(f: Lanes, space: Row, count: int, span: Span, found: Row, work: An
     outside = inside = 0
     for i in range(count):
         vector = space[i]
-        rest = reduced(f, span, vector)
+        rest = reduced(packing, span, vector)
         for j in range(outside):
-            factor = rest >> places[j] & f.lane
+            factor = rest >> places[j] & packing.lane
             if factor:
-                rest = plus(f, rest, times(f, rests[j], factor))
-                vector = plus(f, vector, times(f, origins[j], factor))
+                rest = plus(packing, rest, times(packing, rests[j], factor))
+                vector = plus(packing, vector, times(packing, origins[j], factor))
         if rest:
-            places[outside], factor = pivot(f, rest)
-            rests[outside], origins[outside] = times(f, rest, factor), times(f, vector, factor)
+            places[outside], factor = pivot(packing, rest)
+            rests[outside], origins[outside] = (
+                times(packing, rest, factor),
+                times(packing, vector, factor),
+            )
             outside += 1
         else:
             found[inside] = vector
@@ -175,17 +181,17 @@ def intersect(f: Lanes, space: Row, count: int, span: Span, found: Row, work: An
 
 
 @helper
-def thin(f: Lanes, vectors: Row, count: int) -> int:
+def thin(packing: Packing, vectors: Row, count: int) -> int:
     """Makes independent vectors sparser within their span, two at a time, and counts the terms."""
     total, before = 0, -1
     while total != before:
         before, total = total, 0
         for i in range(count):
-            least = weight(f, vectors[i])
+            least = weight(packing, vectors[i])
             for j in range(count):
-                for factor in range(1, min(f.size, 8) if i != j else 0):
-                    other = plus(f, vectors[i], times(f, vectors[j], factor))
-                    terms = weight(f, other)
+                for factor in range(1, min(packing.size, 8) if i != j else 0):
+                    other = plus(packing, vectors[i], times(packing, vectors[j], factor))
+                    terms = weight(packing, other)
                     if terms < least:
                         vectors[i], least = other, terms
             total += least

@@ -21,7 +21,7 @@ from emulator.layout.layout import Layout
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, as_array
 from emulator.plans.plan import Plan
-from emulator.plans.subfiles import up_to_size, wanted
+from emulator.plans.subfiles import held_by_at_most, wanted
 from emulator.plans.xors import Xors
 from emulator.schemes.adaptive import scheme as adaptive
 from emulator.schemes.balanced import scheme as balanced
@@ -75,7 +75,7 @@ def greedy(layout: Layout, demand: Demand) -> Plan:
         return fallback
     if layout.even and (optimal := balanced.SCHEME.planned(layout, demand)).bits == bound:
         return replace(optimal, notes=("Greedy sent the plan of balanced, which meets the bound.",))
-    wants, unheld = _Wants.of(layout, demand), up_to_size(layout, demand, 0)
+    wants, unheld = _Wants.of(layout, demand), held_by_at_most(layout, demand, 0)
     if len(wants.row) * layout.users**2 > MOST_WORK:
         note = "Greedy left its search out, for too many users, and sent the plan of adaptive."
         return replace(fallback, notes=(note,))
