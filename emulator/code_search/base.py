@@ -104,7 +104,7 @@ class CodeSearch(ABC):
         ):
             return
         every = product(range(self.files), repeat=self.users)
-        found = verify(code := Code.of(listing), demands=every)
+        found = verify(code := Code(listing), demands=every)
         if found.failures:
             demand, problems = found.failures[0]
             raise InputError(

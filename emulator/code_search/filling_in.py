@@ -99,7 +99,9 @@ class FillingIn(CodeSearch):
             more: dict[Asked, list[Combination]] = {
                 d: combinations_of(self._lanes, listing.packets, own) for d, own in found.items()
             }
-            self._offer(replace(listing, deliveries={**listing.deliveries, **more}, notes=[]))
+            self._offer(
+                replace(listing, deliveries={**listing.deliveries, **more}, notes=[], text="")
+            )
 
 
 def _improved(

@@ -8,8 +8,8 @@ from emulator.bits.field import field_of
 from emulator.code_search.base import CodeSearch
 from emulator.code_search.filling_in import FillingIn
 from emulator.code_search.from_nothing import FromNothing
+from emulator.placement.base import required_size
 from emulator.placement.code import CODE, Code
-from emulator.placement.companions import required_size
 from emulator.runs.options import CACHE_FILES, FILES, USERS, read
 from emulator.runs.setup import cache_fraction
 from emulator.schemes.catalog import SCHEMES

@@ -25,7 +25,7 @@ from emulator.comparison.verdict import Case, Result
 from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
 from emulator.layout.file_sizes import FileSizes
-from emulator.placement.companions import required_size
+from emulator.placement.base import required_size
 from emulator.placement.online.online import COPIES, Online
 from emulator.plans.demand import IDLE
 from emulator.runs import options

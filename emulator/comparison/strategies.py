@@ -1,6 +1,6 @@
 """The networks that `compare` measures, each sized so that the whole command stays quick."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import cast
 
@@ -13,7 +13,6 @@ from emulator.placement.arrays.search import best_arrays
 from emulator.placement.base import Placement
 from emulator.placement.binding import bind, with_length
 from emulator.placement.centralized import Centralized
-from emulator.placement.companions import Advice, Cost
 from emulator.placement.online.online import COPIES, POLICY, Online
 from emulator.placement.online.policies import POLICIES
 from emulator.placement.popular.by_arrays import LEAST_BITS_IN_A_PACKET, PopularByArrays
@@ -56,6 +55,14 @@ class _Evenly(Ranked):
         return corners.even(), ""
 
 
+class _QuickPopular(Popular):
+    """It cuts the files no finer than keeps a round quick."""
+
+    def __init__(self, users: int, cache_fraction: Fraction, popularity: Popularity) -> None:
+        super().__init__(users, cache_fraction, popularity)
+        self.quick_subfiles = MOST_PIECES // users
+
+
 @dataclass(frozen=True)
 class Strategies:
     """All that the strategies may know. `known` marks the files that they may cache, if not all."""
@@ -79,26 +86,28 @@ class Strategies:
             return self._online()
         if strategy == NONE or (strategy == CENTRALIZED and self.known is None):
             return bind(Centralized(users, 0 if strategy == NONE else q), Setting(self.files))
-        ranked: Ranked = {TOP: Top, CENTRALIZED: _Evenly, POPULAR: Popular}[strategy](
-            users, q, self.popularity
-        )
-        ranked.known = self.known
-        if isinstance(ranked, Popular):
-            ranked.max_subfiles, ranked.quick_subfiles = (
-                most,
-                None if most else MOST_PIECES // users,
-            )
-        return bind(ranked, Setting(self.files))
+        return bind(self._ranked(strategy), Setting(self.files))
+
+    def _ranked(self, strategy: str) -> Ranked:
+        popularity = replace(self.popularity, known=self.known)
+        if strategy == TOP:
+            return Top(self.users, self.cache_fraction, popularity)
+        if strategy == CENTRALIZED:
+            return _Evenly(self.users, self.cache_fraction, popularity)
+        most = self.given[MAX_SUBFILES]
+        if most is None:
+            return _QuickPopular(self.users, self.cache_fraction, popularity)
+        return Popular(self.users, self.cache_fraction, popularity, max_subfiles=most)
 
     def setup(self, strategy: str) -> Setup:
         """Ideal files get a length that divides evenly, if a short one does."""
         placement, files = self.placement(strategy), self.files
-        subfiles, cost = Advice.of(placement).subpacketization(), Cost.of(placement)
+        subfiles = placement.ideal_subpacketization()
         if strategy == CENTRALIZED:
             self._check_fits(subfiles)
         if files.ideal:
             even = placement.even_length()
-            room = MOST_CACHED_BITS // min(self.cases, 16) // (cost.touched_bits() or 1)
+            room = MOST_CACHED_BITS // min(self.cases, 16) // (placement.touched_bits() or 1)
             most = max(16 * subfiles, min(2**16, room))
             step = placement.step if isinstance(placement, Ranked) and strategy != TOP else 1
             length = even * -(-256 // even) if even <= most else (most // step * step or most)
@@ -124,8 +133,8 @@ class Strategies:
         if self.known is None:
             return bind(Compact(users, q, budget), Setting(files))
         share = min(Fraction(1), q * files.total / (int(files.lengths @ self.known) or 1))
-        placement = PopularByArrays.of_arrays(q, best_arrays(users, share, budget))
-        placement.name, placement.ranking = COMPACT, self.known.nonzero()[0]
+        arrays = best_arrays(users, share, budget)
+        placement = PopularByArrays(q, arrays, self.known.nonzero()[0], name=COMPACT)
         return bind(placement, Setting(files))
 
     def _online(self) -> Placement:

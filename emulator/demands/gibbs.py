@@ -54,9 +54,11 @@ class Gibbs(Model):
         graph: Any = "complete",
         burn_in: int | None = None,
         seed: int = 0,
+        *,
+        fresh: Independent | None = None,
     ) -> None:
         self.neighbours = neighbours(graph, users, read_integer(seed, "the seed"))
-        self.fresh: Independent = Zipf(len(self.neighbours), files, zipf, seed)
+        self.fresh = fresh or Zipf(len(self.neighbours), files, zipf, seed)
         """Where the requests come from that copy nobody."""
         self.users, self.files = self.fresh.users, self.fresh.files
         self.correlation = share(correlation, "the correlation")

@@ -9,8 +9,7 @@ from functools import cached_property
 
 from emulator.layout import subsets
 from emulator.network.library import resident
-from emulator.placement.base import MOST_USERS_IN_A_RUN, Placement
-from emulator.placement.companions import FEWER_SUBFILES, Cost
+from emulator.placement.base import MOST_USERS_IN_A_RUN, Placement, use_fewer_subfiles
 from emulator.plans import memo
 from emulator.support.errors import TooLargeError
 from emulator.support.machine import require_memory, threads
@@ -34,15 +33,15 @@ class Footprint:
     @cached_property
     def subfiles(self) -> int:
         """The most subfiles that one file has."""
-        return Cost.of(self.placement).subfiles(self._longest)
+        return self.placement.most_subfiles(self._longest)
 
     def layout_bytes(self, caches: int) -> int:
         """For the layout, and the indices of this many caches."""
         placement = self.placement
-        rows = Cost.of(placement).rows() * (2 if placement.topology else 1)
+        rows = placement.layout_rows() * (2 if placement.topology else 1)
         rows *= _PER_ROW + 16 * subsets.words(placement.users) + 8 * caches
         files = placement.files.count * (_PER_FILE + 16 * caches)
-        return PROCESS_BYTES + rows + files + Cost.of(placement).working_bytes()
+        return PROCESS_BYTES + rows + files + placement.working_bytes()
 
     @property
     def plan_bytes(self) -> int:
@@ -63,7 +62,7 @@ class Footprint:
         library = (
             total * forms
             if placement.traits.reorders
-            else resident(placement.files, Cost.of(placement).touched_bits())
+            else resident(placement.files, placement.touched_bits())
         )
         in_flight = placement.users * (1 - q) + threads() * forms
         return int(library + total * placement.caches * q + self._longest * in_flight) // 8
@@ -86,7 +85,7 @@ class Footprint:
             f"K = {placement.users}, q = {placement.cache_fraction} gives "
             f"{counted(self.subfiles, 'subfile')} in a file of {count(self._longest)} bits; "
             f"{counted(placement.files.count, 'such file')}",
-            f"{FEWER_SUBFILES}, or {_CURE}" if crowded else _CURE,
+            f"{use_fewer_subfiles()}, or {_CURE}" if crowded else _CURE,
         )
 
     @property

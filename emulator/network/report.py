@@ -12,7 +12,6 @@ from emulator.layout.layout import Layout
 from emulator.layout.links import SERVER, node_of
 from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
-from emulator.placement.companions import Formulas
 from emulator.plans import leaks
 from emulator.plans.bound import lower_bound
 from emulator.plans.demand import Demand, requesters
@@ -185,6 +184,8 @@ def contradictions(
 
 
 def divides_evenly(scheme: Scheme, placement: Placement, demand: Demand) -> bool:
-    formulas, unit = Formulas.of(placement.of_caches), scheme.even_length(placement)
+    unit = scheme.even_length(placement)
     lengths = {placement.files.length(file) for file in requesters(demand)}
-    return all(length % unit == 0 and formulas.are_exact(length) for length in lengths)
+    return all(
+        length % unit == 0 and placement.of_caches.formulas_are_exact(length) for length in lengths
+    )

@@ -12,7 +12,6 @@ from emulator.network.broadcast import Broadcast
 from emulator.network.library import Library
 from emulator.network.sender import SubfileStore
 from emulator.placement.base import Placement
-from emulator.placement.companions import Cost
 from emulator.plans.demand import checked
 from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
@@ -39,7 +38,7 @@ class Server:
         """The server of a library, under a placement that is bound to it."""
         layout = placement.layout()
         if not layout.reorders:
-            return cls(placement, layout, library.source(Cost.of(placement).touched_bits()))
+            return cls(placement, layout, library.source(placement.touched_bits()))
         starts = file_starts(layout.lengths_with_keys)
         steps = (
             (library.bits, layout.packet_table(file) + ints([start, start, 0]))

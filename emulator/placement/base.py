@@ -1,28 +1,34 @@
-"""A placement has one job: it turns file sizes into a layout."""
-
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Self
+from math import comb
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from emulator.bits.field import GF2, Field
+from emulator.bits.field import GF2, Field, field_of
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.layout import Layout
 from emulator.layout.links import Links
+from emulator.layout.requests import Demand
 from emulator.layout.setting import Setting
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
 from emulator.readers.codes.listing import Naming
+from emulator.support import json_fields
 from emulator.support.arrays import Ints, ints
-from emulator.support.errors import InputError
+from emulator.support.errors import InputError, TooLargeError
+from emulator.support.json_fields import ratio
+from emulator.support.options import Given, Option
 from emulator.support.quantities import Number, fraction, plain, read_integer, share
+from emulator.theory.means import Layers
 
 MOST_USERS = 100_000
 MOST_USERS_IN_A_RUN = 1024
+
+MOST_DEFAULT_DENOMINATOR = 10**7
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,10 @@ class Traits:
 
 class Placement(ABC):
     """A rule for which caches hold each bit. A subclass needs only a `name` and a `split`.
+
+    Every other method has an answer that suits any placement, and a subclass overrides those that
+    it knows better. They stand in groups: its closed forms, what it tells its user, the size of its
+    layout, its options, and its stored form.
 
     There is a cache for each of `users`, and it holds `cache_fraction` of the library, or else
     `cache_files` files. All that depends on the library is known in the copy that `bind` makes.
@@ -155,13 +165,22 @@ class Placement(ABC):
 
     def copy_in(self, setting: Setting) -> Self:
         """The first step of `bind`: a copy that knows its setting, and has yet to `fit` it."""
-        own = copy(self)
-        own.setting, own.files, own.topology = setting, setting.files, setting.topology
-        own.links, own.antennas = setting.links, setting.antennas
-        own.users = own.topology.users if own.topology else own.caches
+        bound = copy(self)
+        bound._enter(setting, origin=self)
+        return bound
+
+    def _enter(self, setting: Setting, origin: "Placement") -> None:
+        self.origin = origin
+        self.setting = setting
+        self.files = setting.files
+        self.topology = setting.topology
+        self.links = setting.links
+        self.antennas = setting.antennas
+        self.users = setting.topology.users if setting.topology else self.caches
         if self._cache_files is not None:
-            own._share = share_of(self._cache_files, own.files.count, "cache_files")
-        return own
+            self._share = share_of(self._cache_files, self.files.count, "cache_files")
+        if (setting.antennas or 1) > 1 and self.field == GF2:
+            self.field = field_of(256)  # Beams are formed there.
 
     def fit(self) -> "Placement | None":
         """Makes the choices that depend on the setting. It may give a placement to stand in."""
@@ -209,6 +228,143 @@ class Placement(ABC):
         """The fields of its layout that the splits do not give, such as coded cache entries."""
         return {}
 
+    # Its closed forms.
+
+    def schemes_with_formulas(self) -> Sequence[str]:
+        """The schemes that have a closed form, where users have a cache each."""
+        return ()
+
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        """What one of those schemes sends under ideal subfile lengths, if that is known here."""
+        return None
+
+    def formulas_are_exact(self, length: int) -> bool:
+        """Whether counts on files of this length must equal the closed forms to the bit."""
+        return not self.traits.random and length % self.even_length() == 0
+
+    def subfile_shares(self) -> dict[int, Fraction] | None:
+        """The ideal share x_s of a subfile with s holders, if it depends on s alone."""
+        return None
+
+    def ideal_layers(self) -> list[Layers] | None:
+        """The ideal subfile lengths of every file, in the form that `theory.means` takes."""
+        if (shares := self.subfile_shares()) is None:
+            return None
+        users, files = self.users, self.files
+        return [(files.lengths, {s: x * comb(users, s) for s, x in shares.items()})]
+
+    # What it tells its user.
+
+    def explain_choices(self) -> Sequence[str]:
+        """The choices that it made. `surprising_choices` repeats those that deserve a warning."""
+        return ()
+
+    def surprising_choices(self) -> Sequence[str]:
+        return self.explain_choices()
+
+    def default_file_bits(self) -> int:
+        """A small file size that needs no rounding, in whole-byte subfiles if they are few."""
+        q, step = self.cache_fraction, self.even_length()
+        if self.own_traits.uniform and q.denominator > MOST_DEFAULT_DENOMINATOR:
+            raise TooLargeError(
+                f"no small file divides evenly at q = {float(q)}; give -F, or write q as a "
+                f"simpler fraction, like {q.limit_denominator(1000)}"
+            )
+        if step <= 2**20 and self.field.cut_bits == 1:
+            step *= 8
+        return step * -(-1000 // step)
+
+    def ideal_fill(self) -> Fraction:
+        """The share of the library that a mean cache would hold, were there no rounding."""
+        return self.cache_fraction
+
+    def cause_of_differences(self) -> str:
+        """Why counts may differ from the closed forms."""
+        return "Rounding: bits left over when the files are cut are cached nowhere"
+
+    def cure_for_differences(self, even_size: str | None) -> str:
+        """What would bring the counts and the closed forms together.
+
+        `even_size` names a file size that divides evenly, if there is one to advise.
+        """
+        cures = []
+        if self.traits.symmetric and self.ideal_subpacketization() > 1000:
+            cures.append(use_fewer_subfiles())
+        if even_size:
+            cures.append(even_size)
+        return ", or else ".join(cures) or use_longer_files()
+
+    def ideal_subpacketization(self) -> int:
+        """The subfiles that it would cut a file into, were the file long enough."""
+        return self.most_subfiles(self.even_bits())
+
+    # The size of its layout.
+
+    def most_subfiles(self, length: int) -> int:
+        """The most subfiles that a file of this length is cut into."""
+        return len(self.split(0, length).lengths)
+
+    def layout_rows(self) -> int:
+        """The most subfiles in the whole layout, where files that are split alike count once."""
+        random, lengths = self.traits.random, self.files.histogram
+        return sum(self.most_subfiles(bits) * (n if random else 1) for bits, n in lengths.items())
+
+    def working_bytes(self) -> int:
+        """The memory that it needs beyond its subfiles."""
+        return 0
+
+    def touched_bits(self) -> int:
+        """The length of all the files that it caches any part of."""
+        return self.files.total
+
+    # Its options, and how results show them.
+
+    options: ClassVar[tuple[Option[Any], ...]] = ()
+    """The options that are for this placement alone."""
+
+    @classmethod
+    def is_meant_by(cls, given: Given) -> bool:
+        """Whether these options pick it from among the placements of its name."""
+        return True
+
+    @classmethod
+    def caches_in(cls, given: Given) -> int | None:
+        """The number of caches, if its own options give that and their size."""
+        return None
+
+    @classmethod
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> "Placement":
+        """A placement of this class. The cache fraction is None without -q or -M."""
+
+        return cls(caches, required_size(q))
+
+    def result_columns(self) -> dict[str, Any]:
+        """The values of its own options, as the results show them."""
+        return {}
+
+    def result_identity(self) -> dict[str, Any]:
+        """What tells it from another placement with the same columns."""
+        return {}
+
+    def result_choices(self) -> dict[str, Any]:
+        """What it chose by more than its options, such as by a solver or the machine's memory."""
+        return {}
+
+    # How it is stored on disk.
+
+    def format_version(self) -> int:
+        """The first version of the stored formats that has it."""
+        return 1
+
+    def to_json(self) -> dict[str, Any]:
+        q = list(self.cache_fraction.as_integer_ratio())
+        return {"placement": self.name, "users": self.caches, "cache_fraction": q}
+
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> "Placement | None":
+        """The stored placement, or None if it is of another class with the same name."""
+        return cls(*stored_size(fields))
+
 
 def share_of(cache_files: Fraction, files: int, what: str) -> Fraction:
     """The cache fraction q = M/N. An error calls M by the name `what`."""
@@ -218,3 +374,24 @@ def share_of(cache_files: Fraction, files: int, what: str) -> Fraction:
             f"files; change {what}, or use more files"
         )
     return cache_files / files
+
+
+def required_size(cache_fraction: Fraction | None) -> Fraction:
+    """The cache fraction, which the options must have given."""
+    if cache_fraction is None:
+        raise InputError("the cache size is not given; add -q (like 0.25) or -M (in files)")
+    return cache_fraction
+
+
+def stored_size(fields: object) -> tuple[int, str]:
+    """The number of caches and the cache fraction of a stored placement."""
+    caches = json_fields.field(fields, "users", int)
+    return caches, ratio(json_fields.field(fields, "cache_fraction", list))
+
+
+def use_longer_files() -> str:
+    return "longer files (-F) come closer"
+
+
+def use_fewer_subfiles() -> str:
+    return "use --placement compact, which needs far fewer subfiles"

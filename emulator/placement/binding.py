@@ -1,10 +1,10 @@
 """Binds a placement to its setting. It is the one way from what the user wrote to a layout."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from emulator.bits.field import field_of
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.links import read_links
 from emulator.layout.setting import MOST_ANTENNAS, Setting
@@ -18,6 +18,12 @@ from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import counted, read_integer
 
 read_antennas = partial(read_integer, least=1, most=MOST_ANTENNAS)
+
+MOST_ADVISED_BITS = 2**33
+MOST_SIZES_TRIED = 3
+
+FurtherParts = Callable[[Placement], int]
+"""How many times longer than a placement's even length files must be, for a scheme to cut them."""
 
 ANTENNAS = Option(
     "antennas",
@@ -64,14 +70,26 @@ def bind(placement: Placement, setting: Setting) -> Placement:
         )
     bound = own.copy_in(setting)
     rules.check(bound)
-    if (setting.antennas or 1) > 1:
-        bound.field = field_of(256)
-    bound = bound.fit() or bound
-    bound.origin = own
-    return bound
+    return bound.fit() or bound
 
 
 def with_length(placement: Placement, bits: int) -> Placement:
     """A bound placement in the same setting, but for files of this length."""
     assert placement.setting is not None
     return bind(placement, replace(placement.setting, files=replace(placement.files, bits=bits)))
+
+
+def even_size(placement: Placement, further_parts: FurtherParts) -> str | None:
+    """Names a file size that divides evenly. A placement may choose anew at another size."""
+    if not placement.files.equal:
+        return None
+    for tried in range(MOST_SIZES_TRIED):
+        unit = placement.even_bits() * further_parts(placement)
+        if unit > MOST_ADVISED_BITS:
+            break
+        length = unit * max(1, -(-placement.files.mean // unit))
+        is_settled = tried > 0 and length == placement.files.mean
+        if is_settled or not placement.goes_by_length:
+            return f"-F {length} divides evenly"
+        placement = with_length(placement, length)
+    return None

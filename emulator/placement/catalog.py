@@ -14,7 +14,6 @@ from emulator.placement.base import MOST_USERS_IN_A_RUN, Placement
 from emulator.placement.binding import ANTENNAS, bind
 from emulator.placement.centralized import Centralized
 from emulator.placement.code import Code
-from emulator.placement.companions import Parameters, StoredForm
 from emulator.placement.custom import PlacementFunction
 from emulator.placement.decentralized import Decentralized
 from emulator.placement.online.online import Online
@@ -75,7 +74,7 @@ PLACEMENT = Option(
 
 def options_of(kind: type[Placement] | PlacementFunction) -> tuple[Option[Any], ...]:
     """The options that are a placement's own."""
-    return () if isinstance(kind, PlacementFunction) else Parameters.of_class(kind).options
+    return () if isinstance(kind, PlacementFunction) else kind.options
 
 
 PLACEMENT_OPTIONS = tuple(dict.fromkeys(option for kind in _LISTED for option in options_of(kind)))
@@ -86,9 +85,10 @@ def kind_of(given: Given) -> type[Placement] | PlacementFunction:
     name = given[PLACEMENT]
     if isinstance(name, PlacementFunction):
         return name
-    listed = {kind: Parameters.of_class(kind) for kind in _LISTED}
-    name = name or next((k.name for k, own in listed.items() if own.caches_in(given)), NAMES[0])
-    return next(k for k, own in listed.items() if k.name == name and own.are_meant_by(given))
+    if name is None:
+        implied = (kind.name for kind in _LISTED if kind.caches_in(given))
+        name = next(implied, NAMES[0])
+    return next(kind for kind in _LISTED if kind.name == name and kind.is_meant_by(given))
 
 
 def check_options(given: Given) -> None:
@@ -102,50 +102,48 @@ def check_options(given: Given) -> None:
 def caches_in(given: Given) -> int | None:
     """The number of caches, if the placement's own options give it."""
     kind = kind_of(given)
-    return (
-        None if isinstance(kind, PlacementFunction) else Parameters.of_class(kind).caches_in(given)
-    )
+    return None if isinstance(kind, PlacementFunction) else kind.caches_in(given)
 
 
 def from_options(caches: int, files: int, q: Fraction | None, given: Given) -> Placement:
     """The placement as the user wrote it, not yet bound."""
     if isinstance(kind := kind_of(given), PlacementFunction):
         return kind.placement(caches, files, q)
-    return Parameters.of_class(kind).build(kind, caches, q, given)
+    return kind.from_options(caches, q, given)
 
 
 def columns(placement: Placement) -> dict[str, Any]:
     """The values of a placement's own options and of its topology, as the results show them."""
     topology = {ACCESS.name: str(placement.topology)} if placement.topology else {}
     antennas = {ANTENNAS.name: placement.antennas} if placement.antennas else {}
-    return Parameters.of(placement).columns() | topology | antennas
+    return placement.result_columns() | topology | antennas
 
 
 def identity(placement: Placement) -> dict[str, Any]:
     """What tells a placement and its topology from others with the same columns."""
     topology = {"reach": placement.topology.caches_of} if placement.topology else {}
     links = sorted((sender, sorted(users)) for sender, users in (placement.links or {}).items())
-    return Parameters.of(placement).identity() | topology | {"links": links or None}
+    return placement.result_identity() | topology | {"links": links or None}
 
 
 def format_version(placement: Placement) -> int:
     """The first version of the stored formats that can hold a placement and its topology."""
-    return max(StoredForm.of(placement).version(), 2 if placement.topology else 1)
+    return max(placement.format_version(), 2 if placement.topology else 1)
 
 
 def to_json(placement: Placement) -> dict[str, Any]:
     """A placement and its topology as they are stored. It refuses those that cannot be."""
     rules.check(placement, Feature.STORED)
     if not (topology := placement.topology):
-        return StoredForm.of(placement).to_json()
+        return placement.to_json()
     caches = [cache for (cache,) in topology.caches_of]
-    return StoredForm.of(placement).to_json() | {ACCESS.name: caches}
+    return placement.to_json() | {ACCESS.name: caches}
 
 
 def from_json(fields: dict[str, Any], files: FileSizes) -> Placement:
     """A stored placement, bound to its files."""
     name = field(fields, "placement", str)
-    found = (StoredForm.of_class(k).from_json(k, fields) for k in _LISTED if k.name == name)
+    found = (k.from_json(fields) for k in _LISTED if k.name == name)
     if (placement := next(filter(None, found), None)) is None:
         raise InputError(f"'{name}' is not a placement that can be stored")
     topology = None

@@ -5,10 +5,10 @@ from math import lcm
 
 from emulator.placement.base import Traits
 from emulator.placement.symmetric import Symmetric
-from emulator.placement.uniform import UniformFormulas, cached_shares
+from emulator.placement.uniform import UniformPlacement, cached_shares
 
 
-class Centralized(Symmetric):
+class Centralized(Symmetric, UniformPlacement):
     """The centralized placement of Maddah-Ali and Niesen: a subfile for every set of t = Kq users.
 
     There are K = `users` caches, and each holds q = `cache_fraction` of the library, or else
@@ -29,7 +29,3 @@ class Centralized(Symmetric):
 
     def even_length(self) -> int:
         return lcm(*(share.denominator for share in self.shares(None).values()))
-
-
-class _Formulas(UniformFormulas, of=Centralized):
-    """The theory has its shares, from Proposition 1 of Saberali et al."""

@@ -1,16 +1,16 @@
 """A linear code as a value: the placement of a code file, which also has demands and messages."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from emulator.bits.elimination import Sparse, eliminate
 from emulator.bits.field import Field
 from emulator.placement.base import Placement
 from emulator.placement.entries import Key
-from emulator.placement.packets import PacketAdvice, PacketParameters, Packets
+from emulator.placement.packets import Packets
 from emulator.readers.codes.listing import KEY, Combination, Listing
 from emulator.readers.codes.reading import MOST_CHARACTERS, parse_code
 from emulator.readers.codes.tokens import SlipError
@@ -22,6 +22,13 @@ from emulator.support.files import as_path
 from emulator.support.options import Given, Option
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
+
+CODE: Option["Code"] = Option(
+    "code",
+    "FILE",
+    "A worked example of a linear scheme. It sets the caches, and the demands that it serves.",
+    lambda code, flag: code if isinstance(code, Code) else Code.from_file(code),
+)
 
 
 class Code(Packets):
@@ -38,48 +45,38 @@ class Code(Packets):
     """
 
     name = "code"
-    source = "the code"
 
-    def __init__(self, text: str) -> None:
-        expect(text, str, "the code", "its text, or use Code.from_file")
-        self._take(parse_code(text), text)
+    def __init__(self, text: str | Listing, *, source: str = "the code") -> None:
+        expect(text, str | Listing, "the code", "its text, or use Code.from_file")
+        listing = parse_code(text) if isinstance(text, str) else text
+        labels = listing.labels or [str(packet + 1) for packet in range(listing.packets)]
+
+        def term(file: int, packet: int) -> Key | tuple[int, Hashable]:
+            return Key(packet) if file == KEY else (file, labels[packet])
+
+        def entry(terms: Combination) -> dict[Any, int]:
+            return {term(*place): coefficient for place, coefficient in terms.items()}
+
+        caches = [[entry(terms) for terms in cache if terms] for cache in listing.caches]
+        super().__init__(labels, caches, listing.field.size, len(listing.naming.keys))
+        self.listing = listing
+        self.naming = listing.naming
+        self.source = source
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Code":
         text = read_text(as_path(path, "the code's path"), "the code", MOST_CHARACTERS)
         try:
-            code = cls(text)
+            return cls(text, source=str(path))
         except InputError as error:
             between = ", " if isinstance(error, SlipError) else ": "
             raise InputError(f"{path}{between}{error}") from None
-        code.source = str(path)
-        return code
-
-    @classmethod
-    def of(cls, listing: Listing, text: str = "") -> "Code":
-        code = cls.__new__(cls)
-        code._take(listing, text)
-        return code
-
-    def _take(self, listing: Listing, text: str) -> None:
-        labels = listing.labels or [str(packet + 1) for packet in range(listing.packets)]
-
-        def entry(terms: Combination) -> dict[Any, int]:
-            return {
-                Key(n) if file == KEY else (file, labels[n]): c for (file, n), c in terms.items()
-            }
-
-        caches = [[entry(terms) for terms in cache if terms] for cache in listing.caches]
-        super().__init__(labels, caches, listing.field.size, len(listing.naming.keys))
-        self.listing, self.naming, self._text = listing, listing.naming, text
 
     def read_again(self, field: Field | None = None, demand: str | None = None) -> "Code":
         """Its text in another field, or with a demand for the messages that name none."""
-        if not self._text:
+        if not self.listing.text:
             return self
-        code = Code.of(parse_code(self._text, field, demand), self._text)
-        code.source = self.source
-        return code
+        return Code(parse_code(self.listing.text, field, demand), source=self.source)
 
     def text(self) -> str:
         """As a code file."""
@@ -151,6 +148,30 @@ class Code(Packets):
         self._sizes = [own + each * (len(written) - len(kept)) for own, written, kept in caches]
         self._share = max(self._sizes)
 
+    # What it tells its user.
+
+    def explain_choices(self) -> Sequence[str]:
+        return self.notes
+
+    # Its options, and how results show them.
+
+    options: ClassVar[tuple[Option[Any], ...]] = (CODE,)
+
+    @classmethod
+    def caches_in(cls, given: Given) -> int | None:
+        return own.caches if (own := given[CODE]) else None
+
+    @classmethod
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
+        if (own := given[CODE]) is None:
+            raise InputError("placement code needs its file; give --code FILE")
+        if q is not None:
+            raise InputError("the code sets the size of the caches; leave out -q and -M")
+        return own
+
+    def result_identity(self) -> dict[str, Any]:
+        return super().result_identity() | {"deliveries": repr(self.listing.deliveries)}
+
 
 def rank_of(listing: Listing, sums: Sequence[Combination]) -> int:
     width = max(listing.packets, len(listing.naming.keys))
@@ -164,38 +185,3 @@ def rank_of(listing: Listing, sums: Sequence[Combination]) -> int:
     rows, columns = len(sums), (listing.files + 1) * width
     is_pivot, _ = eliminate(listing.field, Sparse(*ints(cells).T), columns, rows, rows, rows)
     return int(is_pivot.sum())
-
-
-CODE = Option(
-    "code",
-    "FILE",
-    "A worked example of a linear scheme. It sets the caches, and the demands that it serves.",
-    lambda code, flag: code if isinstance(code, Code) else Code.from_file(code),
-)
-
-
-class _Advice(PacketAdvice, of=Code):
-    placement: Code
-
-    def notes(self) -> Sequence[str]:
-        return self.placement.notes
-
-
-class _Parameters(PacketParameters, of=Code):
-    placement: Code
-    options = (CODE,)
-
-    @classmethod
-    def caches_in(cls, given: Given) -> int | None:
-        return own.caches if (own := given[CODE]) else None
-
-    @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
-        if (own := given[CODE]) is None:
-            raise InputError("placement code needs its file; give --code FILE")
-        if q is not None:
-            raise InputError("the code sets the size of the caches; leave out -q and -M")
-        return own
-
-    def identity(self) -> dict[str, Any]:
-        return super().identity() | {"deliveries": repr(self.placement.listing.deliveries)}

@@ -5,28 +5,18 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from math import lcm, log2, prod, sqrt
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulator.layout import subsets
+from emulator.layout.requests import Demand, requests
 from emulator.layout.split import Split
 from emulator.placement import cache_sizes as unequal
-from emulator.placement.base import Placement, Traits
+from emulator.placement.base import Placement, Traits, required_size, stored_size
 from emulator.placement.cache_sizes import CACHE_SIZES
-from emulator.placement.companions import (
-    Advice,
-    Cost,
-    Demand,
-    FurtherParts,
-    Parameters,
-    StoredForm,
-    requests,
-    required_size,
-    stored_size,
-)
-from emulator.placement.uniform import UniformFormulas
+from emulator.placement.uniform import UniformPlacement
 from emulator.support.errors import InputError
 from emulator.support.json_fields import field
 from emulator.support.machine import threads
@@ -52,7 +42,7 @@ PACKET_SIZE = Option(
 )
 
 
-class Decentralized(Placement):
+class Decentralized(UniformPlacement):
     """The decentralized placement of Maddah-Ali and Niesen: each cache draws packets on its own.
 
     There are `users` caches. Each draws `cache_fraction` of every file's packets, uniformly and by
@@ -129,12 +119,12 @@ class Decentralized(Placement):
     def even_length(self) -> int:
         return self.unit * lcm(*(q.denominator for q in set(self.cache_shares())))
 
+    # Its closed forms.
 
-class _Formulas(UniformFormulas, of=Decentralized):
-    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
-        if self.placement.traits.uniform:
-            return super().bits(scheme, demand)
-        files, sizes = self.placement.files, self.placement.cache_shares()
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        if self.traits.uniform:
+            return super().closed_form(scheme, demand)
+        files, sizes = self.files, self.cache_shares()
         asking = [(q, n) for q, n in zip(sizes, demand, strict=True) if n is not None]
         if scheme == "unicast":
             return sum(((1 - q) * files.length(n) for q, n in asking), Fraction(0))
@@ -145,83 +135,76 @@ class _Formulas(UniformFormulas, of=Decentralized):
         unheld = prod(1 - q for q in sizes)  # It goes once for each file.
         return (unequal_decentralized([q for q, _ in asking]) - repeats * unheld) * files.mean
 
-    def shares(self) -> dict[int, Fraction] | None:
-        return super().shares() if self.placement.traits.uniform else None
+    def subfile_shares(self) -> dict[int, Fraction] | None:
+        return super().subfile_shares() if self.traits.uniform else None
 
+    # What it tells its user.
 
-class _Advice(Advice, of=Decentralized):
-    placement: Decentralized
-
-    def default_length(self) -> int:
-        step = self.placement.even_length() // self.placement.unit
+    def default_file_bits(self) -> int:
+        step = self.even_length() // self.unit
         if step > DEFAULT_PACKETS:
             step = 1
-        return self.placement.unit * 8 * step * -(-DEFAULT_PACKETS // (8 * step))
+        return self.unit * 8 * step * -(-DEFAULT_PACKETS // (8 * step))
 
     @property
     def _packets(self) -> int:
-        return round(self.placement.files.mean / self.placement.unit)
+        return round(self.files.mean / self.unit)
 
-    def cause(self) -> str:
+    def cause_of_differences(self) -> str:
         packets = counted(self._packets, "packet")
         return f"Finite random placement: subfiles stray from their ideal lengths with {packets}"
 
-    def cure(self, further_parts: FurtherParts | None = None) -> str:
+    def cure_for_differences(self, even_size: str | None) -> str:
         # Padding grows as Σ_S √x_S, whose square is the number of subsets that matter.
-        doublings = sum(2 * log2(sqrt(q) + sqrt(1 - q)) for q in self.placement.cache_shares())
+        doublings = sum(2 * log2(sqrt(q) + sqrt(1 - q)) for q in self.cache_shares())
         enough = max(PACKETS_FOR_A_SUBSET << round(doublings), 4 * self._packets)
         if enough > MOST_PACKETS_TO_ADVISE:
             return f"the closed forms need about {count(enough)} packets in a file, so try greedy"
         return f"about {count(enough)} packets in a file bring them close (-F, --packet-size)"
 
+    # The size of its layout.
 
-class _Cost(Cost, of=Decentralized):
-    placement: Decentralized
-
-    def subfiles(self, length: int) -> int:
+    def most_subfiles(self, length: int) -> int:
         """At most one for each packet and for each subset, and far fewer when q is near 0 or 1."""
-        caches, q = self.placement.caches, self.placement.cache_fraction
-        packets = -(-length // self.placement.unit)
+        caches, q = self.caches, self.cache_fraction
+        packets = -(-length // self.unit)
         return min(packets, 1 << caches, int(2 + caches * (min(q, 1 - q) * packets + 1)))
 
     def working_bytes(self) -> int:
-        files, words = self.placement.files, subsets.words(self.placement.caches)
+        files, words = self.files, subsets.words(self.caches)
         in_work = max(files.histogram) * (_BYTES_FOR_A_PACKET_IN_WORK + 16 * words) * threads()
-        return (files.total * _BYTES_FOR_A_PACKET + in_work) // self.placement.unit
+        return (files.total * _BYTES_FOR_A_PACKET + in_work) // self.unit
 
+    # Its options, and how results show them.
 
-class _Parameters(Parameters, of=Decentralized):
-    placement: Decentralized
-    options = (PACKET_SIZE, CACHE_SIZES)
+    options: ClassVar[tuple[Option[Any], ...]] = (PACKET_SIZE, CACHE_SIZES)
 
     @classmethod
     def caches_in(cls, given: Given) -> int | None:
         return len(given[CACHE_SIZES] or ()) or None
 
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
         sizes = given[CACHE_SIZES]
         q = None if sizes else required_size(q)
         return Decentralized(caches, q, given[PACKET_SIZE], given.get(SEED, 0), cache_sizes=sizes)
 
-    def columns(self) -> dict[str, Any]:
-        sizes, unit = self.placement.cache_sizes, self.placement.packet_size
+    def result_columns(self) -> dict[str, Any]:
+        sizes, unit = self.cache_sizes, self.packet_size
         return (unequal.column(sizes) if sizes else {}) | {PACKET_SIZE.name: unit}
 
+    # How it is stored on disk.
 
-class _StoredForm(StoredForm, of=Decentralized):
-    placement: Decentralized
-
-    def version(self) -> int:
-        return 2 if self.placement.cache_sizes else 1
+    def format_version(self) -> int:
+        return 2 if self.cache_sizes else 1
 
     def to_json(self) -> dict[str, Any]:
-        drawn = {"packet_bits": self.placement.packet_size, "seed": self.placement.seed}
-        sizes = self.placement.cache_sizes
+        drawn = {"packet_bits": self.packet_size, "seed": self.seed}
+        sizes = self.cache_sizes
         return super().to_json() | drawn | (unequal.to_json(sizes) if sizes else {})
 
     @classmethod
-    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
+    def from_json(cls, fields: dict[str, Any]) -> Placement:
         users, q = stored_size(fields)
         sizes = unequal.from_json(fields) if CACHE_SIZES.name in fields else None
         drawn = field(fields, "packet_bits", int), field(fields, "seed", int)

@@ -10,7 +10,6 @@ from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.labels import MOST_PACKETS, PacketNumbers
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
-from emulator.placement.companions import Advice, Cost, Parameters, StoredForm
 from emulator.placement.entries import EntryReader
 from emulator.readers.codes.listing import KEY
 from emulator.support import json_fields
@@ -132,51 +131,44 @@ class Packets(Placement):
             "coded_entries": coded,
         }
 
-
-class PacketAdvice(Advice, of=Packets):
-    placement: Packets
+    # What it tells its user.
 
     def ideal_fill(self) -> Fraction:
-        return sum(self.placement.stored_shares, Fraction(0)) / self.placement.caches
+        return sum(self.stored_shares, Fraction(0)) / self.caches
 
+    # The size of its layout.
 
-class _Cost(Cost, of=Packets):
-    placement: Packets
+    def most_subfiles(self, length: int) -> int:
+        return min(self.numbered_packets + 1, 1 << self.caches)
 
-    def subfiles(self, length: int) -> int:
-        return min(self.placement.numbered_packets + 1, 1 << self.placement.caches)
+    def layout_rows(self) -> int:
+        kinds = len(self.uncoded) + len(self.files.histogram)
+        return self.most_subfiles(0) * kinds
 
-    def rows(self) -> int:
-        kinds = len(self.placement.uncoded) + len(self.placement.files.histogram)
-        return self.subfiles(0) * kinds
+    # Its options, and how results show them.
 
-
-class PacketParameters(Parameters, of=Packets):
-    placement: Packets
-
-    def identity(self) -> dict[str, Any]:
-        own = self.placement
-        rows = 2 if own.field.size == 2 else 3  # With the coefficients, where there can be any.
-        entries = [[entry[:rows].T.tolist() for entry in cache] for cache in own.entries]
+    def result_identity(self) -> dict[str, Any]:
+        rows = 2 if self.field.size == 2 else 3  # With the coefficients, where there can be any.
+        entries = [[entry[:rows].T.tolist() for entry in cache] for cache in self.entries]
         more = (
-            [own.field.size, own.keys, repr(own.labels)] if own.labels or not own.is_plain else []
+            [self.field.size, self.keys, repr(self.labels)]
+            if self.labels or not self.is_plain
+            else []
         )
-        return {"packets": [own.numbered_packets, entries, *more]}
+        return {"packets": [self.numbered_packets, entries, *more]}
 
+    # How it is stored on disk.
 
-class _StoredForm(StoredForm, of=Packets):
-    placement: Packets
-
-    def version(self) -> int:
+    def format_version(self) -> int:
         return 2
 
     def to_json(self) -> dict[str, Any]:
-        fields, entries = super().to_json(), self.placement.entries
+        fields, entries = super().to_json(), self.entries
         caches = [[entry[:2, 0].tolist() for entry in cache] for cache in entries]
-        return fields | {"packets": self.placement.numbered_packets, "caches": caches}
+        return fields | {"packets": self.numbered_packets, "caches": caches}
 
     @classmethod
-    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
+    def from_json(cls, fields: dict[str, Any]) -> Placement:
         caches: Any = json_fields.field(fields, "caches", list)
         for cache in caches:
             for entry in cache if isinstance(cache, list) else [None]:

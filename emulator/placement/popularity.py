@@ -13,7 +13,7 @@ import numpy as np
 from emulator.layout.file_sizes import FileSizes
 from emulator.readers.frames import Frame, cell_text, columns_of
 from emulator.readers.weights import read_weights
-from emulator.support.arrays import Floats, Ints
+from emulator.support.arrays import Flags, Floats, Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Option, ResultColumn
@@ -40,6 +40,8 @@ class Popularity:
     notes: Sequence[str] = field(default=(), repr=False)
     are_ranks: bool = False
     """Whether the weights are only ranks, which `by_zipf` must turn into weights."""
+    known: Flags | None = field(default=None, repr=False)
+    """Marks the files that a placement may know of, if it may not know of all."""
 
     @classmethod
     def of(cls, value: Any) -> "Popularity":

@@ -1,11 +1,11 @@
 """`prefix`: conventional caching, which gives no multicast gain."""
 
 from emulator.layout.split import Split
-from emulator.placement.base import Placement, Traits
-from emulator.placement.uniform import UniformFormulas
+from emulator.placement.base import Traits
+from emulator.placement.uniform import UniformPlacement
 
 
-class Prefix(Placement):
+class Prefix(UniformPlacement):
     """Conventional caching: every user holds the same first share q of each file.
 
     There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
@@ -23,7 +23,3 @@ class Prefix(Placement):
     def split(self, file: int, length: int) -> Split:
         cached = int(self.cache_fraction * length)
         return Split.of(self.caches, {range(self.caches): cached, (): length - cached})
-
-
-class _Formulas(UniformFormulas, of=Prefix):
-    """The theory has its shares: x_K = q, and x_0 = 1 − q."""

@@ -10,7 +10,6 @@ import numpy as np
 from emulator.layout import subsets
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
-from emulator.placement.companions import Cost
 from emulator.support.arrays import ints
 
 
@@ -42,10 +41,8 @@ class Symmetric(Placement):
             lengths=ints(list(by_size.values())).repeat([len(group) for group in holders]),
         )
 
+    # The size of its layout.
 
-class SymmetricCost(Cost, of=Symmetric):
-    placement: Symmetric
-
-    def subfiles(self, length: int) -> int:
-        sizes = self.placement.subfile_lengths(None, length)
-        return sum(comb(self.placement.caches, size) for size in sizes)
+    def most_subfiles(self, length: int) -> int:
+        sizes = self.subfile_lengths(None, length)
+        return sum(comb(self.caches, size) for size in sizes)

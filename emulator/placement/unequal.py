@@ -7,30 +7,22 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import lcm
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from emulator.layout import subsets
+from emulator.layout.requests import Demand, requests
 from emulator.layout.split import Split
 from emulator.placement import cache_sizes as unequal
 from emulator.placement.balancing_program import BalancingProgram, Lattice
 from emulator.placement.base import Placement, Traits
 from emulator.placement.cache_sizes import CACHE_SIZES, Sizes
-from emulator.placement.companions import (
-    Advice,
-    Demand,
-    Formulas,
-    FurtherParts,
-    Parameters,
-    StoredForm,
-    requests,
-)
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.json_fields import field, number_rows
 from emulator.support.linear import Program
-from emulator.support.options import Given
+from emulator.support.options import Given, Option
 from emulator.support.progress import activity
 from emulator.support.quantities import Number, read_integer
 from emulator.theory.networks import three_unequal_caches
@@ -100,47 +92,42 @@ class Unequal(Placement):
     def cache_shares(self) -> Sizes:
         return self.cache_sizes
 
+    # Its closed forms.
 
-class _Formulas(Formulas, of=Unequal):
-    placement: Unequal
-
-    def schemes(self) -> Sequence[str]:
+    def schemes_with_formulas(self) -> Sequence[str]:
         return "unicast", "balanced"
 
-    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
-        files, held = self.placement.files, self.placement.solution.held
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        files, held = self.files, self.solution.held
         if scheme == "unicast":
             asking = ((user, file) for user, file in enumerate(demand) if file is not None)
             return Fraction(sum((1 - held(k)) * files.length(n) for k, n in asking))
-        rate = self.placement.peak_rate
+        rate = self.peak_rate
         at_peak = files.equal and len(requests(demand)) == len(demand)
         return rate * files.mean if at_peak and rate is not None else None
 
-    def are_exact(self, length: int) -> bool:
-        solved = self.placement.solution.rate is not None
-        return self.placement.caches <= 3 and solved and super().are_exact(length)
+    def formulas_are_exact(self, length: int) -> bool:
+        solved = self.solution.rate is not None
+        return self.caches <= 3 and solved and super().formulas_are_exact(length)
 
-
-class _Advice(Advice, of=Unequal):
-    placement: Unequal
+    # What it tells its user.
 
     def ideal_fill(self) -> Fraction:
-        return unequal.mean(tuple(map(self.placement.solution.held, range(self.placement.caches))))
+        return unequal.mean(tuple(map(self.solution.held, range(self.caches))))
 
-    def cause(self) -> str:
+    def cause_of_differences(self) -> str:
         return "Rounding: the program's subfiles and XORs are cut to whole bits"
 
-    def cure(self, further_parts: FurtherParts | None = None) -> str:
-        uneven = self.placement.files.mean % self.placement.even_bits()
-        return super().cure(further_parts) if uneven else "longer files lose less"
+    def cure_for_differences(self, even_size: str | None) -> str:
+        uneven = self.files.mean % self.even_bits()
+        return super().cure_for_differences(even_size) if uneven else "longer files lose less"
 
+    # Its options, and how results show them.
 
-class _Parameters(Parameters, of=Unequal):
-    placement: Unequal
-    options = (CACHE_SIZES,)
+    options: ClassVar[tuple[Option[Any], ...]] = (CACHE_SIZES,)
 
     @classmethod
-    def are_meant_by(cls, given: Given) -> bool:
+    def is_meant_by(cls, given: Given) -> bool:
         return CACHE_SIZES in given
 
     @classmethod
@@ -148,41 +135,44 @@ class _Parameters(Parameters, of=Unequal):
         return len(given[CACHE_SIZES] or ()) or None
 
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
         return Unequal(given[CACHE_SIZES] or ())
 
-    def columns(self) -> dict[str, Any]:
-        return unequal.column(self.placement.cache_sizes)
+    def result_columns(self) -> dict[str, Any]:
+        return unequal.column(self.cache_sizes)
 
-    def choices(self) -> dict[str, Any]:
-        parts, total, _ = self.placement.solution
+    def result_choices(self) -> dict[str, Any]:
+        parts, total, _ = self.solution
         return {"parts": sorted(parts.items()), "of": total}
 
+    # How it is stored on disk.
 
-class _StoredForm(StoredForm, of=Unequal):
-    """It has the solution itself, since another version of the solver might find another."""
-
-    placement: Unequal
-
-    def version(self) -> int:
+    def format_version(self) -> int:
         return 2
 
     def to_json(self) -> dict[str, Any]:
-        parts, total, _ = self.placement.solution
+        parts, total, _ = self.solution
         solution = {"parts": [list(entry) for entry in parts.items()], "whole": total}
-        return super().to_json() | unequal.to_json(self.placement.cache_sizes) | solution
+        return super().to_json() | unequal.to_json(self.cache_sizes) | solution
 
     @classmethod
-    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement | None:
+    def from_json(cls, fields: dict[str, Any]) -> Placement | None:
         if CACHE_SIZES.name not in fields:
             return None
-        placement, total = Unequal(unequal.from_json(fields)), field(fields, "whole", int)
+        sizes, total = unequal.from_json(fields), field(fields, "whole", int)
         parts = {row[0]: row[1] for row in number_rows(fields, "parts", width=2)}
         if sum(parts.values()) > read_integer(total, "'whole'", 1) or 0 in parts:
             raise InputError("its parts do not make up a file")
-        read_integer(max(parts, default=0), "a set of users", 0, 2**placement.caches - 1)
-        placement.solution = _Solution(parts, total)
-        return placement
+        read_integer(max(parts, default=0), "a set of users", 0, 2 ** len(sizes) - 1)
+        return _StoredUnequal(sizes, _Solution(parts, total))
+
+
+class _StoredUnequal(Unequal):
+    """It has the stored solution, since another version of the solver might find another."""
+
+    def __init__(self, cache_sizes: Sizes, solution: _Solution) -> None:
+        super().__init__(cache_sizes)
+        self.solution = solution
 
 
 @lru_cache(maxsize=256)

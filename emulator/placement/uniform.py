@@ -4,26 +4,30 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from emulator.placement.companions import Demand, Formulas, requests
+from emulator.layout.requests import Demand, requests
+from emulator.placement.base import Placement
 from emulator.theory import rates, subfile_shares
 
 cached_shares = lru_cache(maxsize=64)(subfile_shares)
 
 
-class UniformFormulas(Formulas):
-    """They come from `theory`, which knows these placements by name."""
+class UniformPlacement(Placement):
+    """One that `theory` knows by its name."""
 
-    def schemes(self) -> Sequence[str]:
+    # Its closed forms.
+
+    def schemes_with_formulas(self) -> Sequence[str]:
         return tuple(rates.SCHEMES)
 
-    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
-        files, q = self.placement.files, self.placement.cache_fraction
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        files, q = self.files, self.cache_fraction
         wanted = sorted((users, files.length(n)) for n, users in requests(demand).items())
-        return _bits(scheme, self.placement.name, q, tuple(wanted), demand.count(None))
+        return _bits(scheme, self.name, q, tuple(wanted), demand.count(None))
 
-    def shares(self) -> dict[int, Fraction] | None:
-        placement = self.placement
-        return cached_shares(placement.name, placement.users, placement.cache_fraction)
+    def subfile_shares(self) -> dict[int, Fraction] | None:
+        if self.topology:
+            return None
+        return cached_shares(self.name, self.users, self.cache_fraction)
 
 
 @lru_cache(maxsize=4096)

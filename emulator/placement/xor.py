@@ -8,7 +8,6 @@ import numpy as np
 from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
-from emulator.placement.companions import Cost, Parameters, StoredForm
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError
 from emulator.support.options import Given
@@ -67,19 +66,19 @@ class Xor(Placement):
         entries = [CodedEntries.of([entry]) for entry in sums]
         return {"numbered_packets": self.caches, "coded_entries": entries}
 
+    # The size of its layout.
 
-class _Cost(Cost, of=Xor):
-    def subfiles(self, length: int) -> int:
-        return self.placement.caches
+    def most_subfiles(self, length: int) -> int:
+        return self.caches
 
+    # Its options, and how results show them.
 
-class _Parameters(Parameters, of=Xor):
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
         return Xor(caches, q)
 
+    # How it is stored on disk.
 
-class _StoredForm(StoredForm, of=Xor):
     @classmethod
-    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> None:
+    def from_json(cls, fields: dict[str, Any]) -> None:
         """No file of this placement is ever written."""

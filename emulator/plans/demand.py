@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterable, Sequence
 
-from emulator.placement.companions import Demand, requests
+from emulator.layout.requests import Demand, requests
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted

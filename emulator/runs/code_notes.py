@@ -137,7 +137,7 @@ def other_field(code: Code) -> list[str]:
 
 def _decodes(code: Code) -> bool:
     """On one plain link, whatever network the code is bound to."""
-    code = Code.of(code.listing)
+    code = Code(code.listing)
     network = Network(Library.random(code.listing.files, 64 * code.listing.packets), code)
     return not any(network.deliver(demand, "code").failures for demand in code.listing.deliveries)
 

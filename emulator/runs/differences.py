@@ -6,7 +6,7 @@ from math import lcm
 
 from emulator.network.report import Report
 from emulator.placement.base import Placement
-from emulator.placement.companions import Advice
+from emulator.placement.binding import even_size
 from emulator.schemes.base import Scheme
 from emulator.support.quantities import count, counted, short
 
@@ -17,16 +17,18 @@ MOST_GAPS = 10
 
 def fill(placement: Placement, cache_bits: Sequence[int]) -> Fraction:
     """What the caches hold, as a share of what they would hold without rounding."""
-    meant = Advice.of(placement).ideal_fill() * placement.files.total * len(cache_bits)
+    meant = placement.ideal_fill() * placement.files.total * len(cache_bits)
     return sum(cache_bits) / meant if meant else Fraction(1)
 
 
 def cure(placement: Placement, schemes: Iterable[Scheme]) -> str:
     """What to do so that files divide evenly under all of these schemes."""
-    each = [scheme.further_parts for scheme in schemes if scheme.further_parts]
-    return Advice.of(placement).cure(
-        lambda own: lcm(*(further_parts(own) for further_parts in each))
-    )
+    cutting = [scheme.further_parts for scheme in schemes if scheme.further_parts]
+
+    def further_parts(bound: Placement) -> int:
+        return lcm(*(parts(bound) for parts in cutting))
+
+    return placement.cure_for_differences(even_size(placement, further_parts))
 
 
 def underfill(
@@ -50,7 +52,7 @@ def is_off(rate: float | None, theory: float | None) -> bool:
 
 def cause(placement: Placement, scheme: Scheme) -> str:
     """Why a measured rate is noticeably off its closed form, and what would help."""
-    return f"{Advice.of(placement).cause()}; {cure(placement, [scheme])}."
+    return f"{placement.cause_of_differences()}; {cure(placement, [scheme])}."
 
 
 def gap_closed(
@@ -78,9 +80,11 @@ def explain(reports: Sequence[Report], placement: Placement, filled: Fraction) -
         share = float(excess / farthest.theory)
         bits = counted(max(1, round(abs(excess) * files.mean)), "bit")
         amount = f"{abs(share):.1%}" if abs(share) >= NOTICEABLE / 10 else bits
-        advice = Advice.of(placement)
         side = "over" if excess > 0 else "under"
-        said = f"{advice.cause()}, so {farthest.scheme} is {amount} {side} its closed form"
+        said = (
+            f"{placement.cause_of_differences()}, so {farthest.scheme} is {amount} {side} its "
+            f"closed form"
+        )
         if abs(share) > NOTICEABLE:
             said += f"; {cure(placement, schemes)}"
         yield f"{said}."

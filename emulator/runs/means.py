@@ -6,7 +6,6 @@ from typing import Any
 
 from emulator.demands.patterns import most_distinct
 from emulator.network.report import closed_rate
-from emulator.placement.companions import Formulas
 from emulator.placement.popularity import Popularity
 from emulator.plans.demand import Demand
 from emulator.runs.setup import Setup
@@ -26,7 +25,8 @@ class Means:
 
     def rate(self, scheme: Scheme) -> Fraction | float | None:
         placement = self._setup.placement
-        if layers := Formulas.of(placement).layers():
+        layers = None if placement.topology else placement.ideal_layers()
+        if layers:
             bits = means.mean_traffic(scheme.name, placement.users, self._chances, layers)
             if bits is not None:
                 return placement.files.in_files(bits)

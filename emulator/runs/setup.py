@@ -25,7 +25,6 @@ from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement, share_of
 from emulator.placement.binding import ANTENNAS, LINKS, bind, setting_for
 from emulator.placement.code import CODE
-from emulator.placement.companions import Advice, Cost
 from emulator.placement.custom import PlacementFunction
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.rules import Feature
@@ -215,7 +214,7 @@ class Setup:
 
     @property
     def notes(self) -> list[str]:
-        return [*(self.folder.notes if self.folder else ()), *Advice.of(self.placement).notes()]
+        return [*(self.folder.notes if self.folder else ()), *self.placement.explain_choices()]
 
     @property
     def notes_for_one_demand(self) -> list[str]:
@@ -232,11 +231,11 @@ class Setup:
         if placement.traits.random and self.files.ideal:
             return 1 << placement.caches
         if self.files.ideal:
-            return Advice.of(placement).subpacketization()
+            return placement.ideal_subpacketization()
         found = (
             layout.subpacketization
             if layout
-            else Cost.of(placement).subfiles(max(self.files.histogram))
+            else placement.most_subfiles(max(self.files.histogram))
         )
         return min(found, placement.rows) if isinstance(placement, Compact) else found
 
@@ -330,8 +329,8 @@ def bound(
 
 def _default_length(given: Given, placement: Placement) -> int:
     if isinstance(given[CACHE_FILES], InBits):  # A log's sizes make q too fine to divide evenly.
-        return 32 * Advice.of(placement).subpacketization()
-    length = Advice.of(placement).default_length()
+        return 32 * placement.ideal_subpacketization()
+    length = placement.default_file_bits()
     length = lcm(length, placement.even_bits()) if placement.antennas else length
     for scheme in [*given.get(SCHEMES, ()), BUILT_IN["zf"]]:
         if not isinstance(scheme, str) and scheme.further_parts and scheme.applies_to(placement):

@@ -92,9 +92,7 @@ class Workload:
             return fresh
         correlation = given.get(options.CORRELATION, DEFAULT_CORRELATION)
         burn_in = given[options.BURN_IN]
-        model = Gibbs(users, files, correlation, 0, self.graph, burn_in, seed)
-        model.fresh = fresh
-        return model
+        return Gibbs(users, files, correlation, 0, self.graph, burn_in, seed, fresh=fresh)
 
     def popularity(self, model: Model, given: Given) -> Popularity | None:
         """What a placement is made for: `--popularity`, or else what the demands tell."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
-from emulator.placement.companions import Advice, Formulas, FurtherParts
+from emulator.placement.binding import FurtherParts
 from emulator.plans.demand import Demand
 from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
@@ -44,7 +44,7 @@ class Scheme:
         """Whether `all` and `auto` leave it out, as it would visit too many sets of users."""
         if self.for_arrays or not placement.traits.shared_columns:
             return False
-        return placement.users**2 * Advice.of(placement).subpacketization() > MOST_SET_WORK
+        return placement.users**2 * placement.ideal_subpacketization() > MOST_SET_WORK
 
     def planned(self, layout: Layout, demand: Demand) -> Plan:
         return shared(self.plan, layout, demand) if self.built_in else self.plan(layout, demand)
@@ -52,14 +52,14 @@ class Scheme:
     def closed_form(self, placement: Placement, demand: Demand) -> Fraction | None:
         if self.formula:
             return self.formula(placement, demand)
-        return (
-            Formulas.of(placement).bits(self.name, demand) if self.has_formula(placement) else None
-        )
+        return placement.closed_form(self.name, demand) if self.has_formula(placement) else None
 
     def has_formula(self, placement: Placement) -> bool:
-        return bool(self.formula) or (
-            self.built_in and self.name in Formulas.of(placement).schemes()
-        )
+        if self.formula:
+            return True
+        if not self.built_in or placement.topology:
+            return False
+        return self.name in placement.schemes_with_formulas()
 
     def even_length(self, placement: Placement) -> int:
         return placement.even_bits() * (self.further_parts(placement) if self.further_parts else 1)

@@ -18,7 +18,6 @@ from emulator.layout.links import SERVER
 from emulator.layout.split import Split
 from emulator.placement.base import Placement
 from emulator.placement.centralized import Centralized
-from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.leader_messages import for_leaders
 from emulator.plans.plan import Plan, WhichXors
@@ -87,7 +86,7 @@ def _leftovers(layout: Layout, demand: Demand) -> Plan:
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    if (shares := Formulas.of(placement).shares()) is None:
+    if (shares := placement.subfile_shares()) is None:
         return None
     wanted, length = requesters(demand).items(), placement.files.length
     alone = Counter(length(file) for file, users in wanted if len(users) == 1)
@@ -96,7 +95,7 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
 
 
 def _further_parts(placement: Placement) -> int:
-    even, shares = placement.even_length(), Formulas.of(placement).shares() or {}
+    even, shares = placement.even_length(), placement.subfile_shares() or {}
     return lcm(*(t // gcd(t, int(x * even)) for t, x in shares.items() if t))
 
 
@@ -108,7 +107,7 @@ def _needs(placement: Placement) -> str | None:
         return "online caches need a server that every user overhears"
     if placement.traits.random and placement.cache_fraction < 1:
         return "random caches leave some bits in none, and the server is silent"
-    if 0 not in (Formulas.of(placement.of_caches).shares() or ()):
+    if 0 not in (placement.of_caches.subfile_shares() or ()):
         return None
     if isinstance(placement, Centralized):
         return f"{_UNCACHED}, so it needs t = Kq of 1 or more"

@@ -18,7 +18,6 @@ import numpy as np
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
-from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand, requesters
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
@@ -70,14 +69,14 @@ def _parts(users: int, holders: int, antennas: int) -> int:
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    if (shares := Formulas.of(placement).shares()) is None:
+    if (shares := placement.subfile_shares()) is None:
         return None
     lengths = [placement.files.length(file) for file in demand if file is not None]
     return zero_forcing(placement.users, placement.antennas or 1, shares, lengths)
 
 
 def _further_parts(placement: Placement) -> int:
-    even, shares = placement.even_length(), Formulas.of(placement).shares() or {}
+    even, shares = placement.even_length(), placement.subfile_shares() or {}
     users, antennas = placement.users, placement.antennas or 1
     parts = ((_parts(users, t, antennas), x) for t, x in shares.items() if t < users)
     return lcm(*(count // gcd(count, int(x * even)) for count, x in parts))

@@ -12,7 +12,6 @@ from typing import Any
 
 from emulator.demands.model import Model
 from emulator.placement import catalog
-from emulator.placement.companions import Parameters
 from emulator.placement.custom import PlacementFunction
 from emulator.runs.setup import Setup
 from emulator.runs.workload import content_digest
@@ -42,7 +41,7 @@ def point_of(
         "plugins": sorted(plugin.source or plugin.origin for plugin in plugins) or None,
         "theory_only": theory_only or None,
     }
-    more = Parameters.of(setup.placement).choices()
+    more = setup.placement.result_choices()
     if helpers := sorted(helper for plugin in plugins for helper in plugin.helpers):
         more["helpers"] = repr(helpers)
     if isinstance(catalog.kind_of(setup.given), PlacementFunction):

@@ -13,7 +13,6 @@ from emulator.demands.diagnostics import distinct_files
 from emulator.network.network import Network
 from emulator.network.report import closed_rate
 from emulator.network.rounds import Alone, Rounds, are_batched, go_by_shape
-from emulator.placement.companions import Cost
 from emulator.plans.demand import IDLE, from_array, pattern
 from emulator.runs.differences import fill
 from emulator.runs.setup import Setup
@@ -120,7 +119,7 @@ class PointRunner:
 def round_cost(setup: Setup) -> float:
     """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
     placement, users, files = setup.placement, setup.placement.users, setup.files
-    subfiles = min(Cost.of(placement).subfiles(max(files.histogram)), 2**60)
+    subfiles = min(placement.most_subfiles(max(files.histogram)), 2**60)
     each_user = 1 if are_batched(placement, subfiles) else 150
     planning = 0 if go_by_shape(placement) else 450
     each_piece = 0.15 + users / (700 if placement.traits.shared_columns else 100) * bool(planning)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from emulator.placement.companions import Advice
 from emulator.runs.differences import WELL_FILLED
 from emulator.support.errors import InputError
 from emulator.support.files import as_path, check_target
@@ -111,8 +110,10 @@ def run_sweep(
 
 def _notes(point: SweepPoint, progress: Progress) -> Iterator[str]:
     yield from point.notes
-    advice = Advice.of(point.job.setup.placement)
-    for note in advice.surprises() if progress.only_surprises else advice.notes():
+    placement = point.job.setup.placement
+    for note in (
+        placement.surprising_choices() if progress.only_surprises else placement.explain_choices()
+    ):
         yield f"{point.label}: {note}" if point.label else note
 
 

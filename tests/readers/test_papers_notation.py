@@ -193,7 +193,7 @@ def random_listing(draw):
 def test_what_is_written_reads_back_the_same():
     draw = random.Random(0)
     for _ in range(150):
-        code = em.Code.of(random_listing(draw))
+        code = em.Code(random_listing(draw))
         assert em.Code(code.text()) == em.Code(code.latex()) == code
 
 
@@ -201,7 +201,7 @@ def test_a_diagnosis_is_true():
     draw, placed = random.Random(1), 0
     for _ in range(80):
         listing = random_listing(draw)
-        code = em.Code(em.Code.of(listing).text())
+        code = em.Code(em.Code(listing).text())
         places = {
             str(name): (n, p)
             for n, own in enumerate(listing.naming.packets)

@@ -4,27 +4,17 @@ from collections.abc import Sequence
 from dataclasses import astuple, fields
 from fractions import Fraction
 from functools import partial
-from typing import Any, Self, cast
+from typing import Any, ClassVar, cast
 
+from emulator.layout.requests import Demand
 from emulator.layout.setting import Setting
 from emulator.placement.arrays.family import FamilyMember
-from emulator.placement.arrays.placement import ArrayFormulas, ArrayPlacement
+from emulator.placement.arrays.placement import ArrayPlacement
 from emulator.placement.arrays.search import FAMILIES, best_arrays, centralized_within
 from emulator.placement.arrays.sharing import SharedArrays
-from emulator.placement.base import Placement, Traits
+from emulator.placement.base import Placement, Traits, required_size, stored_size, use_longer_files
 from emulator.placement.binding import bind
 from emulator.placement.centralized import Centralized
-from emulator.placement.companions import (
-    LONGER_FILES,
-    Advice,
-    Demand,
-    Formulas,
-    FurtherParts,
-    Parameters,
-    StoredForm,
-    required_size,
-    stored_size,
-)
 from emulator.support.errors import InputError
 from emulator.support.json_fields import field, numbers, ratio
 from emulator.support.options import Axis, Given, Option, ResultColumn
@@ -62,7 +52,6 @@ class Compact(ArrayPlacement):
     name = "compact"
     own_traits = Traits(arrays=True, shared_columns=True)
     is_centralized = False
-    _stored = False
 
     def __init__(
         self,
@@ -77,27 +66,16 @@ class Compact(ArrayPlacement):
         if cache_files is None:
             self.fit()
 
-    @classmethod
-    def of_arrays(cls, q: Number, arrays: SharedArrays) -> Self:
-        """The placement with arrays that were chosen before."""
-        placement = cls.__new__(cls)
-        Placement.__init__(placement, arrays.users, q)
-        placement.arrays, placement.max_subfiles, placement._stored = arrays, arrays.rows, True
-        return placement
-
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"max_subfiles": self.max_subfiles}
 
     def fit(self) -> None:
-        if not self._stored:
-            wanted = self.caches, self.cache_fraction, self.max_subfiles
-            self.arrays, self.is_centralized = (
-                best_arrays(*wanted),
-                bool(centralized_within(*wanted)),
-            )
-            self.own_traits = Traits(
-                symmetric=self.is_centralized, arrays=True, shared_columns=not self.is_centralized
-            )
+        wanted = self.caches, self.cache_fraction, self.max_subfiles
+        self.arrays = best_arrays(*wanted)
+        self.is_centralized = bool(centralized_within(*wanted))
+        self.own_traits = Traits(
+            symmetric=self.is_centralized, arrays=True, shared_columns=not self.is_centralized
+        )
 
     @property
     def choice(self) -> str:
@@ -114,111 +92,115 @@ class Compact(ArrayPlacement):
             return uses[0][0]
         return f"{uses[0][0]} for {portion(uses[0][1])} of each file, and {uses[1][0]} for the rest"
 
+    # Its closed forms.
 
-class _Formulas(ArrayFormulas, of=Compact):
-    """Where it is centralized placement, it has that placement's closed forms too."""
+    def _as_centralized(self) -> Placement:
+        """Where it is centralized placement, it has that placement's closed forms too."""
+        return bind(Centralized(self.caches, self.cache_fraction), Setting(self.files))
 
-    placement: Compact
+    def schemes_with_formulas(self) -> Sequence[str]:
+        for_arrays = super().schemes_with_formulas()
+        if not self.is_centralized:
+            return for_arrays
+        return (*self._as_centralized().schemes_with_formulas(), *for_arrays)
 
-    @property
-    def _centralized(self) -> Formulas:
-        own = self.placement
-        if not own.is_centralized:
-            return Formulas(own)
-        return Formulas.of(bind(Centralized(own.caches, own.cache_fraction), Setting(own.files)))
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        if scheme in super().schemes_with_formulas():
+            return super().closed_form(scheme, demand)
+        return self._as_centralized().closed_form(scheme, demand)
 
-    def schemes(self) -> Sequence[str]:
-        return (*self._centralized.schemes(), *super().schemes())
+    def subfile_shares(self) -> dict[int, Fraction] | None:
+        if self.topology or not self.is_centralized:
+            return None
+        return self._as_centralized().subfile_shares()
 
-    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
-        if scheme in super().schemes():
-            return super().bits(scheme, demand)
-        return self._centralized.bits(scheme, demand)
+    # What it tells its user.
 
-    def shares(self) -> dict[int, Fraction] | None:
-        return self._centralized.shares()
-
-
-class CompactAdvice(Advice, of=Compact):
-    placement: Compact
-
-    def notes(self) -> Sequence[str]:
-        own = self.placement
-        peak, plain = own.arrays.peak_rate, own.caches * (1 - own.cache_fraction)
+    def explain_choices(self) -> Sequence[str]:
+        peak, plain = self.arrays.peak_rate, self.caches * (1 - self.cache_fraction)
         gain = (
             f" For distinct requests the rate is {float(peak):.6g}, where caches without coding "
             f"give {float(plain):.6g}: a coding gain of {float(plain / (peak or 1)):.3g}."
         )
-        if own.files.count < own.caches:
+        if self.files.count < self.caches:
             gain += (
-                f" With {counted(own.files.count, 'file')} requests must repeat, and pda-adaptive "
+                f" With {counted(self.files.count, 'file')} requests must repeat, and pda-adaptive "
                 "gains from that."
             )
         return [
-            f"Placement compact takes {own.choice}, in {counted(own.rows, 'subfile')}."
-            + gain * bool(peak and not own.topology)
+            f"Placement compact takes {self.choice}, in {counted(self.rows, 'subfile')}."
+            + gain * bool(peak and not self.topology)
         ]
 
-    def surprises(self) -> Sequence[str]:
+    def surprising_choices(self) -> Sequence[str]:
         return ()
 
-    def default_length(self) -> int:
+    def default_file_bits(self) -> int:
         """An even length, unless so many caches would then take too much memory."""
-        own, even = self.placement, self.placement.even_length()
-        copies = own.caches * own.files.count * own.cache_fraction + 1
-        most = max(16 * own.rows, min(MOST_DEFAULT_BITS, MOST_DEFAULT_CACHED_BITS // copies))
+        even = self.even_length()
+        copies = self.caches * self.files.count * self.cache_fraction + 1
+        most = max(16 * self.rows, min(MOST_DEFAULT_BITS, MOST_DEFAULT_CACHED_BITS // copies))
         if even > most:
-            return 8 * min(most // 8, max(2**12, 32 * own.rows))
-        return super().default_length() if 32 * even <= most else even
+            return 8 * min(most // 8, max(2**12, 32 * self.rows))
+        return super().default_file_bits() if 32 * even <= most else even
 
-    def cure(self, further_parts: FurtherParts | None = None) -> str:
-        even = self.even_size(further_parts) or LONGER_FILES
+    def cure_for_differences(self, even_size: str | None) -> str:
+        even = even_size or use_longer_files()
         return f"{even}, and a lower --max-subfiles suits shorter files"
 
+    # Its options, and how results show them.
 
-class _Parameters(Parameters, of=Compact):
-    placement: Compact
-    options = (MAX_SUBFILES,)
+    options: ClassVar[tuple[Option[Any], ...]] = (MAX_SUBFILES,)
 
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
         return Compact(caches, required_size(q), given.get(MAX_SUBFILES, DEFAULT_SUBFILES))
 
-    def columns(self) -> dict[str, Any]:
-        return {MAX_SUBFILES.name: self.placement.max_subfiles, "choice": self.placement.choice}
+    def result_columns(self) -> dict[str, Any]:
+        return {MAX_SUBFILES.name: self.max_subfiles, "choice": self.choice}
 
-    def choices(self) -> dict[str, Any]:
-        return {"arrays": self.placement.choice}
+    def result_choices(self) -> dict[str, Any]:
+        return {"arrays": self.choice}
 
+    # How it is stored on disk.
 
-class CompactStoredForm(StoredForm, of=Compact):
-    """The arrays are stored, so that a later search cannot change them."""
-
-    placement: Compact
-
-    def version(self) -> int:
+    def format_version(self) -> int:
         return 3
 
     def to_json(self) -> dict[str, Any]:
         arrays = [
             {"family": array.family, "parameters": list(astuple(array))}
             | {"share": list(part.as_integer_ratio())}
-            for array, part in cast(Any, self.placement.arrays.parts)
+            for array, part in cast(Any, self.arrays.parts)
         ]
         return super().to_json() | {"arrays": arrays}
 
     @classmethod
-    def from_json(cls, kind: type[Any], stored: dict[str, Any]) -> Placement | None:
-        if "arrays" not in stored:
+    def from_json(cls, fields: dict[str, Any]) -> Placement | None:
+        if "arrays" not in fields:
             return None
-        users, q = stored_size(stored)
-        parts = tuple(_stored_part(part, users) for part in field(stored, "arrays", list))
-        if (arrays := SharedArrays(users, parts, shared_columns=True)).uncached < 0 or len(
-            parts
-        ) > 2:
-            raise InputError("its arrays do not make up a file")
-        placement: Placement = kind.of_arrays(q, arrays)
-        return placement
+        return ChosenArrays(*stored_arrays(fields))
+
+
+class ChosenArrays(Compact):
+    """A placement by arrays that were chosen before, and that no setting changes."""
+
+    def __init__(self, cache_fraction: Number, arrays: SharedArrays) -> None:
+        super().__init__(arrays.users, cache_fraction, max(1, arrays.rows))
+        self.arrays = arrays
+
+    def fit(self) -> None:
+        """There is nothing left to choose."""
+
+
+def stored_arrays(stored: dict[str, Any]) -> tuple[str, SharedArrays]:
+    """The cache fraction and the arrays of a stored placement. A new search might find others."""
+    users, q = stored_size(stored)
+    parts = tuple(_stored_part(part, users) for part in field(stored, "arrays", list))
+    arrays = SharedArrays(users, parts, shared_columns=True)
+    if arrays.uncached < 0 or len(parts) > 2:
+        raise InputError("its arrays do not make up a file")
+    return q, arrays
 
 
 def _stored_part(stored: object, users: int) -> tuple[FamilyMember, Fraction]:

@@ -1,10 +1,11 @@
 """Placement delivery arrays (Yan, Cheng, Tang and Chen)."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from emulator.placement.arrays.placement import ArrayPlacement
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement
 from emulator.placement.binding import read_antennas
-from emulator.placement.companions import Advice, Parameters, StoredForm
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
 from emulator.support.arrays import Ints, groups
@@ -31,9 +31,7 @@ def _read_array(array: Any, flag: str) -> "PDA":
     """Whether it suits the antennas is checked when those are known."""
     if isinstance(array, PDA):
         return array
-    read = PDA.from_file(array, MOST_ANTENNAS)
-    read.antennas = None
-    return read
+    return _ForAnyAntennas.from_file(array)
 
 
 ARRAY = Option(
@@ -80,32 +78,36 @@ class PDA(ArrayPlacement):
     """
 
     name = "pda"
-    _source = ""
+    _antennas_by_default = 1
 
-    def __init__(self, text: str, antennas: int | None = None) -> None:
+    def __init__(self, text: str, antennas: int | None = None, *, source: str = "") -> None:
         expect(text, str, "the array", "its text, or use PDA.from_file")
-        cells, self.notes = parse_array(text)
-        array = _TypedArray(cells)
-        super().__init__(array.columns, array.cache_fraction)
-        self.arrays = SharedArrays(array.columns, ((array, Fraction(1)),))
-        self.antennas = None if antennas is None else read_antennas(antennas, "antennas")
-        self.fit()
+        self._source = source
+        with self._naming_the_source():
+            cells, self.notes = parse_array(text)
+            array = _TypedArray(cells)
+            super().__init__(array.columns, array.cache_fraction)
+            self.arrays = SharedArrays(array.columns, ((array, Fraction(1)),))
+            self.antennas = None if antennas is None else read_antennas(antennas, "antennas")
+            _check_integers(self.cells, self.antennas or self._antennas_by_default)
+
+    @contextmanager
+    def _naming_the_source(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if not self._source:
+                raise
+            raise InputError(f"{self._source}: {error}") from None
 
     def fit(self) -> None:
-        try:
+        with self._naming_the_source():
             _check_integers(self.cells, self.antennas or 1)
-        except InputError as error:
-            raise InputError(f"{self._source}{error}") from None
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], antennas: int | None = None) -> "PDA":
         text = read_text(as_path(path, "the array's path"), "the array", MOST_TEXT_BYTES)
-        try:
-            array = cls(text, antennas)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-        array._source = f"{path}: "
-        return array
+        return cls(text, antennas, source=str(path))
 
     def __repr__(self) -> str:
         return f"<PDA: {self.caches} users, {self.rows} rows, {counted(self.integers, 'integer')}>"
@@ -116,17 +118,14 @@ class PDA(ArrayPlacement):
         rows = self.cells.tolist()
         return "\n".join(" ".join("*" if n == STAR else str(n) for n in row) for row in rows)
 
+    # What it tells its user.
 
-class _Advice(Advice, of=PDA):
-    placement: PDA
+    def explain_choices(self) -> Sequence[str]:
+        return self.notes
 
-    def notes(self) -> Sequence[str]:
-        return self.placement.notes
+    # Its options, and how results show them.
 
-
-class _Parameters(Parameters, of=PDA):
-    placement: PDA
-    options = (ARRAY,)
+    options: ClassVar[tuple[Option[Any], ...]] = (ARRAY,)
 
     @classmethod
     def caches_in(cls, given: Given) -> int | None:
@@ -134,26 +133,30 @@ class _Parameters(Parameters, of=PDA):
         return array.caches if array else None
 
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
         if (array := given[ARRAY]) is None:
             raise InputError("placement pda needs its array; give --pda FILE")
         if q not in (None, array.cache_fraction):
             raise InputError(f"the array sets q = {array.cache_fraction}; leave out -q and -M")
         return array
 
-    def identity(self) -> dict[str, Any]:
-        return {"array": self.placement.text}
+    def result_identity(self) -> dict[str, Any]:
+        return {"array": self.text}
 
-
-class _StoredForm(StoredForm, of=PDA):
-    placement: PDA
+    # How it is stored on disk.
 
     def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"array": self.placement.text}
+        return super().to_json() | {"array": self.text}
 
     @classmethod
-    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
+    def from_json(cls, fields: dict[str, Any]) -> Placement:
         return PDA(field(fields, "array", str))
+
+
+class _ForAnyAntennas(PDA):
+    """An array from an option, which is read before the number of antennas is known."""
+
+    _antennas_by_default = MOST_ANTENNAS
 
 
 def _stars_per_column(cells: Ints) -> int:

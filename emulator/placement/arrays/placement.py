@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from emulator.layout.requests import Demand, requests
 from emulator.layout.split import Split
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement, Traits
-from emulator.placement.companions import Cost, Demand, Formulas, requests
 from emulator.support.arrays import Ints
 
 
@@ -50,15 +50,13 @@ class ArrayPlacement(Placement):
         arrays = self.arrays.over(self.cut_lengths() // bits)
         return {"arrays": [replace(own, packet_bits=own.packet_bits * bits) for own in arrays]}
 
+    # Its closed forms.
 
-class ArrayFormulas(Formulas, of=ArrayPlacement):
-    placement: ArrayPlacement
-
-    def schemes(self) -> Sequence[str]:
+    def schemes_with_formulas(self) -> Sequence[str]:
         return "unicast", "pda"
 
-    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
-        arrays, length = self.placement.arrays, self.placement.files.length
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        arrays, length = self.arrays, self.files.length
         cut = {file: self._cut_length(file) for file in requests(demand)}
         each = [0 if file is None else cut[file] for file in demand]
         if scheme == "unicast":
@@ -68,16 +66,14 @@ class ArrayFormulas(Formulas, of=ArrayPlacement):
         return None if (coded := arrays.coded_bits(each)) is None else coded + uncached
 
     def _cut_length(self, file: int) -> int:
-        return self.placement.files.length(file)
+        return self.files.length(file)
 
+    # The size of its layout.
 
-class ArrayCost(Cost, of=ArrayPlacement):
-    placement: ArrayPlacement
-
-    def subfiles(self, length: int) -> int:
-        return self.placement.arrays.subfiles(length)
+    def most_subfiles(self, length: int) -> int:
+        return self.arrays.subfiles(length)
 
     def working_bytes(self) -> int:
-        arrays = self.placement.arrays
+        arrays = self.arrays
         cells = sum(array.rows * min(array.columns, arrays.users) for array, _ in arrays.parts)
-        return 24 * cells * any(arrays.packet_bits(max(self.placement.files.histogram)))
+        return 24 * cells * any(arrays.packet_bits(max(self.files.histogram)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import comb
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,10 +13,9 @@ from emulator.layout.layout import Layout
 from emulator.layout.setting import Setting
 from emulator.layout.split import Split
 from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Compact, read_subfiles
-from emulator.placement.base import Placement, Traits
+from emulator.placement.base import Placement, Traits, required_size
 from emulator.placement.binding import bind
 from emulator.placement.centralized import Centralized
-from emulator.placement.companions import Advice, Cost, Parameters, required_size
 from emulator.placement.online.policies import POLICIES, FileList, read_policy
 from emulator.support.arrays import Flags, ints
 from emulator.support.errors import InputError
@@ -136,52 +135,43 @@ class Online(Placement):
         arrays = f", by {self.of_listed.choice}" if isinstance(self.of_listed, Compact) else ""
         return f"{listed} at t = {self.copies}{arrays}"
 
+    # What it tells its user.
 
-class _Advice(Advice, of=Online):
-    placement: Online
+    def explain_choices(self) -> Sequence[str]:
+        return [f"Placement online keeps {self.choice}."]
 
-    def notes(self) -> Sequence[str]:
-        return [f"Placement online keeps {self.placement.choice}."]
-
-    def surprises(self) -> Sequence[str]:
+    def surprising_choices(self) -> Sequence[str]:
         return ()
 
-    def default_length(self) -> int:
-        return Advice.of(self.placement.of_listed).default_length()
+    def default_file_bits(self) -> int:
+        return self.of_listed.default_file_bits()
 
     def ideal_fill(self) -> Fraction:
         """Of a listed file."""
-        return self.placement.of_listed.cache_fraction
+        return self.of_listed.cache_fraction
 
+    # The size of its layout.
 
-class _Cost(Cost, of=Online):
-    placement: Online
-
-    def subfiles(self, length: int) -> int:
-        return Cost.of(self.placement.of_listed).subfiles(length)
+    def most_subfiles(self, length: int) -> int:
+        return self.of_listed.most_subfiles(length)
 
     def working_bytes(self) -> int:
         """A cache is made anew beside the old one."""
-        own = self.placement
-        return (
-            Cost.of(own.of_listed).working_bytes() + int(own.files.total * own.cache_fraction) // 8
-        )
+        return self.of_listed.working_bytes() + int(self.files.total * self.cache_fraction) // 8
 
+    # Its options, and how results show them.
 
-class _Parameters(Parameters, of=Online):
-    placement: Online
-    options = (COPIES, POLICY, MAX_SUBFILES)
+    options: ClassVar[tuple[Option[Any], ...]] = (COPIES, POLICY, MAX_SUBFILES)
 
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
         return Online(caches, required_size(q), **given.only(cls.options).values)
 
-    def choices(self) -> dict[str, Any]:
-        return Parameters.of(self.placement.of_listed).choices()
+    def result_choices(self) -> dict[str, Any]:
+        return self.of_listed.result_choices()
 
-    def columns(self) -> dict[str, Any]:
-        own = self.placement
-        values = own.copies, own.policy, own.max_subfiles
+    def result_columns(self) -> dict[str, Any]:
+        values = self.copies, self.policy, self.max_subfiles
         return dict(zip((o.name for o in self.options), values, strict=True)) | {
-            "choice": own.choice
+            "choice": self.choice
         }

@@ -6,29 +6,29 @@ It then caches the top m files as `compact` does, and no other.
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from emulator.layout.file_sizes import FileSizes
+from emulator.layout.setting import Setting
 from emulator.layout.split import Split
-from emulator.placement.arrays.compact import Compact, CompactAdvice, CompactStoredForm
-from emulator.placement.arrays.placement import ArrayCost, ArrayFormulas
+from emulator.placement.arrays.compact import ChosenArrays, stored_arrays
 from emulator.placement.arrays.search import best_arrays
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement, Traits
-from emulator.placement.companions import Parameters
+from emulator.placement.popular.ranked import Ranked
 from emulator.placement.popularity import Popularity
 from emulator.support.arrays import Ints, ints
 from emulator.support.json_fields import numbers
-from emulator.support.options import Given
-from emulator.support.quantities import counted, read_integer
+from emulator.support.options import Given, Option
+from emulator.support.quantities import Number, counted, read_integer
 
 LEAST_BITS_IN_A_PACKET = 16  # With fewer, rounding leaves much of a file uncached.
 _RUNGS = 24
 
 
-class PopularByArrays(Compact):
+class PopularByArrays(ChosenArrays):
     """`ranking` lists the cached files. It is `chosen_by` a bound `Popular`, unless stored."""
 
     name = "popular"
@@ -36,13 +36,31 @@ class PopularByArrays(Compact):
         files_alike=False, arrays=True, shared_columns=True, fell_back_to_arrays=True
     )
     goes_by_length = True
-    ranking: Ints
-    chosen_by: Any = None
+    options: ClassVar[tuple[Option[Any], ...]] = ()
+
+    def __init__(
+        self,
+        cache_fraction: Number,
+        arrays: SharedArrays,
+        ranking: Ints,
+        chosen_by: Ranked | None = None,
+        name: str = name,
+    ) -> None:
+        self.name = name
+        self.ranking = ranking
+        self.chosen_by = chosen_by
+        super().__init__(cache_fraction, arrays)
+
+    def _enter(self, setting: Setting, origin: Placement) -> None:
+        """In another setting, the user's `Popular` chooses again."""
+        super()._enter(setting, (self.chosen_by and self.chosen_by.origin) or origin)
 
     def __repr__(self) -> str:
         return repr(self.chosen_by) if self.chosen_by else super().__repr__()
 
     def fit(self) -> None:
+        if not self.setting:
+            return
         highest = int(self.ranking.max(initial=0))
         read_integer(highest, "a file in 'ranking'", 0, self.files.count - 1)
 
@@ -64,6 +82,64 @@ class PopularByArrays(Compact):
     @property
     def choice(self) -> str:
         return f"the top {counted(len(self.ranking), 'file')} by {super().choice}"
+
+    # Its closed forms.
+
+    def _cut_length(self, file: int) -> int:
+        return self.files.length(file) * (file in self.cached)
+
+    # What it tells its user.
+
+    def explain_choices(self) -> Sequence[str]:
+        return [
+            *(self.chosen_by.weighed.notes if self.chosen_by else ()),
+            f"Placement {self.name} caches {self.choice}, in {counted(self.rows, 'subfile')}; the "
+            "schemes pda-adaptive and balanced deliver it.",
+        ]
+
+    def ideal_fill(self) -> Fraction:
+        held = sum((a.cache_fraction * share for a, share in self.arrays.parts), Fraction(0))
+        return held * int(self.cut_lengths().sum()) / (self.files.total or 1)
+
+    def surprising_choices(self) -> Sequence[str]:
+        return self.explain_choices()
+
+    # The size of its layout.
+
+    def touched_bits(self) -> int:
+        return int(self.cut_lengths().sum())
+
+    # Its options, and how results show them.
+
+    @classmethod
+    def is_meant_by(cls, given: Given) -> bool:
+        return False
+
+    @property
+    def _chooser(self) -> Ranked:
+        assert self.chosen_by is not None  # Only one that was chosen here is in results.
+        return self.chosen_by
+
+    def result_columns(self) -> dict[str, Any]:
+        return self._chooser.result_columns() | {"choice": self.choice}
+
+    def result_identity(self) -> dict[str, Any]:
+        return self._chooser.result_identity()
+
+    def result_choices(self) -> dict[str, Any]:
+        return {"arrays": self.choice}
+
+    # How it is stored on disk.
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"ranking": self.ranking.tolist()}
+
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> Placement | None:
+        if "arrays" not in fields:
+            return None
+        q, arrays = stored_arrays(fields)
+        return cls(q, arrays, ints(numbers(fields.get("ranking"), "ranking")))
 
 
 def cheapest_arrays(
@@ -99,67 +175,3 @@ def cheapest_arrays(
             )
 
     return min(candidates(), key=lambda candidate: candidate[0], default=None)
-
-
-class _Formulas(ArrayFormulas, of=PopularByArrays):
-    placement: PopularByArrays
-
-    def _cut_length(self, file: int) -> int:
-        return self.placement.files.length(file) * (file in self.placement.cached)
-
-
-class _Advice(CompactAdvice, of=PopularByArrays):
-    placement: PopularByArrays
-
-    def notes(self) -> Sequence[str]:
-        own = self.placement
-        return [
-            *(own.chosen_by.weighed.notes if own.chosen_by else ()),
-            f"Placement {own.name} caches {own.choice}, in {counted(own.rows, 'subfile')}; the "
-            "schemes pda-adaptive and balanced deliver it.",
-        ]
-
-    def ideal_fill(self) -> Fraction:
-        own = self.placement
-        held = sum((a.cache_fraction * share for a, share in own.arrays.parts), Fraction(0))
-        return held * int(own.cut_lengths().sum()) / (own.files.total or 1)
-
-    def surprises(self) -> Sequence[str]:
-        return self.notes()
-
-
-class _Cost(ArrayCost, of=PopularByArrays):
-    placement: PopularByArrays
-
-    def touched_bits(self) -> int:
-        return int(self.placement.cut_lengths().sum())
-
-
-class _Parameters(Parameters, of=PopularByArrays):
-    placement: PopularByArrays
-
-    @classmethod
-    def are_meant_by(cls, given: Given) -> bool:
-        return False
-
-    def columns(self) -> dict[str, Any]:
-        return Parameters.of(self.placement.chosen_by).columns() | {"choice": self.placement.choice}
-
-    def identity(self) -> dict[str, Any]:
-        return Parameters.of(self.placement.chosen_by).identity()
-
-    def choices(self) -> dict[str, Any]:
-        return {"arrays": self.placement.choice}
-
-
-class _StoredForm(CompactStoredForm, of=PopularByArrays):
-    placement: PopularByArrays
-
-    def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"ranking": self.placement.ranking.tolist()}
-
-    @classmethod
-    def from_json(cls, kind: type[Any], stored: dict[str, Any]) -> Placement | None:
-        if isinstance(placement := super().from_json(kind, stored), PopularByArrays):
-            placement.ranking = ints(numbers(stored.get("ranking"), "ranking"))
-        return placement

@@ -2,19 +2,19 @@
 
 from fractions import Fraction
 from math import comb, inf
-from typing import Any, cast
+from typing import Any, ClassVar
 
 from emulator.layout.setting import Setting
 from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, read_subfiles
-from emulator.placement.base import Placement
+from emulator.placement.base import Placement, required_size
 from emulator.placement.binding import bind
 from emulator.placement.popular.by_arrays import PopularByArrays, cheapest_arrays
 from emulator.placement.popular.corner_points import CLEARLY_CHEAPER, CornerPoints, MemorySharing
-from emulator.placement.popular.ranked import Ranked, RankedParameters
+from emulator.placement.popular.ranked import Ranked
 from emulator.placement.popularity import POPULARITY
 from emulator.support.arrays import Ints
 from emulator.support.machine import memory_limit
-from emulator.support.options import Given
+from emulator.support.options import Given, Option
 from emulator.support.quantities import Number, counted
 
 _BYTES_FOR_A_PIECE = 200
@@ -79,21 +79,19 @@ class Popular(Ranked):
         memory = self.cache_fraction * self.files.total
         best = cheapest_arrays(self.caches, memory, self.files, self.weighed, ranking, budget)
         if best and best[0] < (1 - CLEARLY_CHEAPER) * bits_to_beat:
-            other = PopularByArrays.of_arrays(self.cache_fraction, best[2])
-            other.ranking, other.chosen_by = ranking[: best[1]], self
+            _, top, arrays = best
+            other = PopularByArrays(self.cache_fraction, arrays, ranking[:top], chosen_by=self)
             self._stand_in = bind(other, Setting(self.files, antennas=self.antennas))
 
+    # Its options, and how results show them.
 
-class _Parameters(RankedParameters, of=Popular):
-    placement: Popular
-    options = (POPULARITY, MAX_SUBFILES)
+    options: ClassVar[tuple[Option[Any], ...]] = (POPULARITY, MAX_SUBFILES)
 
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
-        placement = cast(Popular, super().build(kind, caches, q, given))
-        placement.max_subfiles = given[MAX_SUBFILES]
-        return placement
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
+        popularity = cls._popularity_in(given)
+        return cls(caches, required_size(q), popularity, max_subfiles=given[MAX_SUBFILES])
 
-    def columns(self) -> dict[str, Any]:
-        most = self.placement.max_subfiles
-        return super().columns() | ({MAX_SUBFILES.name: most} if most else {})
+    def result_columns(self) -> dict[str, Any]:
+        most = self.max_subfiles
+        return super().result_columns() | ({MAX_SUBFILES.name: most} if most else {})

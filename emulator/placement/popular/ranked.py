@@ -10,21 +10,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from emulator.placement.base import Placement, Traits
-from emulator.placement.companions import (
-    Advice,
-    Demand,
-    Formulas,
-    Parameters,
-    StoredForm,
-    requests,
-    required_size,
-    stored_size,
-)
+from emulator.layout.requests import Demand, requests
+from emulator.placement.base import Placement, Traits, required_size, stored_size
 from emulator.placement.popular.corner_points import CornerPoint, CornerPoints, MemorySharing
 from emulator.placement.popularity import POPULARITY, Popularity
-from emulator.placement.symmetric import Symmetric, SymmetricCost
-from emulator.support.arrays import Flags, Ints, ints
+from emulator.placement.symmetric import Symmetric
+from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.json_fields import number_rows, numbers
 from emulator.support.options import Given, Option
@@ -43,8 +34,6 @@ class Ranked(Symmetric):
 
     corners: MemorySharing
     _stand_in: Placement | None = None
-    known: Flags | None = None
-    """Marks the files that may be cached, if not all may."""
 
     def __init__(
         self,
@@ -57,7 +46,6 @@ class Ranked(Symmetric):
         super().__init__(users, cache_fraction, cache_files=cache_files)
         read_integer(self.caches, f"the number of users under placement {self.name}", 1, MOST_USERS)
         self.popularity = Popularity.of(popularity)
-        self._stored: tuple[MemorySharing, list[int]] | None = None
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"popularity": self.popularity.label}
@@ -66,24 +54,27 @@ class Ranked(Symmetric):
     def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
         """The corner points to share memory between, and a clause on any limit that it met."""
 
+    def _rank_and_choose(self) -> tuple[Ints, MemorySharing, str]:
+        """The files that may be cached, from the best, and then what `_choose` gives for them."""
+        ranking = (-self.weighed.chances).argsort(kind="stable")
+        if self.popularity.known is not None:
+            ranking = ranking[self.popularity.known[ranking]]
+        corners = CornerPoints(self.caches, self.cache_fraction, self.files, self.weighed, ranking)
+        return ranking, *self._choose(corners, ranking)
+
+    def _weigh(self) -> Popularity:
+        return self.popularity.over(self.files)
+
     def fit(self) -> Placement | None:
-        files, notes, limited = self.files, [], ""
-        if self._stored:
-            mix, ranking = self._stored[0], ints(self._stored[1])
-            read_integer(int(ranking.max(initial=0)), "a file in 'ranking'", 0, files.count - 1)
-        else:
-            self.weighed = popularity = self.popularity.over(files)
-            ranking, notes = (-popularity.chances).argsort(kind="stable"), list(popularity.notes)
-            ranking = ranking if self.known is None else ranking[self.known[ranking]]
-            corners = CornerPoints(self.caches, self.cache_fraction, files, popularity, ranking)
-            mix, limited = self._choose(corners, ranking)
+        self.weighed = self._weigh()
+        ranking, mix, limited = self._rank_and_choose()
         self.corners = tuple(sorted(c for c in mix if c.files and c.holders and c.share))
         self.ranking = ranking[: max((corner.files for corner in self.corners), default=0)]
         # A file's tier is the first corner that it is in. It is in all the later ones too.
-        self.tiers = np.full(files.count, len(self.corners))
+        self.tiers = np.full(self.files.count, len(self.corners))
         for tier, corner in reversed(list(enumerate(self.corners))):
             self.tiers[ranking[: corner.files]] = tier
-        self.notes = [*notes, f"Placement {self.name} caches {self.choice}{limited}."]
+        self.notes = [*self.weighed.notes, f"Placement {self.name} caches {self.choice}{limited}."]
         self.is_limited = bool(limited)
         return self._stand_in
 
@@ -130,114 +121,130 @@ class Ranked(Symmetric):
         )
         return ", and ".join(parts)
 
+    # Its closed forms.
 
-class _Formulas(Formulas, of=Ranked):
-    placement: Ranked
-
-    def schemes(self) -> Sequence[str]:
+    def schemes_with_formulas(self) -> Sequence[str]:
         return tuple(rates.SCHEMES)
 
-    def bits(self, scheme: str, demand: Demand) -> Fraction | None:
-        placement, wanted = self.placement, requests(demand).items()
-        shape = sorted((k, placement.files.length(n), int(placement.tiers[n])) for n, k in wanted)
-        return _closed_form(scheme, placement.caches, placement.corners, tuple(shape))
+    def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
+        wanted = requests(demand).items()
+        shape = sorted((k, self.files.length(n), int(self.tiers[n])) for n, k in wanted)
+        return _closed_form(scheme, self.caches, self.corners, tuple(shape))
 
-    def layers(self) -> list[Layers]:
-        placement, users, corners = self.placement, self.placement.caches, self.placement.corners
+    def ideal_layers(self) -> list[Layers]:
+        users, corners = self.caches, self.corners
         tiers = [_shares(users, corners[tier:]) for tier in range(len(corners) + 1)]
         shares = {size: np.array([x.get(size, 0) for x in tiers], object) for size in tiers[0]}
         return [
-            (x[placement.tiers] * placement.files.lengths, {size: Fraction(comb(users, size))})
+            (x[self.tiers] * self.files.lengths, {size: Fraction(comb(users, size))})
             for size, x in shares.items()
         ]
 
+    # What it tells its user.
 
-class _Advice(Advice, of=Ranked):
-    placement: Ranked
+    def explain_choices(self) -> Sequence[str]:
+        return self.notes
 
-    def notes(self) -> Sequence[str]:
-        return self.placement.notes
+    def surprising_choices(self) -> Sequence[str]:
+        return self.explain_choices() if self.is_limited else self.explain_choices()[:-1]
 
-    def surprises(self) -> Sequence[str]:
-        return self.notes() if self.placement.is_limited else self.notes()[:-1]
-
-    def default_length(self) -> int:
+    def default_file_bits(self) -> int:
         """Where an even length is long, one at which slightly different shares divide evenly."""
-        even, step = self.placement.even_length(), self.placement.step
+        even, step = self.even_length(), self.step
         if even <= MOST_DEFAULT_BITS:
-            return super().default_length() if 8 * even <= MOST_DEFAULT_BITS else even
+            return super().default_file_bits() if 8 * even <= MOST_DEFAULT_BITS else even
         return min(even, step * max(16, MOST_DEFAULT_BITS // step))
 
     def ideal_fill(self) -> Fraction:
-        placement = self.placement
-        lengths = placement.files.lengths[placement.ranking]
-        bits = sum(int(lengths[:m].sum()) * t * share for m, t, share in placement.corners)
-        return Fraction(bits) / (placement.caches * placement.files.total or 1)
+        lengths = self.files.lengths[self.ranking]
+        bits = sum(int(lengths[:m].sum()) * t * share for m, t, share in self.corners)
+        return Fraction(bits) / (self.caches * self.files.total or 1)
 
+    # The size of its layout.
 
-class _Cost(SymmetricCost, of=Ranked):
-    placement: Ranked
-
-    def rows(self) -> int:
-        placement = self.placement
-        cached = np.unique(placement.kinds()[placement.ranking]) // (len(placement.corners) + 1)
-        return sum(map(self.subfiles, cached.tolist())) + len(placement.files.histogram)
+    def layout_rows(self) -> int:
+        cached = np.unique(self.kinds()[self.ranking]) // (len(self.corners) + 1)
+        return sum(map(self.most_subfiles, cached.tolist())) + len(self.files.histogram)
 
     def touched_bits(self) -> int:
-        files, ranking = self.placement.files, self.placement.ranking
+        files, ranking = self.files, self.ranking
         return len(ranking) * files.length(0) if files.equal else int(files.lengths[ranking].sum())
 
+    # Its options, and how results show them.
 
-class RankedParameters(Parameters, of=Ranked):
-    placement: Ranked
     options: ClassVar[tuple[Option[Any], ...]] = (POPULARITY,)
 
     @classmethod
-    def build(cls, kind: type[Any], caches: int, q: Fraction | None, given: Given) -> Placement:
-        if POPULARITY not in given:
+    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
+        popularity = cls._popularity_in(given)
+        return cls(caches, required_size(q), popularity)
+
+    @classmethod
+    def _popularity_in(cls, given: Given) -> Popularity:
+        popularity = given[POPULARITY]
+        if popularity is None:
             raise InputError(
-                f"placement {kind.name} needs --popularity, like zipf:0.8; in a sweep, a model or "
+                f"placement {cls.name} needs --popularity, like zipf:0.8; in a sweep, a model or "
                 "a log will do"
             )
-        placement: Placement = kind(caches, required_size(q), given[POPULARITY])
-        return placement
+        return popularity
 
-    def columns(self) -> dict[str, Any]:
-        return {POPULARITY.name: self.placement.popularity.label, "choice": self.placement.choice}
+    def result_columns(self) -> dict[str, Any]:
+        return {POPULARITY.name: self.popularity.label, "choice": self.choice}
 
-    def identity(self) -> dict[str, Any]:
-        return {"popularity_content": self.placement.weighed.digest}
+    def result_identity(self) -> dict[str, Any]:
+        return {"popularity_content": self.weighed.digest}
 
-    def choices(self) -> dict[str, Any]:
-        return {"corners": str(self.placement.corners)} if self.placement.is_limited else {}
+    def result_choices(self) -> dict[str, Any]:
+        return {"corners": str(self.corners)} if self.is_limited else {}
 
+    # How it is stored on disk.
 
-class _StoredForm(StoredForm, of=Ranked):
-    placement: Ranked
-
-    def version(self) -> int:
+    def format_version(self) -> int:
         return 2
 
     def to_json(self) -> dict[str, Any]:
-        corners = [[m, t, *share.as_integer_ratio()] for m, t, share in self.placement.corners]
-        return super().to_json() | {"corners": corners, "ranking": self.placement.ranking.tolist()}
+        corners = [[m, t, *share.as_integer_ratio()] for m, t, share in self.corners]
+        return super().to_json() | {"corners": corners, "ranking": self.ranking.tolist()}
 
     @classmethod
-    def from_json(cls, kind: type[Any], fields: dict[str, Any]) -> Placement:
-        placement: Ranked = kind(*stored_size(fields), Popularity("stored"))
+    def from_json(cls, fields: dict[str, Any]) -> Placement:
+        users, q = stored_size(fields)
         ranking = numbers(fields.get("ranking"), "ranking")
         corners = tuple(
             CornerPoint(
                 read_integer(m, "a corner's files", 0, len(ranking)),
-                read_integer(t, "a corner's t", 0, placement.caches),
+                read_integer(t, "a corner's t", 0, users),
                 Fraction(part, read_integer(total, "a corner's denominator", 1)),
             )
             for m, t, part, total in number_rows(fields, "corners", width=4)
         )
         if len(corners) > 2 or sum(corner.share for corner in corners) > 1:
             raise InputError("its corners do not make up a file")
-        placement._stored = corners, ranking
-        return placement
+        return _StoredRanked(cls.name, users, q, corners, ints(ranking))
+
+
+class _StoredRanked(Ranked):
+    """It has the ranking and the corners that were stored, and no popularity."""
+
+    def __init__(
+        self, name: str, users: int, cache_fraction: Number, mix: MemorySharing, ranking: Ints
+    ) -> None:
+        self.name = name
+        super().__init__(users, cache_fraction, Popularity("stored"))
+        self._mix = mix
+        self._ranking = ranking
+
+    def _weigh(self) -> Popularity:
+        return self.popularity
+
+    def _choose(self, corners: CornerPoints | None, ranking: Ints) -> tuple[MemorySharing, str]:
+        return self._mix, ""
+
+    def _rank_and_choose(self) -> tuple[Ints, MemorySharing, str]:
+        highest = int(self._ranking.max(initial=0))
+        read_integer(highest, "a file in 'ranking'", 0, self.files.count - 1)
+        return self._ranking, *self._choose(None, self._ranking)
 
 
 class Top(Ranked):

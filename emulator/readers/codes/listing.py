@@ -72,6 +72,8 @@ class Listing:
     message_names: dict[Asked, list[str]] = dataclasses.field(default_factory=dict, compare=False)
     notes: list[str] = dataclasses.field(default_factory=list, compare=False)
     """How the text was read."""
+    text: str = dataclasses.field(default="", compare=False, repr=False)
+    """What it was read from, if anything."""
 
     @property
     def files(self) -> int:

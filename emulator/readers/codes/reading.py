@@ -7,6 +7,7 @@ X(A,B) = B1, A2-B2
 
 import re
 from collections import Counter
+from dataclasses import replace
 from string import ascii_uppercase
 
 from emulator.bits.field import GF2, Field
@@ -35,7 +36,7 @@ def parse_code(text: str, field: Field | None = None, demand: str | None = None)
     """
     read_integer(len(text), "the number of characters in the code", most=MOST_CHARACTERS)
     named, found = equations(text)
-    return _Reading(Equations(found, field or named), demand).listing()
+    return replace(_Reading(Equations(found, field or named), demand).listing(), text=text)
 
 
 class _Reading:

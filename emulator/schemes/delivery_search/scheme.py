@@ -16,9 +16,8 @@ from weakref import WeakKeyDictionary
 from emulator.layout.layout import Layout
 from emulator.layout.piece import Piece
 from emulator.placement.base import Placement
-from emulator.placement.companions import Cost, Demand
 from emulator.plans.coded_caches import coded_entries_of
-from emulator.plans.demand import asking, requesters
+from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import plan_by
@@ -90,7 +89,7 @@ def _needs(placement: Placement) -> str | None:
     if not placement.traits.coded:
         files = min(files, placement.users)
     each = getattr(placement, "numbered_packets", 0)
-    each = each or Cost.of(placement).subfiles(max(placement.files.histogram))
+    each = each or placement.most_subfiles(max(placement.files.histogram))
     if placement.users > MOST_USERS or files * each + placement.keys > MOST_PACKETS:
         return (
             f"it takes up to {MOST_USERS} users, and {MOST_PACKETS} packets in the files that a "

@@ -12,7 +12,6 @@ import numpy as np
 from emulator.layout import subsets as sets
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
-from emulator.placement.companions import Formulas
 from emulator.plans.demand import Demand, asking, requesters
 from emulator.plans.plan import Plan
 from emulator.plans.regrouping import Regrouped
@@ -43,7 +42,7 @@ def subsets(layout: Layout, demand: Demand) -> Plan:
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     assert placement.topology is not None
     shares, reached = (
-        Formulas.of(placement.of_caches).shares(),
+        placement.of_caches.subfile_shares(),
         len(placement.topology.caches_of[0]),
     )
     if shares is None or not placement.files.equal or len(requesters(demand)) < placement.users:
