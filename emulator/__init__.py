@@ -16,7 +16,7 @@ from emulator.support.display import DRAWN_BY
 if TYPE_CHECKING:
     from emulator import theory
     from emulator.code_search.searching import search
-    from emulator.comparison.summary import compare
+    from emulator.comparison.api import compare
     from emulator.demands.gibbs import Gibbs
     from emulator.demands.independent_requests import Zipf
     from emulator.figures.plots import plot
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from emulator.runs.verified import verify
     from emulator.schemes.message_types import Beam, Message, Slot
     from emulator.support.errors import InputError
-    from emulator.sweeps.sweep import sweep
+    from emulator.sweeps.api import sweep
 
 __all__ = [
     "PDA",
@@ -108,10 +108,10 @@ _HOMES = {
     "Unequal": "placement.unequal",
     "Xor": "placement.xor",
     "Zipf": "demands.independent_requests",
-    "compare": "comparison.summary",
+    "compare": "comparison.api",
     "plot": "figures.plots",
     "search": "code_search.searching",
-    "sweep": "sweeps.sweep",
+    "sweep": "sweeps.api",
     "verify": "runs.verified",
 }
 

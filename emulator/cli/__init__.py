@@ -23,6 +23,7 @@ from emulator.cli import (
     tradeoff,
     verify,
 )
+from emulator.cli.flags import as_flag
 from emulator.cli.output import (
     BAD_INPUT,
     INTERRUPTED,
@@ -32,6 +33,7 @@ from emulator.cli.output import (
     warnings_shown,
 )
 from emulator.cli.waiting import heartbeat
+from emulator.support.arguments import spelled_by
 from emulator.support.errors import InputError
 
 
@@ -65,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
-        with heartbeat(), warnings_shown():
+        with heartbeat(), warnings_shown(), spelled_by(as_flag):
             status = _invoke(words)
         sys.stdout.flush()
         return status

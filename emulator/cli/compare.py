@@ -40,14 +40,13 @@ def compare(
     """
     from emulator.comparison.comparison import Comparison
     from emulator.comparison.summary import summary
-    from emulator.runs.options import LIBRARY
 
     comparison = Comparison(typed, known_catalog)
     if out:
         from emulator.figures import comparison as figures
         from emulator.figures.canvas import check_figure
 
-        library = comparison.grid.given[LIBRARY]
+        library = comparison.grid.spec.network.library
         check_figure(out, force, library.path if library else None)
         figures.check_ranges(comparison.varied)
     with waiting.progress("compare") as progress:
@@ -64,8 +63,8 @@ def compare(
 
 def _title(comparison: "Comparison") -> str:
     case = comparison.cases[0]
-    fields = comparison.grid.workload.to_json(case.model, case.given)
-    logs = [Path(str(log)).name for log in case.given.values.get("trace", ())]
+    fields = comparison.grid.workload.to_json(case.model, case.spec)
+    logs = [Path(str(log)).name for log in case.spec.demands.trace or ()]
     source = abridged(logs, len(logs), 2) or fields.get("popularity")
     parts = [f"{counted(case.model.users, 'cache')}, {counted(case.model.files, 'file')}"]
     parts.append(source or f"Zipf {fields['zipf']}")

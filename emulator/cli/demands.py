@@ -7,7 +7,6 @@ from typing import Any
 
 from emulator.cli import options, output
 from emulator.support.files import check_target, staged
-from emulator.support.options import SEED
 from emulator.support.quantities import counted
 
 
@@ -25,19 +24,19 @@ def demands(out: Path | None, force: bool, json: bool, **typed: Any) -> None:
     from emulator.runs.options import read
     from emulator.runs.workload import Workload
 
-    given = read(typed)
-    workload = Workload.read(given, default="zipf")
-    model = workload.model(given)
-    blocks = model.blocks(workload.rounds_of(model, given))
+    spec = read(typed)
+    workload = Workload.read(spec, default="zipf")
+    model = workload.model(spec)
+    blocks = model.blocks(workload.rounds_of(model, spec))
     with ExitStack() as stack:
         if out:
             check_target(out, force)
             blocks = written(model, blocks, stack.enter_context(staged(out)))
         summary = summarize(model, blocks)
 
-    fields = {"users": model.users, "files": model.files, "seed": given.get(SEED, 0)}
-    fields |= workload.to_json(model, given) | asdict(summary)
-    notes = workload.notes(model, given)
+    fields = {"users": model.users, "files": model.files, "seed": spec.network.seed}
+    fields |= workload.to_json(model, spec) | asdict(summary)
+    notes = workload.notes(model, spec)
     if isinstance(model, Trace):
         fields |= {"requests": model.requests, "left_out": sum(model.left_out.values())}
     if isinstance(model, Gibbs):

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from emulator.cli.flags import SHORT, long_flag
 from emulator.cli.output import complain
 from emulator.support.options import Option
 
@@ -56,9 +57,9 @@ class Command(click.Command):
 
     def _offered(self, option: Option[Any]) -> click.Option:
         if not option.metavar:
-            both = f"{option.long}/--no-{option.long.removeprefix('--')}"
+            both = f"{long_flag(option.name)}/{long_flag('no_' + option.name)}"
             return click.Option([both], default=None, help=option.help)
-        flags = list(filter(None, (option.long, option.short)))
+        flags = list(filter(None, (long_flag(option.name), SHORT.get(option.name))))
         repeated = option.repeatable or bool(self._sweeps and option.axis and option.axis.repeated)
         return click.Option(
             flags,

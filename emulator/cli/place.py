@@ -18,7 +18,7 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
     """
     from emulator.placement import catalog
     from emulator.runs.differences import fill, underfill
-    from emulator.runs.options import FILE_SIZE, read
+    from emulator.runs.options import read
     from emulator.runs.setup import Setup
     from emulator.storage import place as storage
 
@@ -27,7 +27,7 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
     catalog.to_json(placement)  # Refuses what cannot be stored, before anything is written.
     if not setup.folder:
         if setup.length_is_default and setup.files.mean % 8:
-            setup = Setup.of(setup.given.having({FILE_SIZE.name: 8 * int(setup.files.mean)}))
+            setup = Setup.of(setup.spec.having(file_size=8 * int(setup.files.mean)))
         setup.check_memory()
         storage.check_home(out, placement.users, library, force)
         storage.write_library(setup.library(), library, force)

@@ -18,7 +18,7 @@ def rates(json: bool, **typed: Any) -> None:
     """
     from emulator.placement import catalog
     from emulator.runs.closed_forms import ClosedForms
-    from emulator.runs.options import FILE_SIZE, read
+    from emulator.runs.options import read
     from emulator.runs.setup import Setup
 
     setup = Setup.of(read(typed), ideal=True)
@@ -32,7 +32,7 @@ def rates(json: bool, **typed: Any) -> None:
             }
             for name, rate in forms.rates.items()
         ]
-        bits = setup.given[FILE_SIZE] if setup.files.ideal else plain(setup.files.mean)
+        bits = setup.spec.network.file_size if setup.files.ideal else plain(setup.files.mean)
         output.emit(
             setup.to_json()
             | {"file_bits": bits, "subfiles": portable(subfiles)}

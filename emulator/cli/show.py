@@ -15,7 +15,7 @@ from emulator.plans.notation import file_legend, how_pieces_are_named, named_use
 from emulator.plans.plan import Plan
 from emulator.runs.setup import Setup
 from emulator.schemes.base import Scheme
-from emulator.schemes.catalog import ALL, SCHEMES
+from emulator.schemes.catalog import ALL
 from emulator.support.quantities import counted, read_integer
 
 MOST_LINES = 200
@@ -43,7 +43,7 @@ class Views:
             first = naming.first_user if naming else 1
             last = first + setup.placement.users - 1
             self._user = read_integer(user, "the user to explain", first, last) - first
-        self._of_all = ALL in setup.given.get(SCHEMES, [ALL])
+        self._of_all = ALL in setup.spec.scheme
         self._seen: list[_Seen] = []
         self._is_page = bool(picture and picture.suffix.lower() in (".html", ".htm"))
         if picture and self._is_page:

@@ -28,16 +28,16 @@ def tradeoff(code: Sequence[str], out: Path | None, force: bool, json: bool, **t
     They are for the worst demand, with N equal files and K equal caches. --code may be repeated.
     """
     from emulator.placement.code import Code
-    from emulator.runs.options import FILES, USERS, read
+    from emulator.runs.options import read
     from emulator.runs.tradeoff import Tradeoff
 
-    given = read(typed)
+    spec = read(typed)
     if out:
         from emulator.figures.canvas import check_figure
         from emulator.figures.tradeoff import figure_of
 
         check_figure(out, force)
-    found = Tradeoff.of(given[USERS], given[FILES], list(map(Code.from_file, code)))
+    found = Tradeoff.of(spec.network.users, spec.network.files, list(map(Code.from_file, code)))
     if out:
         figure_of(found).write(out)
     if json:

@@ -43,11 +43,11 @@ def verify(only: tuple[str, ...], max_demands: str, leaks: bool, json: bool, **t
     from emulator.runs.setup import Setup
     from emulator.runs.verification import Verification, trials_for
 
-    given = read(typed)
+    spec = read(typed)
     # Where some users are idle, a pattern says nothing of K.
     some_idle = "active" in "".join(only) or (typed["links"] and typed["users"])
-    setup = Setup.of(given.having({"pattern": None}) if some_idle else given)
-    (setup := replace(setup, given=given)).check_memory()
+    setup = Setup.of(spec.having(pattern=None) if some_idle else spec)
+    (setup := replace(setup, spec=spec)).check_memory()
     most = read_integer(max_demands, "--max-demands", 1, 10**7)
     verification = Verification(setup, trials_for(setup, most, ",".join(only)), leaks)
     with waiting.progress("verify") as progress:

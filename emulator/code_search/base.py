@@ -15,6 +15,7 @@ from emulator.runs.known_bounds import KnownBounds
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
 from emulator.schemes.delivery_search.scheme import MOST_USERS
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.progress import Progress
 from emulator.support.quantities import counted, short
@@ -41,7 +42,7 @@ class CodeSearch(ABC):
         if rate is not None and rate < self.floor:
             raise InputError(
                 f"no code has R = {short(rate)} at M = {short(memory)}, since the best converse "
-                f"is {short(self.floor)}; raise --rate"
+                f"is {short(self.floor)}; raise {argument('rate')}"
             )
         self.code: Code | None = None
         self.worst_rate: Fraction | None = None

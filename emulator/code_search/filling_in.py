@@ -16,6 +16,7 @@ from emulator.runs.verified import verify
 from emulator.schemes.delivery_search.delivery import Delivery
 from emulator.schemes.delivery_search.scheme import MOST_PACKETS
 from emulator.schemes.delivery_search.spans import Packing
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.quantities import read_integer, short
 
@@ -60,7 +61,8 @@ class FillingIn(CodeSearch):
         self.floor = max(self.floor, Fraction(least, listing.packets))
         if rate is not None and rate < self.floor:
             raise InputError(
-                f"these caches and messages allow no rate below {short(self.floor)}; raise --rate"
+                f"these caches and messages allow no rate below {short(self.floor)}; raise "
+                f"{argument('rate')}"
             )
         self._enough = int((self.floor if rate is None else rate) * listing.packets)
 

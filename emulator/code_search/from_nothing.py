@@ -13,6 +13,7 @@ from emulator.code_search.caches import Shape
 from emulator.readers.codes.listing import Listing
 from emulator.schemes.delivery_search.scheme import MOST_PACKETS
 from emulator.schemes.delivery_search.spans import Packing
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.quantities import counted, short
 
@@ -39,12 +40,13 @@ class FromNothing(CodeSearch):
         if (subfiles or step) * files > MOST_PACKETS:
             raise TooLargeError(
                 f"{counted(files, 'file')} of {counted(subfiles or step, 'packet')} are over the "
-                f"limit of {MOST_PACKETS} packets; lower --subfiles, or give a simpler M"
+                f"limit of {MOST_PACKETS} packets; lower {argument('subfiles')}, or give a "
+                f"simpler M"
             )
         if subfiles and subfiles % memory.denominator:
             raise InputError(
                 f"M = {memory} is no whole number of packets, with {subfiles} in a file; make "
-                f"--subfiles a multiple of {memory.denominator}"
+                f"{argument('subfiles')} a multiple of {memory.denominator}"
             )
         counts = [subfiles] if subfiles else range(step, MOST_PACKETS // files + 1, step)
         sizes = [(count, own) for count in counts for own in ([field.size] if field else FIELDS)]
@@ -58,7 +60,8 @@ class FromNothing(CodeSearch):
         if not any(self._targets(count) for count, _ in self._sizes):
             raise InputError(
                 f"with {counted(self._sizes[0][0], 'packet')} in a file, no rate lies between the "
-                f"best converse, {short(self.floor)}, and --rate; change --subfiles"
+                f"best converse, {short(self.floor)}, and {argument('rate')}; change "
+                f"{argument('subfiles')}"
             )
 
     def _targets(self, packets: int) -> list[int]:

@@ -9,12 +9,12 @@ from emulator.code_search.base import CodeSearch
 from emulator.code_search.filling_in import FillingIn
 from emulator.code_search.from_nothing import FromNothing
 from emulator.placement.base import required_size
-from emulator.placement.code import CODE, Code
-from emulator.runs.options import CACHE_FILES, FILES, USERS, read
+from emulator.placement.code import Code
+from emulator.runs.options import read
 from emulator.runs.setup import cache_fraction
-from emulator.schemes.catalog import SCHEMES
+from emulator.runs.specs import NetworkSpec
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
-from emulator.support.options import SEED
 from emulator.support.progress import Progress
 from emulator.support.quantities import InBits, Number, duration, fraction, read_integer
 
@@ -50,29 +50,35 @@ def search(
     typed = {"users": users, "files": files, "cache_files": cache_files, "code": code}
     typed |= {"cache_fraction": cache_fraction, "t": t, "seed": seed}
     code_search = search_for(typed, rate, subfiles, field)
-    code_search.run(float(duration(seconds, "--seconds")), workers, scheduler, Progress())
+    code_search.run(float(duration(seconds, argument("seconds"))), workers, scheduler, Progress())
     return code_search.code
 
 
 def search_for(typed: Mapping[str, object], rate: Any, subfiles: Any, field: Any) -> CodeSearch:
     """`typed` has the shared options."""
-    given = read(typed)
-    rate, seed = None if rate is None else fraction(rate, "--rate"), given.get(SEED, 0)
-    if code := given[CODE]:
-        if given.values.keys() - {CODE.name, SEED.name, SCHEMES.name} or subfiles or field:
+    spec = read(typed)
+    rate, seed = None if rate is None else fraction(rate, argument("rate")), spec.network.seed
+    if code := spec.network.code:
+        if spec.network != NetworkSpec(code=code, seed=seed) or subfiles or field:
             raise InputError("the code sets N, K, M, the packets and the field; leave those out")
         return FillingIn(code, rate, seed)
-    users, files = given[USERS], given[FILES]
+    users, files = spec.network.users, spec.network.files
     if users is None or files is None:
-        raise InputError("the numbers of files and users are not given; add -N and -K, or --code")
-    if isinstance(memory := given[CACHE_FILES], InBits):
-        raise InputError(f"-M is {memory}, but a code is for files of any size; give M in files")
+        raise InputError(
+            f"the numbers of files and users are not given; add {argument('files')} and "
+            f"{argument('users')}, or {argument('code')}"
+        )
+    if isinstance(memory := spec.network.cache_files, InBits):
+        raise InputError(
+            f"{argument('cache_files')} is {memory}, but a code is for files of any size; give M "
+            f"in files"
+        )
     return FromNothing(
         users,
         files,
-        files * required_size(cache_fraction(given, files, users)),
+        files * required_size(cache_fraction(spec, files, users)),
         rate,
-        None if subfiles is None else read_integer(subfiles, "--subfiles", 1),
+        None if subfiles is None else read_integer(subfiles, argument("subfiles"), 1),
         None if field is None else field_of(field),
         seed,
     )

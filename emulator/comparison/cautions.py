@@ -8,6 +8,7 @@ import numpy as np
 from emulator.demands.traces import Timing
 from emulator.readers.log_checks import Caution
 from emulator.readers.logs import Log
+from emulator.support.arguments import argument
 from emulator.support.quantities import counted, in_bytes, in_seconds
 
 DAY = 86_400
@@ -31,8 +32,8 @@ def cautions(log: Log | None, timing: Timing | None, has_sizes: bool) -> Iterato
         sizes = unused["sizes"]
         yield Caution(
             "sizes",
-            f"The log has sizes in {sizes}, which were not used; add --size-column {sizes.name} "
-            "to count bytes.",
+            f"The log has sizes in {sizes}, which were not used; add "
+            f"{argument('size_column', sizes.name)} to count bytes.",
         )
     for kind, text in log.cautions if log else ():
         yield Caution(kind, f"{text[:1].upper()}{text[1:]}.")
@@ -42,7 +43,10 @@ def cautions(log: Log | None, timing: Timing | None, has_sizes: bool) -> Iterato
             f"{in_seconds(wait.p95)} at the 95th percentile{_if_guessed(timing)}."
         )
     elif "times" in unused:
-        said = f"The wait to gather a round is unknown; add --time-column {unused['times'].name}."
+        said = (
+            f"The wait to gather a round is unknown; add "
+            f"{argument('time_column', unused['times'].name)}."
+        )
     else:
         said = "The wait to gather a round is unknown, since the requests have no times."
     yield Caution("wait", said)

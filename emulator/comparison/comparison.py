@@ -26,16 +26,17 @@ from emulator.demands.model import Model, Recorded
 from emulator.demands.traces import Trace
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.base import required_size
-from emulator.placement.online.online import COPIES, Online
+from emulator.placement.online.online import Online
 from emulator.plans.demand import IDLE
 from emulator.runs import options
 from emulator.runs.differences import WELL_FILLED
 from emulator.runs.setup import Setup, cache_fraction, library_bits
+from emulator.runs.specs import RunSpec
 from emulator.runs.workload import DEFAULT_TRAIN
 from emulator.schemes.catalog import resolve
+from emulator.support.arguments import argument
 from emulator.support.arrays import Flags, Floats, Ints
 from emulator.support.errors import InputError, TooLargeError
-from emulator.support.options import Given
 from emulator.support.progress import Progress, activity
 from emulator.support.quantities import counted, read_integer
 from emulator.sweeps.averages import Averages, batch_means
@@ -63,20 +64,25 @@ class Comparison:
         self.grid = Grid(typed)
         if self.grid.workload.kind is None:
             raise InputError(
-                "the demands are not given; add --zipf 0.8, --popularity or --trace FILE"
+                f"the demands are not given; add {argument('zipf', '0.8')}, "
+                f"{argument('popularity')} or {argument('trace', 'FILE')}"
             )
         self.varied = [name for name, values in self.grid.axes.items() if len(values) > 1]
         if fixed := [name for name in self.varied if name not in _RANGED]:
-            flag = options.OPTIONS[fixed[0]].flag
-            raise InputError(f"compare takes one value of {flag}; give one, or use `ccemu sweep`")
+            what = argument(fixed[0])
+            raise InputError(f"compare takes one value of {what}; give one, or use `ccemu sweep`")
         self._settings = list(self.grid.settings())
         read_integer(len(self._settings), "the number of cases to compare", most=MOST_CASES)
         self.cases: list[Case] = []
         self.notes: dict[str, None] = {}
         is_log = self.grid.workload.log is not None
-        self.known_catalog = known_catalog or not is_log or options.LIBRARY in self.grid.given
+        self.known_catalog = (
+            known_catalog or not is_log or self.grid.spec.network.library is not None
+        )
         if known_catalog and not is_log:
-            self.notes["--known-catalog has no effect with a model, whose files are known"] = None
+            self.notes[
+                f"{argument('known_catalog')} has no effect with a model, whose files are known"
+            ] = None
 
     def run(self, workers: int | None, progress: Progress) -> None:
         with activity("choosing the placements, and counting the plain caches"):
@@ -111,32 +117,34 @@ class Comparison:
             said = f"does not {clearly}beat the best plain cache in any"
         return f"Coding {said} of {among}. It does best at {best.label}: {best.grounds}"
 
-    def _prepare(self, label: str, given: Given) -> Iterator[tuple[Result, SweepPoint]]:
+    def _prepare(self, label: str, spec: RunSpec) -> Iterator[tuple[Result, SweepPoint]]:
         """Adds a case, and gives each of its results that is yet to be measured, with its point."""
-        model, load = self.grid.model(given), self.grid.workload
-        self.notes |= dict.fromkeys(load.notes(model, given.having({options.ROUNDS.name: None})))
+        model, load = self.grid.model(spec), self.grid.workload
+        self.notes |= dict.fromkeys(load.notes(model, spec.having(rounds=None)))
         sizes = model.sizes if isinstance(model, Trace) else None
-        q = required_size(cache_fraction(given, model.files, model.users, sizes))
-        if (popularity := load.popularity(model, given)) is None:
-            raise InputError("compare learns from the first part of the log; raise --train above 0")
-        read_integer(given.get(COPIES, 1), COPIES.flag, 1, model.users)
-        earlier, demands = _rounds(model, given, q)
+        q = required_size(cache_fraction(spec, model.files, model.users, sizes))
+        if (popularity := load.popularity(model, spec)) is None:
+            raise InputError(
+                f"compare learns from the first part of the log; raise {argument('train')} above 0"
+            )
+        read_integer(spec.network.copies or 1, argument("copies"), 1, model.users)
+        earlier, demands = _rounds(model, spec, q)
         known = None if self.known_catalog else _seen(earlier, model.files)
-        files, cases = files_for(given, model.files, sizes), len(self._settings)
-        strategies = Strategies(given, model.users, q, files, popularity, known, earlier, cases)
-        self.cases.append(case := self._case(label, given, model, q, demands))
+        files, cases = files_for(spec, model.files, sizes), len(self._settings)
+        strategies = Strategies(spec, model.users, q, files, popularity, known, earlier, cases)
+        self.cases.append(case := self._case(label, spec, model, q, demands))
         return self._points(case, self._setups(label, case, strategies), files, earlier, demands)
 
-    def _case(self, label: str, given: Given, model: Model, q: Fraction, demands: Ints) -> Case:
+    def _case(self, label: str, spec: RunSpec, model: Model, q: Fraction, demands: Ints) -> Case:
         sizes, timing = (model.sizes, model.timing) if isinstance(model, Trace) else (None, None)
-        has_sizes = sizes is not None or options.LIBRARY in given
-        bits = library_bits(given, model.files, sizes) if has_sizes else None
+        has_sizes = sizes is not None or spec.network.library is not None
+        bits = library_bits(spec, model.files, sizes) if has_sizes else None
         return Case(
             label,
-            given,
+            spec,
             model,
             q,
-            _assumptions(model, self.known_catalog, given[options.FILE_SIZE]),
+            _assumptions(model, self.known_catalog, spec.network.file_size),
             all_rounds=len(demands),
             all_requests=int((demands != IDLE).sum()),
             file_bytes=None if bits is None else bits / 8 / model.files,
@@ -179,9 +187,10 @@ class Comparison:
         cost = sum(round_cost(setup) * (1 + (name in CODED)) for name, setup in setups.items())
         most = max(int(BUDGET / len(self._settings) / (cost or 1)) // BATCHES, 1) * BATCHES
         uncached = [counting.uncached(demands, setup.placement) for setup in setups.values()]
-        taken = sample(case.given.get(options.ROUNDS, most), rates + uncached)
+        taken = sample(case.spec.demands.rounds or most, rates + uncached)
         if len(taken) < len(demands):
-            self.notes[_SAMPLED] = None
+            sampled = "All strategies ran on one sample of the rounds, to stay quick"
+            self.notes[f"{sampled}; {argument('rounds')} sets its size."] = None
         return taken
 
     def _setups(self, label: str, case: Case, strategies: Strategies) -> dict[str, Setup]:
@@ -225,15 +234,14 @@ class Comparison:
             self.notes[f"{point.label}, with F = {bits}: {columns['cause']}"] = None
 
 
-_SAMPLED = "All strategies ran on one sample of the rounds, to stay quick; --rounds sets its size."
-
-
-def _rounds(model: Model, given: Given, q: Fraction) -> tuple[Ints, Ints]:
+def _rounds(model: Model, spec: RunSpec, q: Fraction) -> tuple[Ints, Ints]:
     """The rounds that the strategies learn from, and those that they may be measured on."""
     if isinstance(model, Trace):
         return model.earlier, model.demands
     most = MOST_REQUESTS // model.users
-    rounds = read_integer(given.get(options.ROUNDS, min(DEFAULT_ROUNDS, most)), "--rounds", 1, most)
+    rounds = read_integer(
+        spec.demands.rounds or min(DEFAULT_ROUNDS, most), argument("rounds"), 1, most
+    )
     warming = max(rounds, min(int(20 * q * model.files), most // 10))
     both = model.sample(warming + rounds)
     return both[:warming], both[warming:]

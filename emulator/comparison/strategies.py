@@ -8,23 +8,23 @@ from emulator.comparison import counting
 from emulator.demands.patterns import most_distinct
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.setting import Setting
-from emulator.placement.arrays.compact import DEFAULT_SUBFILES, MAX_SUBFILES, Compact
+from emulator.placement.arrays.compact import DEFAULT_SUBFILES, Compact
 from emulator.placement.arrays.search import best_arrays
 from emulator.placement.base import Placement
 from emulator.placement.binding import bind, with_length
 from emulator.placement.centralized import Centralized
-from emulator.placement.online.online import COPIES, POLICY, Online
+from emulator.placement.online.online import Online
 from emulator.placement.online.policies import POLICIES
 from emulator.placement.popular.by_arrays import LEAST_BITS_IN_A_PACKET, PopularByArrays
 from emulator.placement.popular.corner_points import CornerPoints, MemorySharing
 from emulator.placement.popular.popular import Popular
 from emulator.placement.popular.ranked import Ranked, Top
 from emulator.placement.popularity import Popularity
-from emulator.runs.options import FILE_SIZE, LIBRARY, ROUNDS
 from emulator.runs.setup import LEAST_DEFAULT_MEAN, Setup, in_proportion
+from emulator.runs.specs import RunSpec
+from emulator.support.arguments import argument
 from emulator.support.arrays import Flags, Floats, Ints
 from emulator.support.errors import TooLargeError
-from emulator.support.options import Given
 from emulator.support.quantities import counted
 
 STRATEGIES = (
@@ -67,7 +67,7 @@ class _QuickPopular(Popular):
 class Strategies:
     """All that the strategies may know. `known` marks the files that they may cache, if not all."""
 
-    given: Given
+    spec: RunSpec
     users: int
     cache_fraction: Fraction
     files: FileSizes
@@ -79,7 +79,7 @@ class Strategies:
 
     def placement(self, strategy: str) -> Placement:
         """Bound to the files, which may be ideal."""
-        users, q, most = self.users, self.cache_fraction, self.given[MAX_SUBFILES]
+        users, q, most = self.users, self.cache_fraction, self.spec.network.max_subfiles
         if strategy == COMPACT:
             return self._compact(most or DEFAULT_SUBFILES)
         if strategy == ONLINE:
@@ -94,7 +94,7 @@ class Strategies:
             return Top(self.users, self.cache_fraction, popularity)
         if strategy == CENTRALIZED:
             return _Evenly(self.users, self.cache_fraction, popularity)
-        most = self.given[MAX_SUBFILES]
+        most = self.spec.network.max_subfiles
         if most is None:
             return _QuickPopular(self.users, self.cache_fraction, popularity)
         return Popular(self.users, self.cache_fraction, popularity, max_subfiles=most)
@@ -112,15 +112,17 @@ class Strategies:
             step = placement.step if isinstance(placement, Ranked) and strategy != TOP else 1
             length = even * -(-256 // even) if even <= most else (most // step * step or most)
             placement = with_length(placement, length)
-        setup = Setup(self.given, placement, most_distinct(self.users, files.count))
+        setup = Setup(self.spec, placement, most_distinct(self.users, files.count))
         setup.check_memory()
         return setup
 
     def _check_fits(self, subfiles: int) -> None:
         limits = {
-            "--max-subfiles": self.given[MAX_SUBFILES],
+            argument("max_subfiles"): self.spec.network.max_subfiles,
             "files this short": None if self.files.ideal else max(int(self.files.mean), 2),
-            "a quick run": None if ROUNDS in self.given else MOST_CENTRALIZED_PIECES // self.users,
+            "a quick run": None
+            if self.spec.demands.rounds is not None
+            else MOST_CENTRALIZED_PIECES // self.users,
         }
         for what, most in limits.items():
             if most is not None and subfiles > most:
@@ -138,28 +140,28 @@ class Strategies:
         return bind(placement, Setting(files))
 
     def _online(self) -> Placement:
-        given, policy = self.given, self.given.get(POLICY, POLICIES[0])
+        spec, policy = self.spec, self.spec.network.policy or POLICIES[0]
         tried = (
-            [given[COPIES]]
-            if COPIES in given
+            [spec.network.copies]
+            if spec.network.copies is not None
             else counting.copies_to_try(self.users, self.cache_fraction)
         )
-        q, most, setting = self.cache_fraction, given[MAX_SUBFILES], Setting(self.files)
+        q, most, setting = self.cache_fraction, spec.network.max_subfiles, Setting(self.files)
         each = (bind(Online(self.users, q, t, policy, max_subfiles=most), setting) for t in tried)
         # Unequal files are counted, and only centralized placement has a formula to count by.
         candidates = [cast(Online, own) for own in each if self.files.equal or own.traits.symmetric]
         if not candidates:
             raise TooLargeError(
-                "with unequal files it needs a t with few subfiles; change --copies"
+                f"with unequal files it needs a t with few subfiles; change {argument('copies')}"
             )
         return counting.best_online(self.earlier, candidates)
 
 
-def files_for(given: Given, files: int, sizes: Floats | None) -> FileSizes:
+def files_for(spec: RunSpec, files: int, sizes: Floats | None) -> FileSizes:
     """Ideal files, unless the options or the log say how long they are."""
-    if library := given[LIBRARY]:
+    if library := spec.network.library:
         return library.file_sizes
     if sizes is None:
-        return FileSizes(files, given[FILE_SIZE])
+        return FileSizes(files, spec.network.file_size)
     mean = max(1024, min(LEAST_DEFAULT_MEAN, MOST_CACHED_BITS // files))
-    return in_proportion(sizes, given.get(FILE_SIZE, mean))
+    return in_proportion(sizes, mean if spec.network.file_size is None else spec.network.file_size)

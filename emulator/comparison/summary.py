@@ -2,34 +2,10 @@
 
 from typing import Any
 
-from emulator.comparison import TAKES
 from emulator.comparison.cautions import Wait
 from emulator.comparison.comparison import Comparison
 from emulator.comparison.verdict import Case
-from emulator.runs.options import options_in
-from emulator.support.errors import unknown
-from emulator.support.progress import Warnings
 from emulator.support.quantities import plain
-
-
-def compare(*, known_catalog: bool = False, workers: int = 1, **options: Any) -> dict[str, Any]:
-    """Says whether coding beats the best plain cache on a model or a log, as `ccemu compare` does.
-
-    The `options` are the command's, with underscores, and `trace` may also be a DataFrame or a dict
-    of columns. `known_catalog` lets a log's objects be cached before anyone has asked for them. The
-    work goes to `workers` processes. It gives the command's JSON as a dict, with a `verdict` in
-    words and the `results` of each strategy. docs/does-it-pay.md lists the keys.
-
-    >>> found = compare(users=4, files=20, cache_files=10, zipf=0, rounds=100)
-    >>> found["cases"][0]["pays"], found["results"][0]["strategy"]
-    (True, 'none')
-    """
-    taken = [option.name for option in options_in(TAKES)]
-    if strangers := sorted(options.keys() - taken):
-        raise unknown("option", strangers[0], taken)
-    comparison = Comparison(options, known_catalog)
-    comparison.run(workers, Warnings())
-    return summary(comparison)
 
 
 def setting(case: Case) -> dict[str, Any]:

@@ -10,8 +10,7 @@ from emulator.comparison.strategies import CENTRALIZED, CODED, COMPACT, NONE, PL
 from emulator.demands.model import Model
 from emulator.demands.traces import Timing, Trace
 from emulator.readers.log_checks import Caution
-from emulator.runs.options import WINDOW
-from emulator.support.options import Given
+from emulator.runs.specs import RunSpec
 from emulator.support.quantities import counted, in_bytes
 from emulator.sweeps.averages import margin
 
@@ -57,7 +56,7 @@ class Case:
     """One cache size and one window. Every strategy has the same `rounds`."""
 
     label: str
-    given: Given
+    spec: RunSpec
     model: Model
     cache_fraction: Fraction
     assumes: str
@@ -76,7 +75,7 @@ class Case:
 
     @property
     def window(self) -> Fraction | None:
-        return self.given[WINDOW]
+        return self.spec.demands.window
 
     def saving(self, result: Result) -> float | None:
         """The share of the traffic of `none` that a strategy spares."""

@@ -8,6 +8,7 @@ from math import comb
 
 from emulator.demands.patterns import Pattern, all_patterns, demand_count, demand_of
 from emulator.plans.demand import Demand, pattern
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, TooLargeError, unknown
 from emulator.support.quantities import counted, read_integer, several
 
@@ -50,10 +51,12 @@ class DemandClass:
             asked = " and ".join([*words, *["of that pattern"] * bool(counts)])
             raise InputError(
                 f"no demand of {counted(users, 'user')} for {counted(files, 'file')} is {asked}; "
-                "change -N or -K"
+                f"change {argument('files')} or {argument('users')}"
             )
         if len(kept) > MOST_PATTERNS:
-            raise TooLargeError(f"that class has over {MOST_PATTERNS:,} patterns; give --pattern")
+            raise TooLargeError(
+                f"that class has over {MOST_PATTERNS:,} patterns; give {argument('pattern')}"
+            )
         return cls(users, files, kept)
 
     @staticmethod

@@ -15,6 +15,7 @@ from emulator.demands.graphs import neighbours
 from emulator.demands.independent_requests import Independent, Zipf
 from emulator.demands.model import Model
 from emulator.placement.popularity import Popularity
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, ints
 from emulator.support.quantities import Number, counted, read_integer, share
 
@@ -103,7 +104,11 @@ class Gibbs(Model):
     def notes(self) -> list[str]:
         if self.converged:
             return self.fresh.notes
-        cure = "lower --correlation" if self._given is None else "try a longer --burn-in"
+        cure = (
+            f"lower {argument('correlation')}"
+            if self._given is None
+            else f"try a longer {argument('burn_in')}"
+        )
         r_hat = f"{self.r_hat:.3g}" if math.isfinite(self.r_hat) else "infinite"
         return [
             *self.fresh.notes,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from emulator.readers.graphs import MOST_NODES, Graph, read_graph
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, doubt, unknown
 from emulator.support.files import as_path
 from emulator.support.quantities import counted, read_integer
@@ -65,13 +66,18 @@ def neighbours(graph: Graph, users: int | None, seed: int) -> list[list[int]]:
     graph, _ = load(graph)
     if isinstance(graph, str):
         if users is None:
-            raise InputError(f"the {graph} graph does not say how many users; give -K")
+            raise InputError(
+                f"the {graph} graph does not say how many users; give {argument('users')}"
+            )
         graph = _FAMILIES[graph](
             nx, read_integer(users, "the number of users", 1, MOST_NODES), seed
         )
     read_integer(len(graph), "the number of nodes in the graph", 1, MOST_NODES)
     if users not in (None, len(graph)):
-        raise InputError(f"the graph has {counted(len(graph), 'node')}, not {users}; leave out -K")
+        raise InputError(
+            f"the graph has {counted(len(graph), 'node')}, not {users}; leave out "
+            f"{argument('users')}"
+        )
     number = {node: user for user, node in enumerate(graph)}
     return [
         sorted({number[other] for other in nx.all_neighbors(graph, node) if other != node})

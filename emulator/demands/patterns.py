@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from math import factorial, perm, prod
 
 from emulator.plans.demand import Demand
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, unknown
 from emulator.support.quantities import read_integer, several
 from emulator.support.text import composed
@@ -105,7 +106,7 @@ def _by_position(word: str, names: Sequence[str] | None) -> int | None:
     elif names is None:
         raise InputError(
             f"unknown file '{word}' in the demand; use numbers like 1,1,2 or letters like A,A,B, "
-            "or give --library for names"
+            f"or give {argument('library')} for names"
         )
     else:
         raise unknown("file", word, names)

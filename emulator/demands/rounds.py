@@ -3,6 +3,7 @@
 import numpy as np
 
 from emulator.plans.demand import IDLE
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, group_starts, owners, runs
 from emulator.support.machine import require_memory
 
@@ -23,7 +24,7 @@ def rounds_of(wanted: Ints, who: Ints, users: int, window: Ints | None = None) -
     first, turn = runs(queue[order]), np.empty_like(who)
     turn[order] = np.arange(len(who)) - first[owners(first)]
     before = group_starts(np.maximum.reduceat(turn, runs(window)[:-1]) + 1)
-    cure = "lower -K, with --spread to keep every request"
+    cure = f"lower {argument('users')}, with {argument('spread')} to keep every request"
     require_memory(24 * int(before[-1]) * users, f"{before[-1]:,} rounds of {users:,} users", cure)
     rounds = np.full((before[-1], users), IDLE)
     rounds[before[owners(runs(window))] + turn, who] = wanted

@@ -17,6 +17,7 @@ from emulator.placement.popularity import Popularity
 from emulator.plans.demand import IDLE
 from emulator.readers.logs import BLANK, NO_REQUEST, Log
 from emulator.readers.times import SECOND
+from emulator.support.arguments import argument
 from emulator.support.arrays import Flags, Floats, Ints, group_starts, ints, spans
 from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted
@@ -69,9 +70,11 @@ class Trace(Recorded):
         self.timing: Timing | None = None
         self.files = files or len(log.names)
         if not log.names:
-            raise InputError("the trace names no objects; check --file-column")
+            raise InputError(f"the trace names no objects; check {argument('file_column')}")
         if round_rule.window and log.times is None:
-            raise InputError("--window needs the requests' times; add --time-column")
+            raise InputError(
+                f"{argument('window')} needs the requests' times; add {argument('time_column')}"
+            )
         order = (
             np.arange(len(log.objects)) if log.times is None else log.times.argsort(kind="stable")
         )
@@ -79,7 +82,7 @@ class Trace(Recorded):
         self._known = first if round_rule.train else rest  # The rows that choices may rest on.
 
         self._unwanted = f"for objects outside the {self.files:,} most requested"
-        self._more_files = "raise -N"
+        self._more_files = f"raise {argument('files')}"
         self._file_of = self._number_files(library)
         wanted = np.append(self._file_of, [NO_REQUEST, BLANK])[log.objects]
         if log.has_row_per_request:
@@ -106,12 +109,14 @@ class Trace(Recorded):
             self.earlier, demands = (self._whole_rows(wanted, users, p) for p in (first, rest))
         super().__init__(demands, self.files)
         if round_rule.train and not len(self.earlier):
-            raise InputError("the part of the trace to learn from has no round; raise --train")
+            raise InputError(
+                f"the part of the trace to learn from has no round; raise {argument('train')}"
+            )
         if not self.rounds:
             cure = (
-                "raise -N or lower -K"
+                f"raise {argument('files')} or lower {argument('users')}"
                 if log.has_row_per_request
-                else "raise -N, or fill every user's column"
+                else f"raise {argument('files')}, or fill every user's column"
             )
             raise InputError(f"the trace has no whole round: {self.notes[-1]}; {cure}")
         self._check()
@@ -124,7 +129,7 @@ class Trace(Recorded):
         if self._dealing.window and self._log.unit_is_guessed and alone:
             doubt(
                 "nearly every window has one request; if the times are not seconds, give "
-                "--time-unit"
+                f"{argument('time_unit')}"
             )
 
     def popularity(self) -> Popularity | None:
@@ -218,8 +223,9 @@ class Trace(Recorded):
     def _whole_rows(self, wanted: Ints, users: int | None, rows: Ints) -> Ints:
         if users not in (None, wanted.shape[1]):
             raise InputError(
-                f"the trace has columns for {wanted.shape[1]} users, not {users}; leave out -K, or "
-                "give --file-column or --separator if it has a row for each request"
+                f"the trace has columns for {wanted.shape[1]} users, not {users}; leave out "
+                f"{argument('users')}, or give {argument('file_column')} or "
+                f"{argument('separator')} if it has a row for each request"
             )
         objects, wanted = self._log.objects[rows], wanted[rows]
         full, known = (objects != BLANK).all(axis=1), (wanted != BLANK).all(axis=1)
@@ -236,12 +242,17 @@ class Trace(Recorded):
         who = self._log.users
         if who is None:
             if users is None:
-                raise InputError("this log does not name its users; give -K or --user-column")
+                raise InputError(
+                    f"this log does not name its users; give {argument('users')} or "
+                    f"{argument('user_column')}"
+                )
             return None, users
         named, spread = int(who.max()) + 1, self._dealing.spread
         users = users or max(named, 1)
         if users > max(named, 0) and not spread:
-            raise InputError(f"the trace names {counted(named, 'user')}; lower or leave out -K")
+            raise InputError(
+                f"the trace names {counted(named, 'user')}; lower or leave out {argument('users')}"
+            )
         self._leave_out("with no user", (wanted >= 0) & (who < 0))
         cache = np.full(max(named, 0) + 2, BLANK)
         if spread:  # In turn, as they first appear, so that no later request can move a user.
@@ -252,10 +263,12 @@ class Trace(Recorded):
         busiest = (-np.bincount(asking, minlength=named)).argsort(kind="stable")[:users]
         cache[np.sort(busiest)] = np.arange(users)
         outside = (wanted >= 0) & (who >= 0) & (cache[who] == BLANK)
-        self._leave_out(f"from users outside the {users:,} busiest", outside, "add --spread")
+        self._leave_out(
+            f"from users outside the {users:,} busiest", outside, f"add {argument('spread')}"
+        )
         if outside.any():
             self._notes.append(
-                f"--spread would share the {users:,} caches among all {named:,} users"
+                f"{argument('spread')} would share the {users:,} caches among all {named:,} users"
             )
         return cache[who], users
 
@@ -273,7 +286,7 @@ class Trace(Recorded):
             self._leave_out(
                 "after the last round in which every user asks",
                 counts - counts.min(),
-                "add --spread",
+                f"add {argument('spread')}",
             )
             kept = caches.argsort(kind="stable")[
                 spans(group_starts(counts)[:-1], 0 * counts + counts.min())

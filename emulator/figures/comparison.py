@@ -8,6 +8,7 @@ from emulator.figures.canvas import Axes, Canvas, literal, styled
 from emulator.figures.curves import along
 from emulator.figures.styles import PlotStyle
 from emulator.runs.options import COLUMNS, OPTIONS, WINDOW
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.quantities import InBits
 
@@ -27,7 +28,9 @@ _STYLES = {  # Plain caches are dashed, and coded ones solid.
 def check_ranges(varied: Sequence[str]) -> None:
     if len(varied) != 1:
         raise InputError(
-            "--out draws one range; give it for -q, -M or --window, like -q 0:0.2:0.02"
+            f"{argument('out')} draws one range; give it for {argument('cache_fraction')}, "
+            f"{argument('cache_files')} or {argument('window')}, like "
+            f"{argument('cache_fraction', '0:0.2:0.02')}"
         )
 
 
@@ -46,8 +49,8 @@ def figure_of(cases: Sequence[Case], varied: str, title: str) -> Canvas:
 def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
     """Longer windows make fuller rounds, so against them it shows the traffic for a request."""
     option = OPTIONS[varied]
-    places = [float(case.given[option] or 0) for case in cases]
-    label, in_bits = COLUMNS[varied].label, isinstance(cases[-1].given[option], InBits)
+    places = [float(case.spec.value_of(option.name) or 0) for case in cases]
+    label, in_bits = COLUMNS[varied].label, isinstance(cases[-1].spec.value_of(option.name), InBits)
     if in_bits:
         unit, name = (8e9, "GB") if max(places) >= 8e9 else (8e6, "MB")
         label, places = f"Cache size ({name})", [bits / unit for bits in places]

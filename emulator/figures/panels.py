@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from emulator.runs.options import COLUMNS, OPTIONS
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, TooLargeError, unknown
 from emulator.support.quantities import fraction, several
 from emulator.sweeps.rows import PARAMETERS, Row, distinct, is_number, shown, sized_by, varying
@@ -58,7 +59,7 @@ def _as_shown(value: object, name: str, numeric: bool) -> str:
         return " ".join(map(str, several(value))).strip()
     axis = OPTIONS[name].axis if name in OPTIONS else None
     read = axis.ends if axis and axis.ends else fraction
-    return shown(float(read(str(value), "the value in --where")))
+    return shown(float(read(str(value), f"the value in {argument('where')}")))
 
 
 def arrange(rows: Sequence[Row], x: str | None, shared: bool | None = None) -> Panels:
@@ -72,7 +73,7 @@ def arrange(rows: Sequence[Row], x: str | None, shared: bool | None = None) -> P
         candidates = [name for name in numeric or names if name != "seed"] or names
         x = max(candidates, key=lambda name: distinct(rows, [name]), default=sized_by(rows))
     if any(row.get(x) is None for row in rows):
-        raise InputError(f"some rows have no {x}; choose another --x")
+        raise InputError(f"some rows have no {x}; choose another {argument('x')}")
     if shared is None:
         shared = distinct(rows, ["placement", "scheme"]) == distinct(rows, ["placement"])
     shared = shared and x != "placement" and distinct(rows, ["placement"]) > 1
@@ -83,7 +84,7 @@ def arrange(rows: Sequence[Row], x: str | None, shared: bool | None = None) -> P
     if len(panels) > MOST_PANELS:
         raise TooLargeError(
             f"these results need {len(panels)} panels, and a figure takes {MOST_PANELS}; "
-            f"narrow them, like --where {others[0]}={shown(rows[0][others[0]])}"
+            f"narrow them, like {argument('where')} {others[0]}={shown(rows[0][others[0]])}"
         )
     fixed = [name for name in _IN_TITLES if distinct(rows, [name]) == 1]
     if distinct(rows, ["pattern"]) == 1 and set(str(rows[0].get("pattern")).split()) != {"1"}:

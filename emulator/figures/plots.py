@@ -11,6 +11,7 @@ from emulator.figures.canvas import Canvas, check_figure, literal, styled
 from emulator.figures.curves import EDITED, Curves, Quantity, spans_decades
 from emulator.figures.panels import Panels, arrange, matching
 from emulator.runs.differences import is_off
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, expect, unknown
 from emulator.support.files import as_path
 from emulator.support.quantities import count, counted, fraction, several
@@ -130,7 +131,9 @@ def _drawable(rows: list[Row], quantity: Quantity) -> list[Row]:
         )
     columns = quantity.measured, quantity.closed_form or quantity.measured
     if not any(is_number(row.get(name)) for row in rows for name in columns):
-        raise InputError(f"no row has a decoded {quantity.measured}; sweep without --theory-only")
+        raise InputError(
+            f"no row has a decoded {quantity.measured}; sweep without {argument('theory_only')}"
+        )
     return rows
 
 

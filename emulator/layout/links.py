@@ -1,7 +1,7 @@
 """Who can hear whom, where not every user hears every sender."""
 
 from collections.abc import Mapping
-from typing import Any, SupportsIndex
+from typing import Any, Protocol, SupportsIndex
 
 from emulator.support.errors import InputError
 
@@ -9,6 +9,13 @@ SERVER = -1  # As a sender.
 
 Links = Mapping[int, frozenset[int]]
 """The users that each sender reaches."""
+
+
+class NetworkxGraph(Protocol):
+    """What is read of a networkx graph, which is imported only where it is used."""
+
+    @property
+    def adj(self) -> Mapping[Any, Any]: ...
 
 
 def read_links(graph: Any, users: int) -> Links:

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from bitarray import bitarray
 
-from emulator.layout.links import SERVER
+from emulator.layout.links import SERVER, NetworkxGraph
 from emulator.layout.topology import Topology
 from emulator.network.broadcast import Broadcast
 from emulator.network.cache import Cache, CacheIndex
@@ -23,6 +23,7 @@ from emulator.network.report import Failure, Report
 from emulator.network.server import Server
 from emulator.network.user import DecodingError, User
 from emulator.placement import rules
+from emulator.placement.access import Access
 from emulator.placement.base import Placement
 from emulator.placement.binding import bind, setting_for
 from emulator.placement.online.online import Online
@@ -68,8 +69,8 @@ class Network(Displayed):
         placement: Placement,
         channel: Channel | None = None,
         *,
-        access: Any = None,
-        links: Any = None,
+        access: Access | None = None,
+        links: NetworkxGraph | None = None,
         antennas: int | None = None,
     ) -> None:
         expect(library, Library, "the library", "an em.Library")

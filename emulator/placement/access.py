@@ -6,6 +6,7 @@ from itertools import combinations
 from math import comb
 from typing import Any, SupportsIndex
 
+from emulator.layout.links import NetworkxGraph
 from emulator.layout.topology import Topology
 from emulator.placement.base import MOST_USERS, MOST_USERS_IN_A_RUN
 from emulator.readers.access import in_order, read_access
@@ -14,7 +15,10 @@ from emulator.support.files import as_path
 from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import count, read_integer, several
 
-Links = tuple[Iterable[Any], int]
+Access = str | os.PathLike[str] | Iterable[Iterable[int]] | NetworkxGraph | Topology
+"""A name like `ring:6,2`, a file, each user's caches, or a graph of users and caches."""
+
+_Reach = tuple[Iterable[Any], int]
 """Each user's caches, and the number of caches."""
 
 
@@ -52,18 +56,18 @@ def _checked(lists: Iterable[Any], caches: int, label: str = "") -> Topology:
     return Topology(caches_of, caches, label)
 
 
-def _shared(users: Sequence[int]) -> Links:
+def _shared(users: Sequence[int]) -> _Reach:
     read_integer(sum(users), "the number of users", 1, MOST_USERS)
     return ([cache] for cache, count in enumerate(users) for _ in range(count)), len(users)
 
 
-def _ring(numbers: Sequence[int]) -> Links:
+def _ring(numbers: Sequence[int]) -> _Reach:
     caches, reached = _caches_and_reach(numbers)
     read_integer(caches * reached, "the number of links in the ring", most=10 * MOST_USERS)
     return ([(user + step) % caches for step in range(reached)] for user in range(caches)), caches
 
 
-def _subsets(numbers: Sequence[int]) -> Links:
+def _subsets(numbers: Sequence[int]) -> _Reach:
     caches, reached = _caches_and_reach(numbers)
     if (users := comb(caches, reached)) > MOST_USERS:
         raise TooLargeError(
@@ -83,7 +87,7 @@ def _caches_and_reach(numbers: Sequence[int]) -> tuple[int, int]:
 _FAMILIES = {"shared": _shared, "ring": _ring, "subsets": _subsets}
 
 
-def _from_graph(graph: Any) -> Links:
+def _from_graph(graph: Any) -> _Reach:
     """Users and caches are numbered in the order of their nodes, where those can be sorted."""
     import networkx as nx
 
@@ -116,7 +120,7 @@ ACCESS = Option(
     "TOPOLOGY",
     "The caches that users reach: shared:3,2,1 (users at each), ring:6,2 or subsets:4,2 (caches, "
     "and how many a user reaches), or a file with a user and a cache on each line.",
-    lambda access, flag: read_topology(access),
+    lambda access, what: read_topology(access),
     axis=Axis(21, None, True, _is_one_topology),
     column=ResultColumn("Access", "", 0, text=True, titled=True),
 )

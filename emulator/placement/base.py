@@ -16,12 +16,14 @@ from emulator.layout.requests import Demand
 from emulator.layout.setting import Setting
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
+from emulator.placement.spec import PlacementSpec
 from emulator.readers.codes.listing import Naming
 from emulator.support import json_fields
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.json_fields import ratio
-from emulator.support.options import Given, Option
+from emulator.support.options import Option
 from emulator.support.quantities import Number, fraction, plain, read_integer, share
 from emulator.theory.means import Layers
 
@@ -196,7 +198,10 @@ class Placement(ABC):
         _, examples, split_of = np.unique(self.kinds(), return_index=True, return_inverse=True)
         bits = self.field.cut_bits
         if any(length % bits for length in self.files.histogram):
-            raise InputError(f"over {self.field} a file is whole bytes; try -F {self.even_bits()}")
+            raise InputError(
+                f"over {self.field} a file is whole bytes; try "
+                f"{argument('file_size', self.even_bits())}"
+            )
         splits = [
             self.split(n, self.files.length(n) // bits).times(bits) for n in examples.tolist()
         ]
@@ -267,8 +272,8 @@ class Placement(ABC):
         q, step = self.cache_fraction, self.even_length()
         if self.own_traits.uniform and q.denominator > MOST_DEFAULT_DENOMINATOR:
             raise TooLargeError(
-                f"no small file divides evenly at q = {float(q)}; give -F, or write q as a "
-                f"simpler fraction, like {q.limit_denominator(1000)}"
+                f"no small file divides evenly at q = {float(q)}; give {argument('file_size')}, "
+                f"or write q as a simpler fraction, like {q.limit_denominator(1000)}"
             )
         if step <= 2**20 and self.field.cut_bits == 1:
             step *= 8
@@ -323,17 +328,17 @@ class Placement(ABC):
     """The options that are for this placement alone."""
 
     @classmethod
-    def is_meant_by(cls, given: Given) -> bool:
+    def is_meant_by(cls, spec: PlacementSpec) -> bool:
         """Whether these options pick it from among the placements of its name."""
         return True
 
     @classmethod
-    def caches_in(cls, given: Given) -> int | None:
+    def caches_in(cls, spec: PlacementSpec) -> int | None:
         """The number of caches, if its own options give that and their size."""
         return None
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> "Placement":
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> "Placement":
         """A placement of this class. The cache fraction is None without -q or -M."""
 
         return cls(caches, required_size(q))
@@ -379,7 +384,10 @@ def share_of(cache_files: Fraction, files: int, what: str) -> Fraction:
 def required_size(cache_fraction: Fraction | None) -> Fraction:
     """The cache fraction, which the options must have given."""
     if cache_fraction is None:
-        raise InputError("the cache size is not given; add -q (like 0.25) or -M (in files)")
+        raise InputError(
+            f"the cache size is not given; add {argument('cache_fraction')} (like 0.25) or "
+            f"{argument('cache_files')} (in files)"
+        )
     return cache_fraction
 
 
@@ -390,8 +398,8 @@ def stored_size(fields: object) -> tuple[int, str]:
 
 
 def use_longer_files() -> str:
-    return "longer files (-F) come closer"
+    return f"longer files ({argument('file_size')}) come closer"
 
 
 def use_fewer_subfiles() -> str:
-    return "use --placement compact, which needs far fewer subfiles"
+    return f"use {argument('placement', 'compact')}, which needs far fewer subfiles"

@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 from emulator.layout.file_sizes import FileSizes
-from emulator.layout.links import read_links
+from emulator.layout.links import NetworkxGraph, read_links
 from emulator.layout.setting import MOST_ANTENNAS, Setting
 from emulator.placement import rules
-from emulator.placement.access import read_topology
+from emulator.placement.access import Access, read_topology
 from emulator.placement.base import Placement
 from emulator.readers.links import read_link_file
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
 from emulator.support.options import Axis, Option, ResultColumn
@@ -37,12 +38,16 @@ LINKS: Option[Any] = Option(
     "links",
     "FILE",
     "Who hears whom: a sender and a user on each line, like 'server 1' or '1 3'.",
-    lambda links, flag: links if hasattr(links, "adj") else read_link_file(as_path(links, flag)),
+    lambda links, what: links if hasattr(links, "adj") else read_link_file(as_path(links, what)),
 )
 
 
 def setting_for(
-    placement: Placement, files: FileSizes, access: Any, links: Any, antennas: Any
+    placement: Placement,
+    files: FileSizes,
+    access: Access | None,
+    links: NetworkxGraph | None,
+    antennas: int | None,
 ) -> Setting:
     """From a caller's arguments. For None, a placement from another network keeps what it had."""
     topology = placement.topology if access is None else read_topology(access, placement.caches)
@@ -90,6 +95,6 @@ def even_size(placement: Placement, further_parts: FurtherParts) -> str | None:
         length = unit * max(1, -(-placement.files.mean // unit))
         is_settled = tried > 0 and length == placement.files.mean
         if is_settled or not placement.goes_by_length:
-            return f"-F {length} divides evenly"
+            return f"{argument('file_size', length)} divides evenly"
         placement = with_length(placement, length)
     return None

@@ -24,11 +24,13 @@ from emulator.placement.popular.ranked import Top
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.prefix import Prefix
 from emulator.placement.rules import Feature
+from emulator.placement.spec import PlacementSpec
 from emulator.placement.unequal import Unequal
 from emulator.placement.xor import Xor
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, unknown
 from emulator.support.json_fields import field, numbers
-from emulator.support.options import Axis, Given, Option, ResultColumn
+from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import read_integer
 from emulator.support.user_code import Plugin
 
@@ -52,7 +54,7 @@ _LISTED: tuple[type[Placement], ...] = (
 NAMES = [name for name in dict.fromkeys(kind.name for kind in _LISTED) if name != Packets.name]
 
 
-def _read(name: Any, flag: str) -> str | PlacementFunction:
+def _read(name: Any, what: str) -> str | PlacementFunction:
     if isinstance(name, PlacementFunction):
         return name
     if callable(name) or Plugin.is_named_by(str(name)):
@@ -62,7 +64,7 @@ def _read(name: Any, flag: str) -> str | PlacementFunction:
     return str(name)
 
 
-PLACEMENT = Option(
+PLACEMENT: Option[str | PlacementFunction] = Option(
     "placement",
     "NAME",
     f"{NAMES[0]} (default), {', '.join(NAMES[1:])} or file.py:function.",
@@ -77,39 +79,47 @@ def options_of(kind: type[Placement] | PlacementFunction) -> tuple[Option[Any], 
     return () if isinstance(kind, PlacementFunction) else kind.options
 
 
-PLACEMENT_OPTIONS = tuple(dict.fromkeys(option for kind in _LISTED for option in options_of(kind)))
+PLACEMENT_OPTIONS: tuple[Option[Any], ...] = tuple(
+    dict.fromkeys(option for kind in _LISTED for option in options_of(kind))
+)
 
 
-def kind_of(given: Given) -> type[Placement] | PlacementFunction:
+def kind_of(spec: PlacementSpec) -> type[Placement] | PlacementFunction:
     """The placement that the options name. With no name, its own options may imply it."""
-    name = given[PLACEMENT]
+    name = spec.placement
     if isinstance(name, PlacementFunction):
         return name
     if name is None:
-        implied = (kind.name for kind in _LISTED if kind.caches_in(given))
+        implied = (kind.name for kind in _LISTED if kind.caches_in(spec))
         name = next(implied, NAMES[0])
-    return next(kind for kind in _LISTED if kind.name == name and kind.is_meant_by(given))
+    return next(kind for kind in _LISTED if kind.name == name and kind.is_meant_by(spec))
 
 
-def check_options(given: Given) -> None:
+def check_options(spec: PlacementSpec) -> None:
     """Refuses an option that belongs to another placement. Popularity describes any demands."""
     for option in PLACEMENT_OPTIONS:
-        if option in given and option not in (*options_of(kind_of(given)), POPULARITY):
+        if getattr(spec, option.name) is not None and option not in (
+            *options_of(kind_of(spec)),
+            POPULARITY,
+        ):
             owners = " or ".join({k.name: 0 for k in _LISTED if option in options_of(k)})
-            raise InputError(f"{option.flag} is for --placement {owners}; use that, or drop it")
+            raise InputError(
+                f"{argument(option.name)} is for {argument('placement')} {owners}; use that, or "
+                f"drop it"
+            )
 
 
-def caches_in(given: Given) -> int | None:
+def caches_in(spec: PlacementSpec) -> int | None:
     """The number of caches, if the placement's own options give it."""
-    kind = kind_of(given)
-    return None if isinstance(kind, PlacementFunction) else kind.caches_in(given)
+    kind = kind_of(spec)
+    return None if isinstance(kind, PlacementFunction) else kind.caches_in(spec)
 
 
-def from_options(caches: int, files: int, q: Fraction | None, given: Given) -> Placement:
+def from_options(caches: int, files: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
     """The placement as the user wrote it, not yet bound."""
-    if isinstance(kind := kind_of(given), PlacementFunction):
+    if isinstance(kind := kind_of(spec), PlacementFunction):
         return kind.placement(caches, files, q)
-    return kind.from_options(caches, q, given)
+    return kind.from_options(caches, q, spec)
 
 
 def columns(placement: Placement) -> dict[str, Any]:

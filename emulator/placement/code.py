@@ -11,15 +11,17 @@ from emulator.bits.field import Field
 from emulator.placement.base import Placement
 from emulator.placement.entries import Key
 from emulator.placement.packets import Packets
+from emulator.placement.spec import PlacementSpec
 from emulator.readers.codes.listing import KEY, Combination, Listing
 from emulator.readers.codes.reading import MOST_CHARACTERS, parse_code
 from emulator.readers.codes.tokens import SlipError
 from emulator.readers.codes.writing import as_latex, as_text
 from emulator.readers.text import read_text
+from emulator.support.arguments import argument
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
-from emulator.support.options import Given, Option
+from emulator.support.options import Option
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 
@@ -27,7 +29,7 @@ CODE: Option["Code"] = Option(
     "code",
     "FILE",
     "A worked example of a linear scheme. It sets the caches, and the demands that it serves.",
-    lambda code, flag: code if isinstance(code, Code) else Code.from_file(code),
+    lambda code, what: code if isinstance(code, Code) else Code.from_file(code),
 )
 
 
@@ -158,15 +160,18 @@ class Code(Packets):
     options: ClassVar[tuple[Option[Any], ...]] = (CODE,)
 
     @classmethod
-    def caches_in(cls, given: Given) -> int | None:
-        return own.caches if (own := given[CODE]) else None
+    def caches_in(cls, spec: PlacementSpec) -> int | None:
+        return own.caches if (own := spec.code) else None
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        if (own := given[CODE]) is None:
-            raise InputError("placement code needs its file; give --code FILE")
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        if (own := spec.code) is None:
+            raise InputError(f"placement code needs its file; give {argument('code', 'FILE')}")
         if q is not None:
-            raise InputError("the code sets the size of the caches; leave out -q and -M")
+            raise InputError(
+                f"the code sets the size of the caches; leave out {argument('cache_fraction')} "
+                f"and {argument('cache_files')}"
+            )
         return own
 
     def result_identity(self) -> dict[str, Any]:

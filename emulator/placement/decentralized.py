@@ -16,11 +16,13 @@ from emulator.layout.split import Split
 from emulator.placement import cache_sizes as unequal
 from emulator.placement.base import Placement, Traits, required_size, stored_size
 from emulator.placement.cache_sizes import CACHE_SIZES
+from emulator.placement.spec import PlacementSpec
 from emulator.placement.uniform import UniformPlacement
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.json_fields import field
 from emulator.support.machine import threads
-from emulator.support.options import SEED, Axis, Given, Option, ResultColumn
+from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import Number, count, counted, read_integer, size
 from emulator.theory.networks import unequal_decentralized
 
@@ -160,7 +162,10 @@ class Decentralized(UniformPlacement):
         enough = max(PACKETS_FOR_A_SUBSET << round(doublings), 4 * self._packets)
         if enough > MOST_PACKETS_TO_ADVISE:
             return f"the closed forms need about {count(enough)} packets in a file, so try greedy"
-        return f"about {count(enough)} packets in a file bring them close (-F, --packet-size)"
+        return (
+            f"about {count(enough)} packets in a file bring them close ({argument('file_size')}, "
+            f"{argument('packet_size')})"
+        )
 
     # The size of its layout.
 
@@ -180,14 +185,14 @@ class Decentralized(UniformPlacement):
     options: ClassVar[tuple[Option[Any], ...]] = (PACKET_SIZE, CACHE_SIZES)
 
     @classmethod
-    def caches_in(cls, given: Given) -> int | None:
-        return len(given[CACHE_SIZES] or ()) or None
+    def caches_in(cls, spec: PlacementSpec) -> int | None:
+        return len(spec.cache_sizes or ()) or None
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        sizes = given[CACHE_SIZES]
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        sizes = spec.cache_sizes
         q = None if sizes else required_size(q)
-        return Decentralized(caches, q, given[PACKET_SIZE], given.get(SEED, 0), cache_sizes=sizes)
+        return Decentralized(caches, q, spec.packet_size, spec.seed, cache_sizes=sizes)
 
     def result_columns(self) -> dict[str, Any]:
         sizes, unit = self.cache_sizes, self.packet_size

@@ -6,22 +6,31 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, Protocol, cast
 
 import numpy as np
 
 from emulator.layout.file_sizes import FileSizes
 from emulator.readers.frames import Frame, cell_text, columns_of
 from emulator.readers.weights import read_weights
+from emulator.support.arguments import argument
 from emulator.support.arrays import Flags, Floats, Ints
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.options import Option, ResultColumn
-from emulator.support.quantities import counted, fraction, read_integer, several, spaced
+from emulator.support.quantities import Number, counted, fraction, read_integer, several, spaced
 from emulator.support.text import abridged, composed
 
 MOST_FILES = 10_000_000
 MOST_EXACT_FILES = 40
+
+
+class DemandModel(Protocol):
+    def popularity(self) -> "Popularity | None": ...
+
+
+Weights = str | os.PathLike[str] | Iterable[Number] | Mapping[Any, Number] | DemandModel
+"""A weight for each file, weights by name, `zipf:0.8`, a file, or a model of demands."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +110,8 @@ class Popularity:
         if self.are_ranks:
             raise InputError(
                 f"{self.label} has ranks, and they say nothing of how often a file is asked for; "
-                "give counts, or in compare, sweep or demands add an exponent like --zipf 0.8"
+                f"give counts, or in compare, sweep or demands add an exponent like "
+                f"{argument('zipf', '0.8')}"
             )
         weights, notes = self.weights, list(self.notes)
         if self.zipf is not None:
@@ -205,6 +215,6 @@ POPULARITY = Option(
     "popularity",
     "WEIGHTS",
     "A weight for each file (0.5,0.3,0.2), zipf:0.8, or a file of names and weights.",
-    lambda value, flag: Popularity.of(value),
+    lambda value, what: Popularity.of(value),
     column=ResultColumn("Popularity", "popularity", 63, text=True),
 )

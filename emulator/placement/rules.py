@@ -3,6 +3,7 @@
 from enum import Enum
 
 from emulator.placement.base import Placement
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 
 
@@ -42,7 +43,7 @@ CLASHES: dict[Feature, dict[Feature, str]] = {
     Feature.ONLINE: {
         Feature.FIXED_DEMANDS: _CHANGING,
         Feature.FORMULAS: _CHANGING,
-        Feature.ACCESS: "placement online needs a cache for each user; leave out --access",
+        Feature.ACCESS: "placement online needs a cache for each user; leave out {access}",
         Feature.LINKS: f"online caches need {_ONE_LINK}",
         Feature.ANTENNAS: f"online caches need {_ONE_LINK}",
         Feature.LOSS: "online caches cannot go with loss, since only requesters get repairs",
@@ -64,7 +65,7 @@ CLASHES: dict[Feature, dict[Feature, str]] = {
         Feature.RELAYS: "relays cannot go with loss, since a relay must hear before it sends",
     },
     Feature.FORMULAS: {
-        Feature.LINKS: "the closed forms are for one shared link; leave out --links, or measure "
+        Feature.LINKS: "the closed forms are for one shared link; leave out {links}, or measure "
         "with `ccemu run`",
     },
     Feature.STORED: {
@@ -87,7 +88,8 @@ def check(placement: Placement | None, *uses: Feature) -> None:
     for feature, others in CLASHES.items():
         for other, sentence in others.items():
             if feature in present and other in present:
-                raise InputError(sentence.format(field=placement and placement.field))
+                names = {name: argument(name) for name in ("access", "links")}
+                raise InputError(sentence.format(field=placement and placement.field, **names))
 
 
 def check_run(placement: Placement, lossy: bool) -> None:

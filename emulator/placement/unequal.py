@@ -18,11 +18,13 @@ from emulator.placement import cache_sizes as unequal
 from emulator.placement.balancing_program import BalancingProgram, Lattice
 from emulator.placement.base import Placement, Traits
 from emulator.placement.cache_sizes import CACHE_SIZES, Sizes
+from emulator.placement.spec import PlacementSpec
+from emulator.support.arguments import argument
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError, TooLargeError
 from emulator.support.json_fields import field, number_rows
 from emulator.support.linear import Program
-from emulator.support.options import Given, Option
+from emulator.support.options import Option
 from emulator.support.progress import activity
 from emulator.support.quantities import Number, read_integer
 from emulator.theory.networks import three_unequal_caches
@@ -63,7 +65,7 @@ class Unequal(Placement):
         if self.caches > MOST_USERS:
             raise TooLargeError(
                 f"the program for unequal caches takes up to {MOST_USERS} of them, not "
-                f"{self.caches}; use --placement decentralized"
+                f"{self.caches}; use {argument('placement', 'decentralized')}"
             )
 
     def _arguments(self) -> dict[str, Any]:
@@ -127,16 +129,16 @@ class Unequal(Placement):
     options: ClassVar[tuple[Option[Any], ...]] = (CACHE_SIZES,)
 
     @classmethod
-    def is_meant_by(cls, given: Given) -> bool:
-        return CACHE_SIZES in given
+    def is_meant_by(cls, spec: PlacementSpec) -> bool:
+        return spec.cache_sizes is not None
 
     @classmethod
-    def caches_in(cls, given: Given) -> int | None:
-        return len(given[CACHE_SIZES] or ()) or None
+    def caches_in(cls, spec: PlacementSpec) -> int | None:
+        return len(spec.cache_sizes or ()) or None
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        return Unequal(given[CACHE_SIZES] or ())
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        return Unequal(spec.cache_sizes or ())
 
     def result_columns(self) -> dict[str, Any]:
         return unequal.column(self.cache_sizes)
@@ -181,19 +183,19 @@ def _solve(sizes: Sizes) -> _Solution:
     lattice = Lattice.under(sets, users, users << users)
     assert lattice is not None
     balancing = BalancingProgram([lattice] * users, [[user] for user in range(users)])
-    given = balancing.program(np.zeros(users * len(sets)))
-    first, row = len(given.cost), len(given.least)  # The shares' columns, and their own rows.
+    balanced = balancing.program(np.zeros(users * len(sets)))
+    first, row = len(balanced.cost), len(balanced.least)  # The shares' columns, and their own rows.
     subset, holder = (sets[:, None] >> np.arange(users) & 1).nonzero()
     entries = (
-        (given.rows, given.columns, given.values),
+        (balanced.rows, balanced.columns, balanced.values),
         (np.arange(row), first + balancing.subfile % len(sets), -1),
         (row + holder, first + subset, -1),  # No cache is over its size,
         (row + users, first + sets, 1),  # and the subfiles make up a file.
         (row + users + 1, first + sets, -1),
     )
     rows, columns, values = np.concatenate([np.broadcast_arrays(*entry) for entry in entries], 1)
-    cost = np.append(np.floor(given.cost), np.zeros(len(sets)))
-    least = np.concatenate((given.least, -np.array(sizes, float), [1, -1]))
+    cost = np.append(np.floor(balanced.cost), np.zeros(len(sets)))
+    least = np.concatenate((balanced.least, -np.array(sizes, float), [1, -1]))
     with activity("solving the program for these cache sizes"):
         solution = Program(cost, ints(rows), ints(columns), values, least).vertex("ipm")
 

@@ -8,9 +8,10 @@ import numpy as np
 from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
+from emulator.placement.spec import PlacementSpec
+from emulator.support.arguments import argument
 from emulator.support.arrays import ints
 from emulator.support.errors import InputError
-from emulator.support.options import Given
 from emulator.support.quantities import Number, plain, read_integer
 
 MOST_PACKETS = 10_000
@@ -49,7 +50,8 @@ class Xor(Placement):
         if files > users or self.memory * users > 1:
             raise InputError(
                 f"placement xor needs N ≤ K and M ≤ 1/K, not N = {files}, K = {users} and "
-                f"M = {plain(self.memory):.4g}; try -N {min(files, users)} -M 1/{users}"
+                f"M = {plain(self.memory):.4g}; try {argument('files', min(files, users))} "
+                f"{argument('cache_files')} 1/{users}"
             )
         read_integer(users * files, "K·N under placement xor", most=MOST_PACKETS)
 
@@ -74,7 +76,7 @@ class Xor(Placement):
     # Its options, and how results show them.
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
         return Xor(caches, q)
 
     # How it is stored on disk.

@@ -1,7 +1,6 @@
 """Checks a log as it was read, and says where it is unlikely to be what its owner meant."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from emulator.readers.profile import NO_DOWNLOAD, Column, Kind, heading
 from emulator.readers.table import Row, Table, width
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints
 from emulator.support.errors import doubt
 from emulator.support.quantities import counted
@@ -54,7 +54,10 @@ def skipped_lines(table: Table, rows: int) -> list[str]:
     listed = abridged(map(str, lines), len(lines), 3)
     note = f"skipped {counted(len(lines), 'line')} in another form ({listed})"
     if len(lines) > rows / 10:
-        doubt(f"{table.path}: {note}, and read {rows:,}; describe them all with --line-format")
+        doubt(
+            f"{table.path}: {note}, and read {rows:,}; describe them all with "
+            f"{argument('line_format')}"
+        )
     return [note]
 
 
@@ -63,7 +66,8 @@ def check_users(path: str, users: Sequence[str]) -> None:
     if len(set(ported)) < len(ported):
         doubt(
             f"{path}: {len(ported):,} users differ only by a port, at "
-            f"{len(set(ported)):,} of the addresses; cut the port off with --line-format"
+            f"{len(set(ported)):,} of the addresses; cut the port off with "
+            f"{argument('line_format')}"
         )
 
 
@@ -77,7 +81,7 @@ def cautions(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]
 
 
 def _no_downloads(columns: Sequence[Column]) -> str:
-    marked, seen, cures = [], set[str](), []
+    marked, seen, cures = [], set[str](), {}
     for column in columns:
         bad = {cell for cell in set(column.cells) if NO_DOWNLOAD.fullmatch(cell.strip())}
         good = [value for value in column.values if not NO_DOWNLOAD.fullmatch(value)]
@@ -85,14 +89,14 @@ def _no_downloads(columns: Sequence[Column]) -> str:
             marked.append(np.fromiter(map(bad.__contains__, column.cells), np.bool_))
             seen |= {cell.strip() for cell in bad}
         if bad and good:
-            cures.append(f" --keep {column.name}={shlex.quote(','.join(sorted(good)))}")
+            cures[column.name] = ",".join(sorted(good))
     if not marked:
         return ""
     said = (
         f"{np.any(marked, axis=0).sum():,} of {counted(len(marked[0]), 'request')} downloaded no "
         f"object ({abridged(sorted(seen), len(seen), 6)}), but count as if they had"
     )
-    return f"{said}; leave them out with{''.join(cures)}" if cures else said
+    return f"{said}; leave them out with {argument('keep', cures)}" if cures else said
 
 
 def _parts(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) -> str:
@@ -111,6 +115,8 @@ def _parts(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) 
     signs += (f"{column} differs for one name" for column in telling)
     if not signs:
         return ""
-    cure = " ".join(f"--file-column {column.name}" for column in telling)
-    cure = f"add {cure}" if cure else "log the byte ranges, and add their --file-column"
+    cure = argument("file_column", [column.name for column in telling]) if telling else ""
+    cure = (
+        f"add {cure}" if cure else f"log the byte ranges, and add their {argument('file_column')}"
+    )
     return f"one name may be different bytes, since {' and '.join(signs)}; {cure}"

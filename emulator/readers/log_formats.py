@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from emulator.readers.times import SECOND, read_times
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, expect
 
 APART = "\x1f"
@@ -78,16 +79,16 @@ def joined(cells: Iterable[str]) -> str:
     return APART.join(cell if cell.isprintable() else cell.translate(_BREAKS) for cell in cells)
 
 
-def line_format(pattern: Any, flag: str) -> re.Pattern[str]:
+def line_format(pattern: Any, what: str) -> re.Pattern[str]:
     """A regular expression whose named groups are the columns."""
     try:
         text = re.sub(r"\(\?<(?=\w)", "(?P<", pattern) if isinstance(pattern, str) else pattern
         compiled: re.Pattern[str] = re.compile(text)
     except (re.error, TypeError, ValueError, OverflowError, RecursionError) as error:
-        raise InputError(f"{flag} is not a regular expression ({error}); mend it") from None
-    expect(compiled.pattern, str, flag, "text, and not bytes")
+        raise InputError(f"{what} is not a regular expression ({error}); mend it") from None
+    expect(compiled.pattern, str, what, "text, and not bytes")
     if not compiled.groupindex:
-        raise InputError(rf"{flag} names no column; give it named groups, like (?P<url>\S+)")
+        raise InputError(rf"{what} names no column; give it named groups, like (?P<url>\S+)")
     return compiled
 
 
@@ -96,7 +97,9 @@ def by_line_format(pattern: re.Pattern[str], text: str) -> KnownFormat:
     rows, unread = _each_line(text, pattern.search)
     if not any(rows):
         line = next((line for line in text.split("\n") if line.strip()), "")
-        raise InputError(f"--line-format matches no line, such as '{line[:100]}'; mend it")
+        raise InputError(
+            f"{argument('line_format')} matches no line, such as '{line[:100]}'; mend it"
+        )
     lines = (joined(row[name] or "" for name in names) if row else "" for row in rows)
     return KnownFormat("lines in the given format", "\n".join(lines), names, unread)
 

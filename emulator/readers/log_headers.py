@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from emulator.readers.profile import OBJECTS, Column, form, heading
 from emulator.readers.table import Row, Table, usual_width, width
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, doubt
 from emulator.support.text import abridged
 
@@ -50,7 +51,7 @@ def user_columns(
     if not table.known and _OTHER_FORMS.search(table.delimiter.join(top)):
         raise table.error(
             "this is a log of requests in a form that is not known; describe its lines with "
-            "--line-format, or save it as CSV or JSON lines",
+            f"{argument('line_format')}, or save it as CSV or JSON lines",
             line,
         )
     by_request = table.known and table.known.by_request
@@ -73,9 +74,14 @@ def user_columns(
     below = [replace(own, cells=own.cells[header is not False :]) for own in columns]
     unlike, apart = _strangers(below)
     if unlike or (apart and header is None):
-        raise _for_requests(table, columns, line, "--no-header" if not unlike else "a header")
+        raise _for_requests(
+            table, columns, line, argument("header", False) if not unlike else "a header"
+        )
     if apart:
-        doubt(f"{table.path}: the users share no file; if a row is one request, add --file-column")
+        doubt(
+            f"{table.path}: the users share no file; if a row is one request, add "
+            f"{argument('file_column')}"
+        )
     return [column.number for column in columns], header
 
 
@@ -107,7 +113,11 @@ def _for_requests(table: Table, columns: list[Column], line: int, other: str = "
     shown = (f"{own.number + 1} {own.title}".strip() + f" ({own.first_values})" for own in columns)
     said = "its columns share no values, so " if other else ""
     said += "this log has a row for each request; name the objects' column"
-    said += f", like --file-column {likely[0].name}" if likely else " with --file-column"
+    said += (
+        f", like {argument('file_column', likely[0].name)}"
+        if likely
+        else f" with {argument('file_column')}"
+    )
     said += f". Its columns are {abridged(shown, len(columns), 24, '; ')}"
     if other:
         header = " like user_1,user_2" if other == "a header" else ""
@@ -126,4 +136,8 @@ def looks_like_a_header(table: Table, line: int, first: list[str], raw: Iterable
     one_off = sum(count == 1 for count in counts.values()) / counts.total()
     if all(name.isdecimal() for name in objects if name) or one_off ** len(first) < 0.1:
         return True
-    raise table.error("this row could be a header or data; add --header or --no-header", line)
+    raise table.error(
+        f"this row could be a header or data; add {argument('header')} or "
+        f"{argument('header', False)}",
+        line,
+    )

@@ -26,6 +26,7 @@ from emulator.readers.log_headers import (
 from emulator.readers.profile import Column, Kind, are_whole
 from emulator.readers.table import Table, usual_width, width
 from emulator.readers.times import GUESSED, TimeError, read_times, unit_in
+from emulator.support.arguments import argument
 from emulator.support.arrays import Floats, Ints, ints
 from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted, several
@@ -68,13 +69,13 @@ Keep = Mapping[str, frozenset[str]]
 """For some columns, the values that a row must have in them."""
 
 
-def read_keep(conditions: Any, flag: str) -> Keep:
+def read_keep(conditions: Any, what: str) -> Keep:
     """From `status=200,206`, a list of such conditions, or a dict."""
     pairs: Any = conditions.items() if isinstance(conditions, Mapping) else []
     if not isinstance(conditions, Mapping):
         listed = [conditions] if isinstance(conditions, str) else several(conditions)
         if lacking := [condition for condition in listed if "=" not in str(condition)]:
-            raise InputError(f"{flag} '{lacking[0]}' has no value; write it like status=200,206")
+            raise InputError(f"{what} '{lacking[0]}' has no value; write it like status=200,206")
         pairs = [str(condition).split("=", 1) for condition in listed]
     keep: dict[str, frozenset[str]] = {}
     for name, values in pairs:
@@ -83,39 +84,51 @@ def read_keep(conditions: Any, flag: str) -> Keep:
     return keep
 
 
-def read_log(
-    paths: Path | Frame | Sequence[Path | Frame],
-    file_column: str | Sequence[str] = (),
-    user_column: str | None = None,
-    header: bool | None = None,
-    separator: str | None = None,
-    time_column: str | None = None,
-    size_column: str | None = None,
-    line_format: re.Pattern[str] | None = None,
-    keep: Keep | None = None,
-    time_unit: Fraction | None = None,
-) -> Log:
-    """One log, from its files in order. A column goes by its heading, or its number from 1."""
-    objects = [file_column] if isinstance(file_column, str) else file_column
-    roles = {"users": user_column, "times": time_column, "sizes": size_column}
-    named = [("objects", name) for name in objects]
-    named += [(role, name) for role, name in roles.items() if name is not None]
-    if (named or keep) and not objects:
-        flag = f"--{named[0][0].removesuffix('s')}-column" if named else "--keep"
-        raise InputError(f"{flag} needs --file-column; name the column of the objects too")
-    if time_unit and time_column is None:
-        raise InputError("--time-unit needs --time-column; name the column of the times too")
-    named += [("keep", name) for name in keep or ()]
+@dataclass(frozen=True, kw_only=True)
+class LogFormat:
+    """How to read a log. A column goes by its heading, or by its number from 1."""
+
+    file_column: Sequence[str] | None = None
+    user_column: str | None = None
+    time_column: str | None = None
+    size_column: str | None = None
+    header: bool | None = None
+    separator: str | None = None
+    line_format: re.Pattern[str] | None = None
+    keep: Keep | None = None
+    time_unit: Fraction | None = None
+
+    def columns(self) -> list[tuple[str, str]]:
+        """Each column that is named, after its role."""
+        named = [("objects", name) for name in self.file_column or ()]
+        roles = {"users": self.user_column, "times": self.time_column, "sizes": self.size_column}
+        named += [(role, name) for role, name in roles.items() if name is not None]
+        if (named or self.keep) and not self.file_column:
+            needy = argument(f"{named[0][0].removesuffix('s')}_column" if named else "keep")
+            raise InputError(
+                f"{needy} needs {argument('file_column')}; name the column of the objects too"
+            )
+        if self.time_unit and self.time_column is None:
+            raise InputError(
+                f"{argument('time_unit')} needs {argument('time_column')}; name the column of the "
+                f"times too"
+            )
+        return named + [("keep", name) for name in self.keep or ()]
+
+
+def read_log(sources: Sequence[Path | Frame], form: LogFormat) -> Log:
+    """One log, from its files in order."""
+    named = form.columns()
     headings = [name for _, name in named if not name.isdecimal()]
-    files = [
-        _File(Table(path, "the trace", MOST_BYTES, headings, separator, line_format), named, header)
-        for path in (paths if isinstance(paths, Sequence) else [paths])
-    ]
+    files = []
+    for source in sources:
+        table = Table(source, "the trace", MOST_BYTES, headings, form.separator, form.line_format)
+        files.append(_File(table, named, form.header))
     reading = _LogReading(files)
     if not named:
         return reading.as_demands()
-    reading.keep(list((keep or {}).values()))
-    return reading.as_requests(time_unit)
+    reading.keep(list((form.keep or {}).values()))
+    return reading.as_requests(form.time_unit)
 
 
 class _File:
@@ -140,7 +153,8 @@ class _File:
             first = [padded[number].strip() for number in dict.fromkeys(numbers)]
             if header := looks_like_a_header(table, line, first, below):
                 self.notes.append(
-                    f"line {line} was taken as a header; if it is data, add --no-header"
+                    f"line {line} was taken as a header; if it is data, add "
+                    f"{argument('header', False)}"
                 )
         self.are_users_headed = bool(header and headed_users(top))
         line, titles = (line, top) if header else (line - 1, None)
@@ -155,7 +169,8 @@ class _File:
             raise InputError(f"trace {table.path} has a header and no requests; check the file")
         if table.delimiter == " " and usual_width(table.head) > 1 and not header:
             self.notes.append(
-                "lines were split at spaces; if each is one name, add --separator none"
+                f"lines were split at spaces; if each is one name, add "
+                f"{argument('separator', 'none')}"
             )
         self.notes += log_checks.skipped_lines(table, len(read[0]))
 
@@ -184,7 +199,10 @@ class _LogReading:
             first = Column(0, "", cells[:users]).first_values
             said = f"a column for each of {users} users (the first round is {first})"
             if not self._files[0].are_users_headed:
-                said += "; if a row is one request, name the objects' column with --file-column"
+                said += (
+                    f"; if a row is one request, name the objects' column with "
+                    f"{argument('file_column')}"
+                )
         return Log(objects.reshape(-1, users), names, None, users == 1, self._said([said]))
 
     def keep(self, allowed: Sequence[frozenset[str]]) -> None:
@@ -197,10 +215,12 @@ class _LogReading:
             if not passes.any():
                 seen = [value for value, _ in column.values.most_common()]
                 raise InputError(
-                    f"--keep leaves no row of {self._path}, where that column has "
+                    f"{argument('keep')} leaves no row of {self._path}, where that column has "
                     f"{abridged(seen, len(seen), 5)}; change it"
                 )
-        self._notes.insert(0, f"--keep kept {passes.sum():,} of {counted(len(passes), 'row')}")
+        self._notes.insert(
+            0, f"{argument('keep')} kept {passes.sum():,} of {counted(len(passes), 'row')}"
+        )
         self._only(passes.tolist())
 
     def as_requests(self, time_unit: Fraction | None) -> Log:
@@ -265,7 +285,7 @@ class _LogReading:
             raise self._error_at("times", error.cell, str(error)) from None
         except OverflowError:
             raise InputError(
-                f"{self._path} has a time that is too large; check --time-column"
+                f"{self._path} has a time that is too large; check {argument('time_column')}"
             ) from None
 
     def _sizes(self) -> Floats:
@@ -273,7 +293,7 @@ class _LogReading:
         size = float if are_whole(cells, 18) else cache(self._size)
         sizes = np.fromiter(map(size, cells), float, len(cells))
         if not sizes.any():
-            raise InputError(f"{self._path} has no size above 0; check --size-column")
+            raise InputError(f"{self._path} has no size above 0; check {argument('size_column')}")
         return sizes
 
     def _size(self, cell: str) -> float:

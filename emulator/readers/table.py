@@ -14,6 +14,7 @@ from emulator.readers.frames import Frame
 from emulator.readers.log_formats import APART, by_line_format, recognized
 from emulator.readers.profile import OBJECTS, Column, heading
 from emulator.readers.text import read_text
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, unknown
 from emulator.support.quantities import counted
 
@@ -132,7 +133,7 @@ class Table:
                     raise self.error(
                         f"this row has {counted(width(row), 'cell')} where others have {cells}; "
                         "mend it, put quotes round any text with a separator in it, or give "
-                        "--separator"
+                        f"{argument('separator')}"
                     )
                 row += [""] * (cells - len(row))
             if row != header:  # Logs that were joined repeat it.
@@ -185,7 +186,7 @@ class Table:
         if not found and not self.known and sum(map(bool, map(_DATA.search, top))) > len(top) / 3:
             raise InputError(
                 f"{self.path} has no header that names a column '{name}'; give the column's "
-                "number, or describe a log's lines with --line-format"
+                f"number, or describe a log's lines with {argument('line_format')}"
             )
         if not found:
             raise unknown(f"column in {self.path}", name, [cell.strip() for cell in top])

@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from emulator.readers.profile import are_whole
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.quantities import duration
 
@@ -20,7 +21,7 @@ _UNITS = {
     Fraction(1, 10**9): "nanoseconds",
 }
 _WINDOWS_TICKS = (122 * 10**15, 142 * 10**15), (627 * 10**15, 647 * 10**15)  # From 1990 to 2050.
-GUESSED = "seconds, unless --time-unit says otherwise"
+GUESSED = "seconds, unless"
 _SPELLINGS = {
     "s": ("s", "sec", "secs", "seconds"),
     "ms": ("ms", "msec", "millis", "milliseconds"),
@@ -83,9 +84,9 @@ def _dates(cells: Sequence[str]) -> tuple[list[int], str]:
     return next((times, form) for form, times in readings.items())
 
 
-def time_unit(name: object, flag: str) -> Fraction:
+def time_unit(name: object, what: str) -> Fraction:
     """In seconds, from `ms` or any duration like `100ns`."""
-    return duration(f"1{name}" if str(name).isalpha() else str(name), flag)
+    return duration(f"1{name}" if str(name).isalpha() else str(name), what)
 
 
 def unit_in(heading: str) -> Fraction | None:
@@ -105,9 +106,11 @@ def _numbers(numbers: Sequence[int | Decimal], unit: Fraction | None) -> tuple[l
         raise TimeError(str(low), "is in another unit than the later ones")
     else:
         unit = list(_UNITS)[sum(high >= 10**digits for digits in (11, 14, 17))]
-        form = _UNITS[unit] if high >= 10**8 else GUESSED
+        form = (
+            _UNITS[unit] if high >= 10**8 else f"{GUESSED} {argument('time_unit')} says otherwise"
+        )
         if int(low) in _SPREADSHEET_DAYS and int(high) in _SPREADSHEET_DAYS:
-            form += "; a spreadsheet's days need --time-unit d"
+            form += f"; a spreadsheet's days need {argument('time_unit')} d"
     times, over = (unit * SECOND).as_integer_ratio()
     return [int(number * times // over) for number in numbers], form
 

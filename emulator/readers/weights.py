@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from emulator.readers.profile import Column, heading
 from emulator.readers.table import Row, Table, usual_width
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted, fraction
 from emulator.support.text import from_cell
@@ -22,7 +23,6 @@ _WEIGHT_HEADINGS = re.compile(r"weight|count|popularity|requests|views|hits|prob
 _NAME_HEADINGS = re.compile(r"(file|object|item|title)?_?(name|id)?|url|path")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|all|overall|gesamt|summe):?")
-_PICK = "name the right one with --weight-column"
 
 
 class Weights(NamedTuple):
@@ -43,7 +43,11 @@ def read_weights(path: Path, column: str | None = None) -> Weights:
     for line, cells in rows:
         columns = 2 if headed else min(2, len(rows[0][1]))
         if len(cells) != columns or not _WEIGHT.fullmatch(cells[-1]):
-            cure = "give --weight-column" if len(cells) > 2 else "write it like: a.mp4,0.3"
+            cure = (
+                f"give {argument('weight_column')}"
+                if len(cells) > 2
+                else "write it like: a.mp4,0.3"
+            )
             raise table.error(f"this is not a name and a weight; {cure}", line)
     if not rows:
         raise InputError(f"the popularity {path} has no weights; write a name and one on each line")
@@ -70,7 +74,9 @@ def _guessed(table: Table) -> tuple[Rows, bool]:
     for line, cells in table.head[:20]:
         named = [cell.strip() for cell in cells if _WEIGHT_HEADINGS.fullmatch(heading(cell))]
         if len(named) > 1 and not any(map(_WEIGHT.fullmatch, cells)):
-            raise table.error(f"{' and '.join(named[:2])} could both be the weights; {_PICK}", line)
+            raise table.error(
+                f"{' and '.join(named[:2])} could both be the weights; {_how_to_pick()}", line
+            )
     spaces = table.delimiter == " "  # Then a name may have spaces too.
     rows, headed = rows_below(table, *() if spaces else (_NAME_HEADINGS, _WEIGHT_HEADINGS))
     body = [cells for _, cells in rows[len(rows) > 2 :]]
@@ -80,14 +86,14 @@ def _guessed(table: Table) -> tuple[Rows, bool]:
     left, right = (Column(0, "", [cells[n] for cells in body]) for n in (0, -1))
     if last and before_last and min(map(len, body)) > 2:
         raise InputError(
-            f"either of the last two columns of {table.path} could be the weights; {_PICK}"
+            f"either of the last two columns of {table.path} could be the weights; {_how_to_pick()}"
         )
     if first and not any(_ALMOST_A_WEIGHT.fullmatch(cells[-1]) for cells in body[:1]):
         rows = [(line, [*cells[1:], cells[0]]) for line, cells in rows]  # As `uniq -c` prints.
     elif first and last and len(body) > 2 and left.falls and not right.falls:
         doubt(
             f"{table.path}: the last column gave the weights, but the first looks like counts; "
-            f"{_PICK}"
+            f"{_how_to_pick()}"
         )
     return [(n, [" ".join(c[:-1]), c[-1]][len(c) < 2 :] if spaces else c) for n, c in rows], False
 
@@ -164,3 +170,7 @@ def rows_below(table: Table, *headings: re.Pattern[str]) -> tuple[Rows, bool]:
             break
     rows = [(line, list(filter(None, cells))) for line, cells in rows]
     return [(line, cells) for line, cells in rows if cells and not cells[0].startswith("#")], headed
+
+
+def _how_to_pick() -> str:
+    return f"name the right one with {argument('weight_column')}"

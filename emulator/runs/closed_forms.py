@@ -4,11 +4,9 @@ from fractions import Fraction
 
 from emulator import theory
 from emulator.network.report import closed_rate
-from emulator.placement.popularity import POPULARITY
 from emulator.plans.demand import requesters
 from emulator.runs import differences
 from emulator.runs.means import Means
-from emulator.runs.options import DEMAND, PATTERN
 from emulator.runs.setup import Setup
 from emulator.schemes import coded
 from emulator.schemes.base import Scheme
@@ -19,9 +17,13 @@ from emulator.support.quantities import counted
 
 class ClosedForms:
     def __init__(self, setup: Setup) -> None:
-        given, placement = setup.given, setup.placement
+        spec, placement = setup.spec, setup.placement
         self._setup, self.notes = setup, setup.notes
-        self.popularity = None if DEMAND in given or PATTERN in given else given[POPULARITY]
+        self.popularity = (
+            None
+            if spec.demands.demand is not None or spec.demands.pattern is not None
+            else spec.network.popularity
+        )
         if not self.popularity:
             self.notes = setup.notes_for_one_demand
         self._means = self.popularity and Means(setup, self.popularity)

@@ -8,6 +8,7 @@ from emulator.network.broadcast import Broadcast
 from emulator.network.network import Network
 from emulator.network.report import Report
 from emulator.plans.demand import Demand, asking
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, unknown
 
 
@@ -30,14 +31,17 @@ def _cache(network: Network, demand: Demand) -> None:
         if cache.index.coded:
             return cache.invert(cache.index.plain, cache.index.plain + 1)
     raise InputError(
-        "the first user caches none of its file, so there is nothing to damage; raise -q"
+        f"the first user caches none of its file, so there is nothing to damage; raise "
+        f"{argument('cache_fraction')}"
     )
 
 
 def _fullest_message(broadcast: Broadcast) -> int:
     """The message whose first XOR has the most pieces."""
     if not len(broadcast):
-        raise InputError("nothing is sent, so there is nothing to damage; lower -q")
+        raise InputError(
+            f"nothing is sent, so there is nothing to damage; lower {argument('cache_fraction')}"
+        )
     return int(np.argmax(broadcast.plan.xors.counts[broadcast.plan.first_xor[:-1]]))
 
 
@@ -58,7 +62,8 @@ def inject(fault: str, network: Network, demand: Demand) -> None:
 def unnoticed(fault: str, reports: Sequence[Report]) -> list[str]:
     """A note for each scheme under which every user decoded in spite of the fault."""
     return [
-        f"--fault {fault} did no harm under {report.scheme}: no user needs what it damaged."
+        f"{argument('fault', fault)} did no harm under {report.scheme}: no user needs what it "
+        f"damaged."
         for report in reports
         if not report.failures
     ]

@@ -20,10 +20,12 @@ from emulator.readers.frames import Frame
 from emulator.readers.log_formats import line_format
 from emulator.readers.logs import read_keep
 from emulator.readers.times import time_unit
+from emulator.runs.specs import RunSpec
 from emulator.schemes.catalog import ALL, SCHEMES
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.files import as_path
-from emulator.support.options import SEED, Axis, Given, Option, ResultColumn, as_text
+from emulator.support.options import SEED, Axis, Option, ResultColumn, as_text
 from emulator.support.quantities import (
     duration,
     files_or_size,
@@ -41,7 +43,6 @@ USERS = Option(
     "K",
     "Users, unless the demand, pattern, graph or array says.",
     partial(read_integer, least=1, most=max(MOST_USERS.values())),
-    "-K",
     Axis(20),
     ResultColumn("Users, K", "K", 2, titled=True),
 )
@@ -50,7 +51,6 @@ FILES = Option(
     "N",
     "Random files, named 1…N. Default: K, or the highest asked for.",
     partial(read_integer, least=1),
-    "-N",
     Axis(25),
     ResultColumn("Files, N", "N", 40, titled=True),
 )
@@ -59,7 +59,6 @@ FILE_SIZE = Option(
     "SIZE",
     "840 or 64kbit, 7000B or 8MB. Default: small and even.",
     size,
-    "-F",
     Axis(50, size),
     ResultColumn("File size, F (bits)", "F", 41, name="file_bits"),
 )
@@ -67,7 +66,7 @@ LIBRARY = Option(
     "library",
     "DIR",
     "A folder of real files, in place of -N and -F.",
-    lambda path, flag: scan(as_path(path, flag)),
+    lambda path, what: scan(as_path(path, what)),
     column=ResultColumn("Library", "library", 70, text=True),
 )
 CACHE_FRACTION = Option(
@@ -75,7 +74,6 @@ CACHE_FRACTION = Option(
     "Q",
     "The share of the library in each cache: 0.1, 1/3, 25%.",
     share,
-    "-q",
     Axis(91),
     ResultColumn("Cache size, q = M/N", "q", 3, titled=True),
 )
@@ -84,7 +82,6 @@ CACHE_FILES = Option(
     "M",
     "The size of each cache, in place of -q: in files, or like 10GB where their sizes are known.",
     files_or_size,
-    "-M",
     Axis(90, files_or_size),
     ResultColumn("Cache size, M (files)", "M", 90),
 )
@@ -95,18 +92,17 @@ T = Option(
     "T",
     "The papers' t, in place of -q: q = t/K, or t over the number of caches.",
     fraction,
-    "-t",
     Axis(92),
     ResultColumn("Cache size, t = KM/N", "t", 91, titled=True),
 )
 
 
-def _demand_text(files: Any, flag: str) -> str:
+def _demand_text(files: Any, what: str) -> str:
     """Python's file numbers count from 0, and the command line's from 1."""
     if isinstance(files, str):
         return files
     words = (
-        "-" if file is None else file if isinstance(file, str) else read_integer(file, flag) + 1
+        "-" if file is None else file if isinstance(file, str) else read_integer(file, what) + 1
         for file in several(files)
     )
     return csv_lines([words]).decode().rstrip("\n")
@@ -123,7 +119,7 @@ PATTERN = Option(
     "pattern",
     "COUNTS",
     "How many users ask for each file: 5,2,2.",
-    lambda counts, flag: patterns.read_pattern(counts),
+    lambda counts, what: patterns.read_pattern(counts),
     axis=Axis(30, None, True, lambda counts: all(isinstance(k, int) for k in counts)),
     column=ResultColumn("Pattern of the demand", "pattern", 1, text=True),
 )
@@ -162,7 +158,7 @@ GRAPH: Option[Any] = Option(
     "graph",
     "GRAPH",
     "complete (default), ring, path, star, grid, empty, small-world, scale-free, or a file.",
-    lambda graph, flag: graph,
+    lambda graph, what: graph,
     column=ResultColumn("Graph", "graph", 61, text=True),
 )
 BURN_IN = Option(
@@ -174,15 +170,15 @@ BURN_IN = Option(
 )
 
 
-def _logs(logs: Any, flag: str) -> tuple[str | Frame, ...]:
+def _logs(logs: Any, what: str) -> tuple[str | Frame, ...]:
     def one(log: Any) -> str | Frame:
         if isinstance(log, str | Frame):
             return log
-        return Frame.of(log) if Frame.is_one(log) else str(as_path(log, flag))
+        return Frame.of(log) if Frame.is_one(log) else str(as_path(log, what))
 
     read = tuple(map(one, logs if isinstance(logs, list | tuple) and logs else [logs]))
     if len(set(read)) < len(read):
-        raise InputError(f"{flag} names one file twice, which would count it twice; name it once")
+        raise InputError(f"{what} names one file twice, which would count it twice; name it once")
     return read
 
 
@@ -198,7 +194,7 @@ FILE_COLUMN = Option(
     "file_column",
     "NAME",
     "The objects' column, in a log with a row for each request. Repeat it if several name one.",
-    lambda names, flag: tuple(map(str, names if isinstance(names, list | tuple) else [names])),
+    lambda names, what: tuple(map(str, names if isinstance(names, list | tuple) else [names])),
     repeatable=True,
 )
 USER_COLUMN = Option(
@@ -206,7 +202,7 @@ USER_COLUMN = Option(
 )
 
 
-def _switch(value: object, flag: str) -> bool:
+def _switch(value: object, what: str) -> bool:
     return bool(value)
 
 
@@ -310,24 +306,43 @@ def options_in(takes: Sequence[str]) -> dict[Option[Any], str]:
     return {option: panel for option, panel in listed if panel in takes or option.name in takes}
 
 
-def read(typed: Mapping[str, object]) -> Given:
-    """The options from their text, or from Python's values."""
-    if (column := typed.get(WEIGHT_COLUMN.name)) is not None:
-        weights = typed.get(POPULARITY.name)
-        if (
-            not isinstance(weights, str | os.PathLike)
-            or not as_path(weights, "--popularity").exists()
-        ):
-            raise InputError("--weight-column is for a file; give one with --popularity FILE")
-        typed = {**typed, POPULARITY.name: Popularity.from_file(weights, str(column))}
-    given = Given.read(OPTIONS.values(), typed)
-    if (code := given[CODE]) and code.listing.deliveries:
-        if DEMAND in given:
-            given = given.having({CODE.name: code.read_again(demand=given[DEMAND])})
-        if given.get(SCHEMES, [ALL]) == [ALL]:
-            given = given.having({SCHEMES.name: SCHEMES.read("code")})
+def read(typed: Mapping[str, object]) -> RunSpec:
+    """The spec of some options, from their text or from Python's values. None is no value."""
+    values = {}
+    for name, option in OPTIONS.items():
+        value = _popularity(typed) if option is POPULARITY else typed.get(name)
+        if value is not None and option is not WEIGHT_COLUMN:
+            values[name] = option.read(value)
     for rivals in _EXCLUSIVE:
-        if len(flags := [option.long for option in rivals if option in given]) > 1:
+        names = [argument(option.name, in_full=True) for option in rivals if option.name in values]
+        if len(names) > 1:
             clash = "both set the caches" if CODE in rivals else "say the same thing"
-            raise InputError(f"{flags[0]} and {flags[1]} {clash}; give only one")
-    return given
+            raise InputError(f"{names[0]} and {names[1]} {clash}; give only one")
+    return _delivering_by_its_code(RunSpec().having(**values))
+
+
+def _popularity(typed: Mapping[str, object]) -> object:
+    """As it was typed, or else read from its file by the column that is named."""
+    weights = typed.get(POPULARITY.name)
+    column = typed.get(WEIGHT_COLUMN.name)
+    if column is None:
+        return weights
+    is_a_path = isinstance(weights, str | os.PathLike)
+    if not is_a_path or not as_path(weights, argument("popularity")).exists():
+        raise InputError(
+            f"{argument('weight_column')} is for a file; give one with "
+            f"{argument('popularity', 'FILE')}"
+        )
+    return Popularity.from_file(weights, str(column))
+
+
+def _delivering_by_its_code(spec: RunSpec) -> RunSpec:
+    """A code with messages is its own scheme. Those that name no demand take the spec's."""
+    code = spec.network.code
+    if code is None or not code.listing.deliveries:
+        return spec
+    if spec.demands.demand is not None:
+        spec = spec.having(code=code.read_again(demand=spec.demands.demand))
+    if list(spec.scheme) == [ALL]:
+        spec = spec.having(scheme=SCHEMES.read("code"))
+    return spec

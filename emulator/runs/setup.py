@@ -20,39 +20,28 @@ from emulator.network.library import Library
 from emulator.network.loss.channel import LossyChannel
 from emulator.network.network import Network
 from emulator.placement import catalog, rules
-from emulator.placement.access import ACCESS
 from emulator.placement.arrays.compact import Compact
 from emulator.placement.base import Placement, share_of
-from emulator.placement.binding import ANTENNAS, LINKS, bind, setting_for
-from emulator.placement.code import CODE
+from emulator.placement.binding import bind, setting_for
 from emulator.placement.custom import PlacementFunction
 from emulator.placement.popularity import POPULARITY
 from emulator.placement.rules import Feature
 from emulator.plans.demand import Demand, pattern, requesters
-from emulator.runs.options import (
-    CACHE_FILES,
-    CACHE_FRACTION,
-    DEMAND,
-    FILE_SIZE,
-    FILES,
-    LIBRARY,
-    PATTERN,
-    USERS,
-    T,
-)
+from emulator.runs.specs import RunSpec
 from emulator.schemes.base import Scheme, left_out
-from emulator.schemes.catalog import ALL, BUILT_IN, SCHEMES, select
+from emulator.schemes.catalog import ALL, BUILT_IN, select
+from emulator.support.arguments import argument
 from emulator.support.arrays import Floats
 from emulator.support.errors import InputError
-from emulator.support.options import SEED, Given, no_effect
+from emulator.support.options import no_effect
 from emulator.support.quantities import InBits, counted, plain, read_integer
 
 LEAST_DEFAULT_MEAN = 2**15  # Unequal files never divide evenly, so they must be long.
 
 
-def given_demand(given: Given, names: Sequence[str] | None) -> Demand | None:
+def given_demand(spec: RunSpec, names: Sequence[str] | None) -> Demand | None:
     """The demand or the pattern, as file numbers. Random files have no `names`."""
-    demand, counts = given[DEMAND], given[PATTERN]
+    demand, counts = spec.demands.demand, spec.demands.pattern
     if demand is not None:
         return patterns.read_demand(demand, names)
     if counts is not None and names is not None and len(counts) > len(names):
@@ -68,13 +57,15 @@ def code_names(code: Placement | None) -> Sequence[str]:
     return code.naming.asked if code and code.naming and code.naming.asked[0] == "0" else ()
 
 
-def file_count(given: Given) -> int | None:
+def file_count(spec: RunSpec) -> int | None:
     """N, if the options say it."""
-    files, library, popularity = given[FILES], given[LIBRARY], given[POPULARITY]
-    if code := given[CODE]:
+    files, library, popularity = spec.network.files, spec.network.library, spec.network.popularity
+    if code := spec.network.code:
         files = files or (None if library else code.listing.files)
     if library and files not in (None, found := len(library.entries)):
-        raise InputError(f"the library has {counted(found, 'file')}; leave out -N {files}")
+        raise InputError(
+            f"the library has {counted(found, 'file')}; leave out {argument('files', files)}"
+        )
     return (
         len(library.entries)
         if library
@@ -82,13 +73,13 @@ def file_count(given: Given) -> int | None:
     )
 
 
-def user_count(given: Given, demand: Demand | None = None) -> int | None:
+def user_count(spec: RunSpec, demand: Demand | None = None) -> int | None:
     """K, if the options say it."""
-    access, caches = given[ACCESS], catalog.caches_in(given)
+    access, caches = spec.network.access, catalog.caches_in(spec.network)
     claims = {
-        "the pattern" if PATTERN in given else "the demand": demand and len(demand),
-        "--access" if access else "the placement": access.users if access else caches,
-        "-K": given[USERS],
+        "the pattern" if spec.demands.pattern is not None else "the demand": demand and len(demand),
+        argument("access") if access else "the placement": access.users if access else caches,
+        argument("users"): spec.network.users,
     }
     said = [(source, users) for source, users in claims.items() if users]
     for other, different in said[1:]:
@@ -100,34 +91,39 @@ def user_count(given: Given, demand: Demand | None = None) -> int | None:
     return said[0][1] if said else None
 
 
-def library_bits(given: Given, files: int, sizes: Floats | None) -> int | None:
+def library_bits(spec: RunSpec, files: int, sizes: Floats | None) -> int | None:
     """The real size of all the files, if it is known. A log's `sizes` are in bytes."""
-    if library := given[LIBRARY]:
+    if library := spec.network.library:
         return library.file_sizes.total
     if sizes is not None:
         return round(8 * float(sizes.sum()))
-    return None if (length := given[FILE_SIZE]) is None else files * length
+    return None if (length := spec.network.file_size) is None else files * length
 
 
 def cache_fraction(
-    given: Given, files: int, caches: int, sizes: Floats | None = None
+    spec: RunSpec, files: int, caches: int, sizes: Floats | None = None
 ) -> Fraction | None:
-    if (t := given[T]) is not None:
+    if (t := spec.network.t) is not None:
         if not 0 <= t <= caches:
             raise InputError(
-                f"-t is {plain(t)}, but a bit can be in from 0 to all {caches} caches; change -t"
+                f"{argument('t')} is {plain(t)}, but a bit can be in from 0 to all {caches} "
+                f"caches; change {argument('t')}"
             )
         return t / caches
-    if (memory := given[CACHE_FILES]) is None:
-        return given[CACHE_FRACTION]
+    if (memory := spec.network.cache_files) is None:
+        return spec.network.cache_fraction
     if not isinstance(memory, InBits):
-        return share_of(memory, files, "-M")
-    if (total := library_bits(given, files, sizes)) is None:
+        return share_of(memory, files, argument("cache_files"))
+    if (total := library_bits(spec, files, sizes)) is None:
         raise InputError(
-            f"-M {memory} needs the files' sizes; give -F, --library or a log's --size-column"
+            f"{argument('cache_files')} {memory} needs the files' sizes; give "
+            f"{argument('file_size')}, {argument('library')} or a log's {argument('size_column')}"
         )
     if memory > total:
-        raise InputError(f"-M is {memory}, but all the files are only {InBits(total)}; lower it")
+        raise InputError(
+            f"{argument('cache_files')} is {memory}, but all the files are only {InBits(total)}; "
+            f"lower it"
+        )
     return Fraction(memory.numerator, total or 1)
 
 
@@ -145,47 +141,59 @@ def in_proportion(sizes: Floats, mean: int) -> FileSizes:
 class Setup:
     """One network and one demand. It holds no content, so it is cheap to make and to send."""
 
-    given: Given
+    spec: RunSpec
     placement: Placement
     """Bound to its setting."""
     demand: Demand
 
     @classmethod
     def of(
-        cls, given: Given, *, ideal: bool = False, sizes: Floats | None = None, rounds: bool = False
+        cls,
+        spec: RunSpec,
+        *,
+        ideal: bool = False,
+        sizes: Floats | None = None,
+        rounds: bool = False,
     ) -> "Setup":
         """Files have lengths in proportion to `sizes`. If `ideal`, they take no default length.
 
         Only a setup for `rounds` of a model or a log may have caches that change.
         """
-        catalog.check_options(given)
-        library, access = given[LIBRARY], given[ACCESS]
-        code = given[CODE]
+        catalog.check_options(spec.network)
+        library, access = spec.network.library, spec.network.access
+        code = spec.network.code
         names = library.names if library else code_names(code)
-        demand = given_demand(given, names or None)
-        if code and DEMAND not in given:  # Its first demand, or its first of the pattern.
+        demand = given_demand(spec, names or None)
+        if code and spec.demands.demand is None:  # Its first demand, or its first of the pattern.
             listed = code.listing.deliveries
             alike = (own for own in listed if demand is None or pattern(own) == pattern(demand))
             demand = next(alike, demand)
-        if (users := user_count(given, demand)) is None:
-            raise InputError("the number of users is not given; add -K, --demand or --pattern")
+        if (users := user_count(spec, demand)) is None:
+            raise InputError(
+                f"the number of users is not given; add {argument('users')}, {argument('demand')} "
+                f"or {argument('pattern')}"
+            )
         highest = max(requesters(demand or ()), default=0) + 1
-        files = file_count(given) or max(users, highest)
+        files = file_count(spec) or max(users, highest)
         if highest > files:
             raise InputError(
                 f"the demand asks for file {highest}, but the library has {files:,}; "
-                "raise -N, or ask for other files"
+                f"raise {argument('files')}, or ask for other files"
             )
-        caches = catalog.caches_in(given) or (access.caches if access else users)
-        q, function = cache_fraction(given, files, caches, sizes), catalog.kind_of(given)
-        placement = catalog.from_options(caches, files, q, given)
+        caches = catalog.caches_in(spec.network) or (access.caches if access else users)
+        q, function = cache_fraction(spec, files, caches, sizes), catalog.kind_of(spec.network)
+        placement = catalog.from_options(caches, files, q, spec.network)
         setting = setting_for(
-            placement, FileSizes(files, None, names), access, given[LINKS], given[ANTENNAS]
+            placement,
+            FileSizes(files, None, names),
+            access,
+            spec.network.links,
+            spec.network.antennas,
         )
-        placement = bound(given, placement, setting, ideal=ideal, sizes=sizes, rounds=rounds)
+        placement = bound(spec, placement, setting, ideal=ideal, sizes=sizes, rounds=rounds)
         if isinstance(function, PlacementFunction) and q is not None:
             function.check_size(placement, q)
-        setup = cls(given, placement, demand or patterns.most_distinct(users, files))
+        setup = cls(spec, placement, demand or patterns.most_distinct(users, files))
         if channel := setup.channel():
             channel.check_users(users)
         if channel or not ideal:
@@ -198,7 +206,7 @@ class Setup:
 
     @property
     def folder(self) -> Folder | None:
-        return self.given[LIBRARY]
+        return self.spec.network.library
 
     @property
     def folder_path(self) -> Path | None:
@@ -206,11 +214,11 @@ class Setup:
 
     @property
     def length_is_default(self) -> bool:
-        return not self.folder and FILE_SIZE not in self.given
+        return not self.folder and self.spec.network.file_size is None
 
     @property
     def placement_name(self) -> str:
-        return str(self.given[catalog.PLACEMENT] or self.placement.name)
+        return str(self.spec.network.placement or self.placement.name)
 
     @property
     def notes(self) -> list[str]:
@@ -219,10 +227,13 @@ class Setup:
     @property
     def notes_for_one_demand(self) -> list[str]:
         """The notes of a command that draws no requests from a popularity."""
-        heeded = POPULARITY in catalog.options_of(catalog.kind_of(self.given))
-        if heeded or POPULARITY not in self.given:
+        heeded = POPULARITY in catalog.options_of(catalog.kind_of(self.spec.network))
+        if heeded or self.spec.network.popularity is None:
             return self.notes
-        where = f"{self.placement_name} placement and one demand; --placement popular heeds it"
+        where = (
+            f"{self.placement_name} placement and one demand; {argument('placement', 'popular')} "
+            f"heeds it"
+        )
         return [*self.notes, no_effect(POPULARITY, where)]
 
     def subfiles(self, layout: Layout | None = None) -> int:
@@ -260,12 +271,12 @@ class Setup:
         return theory.converse(placement.users, self.files.count, placement.cache_fraction)
 
     def schemes(self, with_formula: bool = False) -> list[Scheme]:
-        return select(self.given.get(SCHEMES, [ALL]), self.placement, with_formula)
+        return select(self.spec.scheme, self.placement, with_formula)
 
     @property
     def schemes_left_out(self) -> list[str]:
         """A note, if `all` stands for fewer schemes than apply."""
-        every = ALL in self.given.get(SCHEMES, [ALL])
+        every = ALL in self.spec.scheme
         return left_out(BUILT_IN.values(), self.placement) if every else []
 
     def run_bytes(self, kept_files: int = 0) -> int:
@@ -278,12 +289,12 @@ class Setup:
         footprint(self.placement).require(self.run_bytes(kept_files))
 
     def channel(self) -> LossyChannel | None:
-        return LossyChannel.from_options(self.given)
+        return LossyChannel.of(self.spec.loss, self.spec.network.seed)
 
     def library(self) -> Library:
         if self.folder:
             return Library.listed(self.folder)
-        return Library.drawn(self.files, self.given.get(SEED, 0))
+        return Library.drawn(self.files, self.spec.network.seed)
 
     def network(self) -> Network:
         self.check_memory()
@@ -297,12 +308,12 @@ class Setup:
             "cache_fraction": str(self.placement.cache_fraction),
             "cache_files": plain(self.placement.cache_fraction * self.files.count),
             "placement": self.placement_name,
-            "seed": self.given.get(SEED, 0),
+            "seed": self.spec.network.seed,
         }
 
 
 def bound(
-    given: Given,
+    spec: RunSpec,
     placement: Placement,
     setting: Setting,
     *,
@@ -311,12 +322,12 @@ def bound(
     rounds: bool = False,
 ) -> Placement:
     """Binds a placement, once the ideal files of the setting have their lengths."""
-    files, length = setting.files, given[FILE_SIZE]
-    if library := given[LIBRARY]:
+    files, length = setting.files, spec.network.file_size
+    if library := spec.network.library:
         files = library.file_sizes
     elif length or sizes is not None or not ideal:
         if length is None:
-            length = _default_length(given, bind(placement, setting))
+            length = _default_length(spec, bind(placement, setting))
             length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)
         files = replace(files, bits=length) if sizes is None else in_proportion(sizes, length)
     placement = bind(placement, replace(setting, files=files))
@@ -327,12 +338,14 @@ def bound(
     return placement
 
 
-def _default_length(given: Given, placement: Placement) -> int:
-    if isinstance(given[CACHE_FILES], InBits):  # A log's sizes make q too fine to divide evenly.
+def _default_length(spec: RunSpec, placement: Placement) -> int:
+    if isinstance(
+        spec.network.cache_files, InBits
+    ):  # A log's sizes make q too fine to divide evenly.
         return 32 * placement.ideal_subpacketization()
     length = placement.default_file_bits()
     length = lcm(length, placement.even_bits()) if placement.antennas else length
-    for scheme in [*given.get(SCHEMES, ()), BUILT_IN["zf"]]:
+    for scheme in [*spec.scheme, BUILT_IN["zf"]]:
         if not isinstance(scheme, str) and scheme.further_parts and scheme.applies_to(placement):
             length = lcm(length, scheme.even_length(placement))
     return length

@@ -9,6 +9,7 @@ from emulator.placement.code import Code
 from emulator.runs.known_bounds import KnownBounds
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted, read_integer, short
 from emulator.theory import tradeoff
@@ -31,7 +32,10 @@ class Tradeoff:
         if codes:
             users, files = users or codes[0].caches, files or codes[0].listing.files
         if users is None or files is None:
-            raise InputError("the numbers of files and users are not given; add -N and -K")
+            raise InputError(
+                f"the numbers of files and users are not given; add {argument('files')} and "
+                f"{argument('users')}"
+            )
         points, notes = tradeoff.known_points(users, files), list[str]()
         for code in codes:
             if (code.caches, code.listing.files) != (users, files):

@@ -11,11 +11,10 @@ from typing import Any, Literal
 from emulator.demands.classes import DemandClass
 from emulator.demands.independent_requests import Independent
 from emulator.demands.patterns import all_patterns, demand_count, demand_of, most_distinct
-from emulator.placement.popularity import POPULARITY, Popularity
+from emulator.placement.popularity import Popularity
 from emulator.plans.demand import Demand, asking, from_array
 from emulator.runs.setup import Setup
 from emulator.support.errors import InputError
-from emulator.support.options import SEED
 from emulator.theory.occupancy import pattern_chances
 
 MOST_PATTERNS = 10_000
@@ -61,7 +60,7 @@ class Trials:
         users = range(setup.placement.users)
         if sum(wanted.counts) <= most:
             return cls.listed(setup, map(seated, wanted))
-        sample = wanted.sample(min(most, SAMPLES), setup.given.get(SEED, 0))
+        sample = wanted.sample(min(most, SAMPLES), setup.spec.network.seed)
         return cls.listed(setup, map(seated, sample), "sample")
 
     @classmethod
@@ -92,8 +91,8 @@ class Trials:
     def sampled(cls, setup: Setup, most: int) -> "Trials":
         """Random demands, and with no weight each pattern, or else the two extremes."""
         users, files = setup.placement.users, setup.files.count
-        popularity = setup.given[POPULARITY] or Popularity.zipf_law(0)
-        model = Independent(users, setup.files, popularity, setup.given.get(SEED, 0))
+        popularity = setup.spec.network.popularity or Popularity.zipf_law(0)
+        model = Independent(users, setup.files, popularity, setup.spec.network.seed)
         extremes = [most_distinct(users, files), (0,) * users]
         patterns = map(demand_of, _patterns(users, files, min(most, SAMPLES)) or ())
         weights = dict.fromkeys([*patterns, *extremes], Fraction(0))
@@ -104,7 +103,7 @@ class Trials:
 
 
 def _chances(setup: Setup) -> Any:
-    popularity = setup.given[POPULARITY]
+    popularity = setup.spec.network.popularity
     return popularity and popularity.over(setup.files).exact_chances
 
 

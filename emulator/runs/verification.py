@@ -17,11 +17,11 @@ from emulator.runs import code_notes
 from emulator.runs.checks import problems
 from emulator.runs.differences import fill, underfill
 from emulator.runs.known_bounds import KnownBounds
-from emulator.runs.options import DEMAND, PATTERN
 from emulator.runs.setup import Setup
 from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
 from emulator.schemes.base import Scheme
+from emulator.support.arguments import argument
 from emulator.support.arrays import groups, ints
 from emulator.support.errors import InputError
 from emulator.support.progress import Progress
@@ -73,8 +73,8 @@ def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
 
     A code file, `only` or a pattern narrows them down, and relays ask for nothing.
     """
-    placement, counts = setup.placement, setup.given[PATTERN]
-    if DEMAND in setup.given:
+    placement, counts = setup.placement, setup.spec.demands.pattern
+    if setup.spec.demands.demand is not None:
         return Trials.listed(setup, [setup.demand])
     by_code = any(scheme.name == "code" for scheme in setup.schemes())
     relays = set() if by_code else idle_relays(placement, only, counts)
@@ -85,7 +85,8 @@ def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
     if by_code and isinstance(placement, Code):
         if not (own := [d for d in placement.listing.deliveries if not wanted or d in wanted]):
             raise InputError(
-                f"{placement.source} has no such demand; add one, or leave out --pattern and --only"
+                f"{placement.source} has no such demand; add one, or leave out "
+                f"{argument('pattern')} and {argument('only')}"
             )
         return Trials.listed(setup, own)
     if wanted:

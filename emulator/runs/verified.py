@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
 
 from emulator.demands.patterns import Pattern, most_distinct
 from emulator.layout.file_sizes import FileSizes
+from emulator.layout.links import NetworkxGraph
+from emulator.placement.access import Access
 from emulator.placement.base import Placement
 from emulator.placement.binding import setting_for
 from emulator.placement.code import Code
 from emulator.plans.demand import checked
-from emulator.runs.options import FILES, read
+from emulator.runs.options import read
 from emulator.runs.setup import Setup, bound
 from emulator.runs.tally import FailedDemand, PatternTally
 from emulator.runs.trials import Trials
 from emulator.runs.verification import MOST_DEMANDS, Verification, trials_for
+from emulator.schemes.custom import SchemeFunction
 from emulator.support.errors import InputError, expect
 from emulator.support.progress import Progress
 from emulator.support.quantities import Number
@@ -41,13 +43,13 @@ class Verified:
 
 def verify(
     placement: Placement,
-    scheme: Any = None,
+    scheme: str | SchemeFunction | None = None,
     files: int | None = None,
     demands: Iterable[Iterable[int | None]] | str | None = None,
     *,
     file_size: Number | None = None,
-    access: Any = None,
-    links: Any = None,
+    access: Access | None = None,
+    links: NetworkxGraph | None = None,
     antennas: int | None = None,
     leaks: bool = False,
     seed: int = 0,
@@ -75,12 +77,12 @@ def verify(
         files = files or placement.listing.files
         scheme = scheme or ("code" if placement.listing.deliveries else None)
     scheme = "auto" if scheme is None else scheme
-    given = read({"scheme": [scheme], "files": files, "file_size": file_size, "seed": seed})
+    spec = read({"scheme": [scheme], "files": files, "file_size": file_size, "seed": seed})
     setting = setting_for(placement, FileSizes(1), access, links, antennas)
     users = setting.topology.users if setting.topology else placement.caches
-    count = given.get(FILES, users)
-    placement = bound(given, placement, replace(setting, files=FileSizes(count)))
-    setup = Setup(given, placement, most_distinct(users, count))
+    count = spec.network.files or users
+    placement = bound(spec, placement, replace(setting, files=FileSizes(count)))
+    setup = Setup(spec, placement, most_distinct(users, count))
     if len(setup.schemes()) > 1:
         raise InputError("verify takes one scheme; name it, or give a function")
     if demands is None or isinstance(demands, str):

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -18,9 +18,10 @@ from emulator.readers.graphs import Graph
 from emulator.readers.logs import Log, read_log
 from emulator.runs import options
 from emulator.runs.setup import file_count, user_count
+from emulator.runs.specs import DemandSpec, RunSpec
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, unknown
 from emulator.support.files import as_path
-from emulator.support.options import SEED, Given
 from emulator.support.progress import activity
 from emulator.support.quantities import counted, plain
 
@@ -34,11 +35,6 @@ _TAKES = {
     "gibbs": {options.ZIPF, options.CORRELATION, options.GRAPH, options.BURN_IN},
     "trace": set(options.PANELS["Request logs"]),
 }
-_LOG_FORM = (
-    *(options.FILE_COLUMN, options.USER_COLUMN, options.HEADER),
-    *(options.SEPARATOR, options.TIME_COLUMN, options.SIZE_COLUMN),
-    *(options.LINE_FORMAT, options.KEEP, options.TIME_UNIT),
-)
 
 
 @dataclass(frozen=True)
@@ -51,88 +47,95 @@ class Workload:
     log: Log | None = None
 
     @classmethod
-    def read(cls, given: Given, default: str | None = None) -> "Workload":
-        kind = given[options.MODEL]
-        settings = {option for takes in _TAKES.values() for option in takes if option in given}
+    def read(cls, spec: RunSpec, default: str | None = None) -> "Workload":
+        kind = spec.demands.model
+        settings = {
+            option for takes in _TAKES.values() for option in takes if spec.is_set(option.name)
+        }
         if kind is None:
             suited = (kind for kind in reversed(_TAKES) if settings & _TAKES[kind] - {options.ZIPF})
-            fixed = options.DEMAND in given or options.PATTERN in given
-            drawn = settings or (POPULARITY in given and not fixed)
+            fixed = spec.demands.demand is not None or spec.demands.pattern is not None
+            drawn = settings or (spec.network.popularity is not None and not fixed)
             kind = next(suited, "zipf" if drawn else default)
         if kind is not None and kind not in _TAKES:
             raise unknown("model", kind, _TAKES)
-        if foreign := sorted(option.flag for option in settings - _TAKES.get(kind or "", set())):
+        if foreign := sorted(
+            argument(option.name) for option in settings - _TAKES.get(kind or "", set())
+        ):
             raise InputError(f"{foreign[0]} is not for {kind} demands; leave it out")
         if kind != "trace":
-            return cls(kind, *graphs.load(given.get(options.GRAPH, "complete")))
-        if (logs := given[options.TRACE]) is None:
-            raise InputError("the request log is not given; add --trace FILE")
+            return cls(kind, *graphs.load(_graph(spec.demands)))
+        if (logs := spec.demands.trace) is None:
+            raise InputError(f"the request log is not given; add {argument('trace', 'FILE')}")
         with activity("reading the log"):
-            form = given.only(_LOG_FORM).values
-            sources = [as_path(log, "--trace") if isinstance(log, str) else log for log in logs]
-            return cls(kind, log=read_log(sources, **form))
+            sources = [
+                as_path(log, argument("trace")) if isinstance(log, str) else log for log in logs
+            ]
+            return cls(kind, log=read_log(sources, spec.log_format))
 
-    def model(self, given: Given) -> Model:
-        users, library = user_count(given), given[options.LIBRARY]
+    def model(self, spec: RunSpec) -> Model:
+        users, library = user_count(spec), spec.network.library
         if self.log is not None:
-            files = file_count(given.having({POPULARITY.name: None}))
-            round_rule = RoundRule(
-                **given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
-            )
+            files = file_count(spec.having(popularity=None))
+            round_rule = _round_rule(spec.demands)
             return Trace(self.log, users, files, library.names if library else (), round_rule)
         if (users := users or graphs.node_count(self.graph)) is None:
-            raise InputError("the number of users is not given; add -K")
-        files, seed = file_count(given) or users, given.get(SEED, 0)
-        fresh: Independent = Zipf(users, files, given.get(options.ZIPF, Fraction(0)), seed)
-        if popularity := _drawn_by(given):
+            raise InputError(f"the number of users is not given; add {argument('users')}")
+        files, seed = file_count(spec) or users, spec.network.seed
+        fresh: Independent = Zipf(users, files, spec.demands.zipf or Fraction(0), seed)
+        if popularity := _drawn_by(spec):
             fresh = Independent(
                 users, library.file_sizes if library else FileSizes(files), popularity, seed
             )
         if self.kind == "zipf":
             return fresh
-        correlation = given.get(options.CORRELATION, DEFAULT_CORRELATION)
-        burn_in = given[options.BURN_IN]
+        correlation = spec.demands.correlation
+        if correlation is None:
+            correlation = DEFAULT_CORRELATION
+        burn_in = spec.demands.burn_in
         return Gibbs(users, files, correlation, 0, self.graph, burn_in, seed, fresh=fresh)
 
-    def popularity(self, model: Model, given: Given) -> Popularity | None:
+    def popularity(self, model: Model, spec: RunSpec) -> Popularity | None:
         """What a placement is made for: `--popularity`, or else what the demands tell."""
-        popularity = given[POPULARITY]
-        if popularity is None or (_drawn_by(given) and self.log is None):
+        popularity = spec.network.popularity
+        if popularity is None or (_drawn_by(spec) and self.log is None):
             return model.popularity() or popularity
-        if self.log is None or not popularity.names or options.LIBRARY in given:
+        if self.log is None or not popularity.names or spec.network.library is not None:
             return popularity
         objects = FileSizes(model.files, names=list(map(model.label, range(model.files))))
         return replace(popularity.over(objects), label=popularity.label)
 
-    def rounds_of(self, model: Model, given: Given) -> int:
+    def rounds_of(self, model: Model, spec: RunSpec) -> int:
         if not isinstance(model, Trace):
-            return given.get(options.ROUNDS, DEFAULT_ROUNDS if self.kind else 1)
-        return min(given.get(options.ROUNDS, model.rounds), model.rounds)
+            return spec.demands.rounds or (DEFAULT_ROUNDS if self.kind else 1)
+        return min(spec.demands.rounds or model.rounds, model.rounds)
 
-    def notes(self, model: Model, given: Given) -> list[str]:
+    def notes(self, model: Model, spec: RunSpec) -> list[str]:
         notes = [*self.understood, *model.notes]
-        if isinstance(model, Trace) and given[options.ROUNDS] not in (None, model.rounds):
+        if isinstance(model, Trace) and spec.demands.rounds not in (None, model.rounds):
             used = (
-                f"{self.rounds_of(model, given):,} of the trace's {counted(model.rounds, 'round')}"
+                f"{self.rounds_of(model, spec):,} of the trace's {counted(model.rounds, 'round')}"
             )
-            notes.append(f"--rounds {given[options.ROUNDS]} uses {used}")
+            notes.append(f"{argument('rounds', spec.demands.rounds)} uses {used}")
         return notes
 
-    def to_json(self, model: Model, given: Given) -> dict[str, Any]:
+    def to_json(self, model: Model, spec: RunSpec) -> dict[str, Any]:
         """The parameters of these demands."""
         fields: dict[str, Any] = {"model": self.kind or "fixed"}
         if isinstance(model, Trace):
-            fields["trace"] = ", ".join(map(str, given.get(options.TRACE, ())))
-            round_rule = given.only((options.WINDOW, options.SPREAD, options.TRAIN)).values
+            fields["trace"] = ", ".join(map(str, spec.demands.trace or ()))
+            round_rule = asdict(_round_rule(spec.demands))
             fields |= {name: plain(Fraction(value)) for name, value in round_rule.items() if value}
-        elif self.kind and (popularity := _drawn_by(given)):
+        elif self.kind and (popularity := _drawn_by(spec)):
             fields[POPULARITY.name] = popularity.label
-        if self.kind in ("zipf", "gibbs") and (options.ZIPF in given or not _drawn_by(given)):
-            fields["zipf"] = plain(given.get(options.ZIPF, Fraction(0)))
+        if self.kind in ("zipf", "gibbs") and (
+            spec.demands.zipf is not None or not _drawn_by(spec)
+        ):
+            fields["zipf"] = plain(spec.demands.zipf or Fraction(0))
         if isinstance(model, Gibbs):
             fields |= {
                 "correlation": plain(model.correlation),
-                "graph": str(given.get(options.GRAPH, "complete")),
+                "graph": str(_graph(spec.demands)),
                 "burn_in": model.burn_in,
                 "r_hat": model.r_hat if math.isfinite(model.r_hat) else None,
                 "converged": model.converged,
@@ -140,9 +143,17 @@ class Workload:
         return fields
 
 
-def _drawn_by(given: Given) -> Popularity | None:
+def _round_rule(demands: DemandSpec) -> RoundRule:
+    return RoundRule(demands.window, bool(demands.spread), demands.train or Fraction(0))
+
+
+def _graph(demands: DemandSpec) -> Graph:
+    return "complete" if demands.graph is None else demands.graph
+
+
+def _drawn_by(spec: RunSpec) -> Popularity | None:
     """With `--zipf` too, `--popularity` is only what a placement believes, or else the ranks."""
-    popularity, exponent = given[POPULARITY], given[options.ZIPF]
+    popularity, exponent = spec.network.popularity, spec.demands.zipf
     if popularity is None or exponent is None:
         return popularity
     return popularity.by_zipf(exponent) if popularity.are_ranks else None

@@ -11,6 +11,7 @@ from emulator.placement.binding import FurtherParts
 from emulator.plans.demand import Demand
 from emulator.plans.memo import shared
 from emulator.plans.plan import Plan
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 
 MOST_SET_WORK = 50_000_000  # Pairs of users, times subfiles.
@@ -92,5 +93,5 @@ def left_out(schemes: Iterable[Scheme], placement: Placement) -> list[str]:
         return []
     return [
         f"Left out of all and auto, as too slow for {placement.users:,} users on these arrays: "
-        f"{', '.join(slow)}. Name one with --scheme to run it."
+        f"{', '.join(slow)}. Name one with {argument('scheme')} to run it."
     ]

@@ -106,5 +106,5 @@ SCHEMES = Option(
     "scheme",
     "NAMES",
     f"all (default), or some of {', '.join(BUILT_IN)} and file.py:function, with commas between.",
-    lambda schemes, flag: listed(schemes),
+    lambda schemes, what: listed(schemes),
 )

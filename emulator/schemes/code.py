@@ -14,6 +14,7 @@ from emulator.plans.plan import Plan
 from emulator.readers.codes.listing import KEY, Listing
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import plan_by
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.text import abridged
 
@@ -22,8 +23,8 @@ def _plan(code: Listing, layout: Layout, demand: Demand) -> Plan:
     if demand not in code.deliveries:
         listed = (f"({code.naming.demand(own)})" for own in code.deliveries)
         raise InputError(
-            f"the code has no delivery for {code.naming.demand(demand)}; add one, use --scheme "
-            f"search, or ask for {abridged(listed, len(code.deliveries), 6)}"
+            f"the code has no delivery for {code.naming.demand(demand)}; add one, use "
+            f"{argument('scheme')} search, or ask for {abridged(listed, len(code.deliveries), 6)}"
         )
 
     def piece(file: int, packet: int) -> Piece:
@@ -41,8 +42,12 @@ def _fit(plan: Any, placement: Placement) -> Callable[[Layout, Demand], Plan]:
 
 def _needs(placement: Placement) -> str | None:
     if not isinstance(placement, Code):
-        return "give --code FILE"
-    return None if placement.listing.deliveries else "it has no messages, so use --scheme search"
+        return f"give {argument('code', 'FILE')}"
+    return (
+        None
+        if placement.listing.deliveries
+        else f"it has no messages, so use {argument('scheme', 'search')}"
+    )
 
 
 SCHEME: Scheme = Scheme("code", cast(Any, None), _needs, fit=_fit, in_all=False, coded_caches=True)

@@ -21,4 +21,4 @@ def coded(layout: Layout, demand: Demand, uncoded_size: int = 0) -> Plan:
     return Plan.of(layout, demand, xors, unheld, Rule(WhichXors.ALL, uncoded_size))
 
 
-SCHEME = Scheme("coded", coded, by_pattern=True)
+SCHEME: Scheme = Scheme("coded", coded, by_pattern=True)

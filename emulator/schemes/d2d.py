@@ -25,6 +25,7 @@ from emulator.plans.regrouping import Regrouped
 from emulator.plans.subfiles import held_by_at_most
 from emulator.plans.xors import NO_XORS
 from emulator.schemes.base import Scheme
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted
@@ -111,9 +112,9 @@ def _needs(placement: Placement) -> str | None:
         return None
     if isinstance(placement, Centralized):
         return f"{_UNCACHED}, so it needs t = Kq of 1 or more"
-    return f"{_UNCACHED}; use --placement centralized"
+    return f"{_UNCACHED}; use {argument('placement', 'centralized')}"
 
 
-SCHEME = Scheme(
+SCHEME: Scheme = Scheme(
     "d2d", d2d, _needs, _formula, _further_parts, in_all=False, users_send=True, by_pattern=True
 )

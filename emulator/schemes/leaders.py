@@ -17,4 +17,4 @@ def leaders(layout: Layout, demand: Demand) -> Plan:
     return for_leaders(layout, demand, WhichXors.WITH_A_LEADER)
 
 
-SCHEME = Scheme("leaders", leaders, by_pattern=True)
+SCHEME: Scheme = Scheme("leaders", leaders, by_pattern=True)

@@ -21,6 +21,7 @@ from emulator.plans.array_turns import Requests, by_arrays
 from emulator.plans.demand import Demand
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
+from emulator.support.arguments import argument
 from emulator.support.arrays import group_starts, owners
 
 
@@ -48,12 +49,15 @@ def _best_cut(requests: Requests) -> int:
 
 
 def _needs(placement: Placement) -> str | None:
-    cure = "give --pda FILE, --placement parity or compact, and no --access"
+    cure = (
+        f"give {argument('pda', 'FILE')}, {argument('placement', 'parity')} or compact, and no "
+        f"{argument('access')}"
+    )
     return None if placement.traits.arrays else cure
 
 
-SCHEME = Scheme("pda", by_arrays, _needs, for_arrays=True)
-ADAPTIVE = Scheme("pda-adaptive", pda_adaptive, _needs, for_arrays=True)
+SCHEME: Scheme = Scheme("pda", by_arrays, _needs, for_arrays=True)
+ADAPTIVE: Scheme = Scheme("pda-adaptive", pda_adaptive, _needs, for_arrays=True)
 
 
 def or_by_arrays(scheme: Scheme, rival: Scheme = ADAPTIVE) -> Scheme:

@@ -15,4 +15,4 @@ def simplified(layout: Layout, demand: Demand) -> Plan:
     return coded(layout, demand, largest_uncoded_size(layout.users, len(requesters(demand))))
 
 
-SCHEME = Scheme("simplified", simplified, by_pattern=True)
+SCHEME: Scheme = Scheme("simplified", simplified, by_pattern=True)

@@ -24,6 +24,7 @@ from emulator.plans.regrouping import Regrouped
 from emulator.schemes import leaders
 from emulator.schemes.balanced import scheme as balanced
 from emulator.schemes.base import Scheme
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, ints
 
 MOST_KEPT_PIECES = 2_000_000
@@ -77,7 +78,11 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
 
 def _needs(placement: Placement) -> str | None:
     is_shared = placement.topology and placement.topology.is_shared
-    return None if is_shared else "it needs users with one cache each, like --access shared:3,2,1"
+    return (
+        None
+        if is_shared
+        else f"it needs users with one cache each, like {argument('access', 'shared:3,2,1')}"
+    )
 
 
-SCHEME = Scheme("turns", turns, _needs, _formula, tailored=True)
+SCHEME: Scheme = Scheme("turns", turns, _needs, _formula, tailored=True)

@@ -17,7 +17,7 @@ def uncoded(layout: Layout, demand: Demand) -> Plan:
     return Plan(layout, demand, xors, runs(xors.file))
 
 
-SCHEME = Scheme(
+SCHEME: Scheme = Scheme(
     "uncoded",
     uncoded,
     coded_caches=True,

@@ -24,4 +24,6 @@ def _needs(placement: Placement) -> str | None:
     )
 
 
-SCHEME = Scheme("unicast", unicast, _needs, coded_caches=True, by_pattern=True, for_arrays=True)
+SCHEME: Scheme = Scheme(
+    "unicast", unicast, _needs, coded_caches=True, by_pattern=True, for_arrays=True
+)

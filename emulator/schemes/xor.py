@@ -17,6 +17,7 @@ from emulator.placement.xor import Xor
 from emulator.plans.demand import Demand, requesters
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import plan_by
+from emulator.support.arguments import argument
 
 
 def xor(layout: Layout, demand: Demand) -> Iterator[list[Piece]]:
@@ -41,11 +42,11 @@ def _needs(placement: Placement) -> str | None:
     return (
         None
         if isinstance(placement, Xor) and not placement.topology
-        else "give --placement xor, and no --access"
+        else f"give {argument('placement', 'xor')}, and no {argument('access')}"
     )
 
 
-SCHEME = Scheme(
+SCHEME: Scheme = Scheme(
     "xor",
     partial(plan_by, xor),
     _needs,

@@ -23,6 +23,7 @@ from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom import MOST_SCALED_PIECES, plan_by
 from emulator.schemes.message_types import Beam, Slot
+from emulator.support.arguments import argument
 from emulator.support.errors import TooLargeError
 from emulator.theory.networks import zero_forcing
 
@@ -84,12 +85,12 @@ def _further_parts(placement: Placement) -> int:
 
 def _needs(placement: Placement) -> str | None:
     if not placement.antennas:
-        return "give the server's antennas, like --antennas 2"
+        return f"give the server's antennas, like {argument('antennas', '2')}"
     if placement.topology:
-        return "it needs a cache for each user; leave out --access"
+        return f"it needs a cache for each user; leave out {argument('access')}"
     if not placement.traits.symmetric:
         return "it needs equal subfiles, as centralized placement has"
     return None
 
 
-SCHEME = Scheme("zf", _plan, _needs, _formula, _further_parts, tailored=True)
+SCHEME: Scheme = Scheme("zf", _plan, _needs, _formula, _further_parts, tailored=True)

@@ -17,6 +17,7 @@ from emulator.storage.cache_file import CacheFile
 from emulator.storage.disk import DiskBits, digest_of
 from emulator.storage.manifest import StoredFile
 from emulator.storage.stream import Stream
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.files import check_target, naming, nearest_folder, on_disk, staged
 from emulator.support.progress import Progress
@@ -80,7 +81,9 @@ def decode(
 def _target(out: Path, file: StoredFile, overwrite: bool) -> Path:
     path = out / on_disk(file.name)
     if not path.parent.resolve().is_relative_to(out.resolve()):
-        raise InputError(f"a link leads {path} outside {out}; remove it, or choose another --out")
+        raise InputError(
+            f"a link leads {path} outside {out}; remove it, or choose another {argument('out')}"
+        )
     check_target(path, overwrite or (path.is_file() and digest_of(path).hex() == file.sha256))
     return path
 

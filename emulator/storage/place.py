@@ -16,6 +16,7 @@ from emulator.storage import record
 from emulator.storage.cache_file import write_cache
 from emulator.storage.disk import SplitFiles, digest_of
 from emulator.storage.manifest import Manifest, StoredFile, encoded, placement_id
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.files import check_target, finish, staged
 from emulator.support.progress import Progress
@@ -33,10 +34,14 @@ def check_home(home: Path, users: int, library: Path, overwrite: bool) -> None:
 def write_library(library: Library, path: Path, overwrite: bool) -> None:
     """Writes random files as a folder, under names that sort in their order."""
     if library.lengths[0] % 8:
-        raise InputError(f"a file on disk is whole bytes; try -F {8 * library.lengths[0]}")
+        raise InputError(
+            f"a file on disk is whole bytes; try {argument('file_size', 8 * library.lengths[0])}"
+        )
     names = [name.zfill(len(library.names[-1])) for name in library.names]
     for other in sorted({found.name for found in path.glob("[!.]*")} - set(names)):
-        raise InputError(f"{path / other} would join the random files; choose another --out")
+        raise InputError(
+            f"{path / other} would join the random files; choose another {argument('out')}"
+        )
     for name in names:
         check_target(path / name, overwrite)
     for number, name in enumerate(names):

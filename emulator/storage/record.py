@@ -12,6 +12,7 @@ from emulator.readers.text import read_text
 from emulator.storage.container import VERSION, newer_version
 from emulator.storage.disk import Advance, digest_of
 from emulator.storage.manifest import Manifest, decoded, encoded, placement_id
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.files import as_path, on_disk
 from emulator.support.json_fields import field
@@ -74,7 +75,9 @@ class Record:
     def entry(self, file: int) -> folder.Entry:
         """A file as it is now, which must have the size that it was placed with."""
         if not self.library.is_dir():
-            raise InputError(f"the library is no longer at {self.library}; give it with --library")
+            raise InputError(
+                f"the library is no longer at {self.library}; give it with {argument('library')}"
+            )
         placed = self.manifest.files[file]
         forms = (placed.name, *(normalize(form, placed.name) for form in ("NFC", "NFD")))
         path = next(filter(Path.is_file, (self.library / on_disk(name) for name in forms)), None)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError, expect
 
 
@@ -44,19 +45,26 @@ def nearest_folder(path: Path) -> Path:
     """The closest folder above `path` that exists."""
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not folder.is_dir():
-        raise InputError(f"{folder} is a file, not a folder; choose another --out")
+        raise InputError(f"{folder} is a file, not a folder; choose another {argument('out')}")
     return folder
 
 
 def check_target(path: Path, overwrite: bool, library: Path | None = None) -> None:
     """Refuses to write into the library, or over something that is there."""
     if library is not None and lies_within(path, library):
-        raise InputError(f"{path} is inside the library {library}; choose --out elsewhere")
+        raise InputError(
+            f"{path} is inside the library {library}; choose {argument('out')} elsewhere"
+        )
     nearest_folder(path)
     if path.exists() and not path.is_file():
-        raise InputError(f"{path} is a folder or a device, not a file; choose another --out")
+        raise InputError(
+            f"{path} is a folder or a device, not a file; choose another {argument('out')}"
+        )
     if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} exists; choose another --out, or add --force to replace it")
+        raise InputError(
+            f"{path} exists; choose another {argument('out')}, or add {argument('force')} to "
+            f"replace it"
+        )
 
 
 def as_path(path: object, what: str) -> Path:

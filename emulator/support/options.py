@@ -3,11 +3,12 @@
 The commands, `em.sweep`, the results file and the plots all take what they need from here.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
+from emulator.support.arguments import argument
 from emulator.support.quantities import fraction, read_integer
 
 T = TypeVar("T")
@@ -44,65 +45,26 @@ class ResultColumn:
 
 @dataclass(frozen=True)
 class Option(Generic[T]):
-    """`reader` takes what was given, and the flag to name in an error. A switch has no metavar."""
+    """`reader` takes what was given, and what to call it in an error. A switch has no metavar."""
 
     name: str
     metavar: str
     help: str
     reader: Callable[[Any, str], T]
-    short: str = ""
     axis: Axis | None = None
     column: ResultColumn | None = None
     repeatable: bool = False
     """Whether the command line may give it several times, for one value."""
 
-    @property
-    def long(self) -> str:
-        return f"--{self.name.replace('_', '-')}"
-
-    @property
-    def flag(self) -> str:
-        return self.short or self.long
-
     def read(self, value: object) -> T:
-        return self.reader(value, self.flag)
-
-
-@dataclass(frozen=True)
-class Given:
-    """The options that the user gave, read. `given[option]` is None for one that was left out."""
-
-    values: Mapping[str, Any] = field(default_factory=dict)
-
-    @classmethod
-    def read(cls, options: Iterable[Option[Any]], typed: Mapping[str, object]) -> "Given":
-        present = (option for option in options if typed.get(option.name) is not None)
-        return cls({option.name: option.read(typed[option.name]) for option in present})
-
-    def __getitem__(self, option: Option[T]) -> T | None:
-        return self.values.get(option.name)
-
-    def __contains__(self, option: Option[Any]) -> bool:
-        return option.name in self.values
-
-    def get(self, option: Option[T], default: T) -> T:
-        value: T = self.values.get(option.name, default)
-        return value
-
-    def having(self, values: Mapping[str, Any]) -> "Given":
-        """These options with other values, by name. None takes one out."""
-        merged = {**self.values, **values}
-        return Given({name: value for name, value in merged.items() if value is not None})
-
-    def only(self, options: Iterable[Option[Any]]) -> "Given":
-        return Given({option.name: self[option] for option in options if option in self})
+        return self.reader(value, argument(self.name))
 
 
 def no_effect(option: Option[Any], under: str) -> str:
-    return f"{option.long} has no effect with {under}"
+    return f"{argument(option.name, in_full=True)} has no effect with {under}"
 
 
-def as_text(value: object, flag: str) -> str:
+def as_text(value: object, what: str) -> str:
     return str(value)
 
 

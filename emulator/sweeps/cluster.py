@@ -15,6 +15,7 @@ from typing import Any
 
 from emulator.network.footprint import PROCESS_BYTES
 from emulator.storage.disk import digest_of
+from emulator.support.arguments import argument, with_this_spelling
 from emulator.support.errors import InputError, missing_extra
 from emulator.support.machine import allowance, memory_limit
 from emulator.support.progress import Progress
@@ -38,7 +39,7 @@ class Cluster(Workers):
         try:
             from distributed import Client
         except ImportError:
-            raise missing_extra("--scheduler", "cluster") from None
+            raise missing_extra(argument("scheduler"), "cluster") from None
         self._address, self._progress, self._version = address, progress, version(_PACKAGE)
         self._wait = float(duration(os.environ.get("CCEMU_WAIT") or DEFAULT_WAIT, "CCEMU_WAIT"))
         self._threads, self._looked, self._staffed = -1, 0.0, monotonic()
@@ -59,6 +60,7 @@ class Cluster(Workers):
         return self.call(partial(_run_on_worker, task))
 
     def call(self, job: Callable[[], T]) -> Future[T]:
+        job = with_this_spelling(job)
         with self._talking():
             future: Future[T] = self._executor.submit(_in_this_version, job, self._version)
         return future
@@ -115,7 +117,7 @@ class Cluster(Workers):
         except Exception:
             raise InputError(
                 f"lost the Dask scheduler at {self._address}; when it is back, run the sweep "
-                "again, and it carries on from --out"
+                f"again, and it carries on from {argument('out')}"
             ) from None
 
     def _check_versions(self) -> None:

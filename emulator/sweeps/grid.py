@@ -20,23 +20,19 @@ from emulator.plans.demand import pattern
 from emulator.runs import options, workload
 from emulator.runs.options import (
     CORRELATION,
-    DEMAND,
     FILES,
-    LIBRARY,
     OPTIONS,
-    PATTERN,
-    TRAIN,
     USERS,
-    WINDOW,
-    ZIPF,
 )
 from emulator.runs.setup import Setup, user_count
+from emulator.runs.specs import RunSpec
 from emulator.runs.workload import Workload
 from emulator.schemes import catalog
 from emulator.schemes.base import Scheme
 from emulator.storage.disk import digest_of
-from emulator.support.errors import InputError, TooLargeError, unknown
-from emulator.support.options import SEED, Axis, Given, Option, ResultColumn, no_effect
+from emulator.support.arguments import argument
+from emulator.support.errors import InputError, TooLargeError
+from emulator.support.options import Axis, Option, ResultColumn, no_effect
 from emulator.support.quantities import InBits, plain, spaced, steps
 from emulator.sweeps.history import History
 from emulator.sweeps.identity import point_of
@@ -52,8 +48,6 @@ class Grid:
     """Reads every value at once. An error in how they combine belongs to its point alone."""
 
     def __init__(self, typed: Mapping[str, Any], theory_only: bool = False) -> None:
-        if strangers := sorted(typed.keys() - OPTIONS.keys()):
-            raise unknown("option", strangers[0], OPTIONS)
         self.axes = {
             option.name: _values(option, axis, typed[option.name])
             for axis, option in _AXES
@@ -64,95 +58,113 @@ class Grid:
                 f"the sweep has {size:,} points, over the limit of {MOST_POINTS:,}; "
                 "take larger steps"
             )
-        given = options.read({**typed, **{name: values[0] for name, values in self.axes.items()}})
-        self.workload = Workload.read(given)
-        if self.workload.kind and (DEMAND in given or PATTERN in given):
-            raise InputError("a demand or pattern cannot go with --model or --trace; give only one")
-        named = [{placements.PLACEMENT.name: name} for name in self.axes.get("placement", [None])]
-        kinds = [placements.kind_of(given.having(name)) for name in named]
+        spec = options.read({**typed, **{name: values[0] for name, values in self.axes.items()}})
+        self.workload = Workload.read(spec)
+        if self.workload.kind and (
+            spec.demands.demand is not None or spec.demands.pattern is not None
+        ):
+            raise InputError(
+                f"a demand or pattern cannot go with {argument('model')} or {argument('trace')}; "
+                f"give only one"
+            )
+        names = self.axes.get("placement", [None])
+        kinds = [placements.kind_of(replace(spec.network, placement=name)) for name in names]
         self._taken = {option for kind in kinds for option in placements.options_of(kind)}
-        if self.workload.log and POPULARITY in self._taken and POPULARITY not in given:
-            given = given.having({TRAIN.name: given.get(TRAIN, workload.DEFAULT_TRAIN)})
-        self.given, self._theory_only = given, theory_only
-        self._schemes = given.get(catalog.SCHEMES, [catalog.ALL])
+        learns = POPULARITY in self._taken and spec.network.popularity is None
+        if self.workload.log and learns and spec.demands.train is None:
+            spec = spec.having(train=workload.DEFAULT_TRAIN)
+        self.spec, self._theory_only = spec, theory_only
+        self._schemes = spec.scheme
         self._models: dict[object, Model] = {}
 
     @property
     def notes(self) -> list[str]:
         """A line for each option that has no effect on any point."""
-        given = self.given
-        own = (o for o in placements.PLACEMENT_OPTIONS if o in given and o not in self._taken)
-        drawn = self.workload.kind in ("zipf", "gibbs") and ZIPF not in given
+        spec = self.spec
+        own = (
+            o for o in placements.PLACEMENT_OPTIONS if spec.is_set(o.name) and o not in self._taken
+        )
+        drawn = self.workload.kind in ("zipf", "gibbs") and spec.demands.zipf is None
         notes = [no_effect(o, "this placement") for o in own if not (o is POPULARITY and drawn)]
         if self._theory_only:
-            notes += (no_effect(o, "--theory-only") for o in channel.OPTIONS if o in given)
-        if options.GRAPH in given and self.axes.get(CORRELATION.name) == [0]:
-            notes.append(no_effect(options.GRAPH, "--correlation 0"))
+            notes += (
+                no_effect(o, argument("theory_only"))
+                for o in channel.OPTIONS
+                if spec.is_set(o.name)
+            )
+        if spec.demands.graph is not None and self.axes.get(CORRELATION.name) == [0]:
+            notes.append(no_effect(options.GRAPH, argument("correlation", "0")))
         return notes
 
-    def settings(self) -> Iterator[tuple[str, Given]]:
+    def settings(self) -> Iterator[tuple[str, RunSpec]]:
         """Each combination of the values, with a label that says which."""
         for values in product(*self.axes.values()):
             chosen = dict(zip(self.axes, values, strict=True))
             varied = (_label(n, v) for n, v in chosen.items() if len(self.axes[n]) > 1)
-            yield ", ".join(varied), self.given.having(chosen)
+            yield ", ".join(varied), self.spec.having(**chosen)
 
     def points(self, check_memory: bool) -> Iterator[SweepPoint | InputError]:
-        for label, given in self.settings():
+        for label, spec in self.settings():
             try:
-                point = self._point(label, given)
+                point = self._point(label, spec)
                 if check_memory and not self._theory_only:
                     point.job.setup.check_memory()
                 yield point
             except InputError as error:
                 yield InputError(f"{label}: {error}" if label else str(error))
 
-    def model(self, given: Given) -> Model:
+    def model(self, spec: RunSpec) -> Model:
         key = (
-            user_count(given),
-            *given.only((CORRELATION, ZIPF, FILES, SEED, WINDOW)).values.items(),
+            user_count(spec),
+            spec.network.files,
+            spec.network.seed,
+            spec.demands.correlation,
+            spec.demands.zipf,
+            spec.demands.window,
         )
         if key not in self._models:
-            self._models[key] = self.workload.model(given)
+            self._models[key] = self.workload.model(spec)
         return self._models[key]
 
-    def _point(self, label: str, given: Given) -> SweepPoint:
-        given, load = self._without_others_options(given), self.workload
+    def _point(self, label: str, spec: RunSpec) -> SweepPoint:
+        spec, load = self._without_others_options(spec), self.workload
         if load.kind:
-            model = self.model(given)
+            model = self.model(spec)
             settled: dict[str, Any] = {USERS.name: model.users, FILES.name: model.files}
-            if POPULARITY in placements.options_of(placements.kind_of(given)):
-                settled[POPULARITY.name] = load.popularity(model, given)
+            if POPULARITY in placements.options_of(placements.kind_of(spec.network)):
+                settled[POPULARITY.name] = load.popularity(model, spec)
             sizes = model.sizes if isinstance(model, Trace) else None
             setup = Setup.of(
-                given.having(settled), ideal=self._theory_only, sizes=sizes, rounds=True
+                spec.having(**settled), ideal=self._theory_only, sizes=sizes, rounds=True
             )
         else:
-            setup = Setup.of(given, ideal=self._theory_only)
+            setup = Setup.of(spec, ideal=self._theory_only)
             model = Fixed(setup.demand, setup.files.count)
-        rounds = load.rounds_of(model, given)
-        columns = self._network_columns(setup) | load.to_json(model, given) | {"rounds": rounds}
+        rounds = load.rounds_of(model, spec)
+        columns = self._network_columns(setup) | load.to_json(model, spec) | {"rounds": rounds}
         if not load.kind:
-            columns["pattern"] = spaced(given[PATTERN] or pattern(setup.demand))
-            columns["demand"] = given[DEMAND]
-        if (t := given[options.T]) is not None:
+            columns["pattern"] = spaced(spec.demands.pattern or pattern(setup.demand))
+            columns["demand"] = spec.demands.demand
+        if (t := spec.network.t) is not None:
             columns["t"] = plain(t)
         columns["point"] = identity = point_of(
             setup, model, columns, self._library, self._theory_only
         )
-        columns["sized_by"] = "M" if options.CACHE_FILES in given else "q" if t is None else "t"
+        columns["sized_by"] = (
+            "M" if spec.network.cache_files is not None else "q" if t is None else "t"
+        )
         job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
         if setup.placement.traits.changing:
             job = replace(job, history=History.of(model, rounds))
-        notes = [*load.notes(model, given), *(setup.folder.notes if setup.folder else ())]
+        notes = [*load.notes(model, spec), *(setup.folder.notes if setup.folder else ())]
         notes += [] if self._theory_only else setup.schemes_left_out
         return SweepPoint(label, job, model, rounds, columns, notes)
 
-    def _without_others_options(self, given: Given) -> Given:
+    def _without_others_options(self, spec: RunSpec) -> RunSpec:
         """Where placements vary, each has its own options. Unequal caches are never dropped."""
-        own = (*placements.options_of(placements.kind_of(given)), POPULARITY, CACHE_SIZES)
+        own = (*placements.options_of(placements.kind_of(spec.network)), POPULARITY, CACHE_SIZES)
         others = (o for o in placements.PLACEMENT_OPTIONS if o not in own)
-        return given.having({o.name: None for o in others if o in self._taken or o.axis})
+        return spec.having(**{o.name: None for o in others if o in self._taken or o.axis})
 
     def _schemes_for(self, setup: Setup) -> tuple[Scheme, ...]:
         """Where networks vary, a scheme goes with those that it applies to."""
@@ -177,7 +189,7 @@ class Grid:
     @cached_property
     def _library(self) -> list[tuple[str, str]] | None:
         """The name and the digest of each real file."""
-        library = self.given[LIBRARY]
+        library = self.spec.network.library
         try:
             return [(e.name, digest_of(e.path).hex()) for e in library.entries] if library else None
         except OSError as error:
@@ -210,12 +222,13 @@ def _label(name: str, value: object) -> str:
 def _range(option: Option[Any], axis: Axis, text: str) -> list[Any]:
     if ":" not in text or axis.ends is None:
         return [text]
-    ends = [axis.ends(part, option.long) for part in text.split(":")]
+    name = argument(option.name, in_full=True)
+    ends = [axis.ends(part, name) for part in text.split(":")]
     if len(ends) > 3:
-        raise InputError(f"{option.long} '{text}' is not a range; write first:last:step")
+        raise InputError(f"{name} '{text}' is not a range; write first:last:step")
     first, last, step = map(Fraction, [*ends, 1][:3])
     if not any(isinstance(end, InBits) for end in ends):
-        return steps(first, last, step, option.long)
+        return steps(first, last, step, name)
     if len(ends) < 3 or not all(isinstance(end, InBits) or not end for end in ends):
-        raise InputError(f"{option.long} '{text}' needs units throughout, like 1GB:8GB:1GB")
-    return list(map(InBits, steps(first, last, step, option.long)))
+        raise InputError(f"{name} '{text}' needs units throughout, like 1GB:8GB:1GB")
+    return list(map(InBits, steps(first, last, step, name)))

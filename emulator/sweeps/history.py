@@ -11,6 +11,7 @@ from emulator.demands.model import Model
 from emulator.demands.traces import Trace
 from emulator.network.network import Network
 from emulator.placement.online.policies import LISTED
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, runs
 from emulator.support.machine import require_memory
 
@@ -26,7 +27,9 @@ class History:
     @classmethod
     def of(cls, model: Model, rounds: int) -> "History":
         """The first rounds of a model. The part of a log that is only learnt from goes before."""
-        require_memory(32 * rounds * model.users, f"{rounds:,} online rounds", "lower --rounds")
+        require_memory(
+            32 * rounds * model.users, f"{rounds:,} online rounds", f"lower {argument('rounds')}"
+        )
         own = model.sample(rounds)
         earlier = model.earlier if isinstance(model, Trace) else own[:0]
         return cls(np.concatenate((earlier, own)), len(earlier) + np.arange(len(own)))

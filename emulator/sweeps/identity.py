@@ -16,7 +16,6 @@ from emulator.placement.custom import PlacementFunction
 from emulator.runs.setup import Setup
 from emulator.runs.workload import content_digest
 from emulator.schemes.base import Scheme
-from emulator.schemes.catalog import SCHEMES
 from emulator.schemes.custom import FromPlugin
 
 BY_CONTENT = {"library", "trace", "graph", "popularity", "access", "choice"}
@@ -32,7 +31,7 @@ def point_of(
     theory_only: bool,
 ) -> str:
     """`library` has the name and the digest of each real file."""
-    schemes = [scheme for scheme in setup.given.get(SCHEMES, ()) if not isinstance(scheme, str)]
+    schemes = [scheme for scheme in setup.spec.scheme if not isinstance(scheme, str)]
     plugins = [scheme.plan.plugin for scheme in schemes if isinstance(scheme.plan, FromPlugin)]
     facts = {name: value for name, value in columns.items() if name not in BY_CONTENT} | {
         "files_content": library,
@@ -44,7 +43,7 @@ def point_of(
     more = setup.placement.result_choices()
     if helpers := sorted(helper for plugin in plugins for helper in plugin.helpers):
         more["helpers"] = repr(helpers)
-    if isinstance(catalog.kind_of(setup.given), PlacementFunction):
+    if isinstance(catalog.kind_of(setup.spec.network), PlacementFunction):
         more["placement"] = repr(setup.placement)
     by_arrays = setup.placement.traits.fell_back_to_arrays and not theory_only
     if by_arrays and (not schemes or any(s.fit for s in schemes)):

@@ -10,6 +10,7 @@ from typing import Any
 
 from emulator.readers.profile import heading
 from emulator.readers.table import Table, width
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.files import naming, staged
 from emulator.support.quantities import counted
@@ -144,7 +145,9 @@ class ResultsFile:
         now = [stems.get((stem(key(row)[0]), row["scheme"])) for row in rows]
         for row in (row for row, found in zip(rows, now, strict=True) if not found):
             cause = "rows of another sweep" if row.get("point") else "a row with no point"
-            raise InputError(f"{path} holds {cause}; choose another --out, or remove it")
+            raise InputError(
+                f"{path} holds {cause}; choose another {argument('out')}, or remove it"
+            )
         # Without checks, an edit that shows in one row may hide in the others.
         unchecked = (row for row in rows if not row.get("check") and key(row) in planned)
         trusted = all(map(self._is_as_measured, unchecked))

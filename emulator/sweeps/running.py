@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from emulator.demands.model import Model
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints
 from emulator.support.machine import cores, memory_limit
 from emulator.support.progress import Progress
@@ -62,7 +63,7 @@ def workers_of(
     lazy: bool = True,
 ) -> Workers:
     """With no `count`, all cores are used: if `lazy`, once the work proves long enough."""
-    wanted = cores() if count is None else read_integer(count, "--workers", 1, MOST_WORKERS)
+    wanted = cores() if count is None else read_integer(count, argument("workers"), 1, MOST_WORKERS)
     if scheduler is not None and most:
         return Cluster(scheduler, progress)
     wanted = min(wanted, most)

@@ -1,16 +1,15 @@
 """Runs a sweep: every scheme on the same demands, at every point of a grid."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from emulator.runs.differences import WELL_FILLED
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
-from emulator.support.files import as_path, check_target
-from emulator.support.progress import Progress, Warnings, activity
+from emulator.support.files import check_target
+from emulator.support.progress import Progress, activity
 from emulator.support.quantities import count, counted
 from emulator.support.text import printable
 from emulator.sweeps.averages import Averages
@@ -32,36 +31,6 @@ class Outcome:
     """Why each point that could not run did not."""
     notes: list[str] = field(default_factory=list)
     """What made a result, other than the scheme."""
-
-
-def sweep(
-    *,
-    scheme: Any = "all",
-    out: str | os.PathLike[str] | None = None,
-    theory_only: bool = False,
-    workers: int = 1,
-    scheduler: str | None = None,
-    **options: Any,
-) -> list[Row]:
-    """Measures each scheme at every combination of some parameters, as `ccemu sweep` does.
-
-    It gives a dictionary for each point and scheme, with the columns of docs/experiments.md. The
-    `options` are the command's, with underscores, and take lists as well as its text. `scheme` is
-    a name, a function or a list of them. With `out`, the rows go to that CSV file too, and a sweep
-    that was cut short carries on from it. `theory_only` gives closed forms and moves no bits. The
-    work goes to `workers` processes, or to the Dask `scheduler` at that address. What the command
-    would note, such as a point that cannot run, is a warning.
-
-    >>> rows = sweep(pattern=(5, 2, 2), cache_fraction=[0.1, 0.2], scheme="adaptive")
-    >>> [round(row["mean_rate"], 3) for row in rows]
-    [2.8, 2.422]
-    """
-    grid = Grid(options | {"scheme": scheme}, theory_only)
-    path = None if out is None else as_path(out, "out")
-    outcome = run_sweep(grid, path, workers, scheduler, warned := Warnings())
-    for note in outcome.notes:
-        warned.note(note)
-    return outcome.rows
 
 
 def run_sweep(
@@ -89,7 +58,10 @@ def run_sweep(
     with closing(workers_for(todo, workers, scheduler, progress)) as pool:
         notes = [*grid.notes, *dict.fromkeys(note for p in points for note in _notes(p, progress))]
         if scheduler and workers not in (None, 1):
-            notes.append("--workers has no effect with --scheduler, whose cluster has its own")
+            notes.append(
+                f"{argument('workers')} has no effect with {argument('scheduler')}, whose cluster "
+                f"has its own"
+            )
         if len(notes) > MOST_NOTES:
             notes[MOST_NOTES:] = [f"and {len(notes) - MOST_NOTES:,} more such notes"]
         skipped = (f"skipped {reason}" for reason in outcome.skipped)

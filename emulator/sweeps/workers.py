@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from types import ModuleType
 from typing import TypeVar
 
+from emulator.support.arguments import argument, with_this_spelling
 from emulator.support.errors import InputError
 from emulator.sweeps import tasks
 from emulator.sweeps.tasks import Task
@@ -51,7 +52,9 @@ class Workers:
     def cause(self, error: BaseException) -> str:
         """Why a point failed. It raises if no other point could do better."""
         if isinstance(error, BrokenExecutor | MemoryError):
-            return "a worker died or ran out of memory; run it again with fewer --workers"
+            return (
+                f"a worker died or ran out of memory; run it again with fewer {argument('workers')}"
+            )
         return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
     def close(self) -> None:
@@ -81,6 +84,7 @@ class Processes(Workers):
     def call(self, job: Callable[[], T]) -> Future[T]:
         if not self._pool:
             return super().call(job)
+        job = with_this_spelling(job)
         with _spawning():
             try:
                 return self._pool.submit(job)

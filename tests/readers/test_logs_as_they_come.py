@@ -14,7 +14,7 @@ import pytest
 
 import emulator as em
 from emulator.readers.frames import Frame
-from emulator.readers.logs import read_log
+from emulator.readers.logs import LogFormat, read_log
 from emulator.readers.table import Table
 
 BLOCKS = "blocks.csv --file-column Offset --time-column Timestamp --window 1s -K 3"
@@ -74,7 +74,7 @@ def test_a_table_of_demands_is_read_whatever_its_size(tmp_path, name):
         users, rounds, files = draw.randint(2, 9), draw.randint(1, 40), draw.choice([3, 30, 9000])
         rows = [[name.format(draw.randint(1, files)) for _ in range(users)] for _ in range(rounds)]
         (tmp_path / "t").write_text("".join(",".join(row) + "\n" for row in rows))
-        assert read_log(tmp_path / "t", header=False).objects.shape == (rounds, users)
+        assert read_log([tmp_path / "t"], LogFormat(header=False)).objects.shape == (rounds, users)
 
 
 def test_the_quick_way_to_a_column_reads_as_the_careful_one(tmp_path, monkeypatch):
@@ -170,12 +170,15 @@ def test_small_times(tmp_path):
     (tmp_path / "t").write_text("".join(json.dumps({"t": t, "u": 1}) + "\n" for t in (1e-5, 2.0)))
     frame = Frame.of({"t": np.array([10, 2_000_000], "timedelta64[us]"), "u": [1, 1]})
     for source in (tmp_path / "t", frame):
-        assert read_log(source, "u", time_column="t").times.tolist() == [10, 2_000_000]
+        assert read_log([source], LogFormat(file_column=["u"], time_column="t")).times.tolist() == [
+            10,
+            2_000_000,
+        ]
 
 
 @pytest.mark.parametrize("pattern", [b"(?P<u>.)", re.compile(b"(?P<u>.)"), "(?a)(?u)(?P<u>.)"])
 def test_a_bad_line_format_is_bad_input(pattern):
-    with pytest.raises(em.InputError, match="--line-format"):
+    with pytest.raises(em.InputError, match="`line_format`"):
         requests("squid.log", file_column="u", line_format=pattern)
 
 
@@ -187,5 +190,5 @@ def test_a_wide_table_is_no_popularity():
 def test_the_limit_on_cells_is_left_as_it_was(tmp_path):
     before = csv.field_size_limit()
     (tmp_path / "t").write_text(f'url,agent\n/a,"{"x" * (before + 1)}"\n')
-    assert read_log(tmp_path / "t", "url").names == ["/a"]
+    assert read_log([tmp_path / "t"], LogFormat(file_column=["url"])).names == ["/a"]
     assert csv.field_size_limit() == before

@@ -165,4 +165,4 @@ def test_a_doubt_is_a_warning_at_the_callers_line():
     log = {"url": ["/a", "/b"], "status": [200, 404]}
     with pytest.warns(UserWarning) as caught:
         em.sweep(trace=log, file_column="url", users=1, cache_fraction=0, scheme="coded")
-    assert [w.filename for w in caught if "--keep status=200" in str(w.message)] == [__file__]
+    assert [w.filename for w in caught if "{'status': '200'}" in str(w.message)] == [__file__]

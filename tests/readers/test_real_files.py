@@ -11,6 +11,7 @@ import pytest
 from helpers import DATA
 
 from emulator.readers import logs
+from emulator.readers.logs import LogFormat
 from emulator.readers.times import SECOND
 
 FILES = DATA / "misread"
@@ -113,7 +114,9 @@ def test_latex_decoration(ccemu):
 )
 def test_times(tmp_path, times):
     (tmp_path / "log").write_text("when,url\n" + "".join(f"{time},/a\n" for time in times))
-    later, earlier = logs.read_log(tmp_path / "log", "url", time_column="when").times
+    later, earlier = logs.read_log(
+        [tmp_path / "log"], LogFormat(file_column=["url"], time_column="when")
+    ).times
     assert later - earlier == 90 * SECOND
 
 
@@ -143,5 +146,8 @@ def test_a_badly_written_first_weight_is_no_title(refusal, header, weight):
 def test_times_that_could_be_a_spreadsheets_days_are_pointed_out(tmp_path):
     (tmp_path / "log").write_text("when,url\n45364.42,/a\n45365.5,/b\n")
     assert (
-        "spreadsheet's days" in logs.read_log(tmp_path / "log", "url", time_column="when").notes[0]
+        "spreadsheet's days"
+        in logs.read_log(
+            [tmp_path / "log"], LogFormat(file_column=["url"], time_column="when")
+        ).notes[0]
     )

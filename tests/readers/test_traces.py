@@ -7,7 +7,7 @@ from helpers import SAVED_AS
 
 from emulator import InputError
 from emulator.demands.traces import Trace
-from emulator.readers.logs import read_log
+from emulator.readers.logs import LogFormat, read_log
 
 ROUNDS = [["café", "a b"], ["café", "café"], ["€5", "a b"]]
 WIDE = "user_1,user_2\ncafé,a b\ncafé,café\n€5,a b\n"
@@ -35,7 +35,8 @@ EDITS = {
 def read(tmp_path):
     def trace(data, *columns, users=None, files=None):
         (tmp_path / "log").write_bytes(data if isinstance(data, bytes) else data.encode())
-        return Trace(read_log(tmp_path / "log", *columns), users, files)
+        form = LogFormat(file_column=columns[:1], user_column=next(iter(columns[1:]), None))
+        return Trace(read_log([tmp_path / "log"], form), users, files)
 
     return trace
 
@@ -92,7 +93,7 @@ def test_the_most_requested_objects_are_kept(read):
         (WIDE + '"a,b\nc,d\n', "line 5: a quotation mark is never closed"),
         ("a,b\nc,d\ne,f\n", "line 1: this row could be a header or data"),
         (WIDE + "1.23457E+11,x\n", "line 5: '1.23457E+11' is an id that a spreadsheet has rounded"),
-        (LONG, "--file-column url"),
+        (LONG, "file_column='url'"),
         ("user_1,user_2\n", "a header and no requests"),
         (b"PK\x03\x04", "save it as CSV"),
         (b"\x1f\x8b", "cannot be unpacked"),

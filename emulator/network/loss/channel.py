@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -20,7 +21,7 @@ from emulator.plans.description import describe, read_description
 from emulator.plans.plan import Plan
 from emulator.support.arrays import Flags, Ints, ints, runs
 from emulator.support.errors import InputError, unknown
-from emulator.support.options import SEED, Axis, Given, Option, ResultColumn, as_text
+from emulator.support.options import Axis, Option, ResultColumn, as_text
 from emulator.support.quantities import (
     Number,
     counted,
@@ -36,9 +37,21 @@ from emulator.theory.repair import expected_sends
 MOST_LOSS = "0.99"
 MTU_BYTES = range(16, 65_536)
 
+DEFAULT_MTU = "1500B"
+DEFAULT_REPAIR = "retransmit"
 
-def _read_losses(loss: Any, flag: str) -> tuple[Fraction, ...]:
-    return tuple(share(figure, flag) for figure in several(loss))
+
+@dataclass(frozen=True, kw_only=True)
+class LossSpec:
+    """What a user says of lost packets. With no field set, the link is ideal."""
+
+    loss: tuple[Fraction, ...] | None = None
+    mtu: int | None = None
+    repair: str | None = None
+
+
+def _read_losses(loss: Any, what: str) -> tuple[Fraction, ...]:
+    return tuple(share(figure, what) for figure in several(loss))
 
 
 LOSS = Option(
@@ -88,8 +101,8 @@ class LossyChannel(Channel):
     def __init__(
         self,
         loss: Number | Sequence[Number],
-        mtu: Number = "1500B",
-        repair: str = "retransmit",
+        mtu: Number = DEFAULT_MTU,
+        repair: str = DEFAULT_REPAIR,
         seed: int = 0,
     ) -> None:
         super().__init__()
@@ -110,10 +123,13 @@ class LossyChannel(Channel):
         self._unit = REPAIRS[repair].data_bytes(self.mtu_bytes)
 
     @classmethod
-    def from_options(cls, given: Given) -> "LossyChannel | None":
-        """The channel, if any of its options is given."""
-        settings = given.only(OPTIONS).values
-        return cls(**{LOSS.name: 0, **settings}, seed=given.get(SEED, 0)) if settings else None
+    def of(cls, spec: LossSpec, seed: int) -> "LossyChannel | None":
+        """The channel, if anything is said of it."""
+        if spec == LossSpec():
+            return None
+        mtu = DEFAULT_MTU if spec.mtu is None else spec.mtu
+        repair = DEFAULT_REPAIR if spec.repair is None else spec.repair
+        return cls(0 if spec.loss is None else spec.loss, mtu, repair, seed)
 
     def to_json(self) -> dict[str, Any]:
         losses = [plain(loss) for loss in self.losses]

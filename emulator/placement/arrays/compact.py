@@ -15,9 +15,11 @@ from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement, Traits, required_size, stored_size, use_longer_files
 from emulator.placement.binding import bind
 from emulator.placement.centralized import Centralized
+from emulator.placement.spec import PlacementSpec
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.json_fields import field, numbers, ratio
-from emulator.support.options import Axis, Given, Option, ResultColumn
+from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import Number, counted, portion, read_integer, share
 
 DEFAULT_SUBFILES = 1000
@@ -146,15 +148,15 @@ class Compact(ArrayPlacement):
 
     def cure_for_differences(self, even_size: str | None) -> str:
         even = even_size or use_longer_files()
-        return f"{even}, and a lower --max-subfiles suits shorter files"
+        return f"{even}, and a lower {argument('max_subfiles')} suits shorter files"
 
     # Its options, and how results show them.
 
     options: ClassVar[tuple[Option[Any], ...]] = (MAX_SUBFILES,)
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        return Compact(caches, required_size(q), given.get(MAX_SUBFILES, DEFAULT_SUBFILES))
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        return Compact(caches, required_size(q), spec.max_subfiles or DEFAULT_SUBFILES)
 
     def result_columns(self) -> dict[str, Any]:
         return {MAX_SUBFILES.name: self.max_subfiles, "choice": self.choice}

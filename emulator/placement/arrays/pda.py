@@ -15,19 +15,21 @@ from emulator.placement.arrays.placement import ArrayPlacement
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement
 from emulator.placement.binding import read_antennas
+from emulator.placement.spec import PlacementSpec
 from emulator.readers.arrays import STAR, parse_array
 from emulator.readers.text import read_text
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, groups
 from emulator.support.errors import InputError, expect
 from emulator.support.files import as_path
 from emulator.support.json_fields import field
-from emulator.support.options import Given, Option
+from emulator.support.options import Option
 from emulator.support.quantities import counted
 
 MOST_TEXT_BYTES = 20_000_000
 
 
-def _read_array(array: Any, flag: str) -> "PDA":
+def _read_array(array: Any, what: str) -> "PDA":
     """Whether it suits the antennas is checked when those are known."""
     if isinstance(array, PDA):
         return array
@@ -128,16 +130,19 @@ class PDA(ArrayPlacement):
     options: ClassVar[tuple[Option[Any], ...]] = (ARRAY,)
 
     @classmethod
-    def caches_in(cls, given: Given) -> int | None:
-        array = given[ARRAY]
+    def caches_in(cls, spec: PlacementSpec) -> int | None:
+        array = spec.pda
         return array.caches if array else None
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        if (array := given[ARRAY]) is None:
-            raise InputError("placement pda needs its array; give --pda FILE")
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        if (array := spec.pda) is None:
+            raise InputError(f"placement pda needs its array; give {argument('pda', 'FILE')}")
         if q not in (None, array.cache_fraction):
-            raise InputError(f"the array sets q = {array.cache_fraction}; leave out -q and -M")
+            raise InputError(
+                f"the array sets q = {array.cache_fraction}; leave out "
+                f"{argument('cache_fraction')} and {argument('cache_files')}"
+            )
         return array
 
     def result_identity(self) -> dict[str, Any]:
@@ -191,7 +196,9 @@ def _check_integers(cells: Ints, antennas: int) -> None:
     try:
         _check_for_one_antenna(cells)
     except InputError as error:
-        hint = f"; with --antennas {needed} it is a valid array" * (needed <= MOST_ANTENNAS)
+        hint = f"; with {argument('antennas', needed)} it is a valid array" * (
+            needed <= MOST_ANTENNAS
+        )
         raise InputError(f"{error}{hint}") from None
 
 

@@ -12,6 +12,7 @@ from emulator.placement.arrays.family import FamilyMember
 from emulator.placement.arrays.parity import ParityArray
 from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.arrays.subsets import EVERYBODY, NOBODY, SubsetsArray
+from emulator.support.arguments import argument
 from emulator.support.arrays import Floats, Ints, ints
 from emulator.support.errors import InputError, TooLargeError
 
@@ -51,7 +52,7 @@ def _candidates(users: int, most_rows: int) -> tuple[list[FamilyMember], Ints, F
     if len(arrays) > MOST_CANDIDATES:
         raise TooLargeError(
             f"over {MOST_CANDIDATES:,} arrays fit {most_rows:,} subfiles at K = {users:,}, which "
-            "are too many to search; lower --max-subfiles"
+            f"are too many to search; lower {argument('max_subfiles')}"
         )
     arrays.sort(key=lambda array: array.rows)
     rates = [array.messages(users) / array.rows for array in arrays]
@@ -60,7 +61,9 @@ def _candidates(users: int, most_rows: int) -> tuple[list[FamilyMember], Ints, F
 
 def _search(users: int, q: Fraction, most_rows: int) -> list[FamilyMember]:
     if most_rows < 2:
-        raise InputError(f"a file of one subfile cannot be cached at q = {q}; raise --max-subfiles")
+        raise InputError(
+            f"a file of one subfile cannot be cached at q = {q}; raise {argument('max_subfiles')}"
+        )
     arrays, rows, rates = _candidates(users, most_rows)
     above = np.array([float(array.cache_fraction - q) for array in arrays])
     low, high = (((sign * above > 0) & (rows < most_rows)).nonzero()[0] for sign in (-1, 1))

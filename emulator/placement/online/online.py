@@ -17,9 +17,11 @@ from emulator.placement.base import Placement, Traits, required_size
 from emulator.placement.binding import bind
 from emulator.placement.centralized import Centralized
 from emulator.placement.online.policies import POLICIES, FileList, read_policy
+from emulator.placement.spec import PlacementSpec
+from emulator.support.arguments import argument
 from emulator.support.arrays import Flags, ints
 from emulator.support.errors import InputError
-from emulator.support.options import Axis, Given, Option, ResultColumn
+from emulator.support.options import Axis, Option, ResultColumn
 from emulator.support.quantities import Number, counted, read_integer
 
 MOST_CENTRALIZED_SUBFILES = 20_000
@@ -73,7 +75,9 @@ class Online(Placement):
     ) -> None:
         super().__init__(users, cache_fraction, cache_files=cache_files)
         if copies is None:
-            raise InputError(f"placement online needs its t; give --copies, from 1 to K = {users}")
+            raise InputError(
+                f"placement online needs its t; give {argument('copies')}, from 1 to K = {users}"
+            )
         self.copies = read_integer(copies, "the number of copies", 1, self.caches)
         self.policy = read_policy(policy)
         self.max_subfiles = (
@@ -164,8 +168,9 @@ class Online(Placement):
     options: ClassVar[tuple[Option[Any], ...]] = (COPIES, POLICY, MAX_SUBFILES)
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        return Online(caches, required_size(q), **given.only(cls.options).values)
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        policy = spec.policy or POLICIES[0]
+        return cls(caches, required_size(q), spec.copies, policy, max_subfiles=spec.max_subfiles)
 
     def result_choices(self) -> dict[str, Any]:
         return self.of_listed.result_choices()

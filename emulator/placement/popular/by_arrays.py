@@ -19,9 +19,10 @@ from emulator.placement.arrays.sharing import SharedArrays
 from emulator.placement.base import Placement, Traits
 from emulator.placement.popular.ranked import Ranked
 from emulator.placement.popularity import Popularity
+from emulator.placement.spec import PlacementSpec
 from emulator.support.arrays import Ints, ints
 from emulator.support.json_fields import numbers
-from emulator.support.options import Given, Option
+from emulator.support.options import Option
 from emulator.support.quantities import Number, counted, read_integer
 
 LEAST_BITS_IN_A_PACKET = 16  # With fewer, rounding leaves much of a file uncached.
@@ -112,7 +113,7 @@ class PopularByArrays(ChosenArrays):
     # Its options, and how results show them.
 
     @classmethod
-    def is_meant_by(cls, given: Given) -> bool:
+    def is_meant_by(cls, spec: PlacementSpec) -> bool:
         return False
 
     @property

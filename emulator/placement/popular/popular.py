@@ -11,10 +11,12 @@ from emulator.placement.binding import bind
 from emulator.placement.popular.by_arrays import PopularByArrays, cheapest_arrays
 from emulator.placement.popular.corner_points import CLEARLY_CHEAPER, CornerPoints, MemorySharing
 from emulator.placement.popular.ranked import Ranked
-from emulator.placement.popularity import POPULARITY
+from emulator.placement.popularity import POPULARITY, Popularity, Weights
+from emulator.placement.spec import PlacementSpec
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints
 from emulator.support.machine import memory_limit
-from emulator.support.options import Given, Option
+from emulator.support.options import Option
 from emulator.support.quantities import Number, counted
 
 _BYTES_FOR_A_PIECE = 200
@@ -44,7 +46,7 @@ class Popular(Ranked):
         self,
         users: int,
         cache_fraction: Number | None = None,
-        popularity: Any = None,
+        popularity: Weights | Popularity | None = None,
         *,
         cache_files: Number | None = None,
         max_subfiles: int | None = None,
@@ -56,7 +58,7 @@ class Popular(Ranked):
 
     def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
         limits = {
-            "--max-subfiles": self.max_subfiles or inf,
+            argument("max_subfiles"): self.max_subfiles or inf,
             "the memory": memory_limit() // (2 * _BYTES_FOR_A_PIECE * self.caches),
             "a quick run": self.quick_subfiles or inf,
             "files this short": inf if self.files.ideal else max(self.files.histogram),
@@ -88,9 +90,9 @@ class Popular(Ranked):
     options: ClassVar[tuple[Option[Any], ...]] = (POPULARITY, MAX_SUBFILES)
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        popularity = cls._popularity_in(given)
-        return cls(caches, required_size(q), popularity, max_subfiles=given[MAX_SUBFILES])
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        popularity = cls._popularity_in(spec)
+        return cls(caches, required_size(q), popularity, max_subfiles=spec.max_subfiles)
 
     def result_columns(self) -> dict[str, Any]:
         most = self.max_subfiles

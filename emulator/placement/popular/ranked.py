@@ -13,12 +13,14 @@ import numpy as np
 from emulator.layout.requests import Demand, requests
 from emulator.placement.base import Placement, Traits, required_size, stored_size
 from emulator.placement.popular.corner_points import CornerPoint, CornerPoints, MemorySharing
-from emulator.placement.popularity import POPULARITY, Popularity
+from emulator.placement.popularity import POPULARITY, Popularity, Weights
+from emulator.placement.spec import PlacementSpec
 from emulator.placement.symmetric import Symmetric
+from emulator.support.arguments import argument
 from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.json_fields import number_rows, numbers
-from emulator.support.options import Given, Option
+from emulator.support.options import Option
 from emulator.support.quantities import Number, counted, portion, read_integer
 from emulator.theory import rates
 from emulator.theory.means import Layers
@@ -39,7 +41,7 @@ class Ranked(Symmetric):
         self,
         users: int,
         cache_fraction: Number | None = None,
-        popularity: Any = None,
+        popularity: Weights | Popularity | None = None,
         *,
         cache_files: Number | None = None,
     ) -> None:
@@ -175,17 +177,17 @@ class Ranked(Symmetric):
     options: ClassVar[tuple[Option[Any], ...]] = (POPULARITY,)
 
     @classmethod
-    def from_options(cls, caches: int, q: Fraction | None, given: Given) -> Placement:
-        popularity = cls._popularity_in(given)
+    def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
+        popularity = cls._popularity_in(spec)
         return cls(caches, required_size(q), popularity)
 
     @classmethod
-    def _popularity_in(cls, given: Given) -> Popularity:
-        popularity = given[POPULARITY]
+    def _popularity_in(cls, spec: PlacementSpec) -> Popularity:
+        popularity = spec.popularity
         if popularity is None:
             raise InputError(
-                f"placement {cls.name} needs --popularity, like zipf:0.8; in a sweep, a model or "
-                "a log will do"
+                f"placement {cls.name} needs {argument('popularity')}, like zipf:0.8; in a sweep, "
+                f"a model or a log will do"
             )
         return popularity
 

@@ -17,6 +17,7 @@ from emulator.readers.codes.listing import KEY, Asked, Combination, Listing, Nam
 from emulator.readers.codes.names import Files, PacketNames
 from emulator.readers.codes.sums import Sum
 from emulator.readers.codes.tokens import Token, equations
+from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted, read_integer
 from emulator.support.text import abridged
@@ -114,8 +115,8 @@ class _Reading:
         if self._assumed is not None:
             self._notes.append(
                 f"The messages name no demand, so they were taken to be for "
-                f"{naming.demand(self._assumed)}; a line like d = (1,2,3), or --demand, gives "
-                "another."
+                f"{naming.demand(self._assumed)}; a line like d = (1,2,3), or "
+                f"{argument('demand')}, gives another."
             )
         if names := [own.name for own in self._sent if own.name and own.name[1:]]:
             self._notes.append(

@@ -32,4 +32,4 @@ def adaptive(layout: Layout, demand: Demand) -> Plan:
     return Plan.of(layout, demand, coded.trimmed(), moved.trimmed())
 
 
-SCHEME = Scheme("adaptive", adaptive, by_pattern=True)
+SCHEME: Scheme = Scheme("adaptive", adaptive, by_pattern=True)

@@ -39,4 +39,4 @@ def balanced(layout: Layout, demand: Demand) -> Plan:
     return replace(plan, notes=tuple(notes))
 
 
-SCHEME = Scheme("balanced", balanced, by_pattern=True)
+SCHEME: Scheme = Scheme("balanced", balanced, by_pattern=True)

@@ -105,5 +105,7 @@ def _needs_sums(placement: Placement) -> str | None:
     return "the other schemes suit uncoded caches"
 
 
-SCHEME = Scheme("search", partial(search, THOROUGH), _needs, in_all=False, coded_caches=True)
-FOR_AUTO = replace(SCHEME, plan=partial(search, BRIEF), needs=_needs_sums)
+SCHEME: Scheme = Scheme(
+    "search", partial(search, THOROUGH), _needs, in_all=False, coded_caches=True
+)
+FOR_AUTO: Scheme = replace(SCHEME, plan=partial(search, BRIEF), needs=_needs_sums)

@@ -142,7 +142,7 @@ def _as_plan(layout: Layout, demand: Demand, xors: Xors, user: Ints, unheld: Xor
     return Plan(layout, demand, xors.take(coded) + alone, first_xor)
 
 
-SCHEME = Scheme(
+SCHEME: Scheme = Scheme(
     "greedy",
     greedy,
 )

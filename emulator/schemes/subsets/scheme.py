@@ -18,6 +18,7 @@ from emulator.plans.regrouping import Regrouped
 from emulator.plans.xors import Xors
 from emulator.schemes.base import Scheme
 from emulator.schemes.subsets.redundancy import only_independent
+from emulator.support.arguments import argument
 from emulator.support.arrays import ints, runs
 from emulator.theory.networks import multi_access
 
@@ -52,7 +53,11 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
 
 def _needs(placement: Placement) -> str | None:
     complete = placement.topology and placement.topology.subset_size
-    return None if complete else "it needs a user for each set of caches, like --access subsets:4,2"
+    return (
+        None
+        if complete
+        else f"it needs a user for each set of caches, like {argument('access', 'subsets:4,2')}"
+    )
 
 
-SCHEME = Scheme("subsets", subsets, _needs, _formula, tailored=True)
+SCHEME: Scheme = Scheme("subsets", subsets, _needs, _formula, tailored=True)
