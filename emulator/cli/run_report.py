@@ -135,7 +135,8 @@ class RunReport:
                 "gap_closed": self._gap_closed(report),
                 "optimal": not problems and report.bits == self._bound and self._well_filled,
                 "failed_users": [
-                    failure.user + self._network.layout.first_user for failure in report.failures
+                    failure.user + self._network.layout.names.first_user
+                    for failure in report.failures
                 ],
                 "problems": problems,
                 "seconds": dict(report.seconds),

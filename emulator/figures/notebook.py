@@ -35,7 +35,10 @@ def report_html(report: Report) -> str:
     }
     notes = [
         *report.notes,
-        *(f"User {f.user + report._layout.first_user}: {f.reason}" for f in report.failures[:5]),
+        *(
+            f"User {f.user + report._layout.names.first_user}: {f.reason}"
+            for f in report.failures[:5]
+        ),
     ]
     if plan is None or plan.terms > MOST_KEPT_PIECES:
         plan = None

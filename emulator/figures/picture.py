@@ -48,7 +48,7 @@ class _Picture:
         wanted = requesters(demand)
         others = range(min(layout.files, MOST_FILES))
         self._files = sorted(list(dict.fromkeys([*wanted, *others]))[:MOST_FILES])
-        subfiles = max(layout.most_subfiles, layout.numbered_packets)
+        subfiles = max(layout.most_subfiles, layout.coding.packets)
         self._fine = subfiles > MOST_SUBFILES or layout.of_caches.most_subfiles > MOST_SUBFILES
         longest = max(layout.file_lengths[file] for file in (*wanted, *self._files)) or 1
         self._airy = 2.5 if layout.placement.cache_fraction * layout.files > 1 else 1
@@ -97,7 +97,7 @@ class _Picture:
         loads = {
             link: self._layout.in_files(bits)
             for link, bits in report.link_bits.items()
-            if bits or self._layout.links
+            if bits or self._layout.medium.links
         }
         if not 0 < len(loads) <= MOST_LINKS:
             self._left_out += ["the graph of links, which are too many"] * bool(loads)
@@ -122,7 +122,8 @@ class _Picture:
             sheet.flow(0, 1, y, [Block([[Bar(0.14, "", self._kind(file))]])], 0)
             named = (
                 letter
-                if name == str(file + 1) or (layout.naming and name == layout.naming.asked[file])
+                if name == str(file + 1)
+                or (layout.names.naming and name == layout.names.naming.asked[file])
                 else f"{letter}: {name if len(name) < 13 else name[:11] + '…'}"
             )
             sheet.write(0.2, y + 0.06, named, 20)
@@ -210,7 +211,7 @@ class _Picture:
             )
         layout, mark = self._layout, self._marks.in_library
         parts = [(p, s) for s in layout.subfiles(file) for p in notation.named_parts(layout, s)]
-        if layout.numbered_packets:
+        if layout.coding.packets:
             parts.sort(key=lambda pair: (len(pair[0].label), pair[0].label))
         return [self._bar(1, piece, part, mark) for part, piece in parts]
 

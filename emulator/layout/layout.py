@@ -10,17 +10,15 @@ from typing import Any, cast
 
 import numpy as np
 
-from emulator.bits.field import GF2, Field
+from emulator.bits.field import Field
 from emulator.layout import subsets
-from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.delivery_array import DeliveryArray
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.labels import PacketNumbers
-from emulator.layout.links import Links
+from emulator.layout.parts import AuthorNames, Coding, Cutting, Medium
 from emulator.layout.piece import NO_ROW, Piece
 from emulator.layout.split import Split
 from emulator.layout.topology import Topology
-from emulator.readers.codes.listing import Naming
 from emulator.support.arrays import Flags, Ints, group_starts, ints, owners, runs
 from emulator.support.errors import InputError, expect
 from emulator.support.quantities import counted, read_integer
@@ -51,31 +49,12 @@ class Layout:
     """Each file's place in `splits`."""
     _: KW_ONLY
     topology: Topology | None = None
-    coded_entries: Sequence[CodedEntries] = ()
-    """The XORs that each cache holds, if any cache holds one."""
-    numbered_packets: int = 0
-    """How many packets of a file go by number, as in A1 and A2."""
-    labels: Sequence[Hashable] = ()
-    """What those packets are called, if not by their numbers."""
-    keys: int = 0
-    """How many random packets belong to no file. They are kept as one more file, after the last."""
-    naming: Naming | None = None
-    """An author's own names for the files and the packets, and the first user's number."""
+    coding: Coding = Coding()
+    medium: Medium = Medium()
+    names: AuthorNames = AuthorNames()
+    cutting: Cutting = Cutting()
     arrays: Sequence[DeliveryArray] = ()
     """The placement delivery arrays that the files are cut by, if any."""
-    field: Field = GF2
-    """The field of the coefficients in caches and messages."""
-    links: Links | None = None
-    antennas: int = 1
-    """The server's, L."""
-    even_length: int = 1
-    """The shortest file that the placement cuts with no rounding."""
-    symmetric: bool = False
-    """Whether, in each file, all sets of so many caches are known to hold equal subfiles."""
-    random: bool = False
-    """Whether the caches drew their packets by chance."""
-    changing: bool = False
-    """Whether the caches change after each delivery, so that another layout follows this one."""
     placement: Any = None
     """The placement that made it, for users' scripts. Nothing in a delivery reads it."""
 
@@ -124,7 +103,7 @@ class Layout:
     @property
     def subpacketization(self) -> int:
         """The most parts that any file is cut into."""
-        return max(self.of_caches.most_subfiles, self.numbered_packets)
+        return max(self.of_caches.most_subfiles, self.coding.packets)
 
     @cached_property
     def cached_bits(self) -> int:
@@ -167,7 +146,7 @@ class Layout:
     @cached_property
     def even(self) -> bool:
         """Whether each file has equally long subfiles for all the sets of one size, or for none."""
-        if (self.symmetric and not self.topology) or not len(self.lengths):
+        if (self.cutting.symmetric and not self.topology) or not len(self.lengths):
             return True
         first = runs(owners(self._first) * (self.users + 1) + self.sizes)
         groups = zip(self.sizes[first[:-1]].tolist(), np.diff(first).tolist(), strict=True)
@@ -187,18 +166,27 @@ class Layout:
         return self._lengths_by_size[split]
 
     @property
-    def first_user(self) -> int:
-        """The number by which output calls the first user."""
-        return self.naming.first_user if self.naming else 1
+    def keys(self) -> int:
+        """How many keys the placement has."""
+        return self.coding.keys
+
+    @property
+    def field(self) -> Field:
+        """The field of the coefficients in caches and messages."""
+        return self.coding.field
+
+    @property
+    def antennas(self) -> int:
+        """How many antennas the server has."""
+        return self.medium.antennas
+
+    def split_anew(self, splits: Sequence[Split], split_of: Ints) -> "Layout":
+        """The same network with other subfiles and no keys, for a scheme to plan on."""
+        return replace(self, coding=replace(self.coding, keys=0), splits=splits, split_of=split_of)
 
     def in_files(self, bits: int | Fraction) -> Fraction:
         """A number of bits as a rate."""
         return self.file_sizes.in_files(bits)
-
-    @property
-    def has_one_link(self) -> bool:
-        """Whether all users hear one stream, as the lower bounds assume."""
-        return self.links is None and self.antennas == 1
 
     def addresses(self, file: Ints, row: Ints) -> Ints:
         """Where these subfiles would start, were all the files' split forms laid end to end."""
@@ -245,7 +233,7 @@ class Layout:
         try:
             return self._packets[file, number]
         except (KeyError, TypeError):
-            if not self.numbered_packets:
+            if not self.coding.packets:
                 raise InputError(
                     "this placement numbers no packets; use layout.subfile(), or place "
                     "them with em.Packets"
@@ -263,7 +251,7 @@ class Layout:
 
     @cached_property
     def _numbers(self) -> PacketNumbers:
-        return PacketNumbers(self.labels or self.numbered_packets)
+        return PacketNumbers(self.names.labels or self.coding.packets)
 
     def _packet(self, file: int, number: int) -> Piece:
         row, start, length = self.packet_places(file)[number].tolist()
@@ -276,7 +264,7 @@ class Layout:
         split = int(self.split_of[file])
         if split not in self._packet_places:
             unit, packets = self.splits[split].unit, self.splits[split].packets
-            count = self.numbered_packets if file < self.files else self.keys
+            count = self.coding.packets if file < self.files else self.keys
             length = self.lengths_with_keys[file]
             starts = np.minimum(np.arange(count + 1) * unit, length)
             lengths = np.diff(starts, append=length)

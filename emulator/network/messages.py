@@ -71,7 +71,7 @@ class Messages:
             return set(subsets.members(plan.hearers[message]))
         if plan.addressees is not None:
             return {int(plan.addressees[message])}
-        if plan.layout.coded_entries or plan.layout.field.size > 2:
+        if plan.layout.coding.entries or plan.layout.field.size > 2:
             return {user for user, used in self._used.items() if message in used}
         xors = range(*plan.first_xor[message : message + 2])
         return {user for xor in xors for user in self._lacking_one(xor)}

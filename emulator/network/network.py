@@ -84,7 +84,7 @@ class Network(Displayed):
         self.server = Server.holding(self.library, placement)
         self.layout = self.server.layout
         work = size.subfiles * placement.users + max(placement.files.histogram) // 64
-        work += max((len(entries.file) for entries in self.layout.coded_entries), default=0)
+        work += max((len(entries.file) for entries in self.layout.coding.entries), default=0)
         self._threaded = work > _THREADED_WORK
         self.caches = each(self._filled, range(placement.caches), self._threaded)
         self.users = list(self._users())

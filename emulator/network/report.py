@@ -107,13 +107,13 @@ class Report(Displayed):
 
         It is None with links or antennas, where it does not hold.
         """
-        return lower_bound(self._layout, self.demand) if self._layout.has_one_link else None
+        return lower_bound(self._layout, self.demand) if self._layout.medium.is_one_link else None
 
     @cached_property
     def link_bits(self) -> dict[tuple[int | str, int], int]:
         """The payload that each user hears from each sender, who is "server" or a user's number."""
         plan, users = self._kept_plan, range(self._layout.users)
-        links = self._layout.links or {
+        links = self._layout.medium.links or {
             k: frozenset(users) - {k} for k in {SERVER, *plan.senders.tolist()}
         }
         lengths = np.diff(plan.offsets[plan.first_xor])

@@ -88,7 +88,7 @@ class Server:
 
 def _along_links(plan: Plan) -> Plan:
     """A message is heard only by users that its sender has a link to."""
-    if (links := plan.layout.links) is None:
+    if (links := plan.layout.medium.links) is None:
         return plan
     senders = (*range(plan.layout.users), SERVER)
     hearers = ints([subsets.of(links.get(k, ()), plan.layout.users) for k in senders])[plan.senders]

@@ -95,7 +95,7 @@ class User:
     def _heard(self) -> Broadcast:
         if self.received is None:
             raise DecodingError("the list of messages did not arrive")
-        if self.received.plan.layout is not self.layout and self.layout.changing:
+        if self.received.plan.layout is not self.layout and self.layout.cutting.changing:
             raise DecodingError("its cache has changed since that broadcast; use keep_files=True")
         return self.received
 

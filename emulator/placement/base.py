@@ -9,9 +9,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from emulator.bits.field import GF2, Field, field_of
+from emulator.layout.delivery_array import DeliveryArray
 from emulator.layout.file_sizes import FileSizes
 from emulator.layout.layout import Layout
 from emulator.layout.links import Links
+from emulator.layout.parts import AuthorNames, Coding, Cutting, Medium
 from emulator.layout.requests import Demand
 from emulator.layout.setting import Setting
 from emulator.layout.split import Split
@@ -207,31 +209,29 @@ class Placement(ABC):
         ]
         if keys := self._split_of_keys():
             splits, split_of = [*splits, keys.times(bits)], np.append(split_of, len(splits))
+        traits = self.own_traits
         return Layout(
             self.users,
             self.files,
             list(map(self.topology.split_for_users, splits)) if self.topology else splits,
             ints(split_of),
             topology=self.topology,
-            field=self.field,
-            keys=self.keys,
-            naming=self.naming,
-            links=self.links,
-            antennas=self.antennas or 1,
-            even_length=self.even_bits(),
-            symmetric=self.own_traits.symmetric,
-            random=self.own_traits.random,
-            changing=self.own_traits.changing,
+            coding=self._coding(),
+            medium=Medium(self.links, self.antennas or 1),
+            names=AuthorNames(self.labels, self.naming),
+            cutting=Cutting(self.even_bits(), traits.symmetric, traits.random, traits.changing),
+            arrays=self._delivery_arrays(),
             placement=self,
-            **self._layout_fields(),
         )
 
     def _split_of_keys(self) -> Split | None:
         return None
 
-    def _layout_fields(self) -> dict[str, Any]:
-        """The fields of its layout that the splits do not give, such as coded cache entries."""
-        return {}
+    def _coding(self) -> Coding:
+        return Coding(self.field, keys=self.keys)
+
+    def _delivery_arrays(self) -> Sequence[DeliveryArray]:
+        return ()
 
     # Its closed forms.
 

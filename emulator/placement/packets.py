@@ -8,6 +8,7 @@ from emulator.bits.field import field_of
 from emulator.layout import subsets
 from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.labels import MOST_PACKETS, PacketNumbers
+from emulator.layout.parts import Coding
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.entries import EntryReader
@@ -120,16 +121,13 @@ class Packets(Placement):
     def cache_shares(self) -> Sequence[Fraction]:
         return self._sizes
 
-    def _layout_fields(self) -> dict[str, Any]:
-        sums = [CodedEntries.of([e for e in cache if e.shape[1] > 1]) for cache in self.entries]
-        for own in sums:
-            own.file[own.file == KEY] = self.files.count
-        coded = sums if self.own_traits.coded else ()
-        return {
-            "numbered_packets": self.numbered_packets,
-            "labels": self.labels,
-            "coded_entries": coded,
-        }
+    def _coding(self) -> Coding:
+        sums = []
+        for cache in self.entries if self.own_traits.coded else ():
+            coded = CodedEntries.of([entry for entry in cache if entry.shape[1] > 1])
+            coded.file[coded.file == KEY] = self.files.count
+            sums.append(coded)
+        return Coding(self.field, sums, self.numbered_packets, self.keys)
 
     # What it tells its user.
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from emulator.layout.coded_entries import CodedEntries
+from emulator.layout.parts import Coding
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.spec import PlacementSpec
@@ -62,11 +63,11 @@ class Xor(Placement):
     def even_length(self) -> int:
         return (self.memory if self.setting else Fraction(1, self.caches)).denominator
 
-    def _layout_fields(self) -> dict[str, Any]:
+    def _coding(self) -> Coding:
         files = np.arange(self.files.count)
         sums = (ints([files, k + 0 * files, 1 + 0 * files]) for k in range(self.caches))
         entries = [CodedEntries.of([entry]) for entry in sums]
-        return {"numbered_packets": self.caches, "coded_entries": entries}
+        return Coding(self.field, entries, packets=self.caches)
 
     # The size of its layout.
 

@@ -26,7 +26,7 @@ MOST_USERS_FOR_BEST_ORDER_OF_RANKS = 5
 
 def lower_bound(layout: Layout, demand: Demand) -> int:
     """The bound in bits, for the best order of up to 16 users, and for a good order of more."""
-    return shared(_by_ranks if layout.coded_entries else _by_lengths, layout, demand)
+    return shared(_by_ranks if layout.coding.entries else _by_lengths, layout, demand)
 
 
 def _by_lengths(layout: Layout, demand: Demand) -> int:

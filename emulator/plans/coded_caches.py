@@ -17,13 +17,13 @@ _kept: WeakKeyDictionary[Layout, dict[object, Any]] = WeakKeyDictionary()
 
 def held_xors(layout: Layout, caches: Iterable[int]) -> Xors:
     """The XORs in these caches, one cache after another."""
-    return Xors.joined([_as_pieces(layout, cache) for cache in caches if layout.coded_entries])
+    return Xors.joined([_as_pieces(layout, cache) for cache in caches if layout.coding.entries])
 
 
 def _as_pieces(layout: Layout, cache: int) -> Xors:
     kept = _kept.setdefault(layout, {})
     if cache not in kept:
-        first, file, packet, coefficient = layout.coded_entries[cache]
+        first, file, packet, coefficient = layout.coding.entries[cache]
         places, split = np.empty((3, len(file)), np.int64), layout.split_of[file]
         for number in np.flatnonzero(np.bincount(split)).tolist():
             own = split == number

@@ -40,8 +40,8 @@ class NamedPart(NamedTuple):
 def file_label(layout: Layout, file: int) -> str:
     if file == layout.files:
         return "Key"
-    if layout.naming:
-        return str(layout.naming.files[file])
+    if layout.names.naming:
+        return str(layout.names.naming.files[file])
     return ascii_uppercase[file] if layout.files <= len(ascii_uppercase) else f"W{file + 1}"
 
 
@@ -56,10 +56,14 @@ def title(layout: Layout) -> str:
 
 
 def how_pieces_are_named(layout: Layout) -> str:
-    if not layout.numbered_packets:
+    if not layout.coding.packets:
         holders = "caches" if layout.topology else "users"
         return f"A{{1,3}} is the part of file A that exactly {holders} 1 and 3 hold."
-    return "Packets go by their labels." if layout.labels else "A1 is the first packet of file A."
+    return (
+        "Packets go by their labels."
+        if layout.names.labels
+        else "A1 is the first packet of file A."
+    )
 
 
 def file_legend(layout: Layout) -> str:
@@ -81,7 +85,7 @@ def named_parts(layout: Layout, piece: Piece) -> Iterator[NamedPart]:
 
 def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]]:
     letter = file_label(layout, piece.file)
-    if layout.numbered_packets:
+    if layout.coding.packets:
         rows, starts, lengths = layout.packet_places(piece.file).T
         meets = (starts < piece.start + piece.length) & (starts + lengths > piece.start)
         for number in ((rows == piece.row) & meets).nonzero()[0].tolist():
@@ -100,10 +104,10 @@ def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]
 
 def _packet_name(layout: Layout, file: int, number: int) -> str:
     is_key = file == layout.files
-    if layout.naming:
-        return str(layout.naming.of(KEY if is_key else file, number))
+    if layout.names.naming:
+        return str(layout.names.naming.of(KEY if is_key else file, number))
     dot = "." if layout.files > len(ascii_uppercase) and not is_key else ""
-    label = layout.labels[number] if layout.labels and not is_key else number + 1
+    label = layout.names.labels[number] if layout.names.labels and not is_key else number + 1
     return file_label(layout, file) + dot + label_text(label)
 
 
@@ -118,7 +122,7 @@ def listed_pieces(layout: Layout, pieces: Iterable[Piece]) -> str:
     labels: dict[str, None] = {}
     for piece in (pieces := list(pieces))[:1000]:
         parts = (part.label + part.bits for part in named_parts(layout, piece))
-        labels |= dict.fromkeys(parts if layout.numbered_packets else [piece_label(layout, piece)])
+        labels |= dict.fromkeys(parts if layout.coding.packets else [piece_label(layout, piece)])
     return abridged(labels, len(labels) + len(pieces[1000:]), MOST_LISTED_PIECES)
 
 
@@ -147,7 +151,7 @@ def scaled_sum(layout: Layout, terms: Sequence[tuple[int, str]], most: int) -> s
 
 def numbered(layout: Layout, users: Iterable[int]) -> str:
     """Users as output counts them: `1,3`."""
-    return ",".join(str(user + layout.first_user) for user in sorted(users))
+    return ",".join(str(user + layout.names.first_user) for user in sorted(users))
 
 
 def named_users(layout: Layout, users: Collection[int]) -> str:

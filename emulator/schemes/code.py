@@ -28,7 +28,9 @@ def _plan(code: Listing, layout: Layout, demand: Demand) -> Plan:
         )
 
     def piece(file: int, packet: int) -> Piece:
-        return layout.key(packet) if file == KEY else layout.packet(file, layout.labels[packet])
+        return (
+            layout.key(packet) if file == KEY else layout.packet(file, layout.names.labels[packet])
+        )
 
     sums = [{piece(*term): c for term, c in own.items()} for own in code.deliveries[demand]]
     names = zip(code.message_names.get(demand, ()), sums, strict=False)

@@ -102,7 +102,7 @@ class _Draft(dict[Piece, int]):
             raise _MessageError(f"yielded a sum in which {error}") from None
         if (
             factors is not None
-            and not self._layout.numbered_packets
+            and not self._layout.coding.packets
             and field.size == 2
             and any(abs(c) > 1 for c in given.values())
         ):
@@ -150,7 +150,7 @@ class _Draft(dict[Piece, int]):
         (sender,) = [SERVER] if is_server else self._users([message.sender], "the sender")
         if message.to is None:
             return sender, None
-        to, links = self._users(message.to, "a user in `to`"), self._layout.links
+        to, links = self._users(message.to, "a user in `to`"), self._layout.medium.links
         if links is not None and (beyond := to - {sender, *links.get(sender, ())}):
             who = f"{named_users(self._layout, [sender])} (sender={sender})"
             who = "the server" if is_server else who
@@ -213,7 +213,7 @@ class _Draft(dict[Piece, int]):
 def _leftovers(layout: Layout, demand: Demand, xors: Xors) -> Xors:
     """The bits after a wanted file's last numbered packet, unless the scheme saw to them."""
     found = []
-    for file in requesters(demand) if layout.numbered_packets else ():
+    for file in requesters(demand) if layout.coding.packets else ():
         row, start, length = layout.packet_places(file)[-1].tolist()
         touched = (xors.file == file) & (xors.row == row) & (xors.start + xors.length > start)
         if length and not touched.any():

@@ -63,7 +63,7 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
         each = zip(held, np.split(lengths, np.cumsum(list(map(len, held)))[:-1]), strict=True)
         splits = [Split(layout.holders[own[bits > 0]], bits[bits > 0]) for own, bits in each]
         parts, some = (
-            replace(layout, keys=0, splits=splits, split_of=split_of[layout.split_of]),
+            layout.split_anew(splits, split_of[layout.split_of]),
             lengths > 0,
         )
         return Regrouped(layout, parts, rows[some], starts[some], lengths[some])
@@ -80,7 +80,7 @@ def _leftovers(layout: Layout, demand: Demand) -> Plan:
     plan = Plan.of(layout, demand, NO_XORS, unheld)
     if not unheld:
         return plan
-    if unheld.length.max() >= layout.even_length:
+    if unheld.length.max() >= layout.cutting.even_length:
         raise InputError(f"scheme d2d cannot serve this demand; {_UNCACHED}")
     note = f"D2d: the server sent the {counted(plan.bits, 'bit')} that rounding left in no cache."
     return replace(plan, notes=(note,))

@@ -43,7 +43,7 @@ def turns(layout: Layout, demand: Demand) -> Plan:
         return replace(
             plan, layout=layout, demand=demand, xors=replace(plan.xors, file=files[places])
         )
-    caches, scheme = Regrouped.by_caches(layout), _scheme_of_a_turn(layout.symmetric)
+    caches, scheme = Regrouped.by_caches(layout), _scheme_of_a_turn(layout.cutting.symmetric)
     plans = [scheme.plan(caches.layout, turn) for turn in each_turn]
     plan = caches.real_plan(Plan.joined(caches.layout, demand, plans))
     if (len(kept) + 1) * (len(plan.xors.file) + 100) <= MOST_KEPT_PIECES:

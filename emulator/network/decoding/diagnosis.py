@@ -38,7 +38,7 @@ def one_by_one(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
     for piece in pieces:
         sent = _overlap(xors, [piece])
         edges = {*xors.start[sent].tolist(), *(xors.start + xors.length)[sent].tolist()}
-        if layout.numbered_packets:
+        if layout.coding.packets:
             edges |= {
                 part.at - int(layout.offsets[piece.row]) for part in named_parts(layout, piece)
             }
@@ -79,7 +79,7 @@ def shortfall(plan: Plan, index: CacheIndex, decoder: Decoder) -> str:
     if only_messages and len(bearing) <= len(decoder.missing) and not index.coded:
         return ""
     lengths, layout = decoder.solver.solution.shortfall, plan.layout
-    packet = layout.splits[layout.split_of[decoder.file]].unit * bool(layout.numbered_packets)
+    packet = layout.splits[layout.split_of[decoder.file]].unit * bool(layout.coding.packets)
     short = counted(-(-int(lengths.sum()) // packet) if packet else len(lengths), "equation")
     if not len(bearing):
         return f"is {short} short, and has none with what is missing"

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
+from emulator.layout.delivery_array import DeliveryArray
 from emulator.layout.requests import Demand, requests
 from emulator.layout.split import Split
 from emulator.placement.arrays.sharing import SharedArrays
@@ -43,12 +43,12 @@ class ArrayPlacement(Placement):
     def even_length(self) -> int:
         return self.arrays.even_length
 
-    def _layout_fields(self) -> dict[str, Any]:
+    def _delivery_arrays(self) -> Sequence[DeliveryArray]:
         if self.topology:
-            return {}
+            return ()
         bits = self.field.cut_bits
         arrays = self.arrays.over(self.cut_lengths() // bits)
-        return {"arrays": [replace(own, packet_bits=own.packet_bits * bits) for own in arrays]}
+        return [replace(array, packet_bits=array.packet_bits * bits) for array in arrays]
 
     # Its closed forms.
 

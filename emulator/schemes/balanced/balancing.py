@@ -5,7 +5,6 @@ Sets of users are bit masks over those who ask. Idle holders are dropped, which 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from heapq import heapify, heapreplace
 from math import comb
 
@@ -57,7 +56,7 @@ class RequestedSubfiles:
         with activity("solving the program of balanced"):
             balancing, exact = (
                 BalancingProgram(lattices, self._groups),
-                not self._layout.random,
+                not self._layout.cutting.random,
             )
             flows = _integer_flows(balancing, np.concatenate(lengths), exact)
         return self._regrouped(map(_moves, lattices, flows))
@@ -105,7 +104,7 @@ class RequestedSubfiles:
         split_of = np.full(layout.files, len(splits))
         split_of[self._files] = np.arange(len(splits))
         splits.append(Split(subsets.empty(0, layout.users), ints([])))
-        balanced_layout = replace(layout, keys=0, splits=splits, split_of=split_of)
+        balanced_layout = layout.split_anew(splits, split_of)
         return Regrouped(layout, balanced_layout, *ints(every_slice).reshape(-1, 3).T)
 
 

@@ -78,7 +78,7 @@ def _messages(effort: Effort, layout: Layout, demand: Demand) -> Iterator[dict[P
 
 
 def _packets(layout: Layout, file: int) -> Iterator[Piece]:
-    if not layout.numbered_packets:
+    if not layout.coding.packets:
         return layout.subfiles(file)
     places = layout.packet_places(file)[:-1].tolist()
     return (layout.piece(file, row)[at : at + bits] for row, at, bits in places if bits)
