@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
 
-from emulator.network.network import MOST_KEPT_PIECES, Network
+from emulator.network.network import Network
 from emulator.network.report import Report
+from emulator.network.reporting import MOST_KEPT_PIECES
 from emulator.plans.notation import file_legend
 from emulator.support.quantities import count, short
 from emulator.support.text import printable

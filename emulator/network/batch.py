@@ -119,10 +119,10 @@ class Batch:
         """Marks the rounds in which every user got its file without elimination."""
         stores = [*(user.cache.store for user in network.users), network.server.store]
         heard = network.channel.send_rounds(self.encoded(stores), len(self.demands))
-        if network.overhearing:
+        if network.online_caches:
             xors, places = self._sent_by(SERVER)
             each = [heard] * len(network.users)
-            network.overhearing.note_payload(network.layout, xors, places, each)
+            network.online_caches.note_payload(network.layout, xors, places, each)
         right = np.ones(len(self.demands), np.bool_)
         for user in network.users:
             right &= self.is_decoded(user.number, user.cache, heard, stores[SERVER])

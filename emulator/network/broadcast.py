@@ -67,21 +67,27 @@ class Broadcast:
         return replace(self, payload=payload, holes=sorted([*self.holes, *spans]))
 
     def heard_by(self, user: int) -> "Broadcast":
-        """What reaches one user: its own sum of the streams, in the messages that it hears."""
-        heard, plan = self, self.plan
+        """What reaches one user. On one shared link that is all of it."""
+        heard = self
         if self.more_streams:
-            streams = zip(
-                (self.payload, *self.more_streams),
-                beams.gains(user, plan.layout.antennas),
-                strict=True,
-            )
-            steps = (step_in(beams.FIELD, own, ints([[0, 0, plan.bits, h]])) for own, h in streams)
-            heard = Broadcast(plan.seen_by(user), assemble(plan.bits, steps), self.holes)
-        if plan.hearers is None:
-            return heard
-        return heard.with_holes(
-            [plan.message_span(n) for n in np.flatnonzero(~plan.is_heard_by(user)).tolist()]
-        )
+            heard = heard._through_antennas(user)
+        if self.plan.hearers is not None:
+            heard = heard._along_links(user)
+        return heard
+
+    def _through_antennas(self, user: int) -> "Broadcast":
+        """The user's own sum of the streams."""
+        plan = self.plan
+        streams = self.payload, *self.more_streams
+        steps = []
+        for stream, gain in zip(streams, beams.gains(user, plan.layout.antennas), strict=True):
+            steps.append(step_in(beams.FIELD, stream, ints([[0, 0, plan.bits, gain]])))
+        return Broadcast(plan.seen_by(user), assemble(plan.bits, steps), self.holes)
+
+    def _along_links(self, user: int) -> "Broadcast":
+        """Without the messages that do not reach the user."""
+        unheard = np.flatnonzero(~self.plan.is_heard_by(user)).tolist()
+        return self.with_holes([self.plan.message_span(message) for message in unheard])
 
     def intact(self, starts: Ints, lengths: Ints) -> Flags:
         """Whether all of each of these runs of the payload arrived."""

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.bits.field import GF2
 from emulator.bits.scaled import step_in
 from emulator.bits.strings import Source, Step, table_of
 from emulator.layout.layout import Layout
@@ -30,14 +29,17 @@ class SubfileStore(NamedTuple):
         for low in range(0, count, XORS_PER_STEP):
             first = xors.first[low : min(low + XORS_PER_STEP, count) + 1]
             table = _tabulate(first, places[low:], xors.columns, self.file_start, self.offset)
-            if (field := xors.field_in(self.layout)) != GF2:
-                factors = (
-                    1 + 0 * table[:, 0]
-                    if xors.coefficient is None
-                    else xors.coefficient[first[0] : first[-1]]
-                )
-                table = np.column_stack([table, factors])
-            yield step_in(field, self.source, table)
+            if xors.are_plain(self.layout):
+                yield self.source, table
+            else:
+                yield self._step_in_a_field(table, xors, slice(first[0], first[-1]))
+
+    def _step_in_a_field(self, table: Ints, xors: Xors, pieces: slice) -> Step:
+        """The table with the coefficients of its `pieces` as a fourth column."""
+        factors = np.ones(len(table), np.int64)
+        if xors.coefficient is not None:
+            factors = xors.coefficient[pieces]
+        return step_in(self.layout.field, self.source, np.column_stack([table, factors]))
 
 
 def _tabulate_plainly(

@@ -4,15 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 
 from emulator.bits import windows
-from emulator.bits.strings import Source, Step, assemble, file_starts
+from emulator.bits.strings import Bits, Source, Step, assemble, file_starts
 from emulator.layout import subsets
 from emulator.layout.layout import Layout
-from emulator.layout.links import SERVER
+from emulator.layout.links import SERVER, Links
 from emulator.network.broadcast import Broadcast
+from emulator.network.cache import Cache, CacheIndex
 from emulator.network.library import Library
 from emulator.network.sender import SubfileStore
 from emulator.placement.base import Placement
-from emulator.plans.demand import checked
+from emulator.plans.coded_caches import held_xors
+from emulator.plans.demand import Demand, checked
 from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
@@ -53,28 +55,54 @@ class Server:
     def __repr__(self) -> str:
         return f"<Server: {counted(self.layout.files, 'file')}, split for {self._placement!r}>"
 
+    def fill_cache(self, number: int) -> Cache:
+        """The placement phase for one cache, which gets a copy of its bits."""
+        index = CacheIndex(self.layout.of_caches, number, held_xors(self.layout, [number]))
+        return Cache.filled(index, self.store)
+
     def plan(
         self, demand: Iterable[int | str | None], scheme: str | SchemeFunction | Scheme = "coded"
     ) -> Plan:
-        """What a scheme would send, for a demand as `Network.deliver` takes it."""
-        chosen, layout = resolve(scheme).fitted(self._placement), self.layout
+        """What a scheme would send, with no content in it yet.
+
+        Args:
+            demand: Each user's file, by number or by name, or None for an idle user.
+            scheme: The name of a scheme, or a function.
+        """
+        fitted = resolve(scheme).fitted(self._placement)
+        with sharing():
+            plan = fitted.planned(self.layout, self._file_numbers(demand))
+        links = self.layout.medium.links
+        if links is not None:
+            return _along_links(plan, links)
+        return plan
+
+    def _file_numbers(self, demand: Iterable[int | str | None]) -> Demand:
         if isinstance(demand, str | Mapping | Set) or not isinstance(demand, Iterable):
             raise InputError(f"the demand cannot be {demand!r:.60}; list a file for each user")
-        number = layout.file_sizes.number
+        number = self.layout.file_sizes.number
         numbers = [number(file) if isinstance(file, str) else file for file in demand]
-        with sharing():
-            return _along_links(
-                chosen.planned(layout, checked(numbers, layout.users, layout.files))
-            )
+        return checked(numbers, self.layout.users, self.layout.files)
 
     def encode(self, plan: Plan) -> Broadcast:
-        """XORs the plan's pieces into its messages."""
-        make = windows.assemble_in_threads if windows.pay_off(plan.bits, plan.terms) else assemble
-        if not plan.xors.are_slots:
-            return Broadcast(plan, make(plan.bits, self.encoding_steps(plan)))
-        each = (replace(plan.xors, coefficient=ints(own)) for own in plan.xors.coefficients.T)
-        first, *more = (make(plan.bits, self.encoding_steps(replace(plan, xors=x))) for x in each)
-        return Broadcast(plan, first, more_streams=more)
+        """XORs the pieces of a `plan` into its messages, and gives the `Broadcast` of those."""
+        if self.layout.medium.antennas > 1 and plan.xors.are_slots:
+            return self._encode_for_antennas(plan)
+        return Broadcast(plan, self._payload(plan))
+
+    def _payload(self, plan: Plan) -> Bits:
+        steps = self.encoding_steps(plan)
+        if windows.pay_off(plan.bits, plan.terms):
+            return windows.assemble_in_threads(plan.bits, steps)
+        return assemble(plan.bits, steps)
+
+    def _encode_for_antennas(self, plan: Plan) -> Broadcast:
+        """Each antenna sends a stream of its own, with its weights as the coefficients."""
+        streams = []
+        for weights in plan.xors.coefficients.T:
+            weighted = replace(plan.xors, coefficient=ints(weights))
+            streams.append(self._payload(replace(plan, xors=weighted)))
+        return Broadcast(plan, streams[0], more_streams=streams[1:])
 
     def encoding_steps(self, plan: Plan) -> Iterator[Step]:
         if getattr(plan, "layout", None) is not self.layout:
@@ -86,10 +114,8 @@ class Server:
         return self.store.encoding_steps(plan.xors, plan.offsets, plan.sent)
 
 
-def _along_links(plan: Plan) -> Plan:
+def _along_links(plan: Plan, links: Links) -> Plan:
     """A message is heard only by users that its sender has a link to."""
-    if (links := plan.layout.medium.links) is None:
-        return plan
     senders = (*range(plan.layout.users), SERVER)
     hearers = ints([subsets.of(links.get(k, ()), plan.layout.users) for k in senders])[plan.senders]
     return replace(plan, hearers=hearers if plan.hearers is None else hearers & plan.hearers)

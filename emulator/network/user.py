@@ -70,14 +70,19 @@ class User:
             raise DecodingError(
                 why_not(broadcast.plan, self.number, self.cache.index, decoder), decoder.missing
             )
-        for _, from_cache in decoder.tables() if self.cache.missed else ():
+        if self.cache.missed:
+            self._check_nothing_was_missed(decoder)
+        return decoder
+
+    def _check_nothing_was_missed(self, decoder: Decoder) -> None:
+        """An online cache lacks its part of a file whose broadcast did not reach it."""
+        for _, from_cache in decoder.tables():
             read = self.cache.index.first.searchsorted(from_cache[:, 1], "right") - 1
             for file in self.cache.missed & set(read.tolist()):
                 name = self.layout.file_sizes.name(file)
                 raise DecodingError(
                     f"it missed the broadcast of file {name}, and so lacks its subfiles"
                 )
-        return decoder
 
     def explain(self) -> Iterator[str]:
         """How it gets each piece that it lacks from the last broadcast."""

@@ -91,9 +91,14 @@ class Xors:
             else np.pad(self.coefficients[:, None], ((0, 0), (0, antennas - 1)))
         )
 
+    def are_plain(self, layout: Layout) -> bool:
+        """Whether they are XORs of bits, and so need no other field than GF(2)."""
+        size = layout.coding.field.size
+        return size == 2 or (self.coefficient is None and size % 2 == 0)
+
     def field_in(self, layout: Layout) -> Field:
-        """The field to work in. Plain XORs need no other than GF(2), whatever the layout has."""
-        return GF2 if self.coefficient is None and layout.field.adds_by_xor else layout.field
+        """The field to work in."""
+        return GF2 if self.are_plain(layout) else layout.field
 
     @cached_property
     def counts(self) -> Ints:

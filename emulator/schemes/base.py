@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from emulator.layout.layout import Layout
@@ -39,7 +40,12 @@ class Scheme:
     """Whether renumbering users and files leaves its counts on a symmetric layout as they are."""
 
     for_arrays: bool = False
-    """Whether it stays quick where many users are dealt to arrays."""
+    """Whether it stays quick where many users share the columns of arrays."""
+    rival_on_arrays: "Scheme | None" = None
+    """Its plan is sent, if it is shorter, where `popular` has fallen back to arrays.
+
+    Arrays leave most subsets empty, so Algorithm 1 finds almost nothing to XOR on them.
+    """
 
     def is_slow_on(self, placement: Placement) -> bool:
         """Whether `all` and `auto` leave it out, as it would visit too many sets of users."""
@@ -74,7 +80,11 @@ class Scheme:
             raise InputError(
                 f"scheme {self.name} does not apply to this {placement.name} placement; {lack}"
             )
-        return replace(self, plan=self.fit(self.plan, placement)) if self.fit else self
+        if self.fit:
+            return replace(self, plan=self.fit(self.plan, placement))
+        if self.rival_on_arrays and placement.traits.fell_back_to_arrays:
+            return replace(self, plan=partial(_shorter, self, self.rival_on_arrays))
+        return self
 
     def _lack(self, placement: Placement) -> str | None:
         if placement.traits.coded and not self.coded_caches:
@@ -82,6 +92,15 @@ class Scheme:
         if not placement.field.adds_by_xor and not self.coded_caches:
             return f"it sends XORs, and these caches are over {placement.field}"
         return self.needs(placement) if self.needs else None
+
+
+def _shorter(scheme: Scheme, rival: Scheme, layout: Layout, demand: Demand) -> Plan:
+    plan = scheme.planned(layout, demand)
+    rivals_plan = rival.planned(layout, demand)
+    if plan.bits <= rivals_plan.bits:
+        return plan
+    note = f"{scheme.name.title()} sent the plan of {rival.name}, since popular chose arrays."
+    return replace(rivals_plan, notes=(note,))
 
 
 def left_out(schemes: Iterable[Scheme], placement: Placement) -> list[str]:

@@ -4,6 +4,9 @@
     for each set S of two or more users:          send ⊕_{k ∈ S} V^{d_k}_{S∖k}
 
 User k holds every piece of that XOR but its own. The rate is L x_0 + Σ_{s≥1} C(K,s+1) x_s.
+
+This file builds the XORs as arrays, for speed. `scenarios/algorithms.py` is the same algorithm in a
+few lines of plain Python, and is the one to read first.
 """
 
 from emulator.layout.layout import Layout

@@ -8,11 +8,6 @@ once. It ranks the requested files by how many columns want them, sends the firs
 rest by the array, and takes the best j. So it never sends more than `pda` or `uncoded`.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import Any
-
 import numpy as np
 
 from emulator.layout.layout import Layout
@@ -58,23 +53,3 @@ def _needs(placement: Placement) -> str | None:
 
 SCHEME: Scheme = Scheme("pda", by_arrays, _needs, for_arrays=True)
 ADAPTIVE: Scheme = Scheme("pda-adaptive", pda_adaptive, _needs, for_arrays=True)
-
-
-def or_by_arrays(scheme: Scheme, rival: Scheme = ADAPTIVE) -> Scheme:
-    """A scheme for subsets that sends the rival's plan, if shorter, on arrays nobody asked for.
-
-    Arrays leave most subsets empty, so Algorithm 1 finds almost nothing to XOR on them.
-    """
-    return replace(scheme, fit=partial(_fit_with, scheme, rival))
-
-
-def _fit_with(
-    scheme: Scheme, rival: Scheme, plan: Any, placement: Placement
-) -> Callable[[Layout, Demand], Plan]:
-    return partial(_shorter, scheme, rival) if placement.traits.fell_back_to_arrays else scheme.plan
-
-
-def _shorter(scheme: Scheme, rival: Scheme, layout: Layout, demand: Demand) -> Plan:
-    own, other = scheme.planned(layout, demand), rival.planned(layout, demand)
-    note = f"{scheme.name.title()} sent the plan of {rival.name}, since popular chose arrays."
-    return replace(other, notes=(note,)) if other.bits < own.bits else own

@@ -40,20 +40,20 @@ class History:
         A stretch ends before the first request for a file that has joined or left the list within
         it, so putting off the change till then alters nothing.
         """
-        assert network.overhearing is not None
-        overhearing, done = network.overhearing, 0
+        assert network.online_caches is not None
+        online_caches, done = network.online_caches, 0
         for first, last in pairwise(runs(self.measured - np.arange(len(self.measured))).tolist()):
             start = int(self.measured[first])
             if start > done:
-                network.catch_up(self.rounds[done:start], heard=False)
+                online_caches.move_on(self.rounds[done:start], heard=False)
             block = self.rounds[start : (done := start + last - first)]
-            listed = abs(deepcopy(overhearing.list).serve(block)) == LISTED
+            listed = abs(deepcopy(online_caches.list).serve(block)) == LISTED
             while len(block):
                 ahead = block[:_LOOKAHEAD]
-                changed = ((overhearing.stored[ahead] & (ahead >= 0)) != listed[:_LOOKAHEAD]).any(
+                changed = ((online_caches.stored[ahead] & (ahead >= 0)) != listed[:_LOOKAHEAD]).any(
                     axis=1
                 )
                 stretch = block[: changed.argmax() or _LOOKAHEAD]
                 yield stretch
-                network.catch_up(stretch)
+                online_caches.move_on(stretch)
                 block, listed = block[len(stretch) :], listed[len(stretch) :]

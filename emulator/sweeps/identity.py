@@ -46,7 +46,7 @@ def point_of(
     if isinstance(catalog.kind_of(setup.spec.network), PlacementFunction):
         more["placement"] = repr(setup.placement)
     by_arrays = setup.placement.traits.fell_back_to_arrays and not theory_only
-    if by_arrays and (not schemes or any(s.fit for s in schemes)):
+    if by_arrays and (not schemes or any(s.fit or s.rival_on_arrays for s in schemes)):
         more["subset_schemes"] = "by arrays"
     if setup.channel() and any(not s.built_in or s.users_send for s in schemes):
         more["packets"] = "by sender"

@@ -67,8 +67,8 @@ class PointRunner:
         for stretch in history.stretches(self.network):
             sums.merge(self._measure(first, rounds, stretch))
             first += len(stretch)
-        assert self.network.overhearing is not None
-        placement, listed = self.network.placement, self.network.overhearing.stored
+        assert self.network.online_caches is not None
+        placement, listed = self.network.placement, self.network.online_caches.stored
         share = Fraction(int(placement.files.lengths @ listed), placement.files.total or 1)
         sums.fill = (
             fill(placement, list(map(len, self.network.caches))) / share if share else Fraction(1)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from emulator.bits.field import GF2
 from emulator.bits.scaled import step_in
 from emulator.bits.strings import Source, Step
 from emulator.layout.piece import Piece
@@ -32,22 +31,28 @@ class Decoder:
     ) -> None:
         file = plan.demand[user]
         assert file is not None
-        self._plan, self._index, self.file = plan, index, file
+        self._plan = plan
+        self._index = index
+        self.file = file
         self.length = plan.layout.file_lengths[file]
-        self._own = index.held_table(file)
-
-        self.usable = usable = usable_xors(plan, user, intact)
-        one_round = ints([0, len(plan.xors)]), ints([file]), ints([0])
-        self._found, bits = np.empty((0, 4), np.int64), 0
-        if plan.xors.field_in(plan.layout) == GF2:
-            self._found, bits = lone_unknowns(plan.xors, usable, one_round, index)
-        self.pieces = len(self._own) + len(self._found)
+        self.usable = usable_xors(plan, user, intact)
+        self._held = index.held_table(file)
+        self._found = np.empty((0, 4), np.int64)
+        found_bits = 0
+        if plan.xors.are_plain(plan.layout):
+            one_round = ints([0, len(plan.xors)]), ints([file]), ints([0])
+            self._found, found_bits = lone_unknowns(plan.xors, self.usable, one_round, index)
+        self.pieces = len(self._held) + len(self._found)
         self.solver: Solver | None = None
         self.missing: list[Piece] = []
-        if bits + index.held_bits(file) < self.length:
-            self._gaps = self._not_found()
-            self.solver = Solver(plan, usable[: plan.sent].nonzero()[0], index, self._gaps)
-            self.missing = self.solver.unsolved
+        if found_bits + index.held_bits(file) < self.length:
+            self._solve_for_the_rest()
+
+    def _solve_for_the_rest(self) -> None:
+        self._gaps = self._not_found()
+        heard = self.usable[: self._plan.sent].nonzero()[0]
+        self.solver = Solver(self._plan, heard, self._index, self._gaps)
+        self.missing = self.solver.unsolved
 
     def derivations(self) -> Iterator[Derivation]:
         """How it gets each piece that is decoded."""
@@ -66,29 +71,39 @@ class Decoder:
         if self.solver:
             yield from self.solver.derivations()
 
+    def steps(self, payload: Source, cache: Source) -> Iterator[Step]:
+        """The steps that make the split form of the wanted file."""
+        yield cache, self._held
+        for from_payload, from_cache in self._cancelling():
+            yield payload, from_payload
+            yield cache, from_cache
+        if self.solver:
+            from_payload, from_cache = self._solved(self.solver)
+            if len(from_payload):
+                yield step_in(self.solver.solution.field, payload, from_payload)
+            yield step_in(self.solver.solution.field, cache, from_cache)
+
     def tables(self) -> Iterator[tuple[Ints, Ints]]:
-        """Pairs of tables: one of runs of the payload, and one of runs of the cache."""
-        plan, index = self._plan, self._index
-        yield self._own[:0], self._own
+        """The tables of those steps in pairs: runs of the payload, and runs of the cache."""
+        yield self._held[:0], self._held
+        yield from self._cancelling()
+        if self.solver:
+            yield self._solved(self.solver)
+
+    def _cancelling(self) -> Iterator[tuple[Ints, Ints]]:
+        plan = self._plan
         for low in range(0, len(self._found), PIECES_PER_STEP):
             yield cancelling_tables(
                 self._found[low : low + PIECES_PER_STEP],
                 plan.xors.first,
                 plan.xors.columns,
                 (plan.offsets, plan.first_source, plan.sources),
-                index.file_start,
-                index.offset,
+                self._index.file_start,
+                self._index.offset,
             )
-        if self.solver:
-            yield self.solver.tables(plan.layout.offsets[self._gaps.row] + self._gaps.start)
 
-    def steps(self, payload: Source, cache: Source) -> Iterator[Step]:
-        """The steps that make the split form of the wanted file."""
-        field = self.solver.solution.field if self.solver else GF2
-        for from_payload, from_cache in self.tables():
-            if len(from_payload):
-                yield step_in(field, payload, from_payload)
-            yield step_in(field, cache, from_cache)
+    def _solved(self, solver: Solver) -> tuple[Ints, Ints]:
+        return solver.tables(self._plan.layout.offsets[self._gaps.row] + self._gaps.start)
 
     def payload_runs(self) -> tuple[Ints, Ints]:
         """The start and the length of each run of the payload that this decoder reads."""
@@ -98,8 +113,8 @@ class Decoder:
     def _not_found(self) -> Xors:
         """The pieces of the file that are neither held nor found."""
         layout, rows = self._plan.layout, self._plan.layout.rows(self.file)
-        starts = np.concatenate((self._own[:, 0], self._found[:, 0]))
-        ends = starts + np.concatenate((self._own[:, 2], self._found[:, 1]))
+        starts = np.concatenate((self._held[:, 0], self._found[:, 0]))
+        ends = starts + np.concatenate((self._held[:, 2], self._found[:, 1]))
         lows, highs = np.sort(np.append(ends, 0)), np.sort(np.append(starts, self.length))
         edges = np.append(layout.offsets[rows], self.length)
         _, row, low, length = cut_at(edges, lows, (highs - lows).clip(0))
