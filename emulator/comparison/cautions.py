@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.demands.traces import Timing
-from emulator.readers.log_checks import Caution
 from emulator.readers.logs import Log
 from emulator.support.arguments import argument
+from emulator.support.notes import Note
 from emulator.support.quantities import counted, in_bytes, in_seconds
 
 DAY = 86_400
@@ -25,18 +25,18 @@ class Wait(NamedTuple):
         return timing and cls(*np.percentile(timing.spans, (50, 95)).tolist())
 
 
-def cautions(log: Log | None, timing: Timing | None, has_sizes: bool) -> Iterator[Caution]:
+def cautions(log: Log | None, timing: Timing | None, has_sizes: bool) -> Iterator[Note]:
     """Whatever could overturn a verdict. `has_sizes` says whether the files have their sizes."""
     unused = log.unused if log else {}
     if "sizes" in unused and not has_sizes:
         sizes = unused["sizes"]
-        yield Caution(
-            "sizes",
+        yield Note(
             f"The log has sizes in {sizes}, which were not used; add "
             f"{argument('size_column', sizes.name)} to count bytes.",
+            kind="sizes",
         )
-    for kind, text in log.cautions if log else ():
-        yield Caution(kind, f"{text[:1].upper()}{text[1:]}.")
+    for note in log.cautions if log else ():
+        yield Note(f"{note[:1].upper()}{note[1:]}.", note.kind)
     if timing and (wait := Wait.of(timing)):
         said = (
             f"A round takes {in_seconds(wait.median)} to gather at the median, and "
@@ -49,7 +49,7 @@ def cautions(log: Log | None, timing: Timing | None, has_sizes: bool) -> Iterato
         )
     else:
         said = "The wait to gather a round is unknown, since the requests have no times."
-    yield Caution("wait", said)
+    yield Note(said, kind="wait")
 
 
 def traffic(coded: float, plain: float, rounds: int, timing: Timing | None) -> str:

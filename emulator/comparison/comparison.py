@@ -37,6 +37,7 @@ from emulator.schemes.catalog import resolve
 from emulator.support.arguments import argument
 from emulator.support.arrays import Flags, Floats, Ints
 from emulator.support.errors import InputError, TooLargeError
+from emulator.support.notes import Notes
 from emulator.support.progress import Progress, activity
 from emulator.support.quantities import counted, read_integer
 from emulator.sweeps.averages import Averages, batch_means
@@ -74,15 +75,15 @@ class Comparison:
         self._settings = list(self.grid.settings())
         read_integer(len(self._settings), "the number of cases to compare", most=MOST_CASES)
         self.cases: list[Case] = []
-        self.notes: dict[str, None] = {}
+        self.notes = Notes()
         is_log = self.grid.workload.log is not None
         self.known_catalog = (
             known_catalog or not is_log or self.grid.spec.network.library is not None
         )
         if known_catalog and not is_log:
-            self.notes[
+            self.notes.add(
                 f"{argument('known_catalog')} has no effect with a model, whose files are known"
-            ] = None
+            )
 
     def run(self, workers: int | None, progress: Progress) -> None:
         with activity("choosing the placements, and counting the plain caches"):
@@ -93,7 +94,7 @@ class Comparison:
             pool.foresee(sum(p.rounds * p.cost * len(p.job.schemes) for p in points) / 1e6)
             for done in Run(points, pool, progress, forecasts=False):
                 if done.error:
-                    self.notes[f"Not measured: {done.error}"] = None
+                    self.notes.add(f"Not measured: {done.error}")
                 else:
                     self._fill_in(results[id(done.point)], Averages(done.point, done.sums))
 
@@ -120,7 +121,7 @@ class Comparison:
     def _prepare(self, label: str, spec: RunSpec) -> Iterator[tuple[Result, SweepPoint]]:
         """Adds a case, and gives each of its results that is yet to be measured, with its point."""
         model, load = self.grid.model(spec), self.grid.workload
-        self.notes |= dict.fromkeys(load.notes(model, spec.having(rounds=None)))
+        self.notes.extend(load.notes(model, spec.having(rounds=None)))
         sizes = model.sizes if isinstance(model, Trace) else None
         q = required_size(cache_fraction(spec, model.files, model.users, sizes))
         if (popularity := load.popularity(model, spec)) is None:
@@ -190,7 +191,7 @@ class Comparison:
         taken = sample(case.spec.demands.rounds or most, rates + uncached)
         if len(taken) < len(demands):
             sampled = "All strategies ran on one sample of the rounds, to stay quick"
-            self.notes[f"{sampled}; {argument('rounds')} sets its size."] = None
+            self.notes.add(f"{sampled}; {argument('rounds')} sets its size.")
         return taken
 
     def _setups(self, label: str, case: Case, strategies: Strategies) -> dict[str, Setup]:
@@ -206,13 +207,13 @@ class Comparison:
                 setups[name] = setup = strategies.setup(name)
             except TooLargeError as error:
                 named = ", ".join(filter(None, (label, name)))
-                self.notes[f"Not measured: {named}: {error.cause}"] = None
+                self.notes.add(f"Not measured: {named}: {error.cause}")
                 continue
             result.scheme = "pda-adaptive" if setup.placement.traits.shared_columns else "balanced"
             result.scheme = result.scheme if name in CODED else "uncoded"
             result.choice = getattr(setup.placement, "choice", None)
             if not self.varied:
-                self.notes |= dict.fromkeys(setup.notes)
+                self.notes.extend(setup.notes)
         return setups
 
     def _fill_in(self, result: Result, averages: Averages) -> None:
@@ -231,7 +232,7 @@ class Comparison:
             result.is_full = columns["cache_fill"] >= WELL_FILLED
         if columns["cause"]:
             bits = counted(round(point.job.setup.files.mean), "bit")
-            self.notes[f"{point.label}, with F = {bits}: {columns['cause']}"] = None
+            self.notes.add(f"{point.label}, with F = {bits}: {columns['cause']}")
 
 
 def _rounds(model: Model, spec: RunSpec, q: Fraction) -> tuple[Ints, Ints]:

@@ -45,6 +45,8 @@ def summary(comparison: Comparison) -> dict[str, Any]:
         "cases": cases,
         "verdict": comparison.verdict,
         "unit": "requests" if first.file_bytes is None else "bytes",
-        "cautions": [caution._asdict() for caution in comparison.leading.cautions],
+        "cautions": [
+            {"kind": caution.kind, "text": str(caution)} for caution in comparison.leading.cautions
+        ],
         "notes": list(comparison.notes),
     }

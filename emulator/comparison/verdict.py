@@ -9,8 +9,8 @@ from emulator.comparison.cautions import traffic
 from emulator.comparison.strategies import CENTRALIZED, CODED, COMPACT, NONE, PLAIN
 from emulator.demands.model import Model
 from emulator.demands.traces import Timing, Trace
-from emulator.readers.log_checks import Caution
 from emulator.runs.specs import RunSpec
+from emulator.support.notes import Note
 from emulator.support.quantities import counted, in_bytes
 from emulator.sweeps.averages import margin
 
@@ -65,7 +65,7 @@ class Case:
     file_bytes: float | None
     """The real mean size of a file, where each has its own."""
     timing: Timing | None
-    cautions: Sequence[Caution]
+    cautions: Sequence[Note]
     rounds: int = 0
     requests: int = 0
     """In those rounds."""
@@ -153,7 +153,7 @@ class Case:
                 (own.rate or 0) * self.all_rounds * self.file_bytes for own in self.contest
             )
             unit = traffic(coded, plain, self.all_rounds, self.timing)
-        return [unit, *(caution.text for caution in self.cautions)]
+        return [unit, *self.cautions]
 
     @property
     def _untried(self) -> str:

@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
 from emulator.bits.strings import assemble
 from emulator.network.batch import Batch
+from emulator.network.deliveries import Deliveries
 from emulator.network.network import Network
-from emulator.network.report import Report, closed_rate, contradictions
+from emulator.network.report import closed_rate, contradictions
 from emulator.network.shapes import Shape, Shapes
 from emulator.placement.base import Placement
 from emulator.plans.bound import lower_bound
@@ -26,7 +26,7 @@ from emulator.plans.memo import sharing
 from emulator.plans.plan import Plan
 from emulator.schemes.base import Scheme
 from emulator.schemes.catalog import resolve
-from emulator.support.arrays import Flags, Ints, ints
+from emulator.support.arrays import Flags, Ints, groups, ints
 
 MOST_USERS_BY_SHAPE = 16  # There is a table with an entry for each set of users.
 MOST_PIECES = 40_000
@@ -49,23 +49,8 @@ class Planned:
     """Whether its count agrees with both. If not, its rounds are left for a report to say so."""
 
 
-class Together(NamedTuple):
-    """Scheme number `scheme` has delivered the rounds of `span` that `result` does not leave."""
-
-    scheme: int
-    span: slice
-    result: "Delivered"
-
-
-class Alone(NamedTuple):
-    scheme: int
-    round: int
-    report: Report
-    lower_bound: int
-
-
 @dataclass
-class Delivered:
+class _Batched:
     """One scheme's share of some rounds. Those `LEFT` must still be delivered one by one."""
 
     plan_of: Ints
@@ -79,6 +64,24 @@ class Delivered:
         is_sound = np.array([planned.is_sound for planned in self.plans])[plan_of]
         self.plan_of[rounds] = np.where(decoded & is_sound, plan_of, LEFT)
         self.bits[rounds] = np.diff(batch.first_bit)
+
+    def deliveries(self, scheme: int, first_round: int) -> Iterator[Deliveries]:
+        """The rounds that were delivered, by their plans, in the order of their first rounds."""
+        by_plan = [(number, places) for number, places in groups(self.plan_of) if number != LEFT]
+        by_plan.sort(key=lambda group: group[1][0])
+        for number, places in by_plan:
+            planned = self.plans[number]
+            yield Deliveries(
+                scheme=scheme,
+                rounds=first_round + places,
+                bits=int(self.bits[places[0]]),
+                messages=planned.plan.messages,
+                theory=planned.theory,
+                lower_bound=planned.lower_bound,
+                users_send=planned.scheme.users_send,
+                notes=planned.plan.notes,
+                seconds=self.seconds / len(by_plan),
+            )
 
     @contextmanager
     def timed(self) -> Iterator[None]:
@@ -114,7 +117,7 @@ class Rounds:
 
     def deliver(
         self, demands: Ints, schemes: Sequence[Scheme], in_batches: bool, first: int = 0
-    ) -> Iterator[Together | Alone]:
+    ) -> Iterator[Deliveries]:
         """Each demand under each scheme: a batch where that can be, and then what it left.
 
         The demands start at round number `first`, on which a channel's losses depend.
@@ -124,12 +127,12 @@ class Rounds:
         step = self._step if in_batches else len(demands)
         for low in range(0, len(demands), step or 1):
             batch = demands[low : low + step]
-            results = [Delivered(np.full(len(batch), LEFT), 0 * batch[:, 0]) for _ in schemes]
+            results = [_Batched(np.full(len(batch), LEFT), 0 * batch[:, 0]) for _ in schemes]
             if in_batches:
                 ours = [pair for pair in zip(schemes, results, strict=True) if pair[0].built_in]
                 self._each_by_itself(batch, ours, self._by_shape(batch, ours))
                 for index, result in enumerate(results):
-                    yield Together(index, slice(low, low + len(batch)), result)
+                    yield from result.deliveries(index, low)
             left = np.array([result.plan_of == LEFT for result in results]).T
             for row in np.flatnonzero(left.any(axis=1)).tolist():
                 demand, reports = from_array(batch[row].tolist()), []
@@ -138,7 +141,7 @@ class Rounds:
                         network.channel.round = first + low + row
                         report = network.serve(demand, schemes[index])
                         bound = self._with_bound and report.lower_bound_bits
-                        reports.append(Alone(index, low + row, report, bound or 0))
+                        reports.append(Deliveries.alone(index, low + row, report, bound or 0))
                 yield from reports
 
     def _suit_batches(self, demands: Ints) -> bool:
@@ -156,7 +159,7 @@ class Rounds:
             self._checked.add(file)
         return True
 
-    def _by_shape(self, demands: Ints, ours: list[tuple[Scheme, Delivered]]) -> Flags:
+    def _by_shape(self, demands: Ints, ours: list[tuple[Scheme, _Batched]]) -> Flags:
         """Delivers the rounds that can share a plan, and marks the others for each scheme."""
         if not self._shapes:
             return np.ones((len(demands), len(ours)), np.bool_)
@@ -188,7 +191,7 @@ class Rounds:
         return even and (scheme.by_pattern or planned.plan.bits == planned.lower_bound)
 
     def _each_by_itself(
-        self, demands: Ints, ours: list[tuple[Scheme, Delivered]], left: Flags
+        self, demands: Ints, ours: list[tuple[Scheme, _Batched]], left: Flags
     ) -> None:
         before = [len(result.plans) for _, result in ours]
         for row in np.flatnonzero(left.any(axis=1)).tolist():
@@ -204,7 +207,7 @@ class Rounds:
                     plan_of = first + np.arange(len(at))
                     result.record(at, plan_of, batch, batch.deliver(self._network))
 
-    def _plan(self, scheme: Scheme, demand: Demand, result: Delivered) -> Planned:
+    def _plan(self, scheme: Scheme, demand: Demand, result: _Batched) -> Planned:
         network = self._network
         with result.timed():
             plan = network.server.plan(demand, scheme)

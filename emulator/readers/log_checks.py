@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from emulator.readers.table import Row, Table, width
 from emulator.support.arguments import argument
 from emulator.support.arrays import Ints
 from emulator.support.errors import doubt
+from emulator.support.notes import Note
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 
@@ -19,13 +19,6 @@ WATCHED: tuple[Kind, ...] = ("statuses", "methods", "hosts", "ranges")
 
 _WITH_A_PORT = re.compile(r"(\d+\.\d+\.\d+\.\d+|\[.*\]|[\w-]+(?:\.[\w-]+)+):\d{1,5}")
 _NUMERIC_HEADING = re.compile(r"(\w+_)?(time(stamp)?|ts|date|size|bytes|len(gth)?|status)(_\w+)?")
-
-
-class Caution(NamedTuple):
-    """Something that could overturn a verdict: `sizes`, `ranges`, `statuses` or `wait`."""
-
-    kind: str
-    text: str
 
 
 def check_header(table: Table, line: int, top: Row) -> None:
@@ -71,13 +64,13 @@ def check_users(path: str, users: Sequence[str]) -> None:
         )
 
 
-def cautions(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) -> list[Caution]:
+def cautions(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) -> list[Note]:
     """From the columns that name the objects, and those of the `WATCHED` kinds."""
     found = [
-        Caution("statuses", _no_downloads([c for c in others if c.kind in WATCHED[:2]])),
-        Caution("ranges", _parts(objects, named_by, others)),
+        Note(_no_downloads([c for c in others if c.kind in WATCHED[:2]]), kind="statuses"),
+        Note(_parts(objects, named_by, others), kind="ranges"),
     ]
-    return [caution for caution in found if caution.text]
+    return [caution for caution in found if caution]
 
 
 def _no_downloads(columns: Sequence[Column]) -> str:

@@ -16,7 +16,7 @@ import numpy as np
 
 from emulator.readers import log_checks
 from emulator.readers.frames import Frame, cell_text
-from emulator.readers.log_checks import WATCHED, Caution
+from emulator.readers.log_checks import WATCHED
 from emulator.readers.log_headers import (
     first_full_row,
     headed_users,
@@ -29,6 +29,7 @@ from emulator.readers.times import GUESSED, TimeError, read_times, unit_in
 from emulator.support.arguments import argument
 from emulator.support.arrays import Floats, Ints, ints
 from emulator.support.errors import InputError, doubt
+from emulator.support.notes import Note
 from emulator.support.quantities import counted, several
 from emulator.support.text import abridged, from_cell
 
@@ -60,7 +61,7 @@ class Log:
     untimed: int = 0
     """How many requests were left out, since their time is empty."""
     unit_is_guessed: bool = False
-    cautions: Sequence[Caution] = ()
+    cautions: Sequence[Note] = ()
     unused: Mapping[Kind, Column] = field(default_factory=dict)
     """The first rows of the columns that look like times or sizes, and that no option names."""
 
@@ -241,7 +242,7 @@ class _LogReading:
         watched = [column for role in WATCHED for column in found.get(role, ())]
         cautions = log_checks.cautions(objects, found["objects"], watched)
         for caution in cautions:
-            doubt(f"{self._path}: {caution.text}")
+            doubt(f"{self._path}: {caution}")
         return Log(
             objects[:, None],
             names,

@@ -70,7 +70,6 @@ class Tally:
         own.failures += count
 
     def add_details(self, report: Report, leaks: bool) -> None:
-        self.users_send |= report.sent_bits is not None
         if report._layout.medium.links is not None:
             for link, bits in report.link_bits.items():
                 self.link_bits[link] = max(bits, self.link_bits.get(link, 0))

@@ -9,7 +9,7 @@ from emulator.demands.classes import DemandClass
 from emulator.demands.patterns import Pattern
 from emulator.layout.links import relays_in
 from emulator.network.network import Network
-from emulator.network.rounds import LEFT, Alone, Rounds
+from emulator.network.rounds import Rounds
 from emulator.placement.base import Placement
 from emulator.placement.code import Code
 from emulator.plans.demand import Demand, as_array
@@ -22,8 +22,9 @@ from emulator.runs.tally import Tally
 from emulator.runs.trials import MOST_PATTERNS, Trials
 from emulator.schemes.base import Scheme
 from emulator.support.arguments import argument
-from emulator.support.arrays import groups, ints
+from emulator.support.arrays import ints
 from emulator.support.errors import InputError
+from emulator.support.notes import Notes
 from emulator.support.progress import Progress
 from emulator.theory.bounds import best_uncoded_peak
 
@@ -37,7 +38,7 @@ def deliver_all(
     schemes: Sequence[Scheme],
     weights: Mapping[Demand, Any],
     progress: Progress,
-    notes: dict[str, None],
+    notes: Notes,
     leaks: bool,
 ) -> list[Tally]:
     """Delivers each demand under each scheme, and adds to `notes` what the plans say."""
@@ -46,25 +47,17 @@ def deliver_all(
     in_batches = len(demands) >= LEAST_DEMANDS_FOR_BATCHES and not leaks
     for done in Rounds(network).deliver(ints(list(map(as_array, demands))), schemes, in_batches):
         tally = tallies[done.scheme]
-        before = tally.deliveries
-        if isinstance(done, Alone):
-            report = done.report
-            found = problems(report)
-            tally.add(report.demand, report.rate, weights[report.demand], found)
-            tally.add_details(report, leaks)
-            notes |= dict.fromkeys(report.notes)
-        else:
-            own, result = demands[done.span], done.result
-            for number, places in sorted(groups(result.plan_of), key=lambda group: group[1][0]):
-                if number != LEFT:
-                    alike = Counter(weights[own[at]] for at in places.tolist())
-                    weight = sum(share * count for share, count in alike.items())
-                    rate = network.layout.in_files(int(result.bits[places[0]]))
-                    tally.add(own[places[0]], rate, weight, [], len(places))
-                    tally.users_send |= result.plans[number].scheme.users_send
-                    notes |= dict.fromkeys(result.plans[number].plan.notes)
+        alike = [demands[number] for number in done.rounds.tolist()]
+        counts = Counter(weights[demand] for demand in alike)  # Adding fractions is slow.
+        weight = sum(share * count for share, count in counts.items())
+        found = problems(done.report) if done.report else []
+        tally.add(alike[0], network.layout.in_files(done.bits), weight, found, len(alike))
+        tally.users_send |= done.users_send
+        if done.report:
+            tally.add_details(done.report, leaks)
+        notes.extend(done.notes)
         if tally is tallies[-1]:
-            progress.advance(tally.deliveries - before)
+            progress.advance(len(alike))
     return tallies
 
 
@@ -136,7 +129,7 @@ class Verification:
     def run(self, progress: Progress) -> None:
         network, placement = self.setup.network(), self.setup.placement
         empty = underfill(placement, fill(placement, list(map(len, network.caches))), self._schemes)
-        notes = dict.fromkeys(filter(None, [empty, *self.setup.schemes_left_out]))
+        notes = Notes(filter(None, [empty, *self.setup.schemes_left_out]))
         self.tallies = deliver_all(
             network, self._schemes, self.trials.weights, progress, notes, self.leaks
         )

@@ -12,7 +12,7 @@ import numpy as np
 from emulator.demands.diagnostics import distinct_files
 from emulator.network.network import Network
 from emulator.network.report import closed_rate
-from emulator.network.rounds import Alone, Rounds, are_batched, go_by_shape
+from emulator.network.rounds import Rounds, are_batched, go_by_shape
 from emulator.plans.demand import IDLE, from_array, pattern
 from emulator.runs.differences import fill
 from emulator.runs.setup import Setup
@@ -74,9 +74,7 @@ class PointRunner:
             fill(placement, list(map(len, self.network.caches))) / share if share else Fraction(1)
         )
         if not history.measured[0]:
-            sums.remarks["Online caches start empty, and the first rounds count in the mean."] = (
-                None
-            )
+            sums.remarks.add("Online caches start empty, and the first rounds count in the mean.")
         return sums
 
     def _measure(self, first: int, rounds: int, demands: Ints) -> Totals:
@@ -95,11 +93,7 @@ class PointRunner:
             return sums
         schemes, in_batches = self.job.schemes, rounds >= LEAST_ROUNDS_FOR_BATCHES
         for done in self._rounds.deliver(demands, schemes, in_batches, first):
-            own = sums.schemes[schemes[done.scheme].name]
-            if isinstance(done, Alone):
-                own.add_report(batches[done.round], done.report, done.lower_bound)
-            else:
-                own.add_delivered(batches[done.span], done.result)
+            sums.schemes[schemes[done.scheme].name].add(done, batches[done.rounds])
         return sums
 
     def _add_closed_forms(self, demands: Ints, sums: Totals) -> None:

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from emulator.network.report import Report
-from emulator.network.rounds import LEFT, Delivered
-from emulator.support.arrays import Ints, ints
+from emulator.network.deliveries import Deliveries
+from emulator.support.arrays import Ints
+from emulator.support.notes import Notes
 
 BATCHES = 20
 
@@ -38,39 +38,28 @@ class SchemeTotals:
     failures: int = 0
     theory: Fraction | None = Fraction(0)
     seconds: float = 0
-    notes: dict[str, None] = field(default_factory=dict)
+    notes: Notes = field(default_factory=Notes)
 
-    def add_report(self, batch: int, report: Report, lower_bound: int) -> None:
-        self.bits[batch] += report.bits
-        self.channel_bits[batch] += report.channel_bits
-        self.messages[batch] += report.messages
-        self.header_bits += report.header_bits
-        self.repair_bits += report.repair_bits
-        self.lower_bound += lower_bound
-        self.failures += len(report.failures)
-        self.theory = added(self.theory, report.theory)
-        self.seconds += sum(report.seconds.values())
-        self.notes |= dict.fromkeys(report.notes)
-
-    def add_delivered(self, batches: Ints, result: Delivered) -> None:
-        """The rounds that were delivered together. `batches` says which each belongs to."""
-        done = result.plan_of != LEFT
-        plan_of, batches = result.plan_of[done], batches[done]
-        np.add.at(self.bits, batches, result.bits[done])
-        np.add.at(self.channel_bits, batches, result.bits[done])
-        np.add.at(self.messages, batches, ints([p.plan.messages for p in result.plans])[plan_of])
-        for planned, rounds in zip(result.plans, np.bincount(plan_of).tolist(), strict=False):
-            if rounds:
-                self.theory = added(self.theory, planned.theory, rounds)
-                self.lower_bound += rounds * planned.lower_bound
-                self.notes |= dict.fromkeys(planned.plan.notes)
-        self.seconds += result.seconds
+    def add(self, done: Deliveries, batches: Ints) -> None:
+        """`batches` says which batch each of its rounds belongs to."""
+        rounds = len(done.rounds)
+        by_batch = np.bincount(batches, minlength=BATCHES)
+        self.bits += by_batch * done.bits
+        self.channel_bits += by_batch * (done.bits + done.header_bits + done.repair_bits)
+        self.messages += by_batch * done.messages
+        self.header_bits += rounds * done.header_bits
+        self.repair_bits += rounds * done.repair_bits
+        self.lower_bound += rounds * done.lower_bound
+        self.failures += rounds * done.failures
+        self.theory = added(self.theory, done.theory, rounds)
+        self.seconds += done.seconds
+        self.notes.extend(done.notes)
 
     def merge(self, other: "SchemeTotals") -> None:
         for name in vars(self).keys() - {"theory", "notes"}:
             setattr(self, name, getattr(self, name) + getattr(other, name))
         self.theory = added(self.theory, other.theory)
-        self.notes |= other.notes
+        self.notes.extend(other.notes)
 
 
 @dataclass
@@ -85,7 +74,7 @@ class Totals:
     filling_bits: int = 0
     """What must be broadcast to fill the caches."""
     subfiles: int = 0
-    remarks: dict[str, None] = field(default_factory=dict)
+    remarks: Notes = field(default_factory=Notes)
     schemes: dict[str, SchemeTotals] = field(default_factory=lambda: defaultdict(SchemeTotals))
 
     @property
@@ -100,6 +89,6 @@ class Totals:
         self.fill = self.fill if other.fill is None else other.fill
         self.filling_bits = max(self.filling_bits, other.filling_bits)
         self.subfiles = max(self.subfiles, other.subfiles)
-        self.remarks |= other.remarks
+        self.remarks.extend(other.remarks)
         for name, own in other.schemes.items():
             self.schemes[name].merge(own)
