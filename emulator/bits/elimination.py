@@ -50,19 +50,19 @@ def eliminate(
         matrix = matrix.where(np.isin(group, group[pivoting:])[matrix.row])
     for _, cells in groups(together[matrix.row]):
         part = matrix.where(cells)
-        own_rows, row = _renumbered(part.row)
+        part_rows, row = _renumbered(part.row)
         columns, column = _renumbered(part.column)
         count, per_byte = int(columns.searchsorted(unknowns)), 8 // field.width
         gap = -count % per_byte  # The carried columns start at a byte.
         column += gap * (column >= count)
-        dense = _dense(field, Sparse(row, column, part.value), len(own_rows), len(columns) + gap)
+        dense = _dense(field, Sparse(row, column, part.value), len(part_rows), len(columns) + gap)
         pivots = _reduce(
-            field, dense, (count + gap) // per_byte, int(own_rows.searchsorted(pivoting))
+            field, dense, (count + gap) // per_byte, int(part_rows.searchsorted(pivoting))
         )
-        is_pivot[own_rows[pivots]] = True
-        wanted = ((own_rows >= reported) & ~is_pivot[own_rows]).nonzero()[0]
+        is_pivot[part_rows[pivots]] = True
+        wanted = ((part_rows >= reported) & ~is_pivot[part_rows]).nonzero()[0]
         row, column, value = _sparse(field, dense[wanted])
-        left.append(Sparse(own_rows[wanted[row]], columns[column - gap * (column >= count)], value))
+        left.append(Sparse(part_rows[wanted[row]], columns[column - gap * (column >= count)], value))
     return is_pivot, Sparse(*map(np.concatenate, zip(*left, strict=True)))
 
 

@@ -34,14 +34,14 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
     with waiting.progress("place") as progress:
         cache_bits = storage.place(library, setup.placement, out, force, progress)
     caches = [storage.cache_path(out, user) for user in range(len(cache_bits))]
-    own = (
+    cache_bits_once = (
         [cache_bits[users[0]] for users in placement.topology.users_at if users]
         if placement.topology
         else cache_bits
     )
     notes = [
         *setup.notes_for_one_demand,
-        *filter(None, [underfill(setup.placement, fill(setup.placement, own))]),
+        *filter(None, [underfill(setup.placement, fill(setup.placement, cache_bits_once))]),
     ]
     if json:
         output.emit(

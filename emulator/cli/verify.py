@@ -127,9 +127,15 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
     }
 
 
-def _pattern_json(pattern: tuple[int, ...], own: "PatternTally") -> dict[str, Any]:
-    counts = {"pattern": list(pattern), "demands": own.demands, "failures": own.failures}
-    return counts | output.exact_fields("worst_rate", None if own.failures else own.worst_rate)
+def _pattern_json(pattern: tuple[int, ...], pattern_tally: "PatternTally") -> dict[str, Any]:
+    counts = {
+        "pattern": list(pattern),
+        "demands": pattern_tally.demands,
+        "failures": pattern_tally.failures,
+    }
+    return counts | output.exact_fields(
+        "worst_rate", None if pattern_tally.failures else pattern_tally.worst_rate
+    )
 
 
 def _print_patterns(verification: "Verification", tally: "Tally") -> None:
@@ -137,10 +143,10 @@ def _print_patterns(verification: "Verification", tally: "Tally") -> None:
     from emulator.plans.demand import pattern
 
     rows = [
-        {f"{tally.scheme}, by pattern": ",".join(map(str, own)) or "nobody asks"}
+        {f"{tally.scheme}, by pattern": ",".join(map(str, pattern_counts)) or "nobody asks"}
         | {"demands": count(found.demands), "failures": count(found.failures)}
         | {"worst rate": output.NONE if found.failures else short(found.worst_rate or Fraction(0))}
-        for own, found in tally.by_pattern()
+        for pattern_counts, found in tally.by_pattern()
     ]
     output.table(rows[:MOST_SHOWN_PATTERNS])
     if len(rows) > MOST_SHOWN_PATTERNS:

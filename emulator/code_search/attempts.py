@@ -40,7 +40,7 @@ class Attempt:
         if not count:
             return candidates, None
         deliveries = {
-            tuple(d): own[: own[-1]] for d, own in zip(demands[:count], sent, strict=False)
+            tuple(d): row[: row[-1]] for d, row in zip(demands[:count], sent, strict=False)
         }
         return candidates, self._listing(caches[0], order, deliveries)
 
@@ -73,7 +73,10 @@ class Attempt:
         return Listing(
             field_of(self.field),
             Naming.usual(shape.files, shape.packets),
-            [combinations_of(packing, shape.packets, own) for own in caches],
+            [
+                combinations_of(packing, shape.packets, entries_of_user)
+                for entries_of_user in caches
+            ],
             {
                 demand: combinations_of(packing, shape.packets, found[demand])
                 for demand in sorted(found)

@@ -204,13 +204,15 @@ def _undelivered(
         for user in range(shape.users):
             first = demands[number][user] * shape.packets
             start(packing, caches[user], first, shape.packets, has[user], needs[user])
-        own = sent[number]
+        messages = sent[number]
         count = shortest(
-            packing, has, needs, own, packing.packets + 1, shape.messages, FIRST_PASSES, chance
+            packing, has, needs, messages, packing.packets + 1, shape.messages, FIRST_PASSES, chance
         )
         if count == shape.messages + 1:
-            count = shortest(packing, has, needs, own, count, shape.messages, MORE_PASSES, chance)
-        own[packing.packets] = count
+            count = shortest(
+                packing, has, needs, messages, count, shape.messages, MORE_PASSES, chance
+            )
+        messages[packing.packets] = count
         if count > shape.messages:
             for user in range(shape.users):
                 demands[failed][user], demands[number][user] = (

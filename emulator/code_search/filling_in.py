@@ -45,8 +45,8 @@ class FillingIn(CodeSearch):
         self._lanes = packing = Packing.of(code.field, packets)
         caches = [
             [
-                packing.packed({n * listing.packets + p: c for (n, p), c in own.items()})
-                for own in cache
+                packing.packed({n * listing.packets + p: c for (n, p), c in entry.items()})
+                for entry in cache
             ]
             for cache in listing.caches
         ]
@@ -56,7 +56,7 @@ class FillingIn(CodeSearch):
             for demand in every
             if demand not in listing.deliveries
         }
-        self._bounds = {demand: own.bound() for demand, own in self._found.items()}
+        self._bounds = {demand: delivery.bound() for demand, delivery in self._found.items()}
         least = max([*self._bounds.values(), *map(len, listing.deliveries.values())])
         self.floor = max(self.floor, Fraction(least, listing.packets))
         if rate is not None and rate < self.floor:
@@ -68,17 +68,19 @@ class FillingIn(CodeSearch):
 
     def _prepare(self) -> None:
         """A few passes give every demand a delivery, so that there is a code from the start."""
-        for demand, own in self._found.items():
-            own.improve(self._bounds[demand], 20, self._seed)
-            own.prune()
-            self.candidates += own.passes
+        for demand, delivery in self._found.items():
+            delivery.improve(self._bounds[demand], 20, self._seed)
+            delivery.prune()
+            self.candidates += delivery.passes
         self._offer_all()
 
     def _tasks(self) -> Iterator[Callable[[], Any]]:
         for number in itertools.count():
             if (most := max(map(len, self._messages().values()), default=0)) <= self._enough:
                 return
-            worst = [demand for demand, own in self._messages().items() if len(own) == most]
+            worst = [
+                demand for demand, messages in self._messages().items() if len(messages) == most
+            ]
             demand = worst[number % len(worst)]
             yield partial(
                 _improved, demand, self._found[demand], self._enough, (self._seed, number)
@@ -92,14 +94,15 @@ class FillingIn(CodeSearch):
             self._offer_all()
 
     def _messages(self) -> dict[Files, list[int]]:
-        return {demand: own.messages or [] for demand, own in self._found.items()}
+        return {demand: delivery.messages or [] for demand, delivery in self._found.items()}
 
     def _offer_all(self) -> None:
         listing, found = self._listing, self._messages()
         most = max([*map(len, found.values()), *map(len, listing.deliveries.values())])
         if self._is_better(Fraction(most, listing.packets)):
             more: dict[Asked, list[Combination]] = {
-                d: combinations_of(self._lanes, listing.packets, own) for d, own in found.items()
+                d: combinations_of(self._lanes, listing.packets, messages)
+                for d, messages in found.items()
             }
             self._offer(
                 replace(listing, deliveries={**listing.deliveries, **more}, notes=[], text="")

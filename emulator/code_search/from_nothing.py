@@ -49,7 +49,7 @@ class FromNothing(CodeSearch):
                 f"{argument('subfiles')} a multiple of {memory.denominator}"
             )
         counts = [subfiles] if subfiles else range(step, MOST_PACKETS // files + 1, step)
-        sizes = [(count, own) for count in counts for own in ([field.size] if field else FIELDS)]
+        sizes = [(count, size) for count in counts for size in ([field.size] if field else FIELDS)]
         quick = [(n, q) for n, q in sizes if Packing.of(field_of(q), n * files).fit_a_word]
         self._sizes = quick or sizes[:1]
         if not quick:

@@ -161,7 +161,9 @@ class Comparison:
         both, unit = np.concatenate((earlier, demands)), float(files.mean or 1)
         online = setups[ONLINE].placement if ONLINE in setups else None
         counts = counting.rates_of(both, files, q, online if isinstance(online, Online) else None)
-        rates = {name: [own[len(earlier) :] for own in pair] for name, pair in counts.items()}
+        rates = {
+            name: [per_round[len(earlier) :] for per_round in pair] for name, pair in counts.items()
+        }
         if not files.equal:
             setups.pop(ONLINE, None)
         taken = self._sample(case, demands, setups, [coded for coded, _ in rates.values()])
@@ -171,7 +173,7 @@ class Comparison:
         case.multicast_saving = float(1 - rates[NONE][0][taken].sum() / asked) if asked else 0
 
         for name in rates.keys() - setups.keys() - {NONE}:
-            _count_in(case.results[name], *(own[taken] for own in rates[name]))
+            _count_in(case.results[name], *(per_round[taken] for per_round in rates[name]))
         for name, setup in setups.items():
             result, named = case.results[name], ", ".join(filter(None, (label, name)))
             schemes = tuple(map(resolve, dict.fromkeys((result.scheme or "", "uncoded"))))
@@ -270,7 +272,7 @@ def _assumptions(model: Model, known_catalog: bool, file_bits: int | None) -> st
 def _count_in(result: Result, rates: Floats, uncoded: Floats) -> None:
     batches = batches_of(0, len(rates), len(rates))
     result.means, result.uncoded_means = (
-        batch_means(np.bincount(batches, own).tolist(), np.bincount(batches).tolist())
-        for own in (rates, uncoded)
+        batch_means(np.bincount(batches, per_round).tolist(), np.bincount(batches).tolist())
+        for per_round in (rates, uncoded)
     )
     result.rate, result.uncoded_rate, result.fill = float(rates.mean()), float(uncoded.mean()), 0

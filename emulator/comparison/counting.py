@@ -58,7 +58,8 @@ def uncached(rounds: Ints, placement: Placement) -> Floats:
 def private_caches(rounds: Ints, files: FileSizes, capacity: int, policy: str) -> Floats:
     """The bits in each round when each cache keeps the whole files that its own user asked for."""
     misses = [
-        FileList(files.lengths, capacity, policy).serve(own[:, None]) == NEW for own in rounds.T
+        FileList(files.lengths, capacity, policy).serve(requested[:, None]) == NEW
+        for requested in rounds.T
     ]
     return sent_once(np.where(np.hstack(misses), rounds, -1), files)
 
@@ -86,7 +87,9 @@ def online_bits(rounds: Ints, placement: Online) -> tuple[Floats, Floats]:
 def best_online(earlier: Ints, candidates: list[Online]) -> Online:
     """The one that sends least in the later half of the rounds that are learnt from."""
     rounds = earlier[-max(2, MOST_REQUESTS_TO_CHOOSE_BY // earlier.shape[1]) :]
-    return min(candidates, key=lambda own: online_bits(rounds, own)[0][len(rounds) // 2 :].sum())
+    return min(
+        candidates, key=lambda figures: online_bits(rounds, figures)[0][len(rounds) // 2 :].sum()
+    )
 
 
 def copies_to_try(users: int, cache_fraction: Fraction) -> list[int]:

@@ -24,7 +24,9 @@ def sample(most: int, counted: Sequence[Floats]) -> Ints:
     lengths, gaps = (np.diff(np.arange(blocks + 1) * n // blocks) for n in (most, rounds - most))
     earliest = group_starts(lengths + gaps)[:-1]
     starts = earliest + np.random.default_rng(0).integers(0, gaps + 1, (DRAWS, blocks))
-    before = np.pad([own.cumsum() / (own.mean() or 1) for own in counted], ((0, 0), (1, 0)))
+    before = np.pad(
+        [candidate.cumsum() / (candidate.mean() or 1) for candidate in counted], ((0, 0), (1, 0))
+    )
     shares = (before[:, starts + lengths] - before[:, starts]) / most  # By figure, draw and block.
     taken = np.zeros(blocks, np.int64)
     for block in [*range(blocks)] * PASSES:

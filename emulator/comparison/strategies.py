@@ -149,7 +149,11 @@ class Strategies:
         q, most, setting = self.cache_fraction, spec.network.max_subfiles, Setting(self.files)
         each = (bind(Online(self.users, q, t, policy, max_subfiles=most), setting) for t in tried)
         # Unequal files are counted, and only centralized placement has a formula to count by.
-        candidates = [cast(Online, own) for own in each if self.files.equal or own.traits.symmetric]
+        candidates = [
+            cast(Online, candidate)
+            for candidate in each
+            if self.files.equal or candidate.traits.symmetric
+        ]
         if not candidates:
             raise TooLargeError(
                 f"with unequal files it needs a t with few subfiles; change {argument('copies')}"

@@ -150,7 +150,7 @@ class Case:
         unit = "That counts requests, as if all objects were of one size."
         if self.file_bytes is not None and self.contest:
             coded, plain = (
-                (own.rate or 0) * self.all_rounds * self.file_bytes for own in self.contest
+                (result.rate or 0) * self.all_rounds * self.file_bytes for result in self.contest
             )
             unit = traffic(coded, plain, self.all_rounds, self.timing)
         return [unit, *self.cautions]
@@ -162,7 +162,7 @@ class Case:
         names = [
             name
             for name in CODED
-            if (own := self.results.get(name)) and (own.rate is None or not own.is_full)
+            if (result := self.results.get(name)) and (result.rate is None or not result.is_full)
             if not (name == CENTRALIZED and stand_in)
         ]
         if self.pays or not names:

@@ -39,13 +39,16 @@ class DemandClass:
             patterns = iter([tuple(sorted(counts or (1,) * active, reverse=True))])
         elif "every-file" in words:
             more = all_patterns(active - files, files) if active >= files else ()
-            patterns = (tuple(n + 1 for n in (*own, *[0] * (files - len(own)))) for own in more)
+            patterns = (
+                tuple(n + 1 for n in (*partition, *[0] * (files - len(partition))))
+                for partition in more
+            )
         kept = [
-            own
-            for own in islice(patterns, MOST_PATTERNS + 1)
-            if sum(own) == active and len(own) <= files
-            if ("distinct" not in words or max(own) == 1)
-            and ("every-file" not in words or len(own) == files)
+            candidate
+            for candidate in islice(patterns, MOST_PATTERNS + 1)
+            if sum(candidate) == active and len(candidate) <= files
+            if ("distinct" not in words or max(candidate) == 1)
+            and ("every-file" not in words or len(candidate) == files)
         ]
         if not kept:
             asked = " and ".join([*words, *["of that pattern"] * bool(counts)])
@@ -68,16 +71,19 @@ class DemandClass:
     @property
     def counts(self) -> list[int]:
         """How many demands have each pattern."""
-        return [comb(self.users, sum(own)) * demand_count(own, self.files) for own in self.patterns]
+        return [
+            comb(self.users, sum(shape)) * demand_count(shape, self.files)
+            for shape in self.patterns
+        ]
 
     def __contains__(self, demand: Demand) -> bool:
         return pattern(demand) in self.patterns
 
     def __iter__(self) -> Iterator[Demand]:
-        for own in self.patterns:
-            for active in combinations(range(self.users), sum(own)):
-                for teams in _partitions(active, own):
-                    for files in permutations(range(self.files), len(own)):
+        for shape in self.patterns:
+            for active in combinations(range(self.users), sum(shape)):
+                for teams in _partitions(active, shape):
+                    for files in permutations(range(self.files), len(shape)):
                         wanted = {
                             k: file for team, file in zip(teams, files, strict=True) for k in team
                         }
@@ -86,9 +92,12 @@ class DemandClass:
     def sample(self, count: int, seed: int) -> Iterator[Demand]:
         """Drawn uniformly."""
         chance, counts = random.Random(seed), self.counts
-        for own in chance.choices(self.patterns, [n / max(counts) for n in counts], k=count):
-            files = chance.sample(range(self.files), len(own))
-            demand = [*(files[n or 0] for n in demand_of(own)), *[None] * (self.users - sum(own))]
+        for shape in chance.choices(self.patterns, [n / max(counts) for n in counts], k=count):
+            files = chance.sample(range(self.files), len(shape))
+            demand = [
+                *(files[n or 0] for n in demand_of(shape)),
+                *[None] * (self.users - sum(shape)),
+            ]
             yield tuple(chance.sample(demand, self.users))
 
 

@@ -19,7 +19,7 @@ def draw_links(sheet: Sheet, top: float, loads: Mapping[tuple[Node, int], Fracti
     graph = nx.DiGraph(list(loads))
     roots = [node for node in graph if node == "server"] or list(graph)[:1]
     levels = list(nx.bfs_layers(graph, roots))
-    levels += filter(None, [[node for node in graph if not any(node in own for own in levels)]])
+    levels += filter(None, [[node for node in graph if not any(node in level for level in levels)]])
     place = {
         node: (sheet.width * (number + 0.5) / len(level), top + 0.3 + _LEVEL * depth)
         for depth, level in enumerate(levels)

@@ -30,13 +30,19 @@ class Marks:
         self._user, steps = explained or (0, {})
         self._file = demand[self._user] if explained else None
         self._read = {
-            (plan, heard.message) for plan in steps for own in steps[plan] for heard in own.messages
+            (plan, heard.message)
+            for plan in steps
+            for derivation in steps[plan]
+            for heard in derivation.messages
         }
         self._cancelled = {
             name
             for plan in steps
-            for own in steps[plan]
-            for terms in (*([term] for term in own.held), *(entry.terms for entry in own.entries))
+            for derivation in steps[plan]
+            for terms in (
+                *([term] for term in derivation.held),
+                *(entry.terms for entry in derivation.entries),
+            )
             for name in names_in(layout, terms)
         }
         if self._file is not None:

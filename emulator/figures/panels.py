@@ -31,8 +31,14 @@ class Panels:
 
 def _column(name: str, rows: Sequence[Row]) -> str:
     """A letter stands for its column. Where two have it, the one that these rows use counts."""
-    named = [own for own, column in PARAMETERS.items() if column.symbol == name and len(name) == 1]
-    used = (own for own in named if any(row.get(own) is not None for row in rows))
+    named = [
+        candidate
+        for candidate, column in PARAMETERS.items()
+        if column.symbol == name and len(name) == 1
+    ]
+    used = (
+        name_given for name_given in named if any(row.get(name_given) is not None for row in rows)
+    )
     return next(used, named[0] if named else name)
 
 

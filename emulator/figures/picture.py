@@ -198,9 +198,9 @@ class _Picture:
         rows: list[list[Bar]] = [[] for _ in range(min(depth, MOST_PIECES))]
         for terms in xors:
             for number, row in enumerate(rows):
-                own = terms[number : number + 1]
-                row += (bar for term in own for bar in self._bars(*term, mark))
-                if padding := max(len(p) for _, p in terms) - sum(len(p) for _, p in own):
+                term_alone = terms[number : number + 1]
+                row += (bar for term in term_alone for bar in self._bars(*term, mark))
+                if padding := max(len(p) for _, p in terms) - sum(len(p) for _, p in term_alone):
                     row.append(Bar(padding * self._scale, "0", None))
         return rows
 
@@ -242,5 +242,8 @@ def _named_beside(block: Block, zoom: int) -> Block:
     """A message, with the name of each piece that is too short for it to the right."""
     rows = [[bar._replace(width=zoom * bar.width) for bar in row] for row in block.rows]
     pieces = ([bar for bar in row if bar.kind is not None] for row in rows)
-    beside = [own[0].label if len(own) == 1 and not own[0].font_size else "" for own in pieces]
+    beside = [
+        piece_shown[0].label if len(piece_shown) == 1 and not piece_shown[0].font_size else ""
+        for piece_shown in pieces
+    ]
     return Block(rows, block.caption, beside)

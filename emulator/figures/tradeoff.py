@@ -27,8 +27,8 @@ def figure_of(found: Tradeoff) -> Canvas:
             axes.fill_between(memories, low, high, color="#E69F00", linewidth=0, label="open gap")
         sources = dict.fromkeys(point.source for point in found.points)
         for source, (marker, color) in zip(sources, _LOOKS, strict=False):
-            own = _columns([point for point in found.points if point.source == source])
-            axes.plot(*own, marker, color=color, markersize=4.5, label=source, clip_on=False)
+            of_source = _columns([point for point in found.points if point.source == source])
+            axes.plot(*of_source, marker, color=color, markersize=4.5, label=source, clip_on=False)
         for point, marker in zip(found.codes, cycle(_CODE_MARKERS)):
             label = literal(f"verified: {Path(point.source).name}", 36, 2)
             axes.plot(

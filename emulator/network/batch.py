@@ -60,9 +60,9 @@ class Batch:
             if plan.sent < len(plan.xors):
                 fans[sent.stop : low + len(plan.xors)] = np.diff(plan.first_source)
                 implied.append(plan.sources + ints([at, 0]))
-        lengths, own = xors.longest[is_sent], is_sent.repeat(fans)
-        sources = np.empty((len(own), 2), np.int64)
-        sources[own], sources[~own] = (
+        lengths, of_sent_xor = xors.longest[is_sent], is_sent.repeat(fans)
+        sources = np.empty((len(of_sent_xor), 2), np.int64)
+        sources[of_sent_xor], sources[~of_sent_xor] = (
             ints([group_starts(lengths)[:-1], lengths]).T,
             np.vstack(implied),
         )
@@ -76,8 +76,8 @@ class Batch:
 
         Its users ask for `demands[i]`, and row r of the layout becomes `rows[i, r]`.
         """
-        own_round = owners(self.xors.first[self.first_xor])
-        wanting = (self.demands[own_round] == self.xors.file[:, None]).argmax(axis=1)
+        round_of_piece = owners(self.xors.first[self.first_xor])
+        wanting = (self.demands[round_of_piece] == self.xors.file[:, None]).argmax(axis=1)
         first_xor, first_bit, first_piece, first_source = (
             group_starts(np.diff(first)[which])
             for first in (
@@ -139,9 +139,9 @@ class Batch:
 
     def _sent_by(self, sender: int) -> tuple[Xors, Ints]:
         """A sender's XORs, and where each starts in the payload."""
-        own = (self.senders == sender).nonzero()[0]
-        xors = self.xors if len(own) == len(self.xors) else self.xors.take(own)
-        return xors, self.sources[self.first_source[own], 0]
+        of_sender = (self.senders == sender).nonzero()[0]
+        xors = self.xors if len(of_sender) == len(self.xors) else self.xors.take(of_sender)
+        return xors, self.sources[self.first_source[of_sender], 0]
 
     def is_decoded(self, user: int, cache: Cache, heard: Bits, originals: SubfileStore) -> Flags:
         """Decodes one user's files end to end, and marks those that equal the originals."""
@@ -149,15 +149,15 @@ class Batch:
         lengths = layout.file_sizes.lengths[wanted] * (wanted != IDLE)
         starts = file_starts(lengths + 1)
         asked = lengths.nonzero()[0]
-        own = index.held_tables(wanted[asked], starts[asked])
+        held = index.held_tables(wanted[asked], starts[asked])
         usable = (self.addressees == _EVERYONE) | (self.addressees == user)
-        rounds, lacked = (self.first_xor, wanted, starts), int(lengths.sum() - own[:, 2].sum())
+        rounds, lacked = (self.first_xor, wanted, starts), int(lengths.sum() - held[:, 2].sum())
         found, _ = lone_unknowns(self.xors, usable, rounds, index, lacked)
         payload = ints([0]), self.first_source, self.sources
         from_payload, from_cache = cancelling_tables(
             found, self.xors.first, self.xors.columns, payload, index.file_start, index.offset
         )
-        steps = (heard, from_payload), (cache.content, from_cache), (cache.content, own)
+        steps = (heard, from_payload), (cache.content, from_cache), (cache.content, held)
         decoded = assemble(int(starts[-1]), steps)
 
         table = table_of(starts[asked], originals.file_start[wanted[asked]], lengths[asked])

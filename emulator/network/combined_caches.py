@@ -47,11 +47,13 @@ class CombinedCaches(Cache):
         at = at - index.file_start[file]
         row, part, low, length = cut_at(self._edges, at, length)
         to, file, within = to[row] + low - at[row], file[row], low - self._edges[part]
-        for number, own in groups(self._owner[part]):
+        for number, places in groups(self._owner[part]):
             cache = self._caches[number]
-            source = cache.index.file_start[file[own]] + cache.index.offset[self._parts[part[own]]]
-            yield cache, table_of(to[own], source + within[own], length[own])
+            source = (
+                cache.index.file_start[file[places]] + cache.index.offset[self._parts[part[places]]]
+            )
+            yield cache, table_of(to[places], source + within[places], length[places])
         coded = table[table[:, 1] >= index.plain] if index.coded else table[:0]
-        for number, own in groups(self._coded_edges.searchsorted(coded[:, 1], "right") - 1):
+        for number, places in groups(self._coded_edges.searchsorted(coded[:, 1], "right") - 1):
             cache = self._caches[number]
-            yield cache, coded[own] + ints([0, cache.index.plain - self._coded_edges[number], 0])
+            yield cache, coded[places] + ints([0, cache.index.plain - self._coded_edges[number], 0])

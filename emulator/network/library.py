@@ -179,8 +179,8 @@ class Library:
 
     def matches(self, file: int, start: int, bits: Bits) -> bool:
         """Whether a file has these bits from `start` on, which must be the start of a word."""
-        own, at = self._whereabouts(file)
-        return start + bits.length <= self.lengths[file] and bits.equals(own, at + start)
+        whole, at = self._whereabouts(file)
+        return start + bits.length <= self.lengths[file] and bits.equals(whole, at + start)
 
     def _whereabouts(self, file: int) -> tuple[Bits, int]:
         if self._on_demand and "bits" not in vars(self):
@@ -211,8 +211,8 @@ def _draw(starts: Ints, lengths: Ints, seed: int, files: range, bits: Bits) -> N
     words = bits.words[: bits.length // WORD_BITS]
     for at in range(0, len(words), _DRAWN_WORDS):
         words[at : at + _DRAWN_WORDS] = generator.random_raw(min(_DRAWN_WORDS, len(words) - at))
-    own = slice(files.start, files.stop)
-    ends = starts[own] + lengths[own] - starts[files.start]
+    drawn = slice(files.start, files.stop)
+    ends = starts[drawn] + lengths[drawn] - starts[files.start]
     last, used = np.divmod(ends[ends % WORD_BITS > 0], WORD_BITS)
     words[last] &= (np.uint64(1) << used.astype(np.uint64)) - np.uint64(1)
 

@@ -225,8 +225,8 @@ class Network(Displayed):
     @property
     def access(self) -> Any:
         """A networkx graph with an edge from ("user", k) to each ("cache", c) that it reaches."""
-        own: list[tuple[int, ...]] = [(user,) for user in range(len(self.users))]
-        return (self.layout.topology or Topology(own, len(own))).graph
+        one_each: list[tuple[int, ...]] = [(user,) for user in range(len(self.users))]
+        return (self.layout.topology or Topology(one_each, len(one_each))).graph
 
     def __repr__(self) -> str:
         placement = self.placement

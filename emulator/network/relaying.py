@@ -31,29 +31,29 @@ def sent_by_all(
     """`hear` gives what a user has of the messages so far, or None if relays cannot hear."""
     broadcast = Broadcast(plan, payload := Bits(plan.bits))
     for first, last in pairwise(runs(plan.senders).tolist()):
-        sender, own = int(plan.senders[first]), np.arange(*plan.first_xor[[first, last]])
-        xors, places = plan.xors.take(own), plan.offsets[own]
+        sender, its_xors = int(plan.senders[first]), np.arange(*plan.first_xor[[first, last]])
+        xors, places = plan.xors.take(its_xors), plan.offsets[its_xors]
         steps: Iterable[Step]
         if server and sender == SERVER:
-            steps = server.encoding_steps(xors, places, len(own))
+            steps = server.encoding_steps(xors, places, len(its_xors))
         elif (users[sender].cache.index.offset[xors.row] != NOT_HELD).all():
-            steps = users[sender].cache.store.encoding_steps(xors, places, len(own))
+            steps = users[sender].cache.store.encoding_steps(xors, places, len(its_xors))
         else:
-            steps = _solved_for(plan, own, users[sender], hear(broadcast, sender))
+            steps = _solved_for(plan, its_xors, users[sender], hear(broadcast, sender))
         for source, table in steps:
             source.xor_into(payload, table)
     return broadcast
 
 
-def _solved_for(plan: Plan, own: Ints, user: User, heard: Broadcast | None) -> list[Step]:
+def _solved_for(plan: Plan, its_xors: Ints, user: User, heard: Broadcast | None) -> list[Step]:
     """A sender solves for its XORs `own` as a user does for a file."""
-    earlier = plan.is_for(user.number).repeat(np.diff(plan.first_xor))[: own[0]].nonzero()[0]
-    index, targets = user.cache.index, plan.xors.take(own)
+    earlier = plan.is_for(user.number).repeat(np.diff(plan.first_xor))[: its_xors[0]].nonzero()[0]
+    index, targets = user.cache.index, plan.xors.take(its_xors)
     solver = Solver(plan, earlier if heard else earlier[:0], index, targets)
     if not solver.solution.is_solved.all():
         if not heard and Solver(plan, earlier, index, targets).solution.is_solved.all():
             rules.check(None, Feature.LOSS, Feature.RELAYS)
-        xor = int(own[solver.solution.stretches.item[solver.solution.is_solved.argmin()]])
+        xor = int(its_xors[solver.solution.stretches.item[solver.solution.is_solved.argmin()]])
         lacked = Solver(
             plan, earlier, index, Xors.of_pieces(plan.xors.pieces(plan.layout, xor))
         ).unsolved
@@ -63,6 +63,6 @@ def _solved_for(plan: Plan, own: Ints, user: User, heard: Broadcast | None) -> l
             f"as message {plan.messages_of(xor)[0] + 1}: its cache and the messages that it has "
             f"heard do not give {listed_pieces(plan.layout, lacked)}"
         )
-    from_payload, from_cache = solver.tables(ints(plan.offsets[own]))
+    from_payload, from_cache = solver.tables(ints(plan.offsets[its_xors]))
     steps = [step_in(solver.solution.field, user.cache.content, from_cache)]
     return [*steps, step_in(solver.solution.field, heard.payload, from_payload)] if heard else steps

@@ -40,17 +40,17 @@ def read_topology(access: Any, caches: int | None = None) -> Topology:
     if hasattr(access, "adj"):
         return _checked(*_from_graph(access))
     expect(access, Iterable, "access", "a list of each user's caches, or a networkx graph")
-    lists = [list(own) if isinstance(own, Iterable) else own for own in access]
-    named = (c for own in lists if isinstance(own, list) for c in own)
+    lists = [list(reached) if isinstance(reached, Iterable) else reached for reached in access]
+    named = (c for reached in lists if isinstance(reached, list) for c in reached)
     highest = max((read_integer(cache, "a cache in access") for cache in named), default=0)
     return _checked(lists, caches or highest + 1)
 
 
 def _checked(lists: Iterable[Any], caches: int, label: str = "") -> Topology:
     last, caches_of = read_integer(caches, "the number of caches", 1) - 1, []
-    for user, own in enumerate(lists):
-        expect(own, Iterable, f"access[{user}]", "a list of that user's caches, like [0]")
-        numbers = {read_integer(cache, f"a cache in access[{user}]", 0, last) for cache in own}
+    for user, reached in enumerate(lists):
+        expect(reached, Iterable, f"access[{user}]", "a list of that user's caches, like [0]")
+        numbers = {read_integer(cache, f"a cache in access[{user}]", 0, last) for cache in reached}
         caches_of.append(tuple(sorted(numbers)))
     read_integer(len(caches_of), "the number of users", 1, MOST_USERS)
     return Topology(caches_of, caches, label)

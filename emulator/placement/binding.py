@@ -67,13 +67,13 @@ def bind(placement: Placement, setting: Setting) -> Placement:
     """
     if placement.setting and placement.setting.is_like(setting):
         return placement
-    own, topology = placement.origin or placement, setting.topology
-    if topology and topology.caches != own.caches:
+    unbound, topology = placement.origin or placement, setting.topology
+    if topology and topology.caches != unbound.caches:
         raise InputError(
-            f"the placement fills {counted(own.caches, 'cache')}, but the access is to "
+            f"the placement fills {counted(unbound.caches, 'cache')}, but the access is to "
             f"{topology.caches}; make them agree"
         )
-    bound = own.copy_in(setting)
+    bound = unbound.copy_in(setting)
     rules.check(bound)
     return bound.fit() or bound
 

@@ -147,7 +147,9 @@ class Code(Packets):
         whole = self.numbered_packets * self.files.total or 1
         each = Fraction(max(self.files.histogram), whole)
         caches = zip(self.stored_shares, self.listing.caches, self.entries, strict=True)
-        self._sizes = [own + each * (len(written) - len(kept)) for own, written, kept in caches]
+        self._sizes = [
+            stored + each * (len(written) - len(kept)) for stored, written, kept in caches
+        ]
         self._share = max(self._sizes)
 
     # What it tells its user.
@@ -161,18 +163,18 @@ class Code(Packets):
 
     @classmethod
     def caches_in(cls, spec: PlacementSpec) -> int | None:
-        return own.caches if (own := spec.code) else None
+        return code.caches if (code := spec.code) else None
 
     @classmethod
     def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
-        if (own := spec.code) is None:
+        if (code := spec.code) is None:
             raise InputError(f"placement code needs its file; give {argument('code', 'FILE')}")
         if q is not None:
             raise InputError(
                 f"the code sets the size of the caches; leave out {argument('cache_fraction')} "
                 f"and {argument('cache_files')}"
             )
-        return own
+        return code
 
     def result_identity(self) -> dict[str, Any]:
         return super().result_identity() | {"deliveries": repr(self.listing.deliveries)}

@@ -42,8 +42,8 @@ class _Solution(NamedTuple):
 
     def held(self, cache: int) -> Fraction:
         """The share of a file that one cache holds."""
-        own = (part for holders, part in self.parts.items() if holders >> cache & 1)
-        return Fraction(sum(own), self.denominator)
+        parts_held = (part for holders, part in self.parts.items() if holders >> cache & 1)
+        return Fraction(sum(parts_held), self.denominator)
 
 
 class Unequal(Placement):

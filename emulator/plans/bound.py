@@ -83,7 +83,11 @@ def _greedy_order(layout: Layout, demand: Demand) -> int:
             teams.setdefault(topology.caches_of[user] if topology else user, (user, set()))[1].add(
                 file
             )
-    asked = [(team, user, file) for team, (user, own) in enumerate(teams.values()) for file in own]
+    asked = [
+        (team, user, file)
+        for team, (user, its_files) in enumerate(teams.values())
+        for file in its_files
+    ]
     team, user_of, file_of = ints(asked).T
     # For the files that share their rows: who asks, and the subfiles that no user so far holds.
     unheld = {

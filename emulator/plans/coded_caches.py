@@ -26,8 +26,8 @@ def _as_pieces(layout: Layout, cache: int) -> Xors:
         first, file, packet, coefficient = layout.coding.entries[cache]
         places, split = np.empty((3, len(file)), np.int64), layout.split_of[file]
         for number in np.flatnonzero(np.bincount(split)).tolist():
-            own = split == number
-            places[:, own] = layout.packet_places(file[own.argmax()])[packet[own]].T
+            in_split = split == number
+            places[:, in_split] = layout.packet_places(file[in_split.argmax()])[packet[in_split]].T
         row, start, length = places
         factors = coefficient if (coefficient != 1).any() else None
         kept[cache] = Xors(first, file, row, start, length, factors).trimmed()

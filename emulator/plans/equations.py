@@ -69,10 +69,12 @@ def rank_bits(layout: Layout, sums: Xors, unknown: Flags) -> int:
     """How many bits some sums tell of the pieces that are marked, when all others are known."""
     if not unknown.any():
         return 0
-    own = _Equations(layout, sums, unknown)
-    rows = len(own.stretches.item)
-    is_pivot, _ = eliminate(own.field, own.cells, len(own.atoms.item), rows, rows, rows)
-    return int(own.stretches.length @ is_pivot)
+    equations = _Equations(layout, sums, unknown)
+    rows = len(equations.stretches.item)
+    is_pivot, _ = eliminate(
+        equations.field, equations.cells, len(equations.atoms.item), rows, rows, rows
+    )
+    return int(equations.stretches.length @ is_pivot)
 
 
 @dataclass(frozen=True)
@@ -109,15 +111,20 @@ def solve(layout: Layout, given: Xors, targets: Xors, known_rows: Flags) -> Solu
     linked = _linked(layout, given + targets, known_rows, len(given))
     sums = given.take(linked) + targets
     known = known_rows[sums.row]
-    own = _Equations(layout, sums, ~known)
-    held, piece_runs = own.known_cells(known)
-    rows, unknowns = len(own.stretches.item), len(own.atoms.item)
-    equations, carried = int(own.stretches.item.searchsorted(len(linked))), len(piece_runs.item)
+    system = _Equations(layout, sums, ~known)
+    held, piece_runs = system.known_cells(known)
+    rows, unknowns = len(system.stretches.item), len(system.atoms.item)
+    equations, carried = (
+        int(system.stretches.item.searchsorted(len(linked))),
+        len(piece_runs.item),
+    )
     numbers = np.arange(equations)
-    values = Sparse(numbers, unknowns + carried + numbers, 0 * numbers + own.field.minus_one)
-    parts = own.cells, held._replace(column=unknowns + held.column), values
+    values = Sparse(
+        numbers, unknowns + carried + numbers, 0 * numbers + system.field.minus_one
+    )
+    parts = system.cells, held._replace(column=unknowns + held.column), values
     matrix = Sparse(*map(np.concatenate, zip(*parts, strict=True)))
-    _, left = eliminate(own.field, matrix, unknowns, rows, equations, equations)
+    _, left = eliminate(system.field, matrix, unknowns, rows, equations, equations)
     left = left._replace(row=left.row - equations)
 
     is_open = left.column < unknowns
@@ -125,9 +132,11 @@ def solve(layout: Layout, given: Xors, targets: Xors, known_rows: Flags) -> Solu
     used = left.where(is_solved[left.row])
     of_sums = used.column >= unknowns + carried
     from_sums, from_pieces = used.where(of_sums), used.where(~of_sums)
-    sum_runs, stretches = (own.stretches.where(n) for n in (numbers, np.arange(equations, rows)))
+    sum_runs, stretches = (
+        system.stretches.where(n) for n in (numbers, np.arange(equations, rows))
+    )
     return Solution(
-        own.field,
+        system.field,
         stretches._replace(item=stretches.item - len(linked)),
         is_solved,
         from_sums._replace(column=from_sums.column - unknowns - carried),
@@ -136,7 +145,7 @@ def solve(layout: Layout, given: Xors, targets: Xors, known_rows: Flags) -> Solu
         piece_runs,
         sums,
         left.where(is_open),
-        own.atoms,
+        system.atoms,
     )
 
 

@@ -22,13 +22,13 @@ def to_a_listener(plan: Plan) -> int:
 
 def to_a_user(plan: Plan, user: int) -> int:
     """The bits of the files that it did not ask for which its cache and the messages tell."""
-    layout, own = plan.layout, plan.demand[user]
+    layout, wanted = plan.layout, plan.demand[user]
     heard = plan.is_heard_by(user).repeat(np.diff(plan.first_xor)).nonzero()[0]
     sums = plan.seen_by(user).xors.take(heard) + coded_entries_of(layout, [user])
     held = subsets.contain(layout.holders, user)
     plain = layout.sum_by_file(layout.lengths * held)[: layout.files]
-    return int(plain.sum() - (0 if own is None else plain[own])) + _told(
-        plan, sums, ~held[sums.row], own
+    return int(plain.sum() - (0 if wanted is None else plain[wanted])) + _told(
+        plan, sums, ~held[sums.row], wanted
     )
 
 

@@ -94,8 +94,8 @@ def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]
             yield int(starts[number]), int(lengths[number]), name
     elif layout.topology:
         parts = layout.of_caches
-        (rows, starts), own = layout.cache_row_places, parts.rows(piece.file)
-        for part in own.start + (rows[own] == piece.row).nonzero()[0]:
+        (rows, starts), of_file = layout.cache_row_places, parts.rows(piece.file)
+        for part in of_file.start + (rows[of_file] == piece.row).nonzero()[0]:
             caches = numbered(layout, subsets.members(parts.holders[part]))
             yield int(starts[part]), int(parts.lengths[part]), f"{letter}{{{caches}}}"
     else:
@@ -136,7 +136,7 @@ def names_in(layout: Layout, terms: Sequence[Term]) -> list[str]:
     names = [[part.label for part in named_parts(layout, piece)] for _, piece in terms]
     if len(terms) == 1:
         return names[0]
-    whole = [(factor, "·".join(own)) for (factor, _), own in zip(terms, names, strict=True)]
+    whole = [(factor, "·".join(labels)) for (factor, _), labels in zip(terms, names, strict=True)]
     return [scaled_sum(layout, whole, MOST_TERMS)]
 
 

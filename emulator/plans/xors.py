@@ -60,7 +60,7 @@ class Xors:
         counts, *pieces = map(np.concatenate, columns)
         factors = None
         if scaled := [xors.coefficient for xors in lists if xors.coefficient is not None]:
-            antennas = max(own[0].size for own in scaled)
+            antennas = max(weights[0].size for weights in scaled)
             each = (x.coefficients if antennas == 1 else x.weights(antennas) for x in lists)
             factors = np.concatenate(list(each))
         return replace(cls(group_starts(counts), *pieces), coefficient=factors)
@@ -136,7 +136,10 @@ class Xors:
         plain = self.coefficient is None or self.are_slots
         factors = repeat(1) if plain else self.coefficients[span].tolist()
         rows = zip(factors, ints([column[span] for column in self.columns]).T, strict=False)
-        kept = islice(((factor, own.tolist()) for factor, own in rows if factor), most)
+        kept = islice(
+            ((factor, columns_of_piece.tolist()) for factor, columns_of_piece in rows if factor),
+            most,
+        )
         return [(c, layout.piece(n, row)[at : at + length]) for c, (n, row, at, length) in kept]
 
     def trimmed(self) -> "Xors":

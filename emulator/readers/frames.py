@@ -31,7 +31,10 @@ class Frame:
     @classmethod
     def of(cls, table: Any) -> "Frame":
         by_name = columns_of(table)
-        names, columns = list(by_name), [list(map(cell_text, own)) for own in by_name.values()]
+        names, columns = (
+            list(by_name),
+            [list(map(cell_text, values)) for values in by_name.values()],
+        )
         if len(lengths := set(map(len, columns))) > 1:
             raise InputError(
                 f"the trace's columns have from {min(lengths):,} to {max(lengths):,} rows; "

@@ -98,12 +98,15 @@ def _parts(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) 
     telling = [
         column
         for column in others
-        if column.kind in WATCHED[2:] and column.number not in {own.number for own in named_by}
+        if column.kind in WATCHED[2:]
+        and column.number not in {naming_column.number for naming_column in named_by}
         if len(set(zip(objects.tolist(), map(str.lower, column.cells), strict=True))) > names
     ]
     if not any(column.kind == "ranges" for column in named_by):
         statuses = (column.values for column in others if column.kind == "statuses")
-        if parts := sum(n for own in statuses for code, n in own.items() if "206" in code):
+        if parts := sum(
+            n for status_counts in statuses for code, n in status_counts.items() if "206" in code
+        ):
             signs.append(f"{counted(parts, 'request')} got only part of an object (status 206)")
     signs += (f"{column} differs for one name" for column in telling)
     if not signs:

@@ -57,7 +57,11 @@ def user_columns(
     by_request = table.known and table.known.by_request
     if header is not False and not by_request and (users := headed_users(top)):
         return users, True
-    columns = [own for own in table.profile(line - 1, cells) if any(map(str.strip, own.cells))]
+    columns = [
+        profiled
+        for profiled in table.profile(line - 1, cells)
+        if any(map(str.strip, profiled.cells))
+    ]
     names = [heading(cell) for cell in (top + [""] * cells)]
     has_objects = any(OBJECTS.fullmatch(name) for name in names)
     if header is not False and has_objects and len(columns) == 1:
@@ -71,7 +75,7 @@ def user_columns(
         raise _for_requests(table, table.profile(line, cells, top) if titled else columns, line)
     if header is not False and len(columns) > 1 and names[columns[0].number] in _INDEX_HEADINGS:
         columns, header = columns[1:], True
-    below = [replace(own, cells=own.cells[header is not False :]) for own in columns]
+    below = [replace(profiled, cells=profiled.cells[header is not False :]) for profiled in columns]
     unlike, apart = _strangers(below)
     if unlike or (apart and header is None):
         raise _for_requests(
@@ -90,27 +94,39 @@ def _strangers(columns: list[Column]) -> tuple[bool, bool]:
 
     Users ask for the same files, so values that repeat within a column turn up in others too.
     """
-    columns = [own for own in columns if own.values.total() > 2]
-    if len(columns) < 2 or all(len(own.values) == 1 for own in columns):
+    columns = [profiled for profiled in columns if profiled.values.total() > 2]
+    if len(columns) < 2 or all(len(profiled.values) == 1 for profiled in columns):
         return False, False
-    forms = [set(map(form, own.values)) for own in columns]
-    with_value = Counter(value for own in columns for value in own.values)
+    forms = [set(map(form, profiled.values)) for profiled in columns]
+    with_value = Counter(value for profiled in columns for value in profiled.values)
     with_form = Counter(shape for shapes in forms for shape in shapes)
-    kinds, unlike, apart = Counter(own.kind for own in columns), False, 0
-    for own, shapes in zip(columns, forms, strict=True):
-        if 10 * sum(n for v, n in own.values.items() if with_value[v] > 1) < own.values.total():
+    kinds, unlike, apart = Counter(profiled.kind for profiled in columns), False, 0
+    for profiled, shapes in zip(columns, forms, strict=True):
+        if (
+            10 * sum(n for v, n in profiled.values.items() if with_value[v] > 1)
+            < profiled.values.total()
+        ):
             unlike |= len(shapes) < 3 and all(with_form[shape] == 1 for shape in shapes)
-            unlike |= own.kind in ("times", "statuses", "methods") and kinds[own.kind] == 1
-            apart += own.values.total() - len(own.values) > max(2, own.values.total() / 5)
+            unlike |= (
+                profiled.kind in ("times", "statuses", "methods") and kinds[profiled.kind] == 1
+            )
+            apart += profiled.values.total() - len(profiled.values) > max(
+                2, profiled.values.total() / 5
+            )
     return unlike, 3 * apart >= len(columns)
 
 
 def _for_requests(table: Table, columns: list[Column], line: int, other: str = "") -> InputError:
     """`other` is what would say that each column is a user, where that could be."""
     likely = [
-        own for own in columns if own.kind == "objects" and (own.title or len(own.values) > 1)
+        profiled
+        for profiled in columns
+        if profiled.kind == "objects" and (profiled.title or len(profiled.values) > 1)
     ]
-    shown = (f"{own.number + 1} {own.title}".strip() + f" ({own.first_values})" for own in columns)
+    shown = (
+        f"{profiled.number + 1} {profiled.title}".strip() + f" ({profiled.first_values})"
+        for profiled in columns
+    )
     said = "its columns share no values, so " if other else ""
     said += "this log has a row for each request; name the objects' column"
     said += (

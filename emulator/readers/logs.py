@@ -161,11 +161,17 @@ class _File:
         line, titles = (line, top) if header else (line - 1, None)
         self.profile = table.profile(line, cells, titles)
         if named:
-            wanted += [(str(own.kind), own.number) for own in self.profile if own.kind in WATCHED]
+            wanted += [
+                (str(profiled.kind), profiled.number)
+                for profiled in self.profile
+                if profiled.kind in WATCHED
+            ]
         read = table.cells([number for _, number in wanted], line, cells, needed, titles)
         self.columns: dict[str, list[Column]] = {}
-        for (role, number), own in zip(wanted, read, strict=True):
-            self.columns.setdefault(role, []).append(replace(self.profile[number], cells=own))
+        for (role, number), column_cells in zip(wanted, read, strict=True):
+            self.columns.setdefault(role, []).append(
+                replace(self.profile[number], cells=column_cells)
+            )
         if not read[0]:
             raise InputError(f"trace {table.path} has a header and no requests; check the file")
         if table.delimiter == " " and usual_width(table.head) > 1 and not header:
@@ -186,7 +192,7 @@ class _LogReading:
         self._columns: dict[str, list[Column]] = {}
         for role, columns in first.columns.items():
             each = [file.columns.get(role, []) for file in files]
-            if all(len(own) == len(columns) for own in each):
+            if all(len(of_file) == len(columns) for of_file in each):
                 self._columns[role] = list(map(_end_to_end, zip(*each, strict=True)))
             elif role == "demands":
                 raise InputError(f"{self._path} differ in their number of users; give one of them")
@@ -227,7 +233,7 @@ class _LogReading:
     def as_requests(self, time_unit: Fraction | None) -> Log:
         found, rows = self._columns, len(self._columns["objects"][0].cells)
         said = [
-            f"{role} in " + " and ".join(f"{own} ({own.first_values})" for own in columns)
+            f"{role} in " + " and ".join(f"{column} ({column.first_values})" for column in columns)
             for role, columns in found.items()
             if role not in WATCHED
         ]
@@ -254,7 +260,7 @@ class _LogReading:
             untimed=rows - len(objects),
             unit_is_guessed=form.startswith(GUESSED),
             cautions=cautions,
-            unused={kind: own for kind, own in self._likely_columns() if kind not in found},
+            unused={kind: column for kind, column in self._likely_columns() if kind not in found},
         )
 
     def _said(self, parts: list[str]) -> list[str]:
@@ -263,16 +269,18 @@ class _LogReading:
 
     def _only(self, rows: list[bool]) -> None:
         for columns in self._columns.values():
-            columns[:] = [replace(own, cells=list(compress(own.cells, rows))) for own in columns]
+            columns[:] = [
+                replace(column, cells=list(compress(column.cells, rows))) for column in columns
+            ]
 
     def _likely_columns(self) -> Iterator[tuple[Kind, Column]]:
         """From the last. Web servers and proxies write the size next after the status."""
         profile = self._files[0].profile
-        for before, own in reversed(list(zip([None, *profile], profile, strict=False))):
-            if own.kind in ("times", "sizes"):
-                yield own.kind, own
-            elif before and before.kind == "statuses" and own.numbers and not own.title:
-                yield "sizes", own
+        for before, column in reversed(list(zip([None, *profile], profile, strict=False))):
+            if column.kind in ("times", "sizes"):
+                yield column.kind, column
+            elif before and before.kind == "statuses" and column.numbers and not column.title:
+                yield "sizes", column
 
     def _times(self, unit: Fraction | None) -> tuple[Ints, str]:
         timed = [cell.strip() not in ("", "-") for cell in self._columns["times"][0].cells]
@@ -322,7 +330,10 @@ class _LogReading:
         for file in self._files:
             numbers = {column.number for column in file.columns[role]}
             for row in file.table.rows():
-                if any(n in numbers and own.strip() == cell.strip() for n, own in enumerate(row)):
+                if any(
+                    n in numbers and candidate.strip() == cell.strip()
+                    for n, candidate in enumerate(row)
+                ):
                     return file.table.error(cause)
         return InputError(f"{self._path}: {cause}")
 

@@ -158,8 +158,8 @@ class Table:
             flat = block.replace("\n", f"{mark}\n{mark}").split(mark)[:-1]
             if flat[cells :: cells + 1] != ["\n"] * block.count("\n"):
                 return None
-            for own, column in zip(found, columns, strict=True):
-                own += flat[column :: cells + 1]
+            for cells_so_far, column in zip(found, columns, strict=True):
+                cells_so_far += flat[column :: cells + 1]
         return found
 
     def _read(self, text: str, delimiter: str) -> Iterator[tuple[int, Row]]:

@@ -34,14 +34,14 @@ def left_out(code: Code) -> list[str]:
     counts = f"{count(lacking)} of the {counted(files**users, 'demand')} {verb} left out"
     given = set(map(pattern, listing.deliveries))
     patterns = (
-        [own for own in islice(all_patterns(users, files), 1000) if own not in given]
+        [shape for shape in islice(all_patterns(users, files), 1000) if shape not in given]
         if users <= 500
         else []
     )
     if patterns:
         named = (
-            f"{','.join(map(str, own))} (like {listing.naming.demand(demand_of(own))})"
-            for own in patterns
+            f"{','.join(map(str, shape))} (like {listing.naming.demand(demand_of(shape))})"
+            for shape in patterns
         )
         listed = abridged(named, len(patterns), 10, "; ")
         return [
@@ -66,7 +66,7 @@ def _ranks_differ(listing: Listing) -> bool:
     ranks = {
         (
             rank_of(listing, cache),
-            rank_of(listing, [{p: c for p, c in own.items() if p[0] != file} for own in cache]),
+            rank_of(listing, [{p: c for p, c in entry.items() if p[0] != file} for entry in cache]),
         )
         for cache in listing.caches
         for file in range(listing.files)
@@ -92,8 +92,8 @@ def _is_symmetric(listing: Listing) -> bool:
         return bool(one == other)
 
     renamings = [
-        *((own, files) for own in (users[1::-1] + users[2:], users[1:] + users[:1])),
-        *((users, own) for own in (files[1::-1] + files[2:], files[1:] + files[:1])),
+        *((user_order, files) for user_order in (users[1::-1] + users[2:], users[1:] + users[:1])),
+        *((users, file_order) for file_order in (files[1::-1] + files[2:], files[1:] + files[:1])),
     ]
     others = (_graph(listing, *renaming) for renaming in renamings)
     with suppress(TooLargeError):

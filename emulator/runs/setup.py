@@ -166,7 +166,11 @@ class Setup:
         demand = given_demand(spec, names or None)
         if code and spec.demands.demand is None:  # Its first demand, or its first of the pattern.
             listed = code.listing.deliveries
-            alike = (own for own in listed if demand is None or pattern(own) == pattern(demand))
+            alike = (
+                listed_demand
+                for listed_demand in listed
+                if demand is None or pattern(listed_demand) == pattern(demand)
+            )
             demand = next(alike, demand)
         if (users := user_count(spec, demand)) is None:
             raise InputError(

@@ -46,7 +46,7 @@ class Tally:
 
     @property
     def failures(self) -> int:
-        return sum(own.failures for own in self.patterns.values())
+        return sum(of_pattern.failures for of_pattern in self.patterns.values())
 
     def add(
         self,
@@ -60,14 +60,14 @@ class Tally:
         self.mean_rate += weight * rate
         if rate > self.worst_rate:
             self.worst_rate, self.worst_demand = rate, demand
-        own = self.patterns.setdefault(pattern(demand), PatternTally())
-        own.demands += count
+        of_pattern = self.patterns.setdefault(pattern(demand), PatternTally())
+        of_pattern.demands += count
         self.deliveries += count
         if not found:
-            own.worst_rate = max(rate, own.worst_rate or Fraction(0))
+            of_pattern.worst_rate = max(rate, of_pattern.worst_rate or Fraction(0))
             return
         self.failed.append(FailedDemand(demand, found))
-        own.failures += count
+        of_pattern.failures += count
 
     def add_details(self, report: Report, leaks: bool) -> None:
         if report._layout.medium.links is not None:

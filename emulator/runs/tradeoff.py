@@ -54,9 +54,9 @@ def _point(code: Code, notes: list[str]) -> Point:
     read_integer(files**users, f"the number of demands of {code.source}", most=MOST_DEMANDS)
     every = list(product(range(files), repeat=users))
     lacking = [demand for demand in every if demand not in code.listing.deliveries]
-    own = [demand for demand in every if demand in code.listing.deliveries]
+    written = [demand for demand in every if demand in code.listing.deliveries]
     worst = Fraction(0)
-    for scheme, demands in (("code", own), ("search", lacking)):
+    for scheme, demands in (("code", written), ("search", lacking)):
         if demands:
             found = verify(code, scheme, demands=demands)
             if found.worst_rate is None:

@@ -76,12 +76,14 @@ def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
     if only or counts or relays:
         wanted = DemandClass.of(len(askers), setup.files.count, only, counts)
     if by_code and isinstance(placement, Code):
-        if not (own := [d for d in placement.listing.deliveries if not wanted or d in wanted]):
+        if not (
+            its_demands := [d for d in placement.listing.deliveries if not wanted or d in wanted]
+        ):
             raise InputError(
                 f"{placement.source} has no such demand; add one, or leave out "
                 f"{argument('pattern')} and {argument('only')}"
             )
-        return Trials.listed(setup, own)
+        return Trials.listed(setup, its_demands)
     if wanted:
         return Trials.within(setup, wanted, most, askers)
     interchangeable = placement.traits.symmetric and placement.traits.uniform and setup.files.equal
@@ -107,10 +109,10 @@ class Verification:
         self.trials, self.leaks = trials, leaks or bool(placement.keys)
         self.tallies = [Tally(scheme.name) for scheme in self._schemes]
         self.notes, self.best_uncoded = setup.notes, None
-        if isinstance(placement, Code) and any(own.name == "code" for own in self._schemes):
+        if isinstance(placement, Code) and any(scheme.name == "code" for scheme in self._schemes):
             self.notes += code_notes.left_out(placement)
         relays = relays_in(placement.links or {})
-        if idle := [k for k in relays if all(own[k] is None for own in trials.weights)]:
+        if idle := [k for k in relays if all(demand[k] is None for demand in trials.weights)]:
             numbers = ", ".join(f"user {user + 1}" for user in sorted(idle))
             self.notes.append(
                 f"Taken for relays, which ask for nothing: {numbers}. With "

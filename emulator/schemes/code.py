@@ -21,7 +21,7 @@ from emulator.support.text import abridged
 
 def _plan(code: Listing, layout: Layout, demand: Demand) -> Plan:
     if demand not in code.deliveries:
-        listed = (f"({code.naming.demand(own)})" for own in code.deliveries)
+        listed = (f"({code.naming.demand(asked)})" for asked in code.deliveries)
         raise InputError(
             f"the code has no delivery for {code.naming.demand(demand)}; add one, use "
             f"{argument('scheme')} search, or ask for {abridged(listed, len(code.deliveries), 6)}"
@@ -32,10 +32,10 @@ def _plan(code: Listing, layout: Layout, demand: Demand) -> Plan:
             layout.key(packet) if file == KEY else layout.packet(file, layout.names.labels[packet])
         )
 
-    sums = [{piece(*term): c for term, c in own.items()} for own in code.deliveries[demand]]
+    sums = [{piece(*term): c for term, c in message.items()} for message in code.deliveries[demand]]
     names = zip(code.message_names.get(demand, ()), sums, strict=False)
     plan = plan_by(lambda *_: sums, layout, demand)
-    return replace(plan, names=[name for name, own in names if any(own)])
+    return replace(plan, names=[name for name, message in names if any(message)])
 
 
 def _fit(plan: Any, placement: Placement) -> Callable[[Layout, Demand], Plan]:

@@ -61,7 +61,9 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
 
     def regrouped(starts: Ints, lengths: Ints) -> Regrouped:
         each = zip(held, np.split(lengths, np.cumsum(list(map(len, held)))[:-1]), strict=True)
-        splits = [Split(layout.holders[own[bits > 0]], bits[bits > 0]) for own, bits in each]
+        splits = [
+            Split(layout.holders[its_rows[bits > 0]], bits[bits > 0]) for its_rows, bits in each
+        ]
         parts, some = (
             layout.split_anew(splits, split_of[layout.split_of]),
             lengths > 0,

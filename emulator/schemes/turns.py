@@ -62,8 +62,11 @@ def _turns(topology: Topology, files: FileSizes, demand: Demand) -> list[Demand]
         {file for user in users if (file := demand[user]) is not None}
         for users in topology.users_at
     ]
-    caches = Counter(file for own in wanted for file in own)
-    queues = [sorted(own, key=lambda n: (-files.length(n), -caches[n], n)) for own in wanted]
+    caches = Counter(file for files_at_cache in wanted for file in files_at_cache)
+    queues = [
+        sorted(files_at_cache, key=lambda n: (-files.length(n), -caches[n], n))
+        for files_at_cache in wanted
+    ]
     return list(zip_longest(*queues))
 
 

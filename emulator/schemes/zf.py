@@ -51,8 +51,8 @@ def zf(layout: Layout, demand: Demand) -> Iterator[Slot]:
             for holders in zip(*t_sets, strict=True):
                 yield Slot(
                     [
-                        Beam(next(unsent(k, file, own)), nulled={*group} - {k, *own})
-                        for (k, file), own in zip(wanting, holders, strict=True)
+                        Beam(next(unsent(k, file, t_set)), nulled={*group} - {k, *t_set})
+                        for (k, file), t_set in zip(wanting, holders, strict=True)
                     ]
                 )
 

@@ -49,7 +49,7 @@ class Plugin:
         source = None
         if is_file or path.is_file():
             origin, source = str(path), _read_source(path, kind)
-        imports = LocalImports((path.resolve().parent, *_own_folders())).scan(source or "")
+        imports = LocalImports((path.resolve().parent, *_users_folders())).scan(source or "")
         helpers = tuple(sorted(imports.sources.items()))
         plugin = cls(
             origin, function, source, helpers, source is not None and not imports.reads_more
@@ -78,7 +78,7 @@ def _read_source(path: Path, kind: str) -> str:
         raise InputError(f"{kind} {path} is not in UTF-8; save it as UTF-8") from None
 
 
-def _own_folders() -> list[Path]:
+def _users_folders() -> list[Path]:
     """Where Python looks for modules, apart from those that are installed."""
     folders = (Path(folder).resolve() for folder in sys.path)
     installed = [Path(sys.prefix).resolve(), Path(sys.base_prefix).resolve()]
@@ -128,10 +128,14 @@ def running_user_code() -> Iterator[None]:
     except (Exception, SystemExit) as error:
         theirs = (_PACKAGE, sys.prefix, sys.base_prefix, "<frozen")
         frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if not frame.filename.startswith(theirs)]
-        if not own and isinstance(error, InputError):
+        users_frames = [frame for frame in frames if not frame.filename.startswith(theirs)]
+        if not users_frames and isinstance(error, InputError):
             raise
-        where = f"{own[-1].filename}, line {own[-1].lineno}: {own[-1].line}" if own else "your code"
+        where = (
+            f"{users_frames[-1].filename}, line {users_frames[-1].lineno}: {users_frames[-1].line}"
+            if users_frames
+            else "your code"
+        )
         kind = InputError if isinstance(error, InputError) else type(error)
         raise InputError(f"{where} -> {kind.__name__}: {error}") from error
 

@@ -46,30 +46,32 @@ class Averages:
     sums: Totals
 
     def columns(self, scheme: Scheme) -> dict[str, Any]:
-        setup, sums, own = self.point.job.setup, self.sums, self.sums.schemes[scheme.name]
+        setup, sums, of_scheme = self.point.job.setup, self.sums, self.sums.schemes[scheme.name]
         columns: dict[str, Any] = {
             "scheme": scheme.name,
-            "mean_theory": None if own.theory is None else float(self._mean(own.theory)),
+            "mean_theory": None
+            if of_scheme.theory is None
+            else float(self._mean(of_scheme.theory)),
             "mean_cutset": None if sums.cutset is None else float(self._mean(sums.cutset)),
             "mean_distinct": float(self._mean(sums.distinct)),
             "mean_requests": float(self._mean(sums.requests)),
             "converse": self._converse,
-            "failures": own.failures,
+            "failures": of_scheme.failures,
             "subfiles": portable(sums.subfiles),
         }
         if sums.fill is None:
             return columns
         file = setup.files.mean or Fraction(1)
-        columns["bits"] = plain(self._mean(int(own.bits.sum())))
-        columns["channel_bits"] = plain(self._mean(int(own.channel_bits.sum())))
-        columns["header_bits"] = plain(self._mean(own.header_bits))
-        columns["repair_bits"] = plain(self._mean(own.repair_bits))
+        columns["bits"] = plain(self._mean(int(of_scheme.bits.sum())))
+        columns["channel_bits"] = plain(self._mean(int(of_scheme.channel_bits.sum())))
+        columns["header_bits"] = plain(self._mean(of_scheme.header_bits))
+        columns["repair_bits"] = plain(self._mean(of_scheme.repair_bits))
         if setup.placement.has_one_link:
-            columns["mean_lower_bound"] = float(self._mean(own.lower_bound) / file)
+            columns["mean_lower_bound"] = float(self._mean(of_scheme.lower_bound) / file)
         for name, by_batch, unit, prefix in (
-            ("mean_rate", own.bits, file, ""),
-            ("mean_messages", own.messages, Fraction(1), "messages_"),
-            ("mean_channel_rate", own.channel_bits, file, "channel_"),
+            ("mean_rate", of_scheme.bits, file, ""),
+            ("mean_messages", of_scheme.messages, Fraction(1), "messages_"),
+            ("mean_channel_rate", of_scheme.channel_bits, file, "channel_"),
         ):
             columns[name] = mean = float(self._mean(int(by_batch.sum())) / unit)
             if (half := self._margin(by_batch)) is not None:

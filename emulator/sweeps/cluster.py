@@ -183,8 +183,8 @@ def _in_this_version(job: Callable[[], T], expected: str) -> T:
 def _run_on_worker(task: Task) -> Totals:
     from distributed import get_worker
 
-    own: Any = get_worker().memory_manager.memory_limit
-    limit = int(USABLE * own) if own else memory_limit()
+    worker_limit: Any = get_worker().memory_manager.memory_limit
+    limit = int(USABLE * worker_limit) if worker_limit else memory_limit()
     needs = task.packed.run_bytes - PROCESS_BYTES
     large, token = 4 * needs > limit - PROCESS_BYTES, allowance.set(limit)
     with _room:  # Threads take turns when their networks would not fit together.

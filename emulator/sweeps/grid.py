@@ -81,11 +81,15 @@ class Grid:
     def notes(self) -> list[str]:
         """A line for each option that has no effect on any point."""
         spec = self.spec
-        own = (
+        placement_options = (
             o for o in placements.PLACEMENT_OPTIONS if spec.is_set(o.name) and o not in self._taken
         )
         drawn = self.workload.kind in ("zipf", "gibbs") and spec.demands.zipf is None
-        notes = [no_effect(o, "this placement") for o in own if not (o is POPULARITY and drawn)]
+        notes = [
+            no_effect(o, "this placement")
+            for o in placement_options
+            if not (o is POPULARITY and drawn)
+        ]
         if self._theory_only:
             notes += (
                 no_effect(o, argument("theory_only"))
@@ -162,8 +166,8 @@ class Grid:
 
     def _without_others_options(self, spec: RunSpec) -> RunSpec:
         """Where placements vary, each has its own options. Unequal caches are never dropped."""
-        own = (*placements.options_of(placements.kind_of(spec.network)), POPULARITY, CACHE_SIZES)
-        others = (o for o in placements.PLACEMENT_OPTIONS if o not in own)
+        heeded = (*placements.options_of(placements.kind_of(spec.network)), POPULARITY, CACHE_SIZES)
+        others = (o for o in placements.PLACEMENT_OPTIONS if o not in heeded)
         return spec.having(**{o.name: None for o in others if o in self._taken or o.axis})
 
     def _schemes_for(self, setup: Setup) -> tuple[Scheme, ...]:
@@ -174,17 +178,19 @@ class Grid:
         return tuple(catalog.select(listed, placement, with_formula=self._theory_only))
 
     def _network_columns(self, setup: Setup) -> dict[str, Any]:
-        channel, own = setup.channel(), placements.columns(setup.placement)
+        channel, of_placement = setup.channel(), placements.columns(setup.placement)
         columns = setup.to_json() | {
             "cache_fraction": plain(setup.placement.cache_fraction),
             "library": setup.folder and str(setup.folder.path),
         }
         if self._theory_only:
             return columns | {
-                n: v for n, v in own.items() if options.COLUMNS.get(n, ResultColumn()).in_theory
+                n: v
+                for n, v in of_placement.items()
+                if options.COLUMNS.get(n, ResultColumn()).in_theory
             }
         columns["file_bits"] = plain(setup.files.mean)
-        return columns | own | (channel.columns() if channel else {})
+        return columns | of_placement | (channel.columns() if channel else {})
 
     @cached_property
     def _library(self) -> list[tuple[str, str]] | None:

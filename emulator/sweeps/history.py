@@ -30,9 +30,9 @@ class History:
         require_memory(
             32 * rounds * model.users, f"{rounds:,} online rounds", f"lower {argument('rounds')}"
         )
-        own = model.sample(rounds)
-        earlier = model.earlier if isinstance(model, Trace) else own[:0]
-        return cls(np.concatenate((earlier, own)), len(earlier) + np.arange(len(own)))
+        measured = model.sample(rounds)
+        earlier = model.earlier if isinstance(model, Trace) else measured[:0]
+        return cls(np.concatenate((earlier, measured)), len(earlier) + np.arange(len(measured)))
 
     def stretches(self, network: Network) -> Iterator[Ints]:
         """The measured rounds, a few at a time. The caches move on when the next are asked for.

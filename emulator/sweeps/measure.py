@@ -104,10 +104,12 @@ class PointRunner:
             examples[key := pattern(demand) if alike else demand] = demand
             counts[key] += 1
         for scheme in self.job.schemes:
-            own, began = sums.schemes[scheme.name], perf_counter()
+            of_scheme, began = sums.schemes[scheme.name], perf_counter()
             for key, demand in examples.items():
-                own.theory = added(own.theory, closed_rate(scheme, placement, demand), counts[key])
-            own.seconds += perf_counter() - began
+                of_scheme.theory = added(
+                    of_scheme.theory, closed_rate(scheme, placement, demand), counts[key]
+                )
+            of_scheme.seconds += perf_counter() - began
 
 
 def round_cost(setup: Setup) -> float:

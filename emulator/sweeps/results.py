@@ -136,7 +136,7 @@ class ResultsFile:
     ) -> None:
         self._path, self._planned = path, planned
         self.rows: dict[Key, Row] = {}
-        self._own: dict[Key, Row] = {}  # The cells in the user's own columns.
+        self._added_cells: dict[Key, Row] = {}  # The cells in the user's own columns.
         self._again: Counter[str] = Counter()  # How many rows are not kept, by the reason.
         if not path or not path.exists() or not path.stat().st_size:
             return
@@ -152,7 +152,7 @@ class ResultsFile:
         unchecked = (row for row in rows if not row.get("check") and key(row) in planned)
         trusted = all(map(self._is_as_measured, unchecked))
         for row, found in zip(rows, filter(None, now), strict=True):
-            self._own[found] = {name: row[name] for name in row if name not in COLUMNS}
+            self._added_cells[found] = {name: row[name] for name in row if name not in COLUMNS}
             if key(row) not in planned:
                 self._again[_OUTDATED] += 1
             elif not (self._is_as_measured(row) if row.get("check") else trusted):
@@ -208,8 +208,8 @@ class ResultsFile:
 
     @property
     def _names(self) -> list[str]:
-        return [*COLUMNS, *next(iter(self._own.values()), ())]
+        return [*COLUMNS, *next(iter(self._added_cells.values()), ())]
 
     def _cells(self, row: Row) -> list[Any]:
-        cells = map((row | self._own.get(key(row), {})).get, self._names)
+        cells = map((row | self._added_cells.get(key(row), {})).get, self._names)
         return [to_cell(cell) if isinstance(cell, str) else cell for cell in cells]

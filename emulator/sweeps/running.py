@@ -150,7 +150,7 @@ class Run:
             measured.error = f"{label}: " * bool(label) + self._workers.cause(error)
         elif not measured.error:
             measured.sums.merge(sums := future.result())
-            spent = {name: own.seconds for name, own in sums.schemes.items()}
+            spent = {name: of_scheme.seconds for name, of_scheme in sums.schemes.items()}
             seconds = sum(spent.values()) + 1e-4
             self._seconds.update(spent)
             self._pace(rounds, seconds)

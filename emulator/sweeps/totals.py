@@ -79,7 +79,10 @@ class Totals:
 
     @property
     def notes(self) -> list[str]:
-        return [*(note for own in self.schemes.values() for note in own.notes), *self.remarks]
+        return [
+            *(note for of_scheme in self.schemes.values() for note in of_scheme.notes),
+            *self.remarks,
+        ]
 
     def merge(self, other: "Totals") -> None:
         self.rounds += other.rounds
@@ -90,5 +93,5 @@ class Totals:
         self.filling_bits = max(self.filling_bits, other.filling_bits)
         self.subfiles = max(self.subfiles, other.subfiles)
         self.remarks.extend(other.remarks)
-        for name, own in other.schemes.items():
-            self.schemes[name].merge(own)
+        for name, of_scheme in other.schemes.items():
+            self.schemes[name].merge(of_scheme)

@@ -135,9 +135,9 @@ def lines(users: int, files: int) -> Iterator[Line]:
             else:
                 slope = Fraction(2 * k * (k - n), n * (n + 1) * (files - b))
             yield Line(Fraction(2 * k - n + 1, n + 1), slope)
-    for (n, k), own in _TIANS_LINES.items():
+    for (n, k), coefficients in _TIANS_LINES.items():
         if n <= files and k <= users:
-            yield from (Line(Fraction(z, y), Fraction(x, y)) for x, y, z in own)
+            yield from (Line(Fraction(z, y), Fraction(x, y)) for x, y, z in coefficients)
 
 
 @lru_cache(maxsize=64)
@@ -151,5 +151,5 @@ def converse_corners(users: int, files: int) -> tuple[Point, ...]:
     crossings = ((b.rate - a.rate) / (a.cache_files - b.cache_files) for a, b in pairwise(highest))
     memories = sorted({Fraction(0), Fraction(files), *(m for m in crossings if 0 < m < files)})
     return tuple(
-        Point(m, max(-own.rate - own.cache_files * m for own in highest)) for m in memories
+        Point(m, max(-dual.rate - dual.cache_files * m for dual in highest)) for m in memories
     )

@@ -137,7 +137,7 @@ class Recorder:
         found = self._first(decoder.derivations(), "decoded pieces of a file")
         states: list[tuple[Piece, int | str]] = [
             *((piece, "cached") for piece in self._first(held, "cached pieces of a file")),
-            *((own.piece, step) for step, own in enumerate(found)),
+            *((derivation.piece, step) for step, derivation in enumerate(found)),
             *((p, "missing") for p in self._first(decoder.missing, "decoded pieces of a file")),
         ]
         named = ((part, s) for piece, s in states for part in notation.named_parts(layout, piece))
@@ -159,9 +159,15 @@ class Recorder:
             label = notation.scaled_sum(layout, [(factor, f"({sum_label(layout, terms)})")], 1)
             symbols = self._symbols(user.cache.content, start, length, shown)
             rows.append(self._cancelled(label, terms, symbols))
-        for factor, own in found.held[: MOST["terms of a sum"] + 1]:
-            symbols = self._symbols(user.cache.content, user.cache.locate(own), len(own), shown)
-            rows.append(self._cancelled(sum_label(layout, [(factor, own)]), [(1, own)], symbols))
+        for factor, held_piece in found.held[: MOST["terms of a sum"] + 1]:
+            symbols = self._symbols(
+                user.cache.content, user.cache.locate(held_piece), len(held_piece), shown
+            )
+            rows.append(
+                self._cancelled(
+                    sum_label(layout, [(factor, held_piece)]), [(1, held_piece)], symbols
+                )
+            )
         place = int(layout.offsets[piece.row]) + piece.start
         is_right = _read(made, place, shown) == _read(*self._in_library(piece), shown)
         symbols, role = self._symbols(made, place, shown, shown), "wanted" if is_right else "wrong"

@@ -183,12 +183,12 @@ def _find(
     apart = True
     first_xor, wanted, decoded_at = rounds
     for number in range(len(wanted)):
-        own = wanted[number]
+        wanted_file = wanted[number]
         for xor in range(first_xor[number], first_xor[number + 1]):
             unknown = -1
             for p in range(first[xor], first[xor + 1]):
                 if in_cache[row[p]] == NOT_HELD:
-                    unknown = p if unknown == -1 and file[p] == own else -2
+                    unknown = p if unknown == -1 and file[p] == wanted_file else -2
                     if unknown == -2:
                         break
             if unknown >= 0 and usable[xor]:

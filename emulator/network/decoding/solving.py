@@ -56,13 +56,17 @@ class Solver:
 
         A fourth column has their coefficients.
         """
-        own, index = self.solution, self._index
-        to = places[own.stretches.item] + own.stretches.skip
-        (stretch, run, factor), runs = own.from_sums, own.sum_runs
+        solution, index = self.solution, self._index
+        to = places[solution.stretches.item] + solution.stretches.skip
+        (stretch, run, factor), runs = solution.from_sums, solution.sum_runs
         at = self._starts[runs.item] + runs.skip
         of_sums = np.column_stack([to[stretch], at[run], runs.length[run], factor])
         is_heard = runs.item[run] < len(self._heard)
-        (stretch, run, factor), runs, pieces = own.from_pieces, own.piece_runs, own.pieces
+        (stretch, run, factor), runs, pieces = (
+            solution.from_pieces,
+            solution.piece_runs,
+            solution.pieces,
+        )
         at = index.file_start[pieces.file[runs.item]] + index.offset[pieces.row[runs.item]]
         at += pieces.start[runs.item] + runs.skip
         of_pieces = np.column_stack([to[stretch], at[run], runs.length[run], factor])
@@ -76,31 +80,41 @@ class Solver:
     @cached_property
     def unsolved(self) -> list[Piece]:
         """The parts of targets of one piece each that nothing determines."""
-        own = self.solution
-        return _joined(self._pieces(self._targets, own.stretches.where(~own.is_solved)))
+        solution = self.solution
+        return _joined(self._pieces(self._targets, solution.stretches.where(~solution.is_solved)))
 
     @property
     def unknown(self) -> list[Piece]:
         """Pieces that would settle every target, were they known."""
-        own = self.solution
-        return _joined(self._pieces(own.pieces, own.atoms.where(np.unique(own.open_cells.column))))
+        solution = self.solution
+        return _joined(
+            self._pieces(
+                solution.pieces, solution.atoms.where(np.unique(solution.open_cells.column))
+            )
+        )
 
     def derivations(self) -> Iterator[Derivation]:
         """Of each part that is determined, for targets of one piece each."""
-        own, plan = self.solution, self._plan
-        of_sums, of_pieces = dict(groups(own.from_sums.row)), dict(groups(own.from_pieces.row))
-        for stretch in own.is_solved.nonzero()[0].tolist():
-            (piece,) = self._pieces(self._targets, own.stretches.where(ints([stretch])))
+        solution, plan = self.solution, self._plan
+        of_sums, of_pieces = (
+            dict(groups(solution.from_sums.row)),
+            dict(groups(solution.from_pieces.row)),
+        )
+        for stretch in solution.is_solved.nonzero()[0].tolist():
+            (piece,) = self._pieces(self._targets, solution.stretches.where(ints([stretch])))
             sums, held = (
-                own.from_sums.where(of_sums.get(stretch, ints([]))),
-                own.from_pieces.where(of_pieces.get(stretch, ints([]))),
+                solution.from_sums.where(of_sums.get(stretch, ints([]))),
+                solution.from_pieces.where(of_pieces.get(stretch, ints([]))),
             )
             terms = zip(
                 held.value.tolist(),
-                self._pieces(own.pieces, own.piece_runs.where(held.column)),
+                self._pieces(solution.pieces, solution.piece_runs.where(held.column)),
                 strict=True,
             )
-            found, runs = Derivation(piece, [], [], list(terms)), own.sum_runs.where(sums.column)
+            found, runs = (
+                Derivation(piece, [], [], list(terms)),
+                solution.sum_runs.where(sums.column),
+            )
             for factor, item, skip, length in ints([sums.value, *runs]).T.tolist():
                 run = int(self._starts[item]) + skip, length
                 if item < len(self._heard):

@@ -173,7 +173,9 @@ class LossyChannel(Channel):
         for burst in bursts:
             table = ints([[0, burst.start, burst.length]])
             data = burst.head + assemble(burst.length, [(broadcast.payload, table)]).bytes()
-            needs.append(np.array([burst.packets_with(own, self._unit) for own in reads]))
+            needs.append(
+                np.array([burst.packets_with(user_reads, self._unit) for user_reads in reads])
+            )
             outcomes.append(REPAIRS[self.repair].deliver(data, self._unit, needs[-1], link))
         read = cache(lambda text: read_description(text, plan.layout))
         for number, user in enumerate(users):
@@ -223,9 +225,9 @@ class _Burst(NamedTuple):
         packets = -(-(head + self.length) // packet_bits)
         if read is None:
             return np.zeros(packets, np.bool_)
-        own = (read[0] >= self.start) & (read[0] < self.start + self.length)
-        starts = np.append(read[0][own] - self.start + head, 0)
-        lasts = starts + np.append(read[1][own], head) - 1
+        inside = (read[0] >= self.start) & (read[0] < self.start + self.length)
+        starts = np.append(read[0][inside] - self.start + head, 0)
+        lasts = starts + np.append(read[1][inside], head) - 1
         opened = np.bincount(starts // packet_bits, minlength=packets + 1)
         closed = np.bincount(lasts // packet_bits + 1, minlength=packets + 1)
         needed: Flags = (opened - closed).cumsum()[:-1] > 0

@@ -180,12 +180,12 @@ def _stars_per_column(cells: Ints) -> int:
 def _check_integers(cells: Ints, antennas: int) -> None:
     rows, columns = (cells != STAR).nonzero()
     needed, worst = 1, ""
-    for number, own in groups(cells[rows, columns]):
-        crowded = (cells[rows[own, None], columns[own]] != STAR).sum(axis=1)
-        if len(set(columns[own].tolist())) < len(own):
+    for number, places in groups(cells[rows, columns]):
+        crowded = (cells[rows[places, None], columns[places]] != STAR).sum(axis=1)
+        if len(set(columns[places].tolist())) < len(places):
             needed, worst = MOST_ANTENNAS + 1, f"{number} stands twice in one column"
         elif crowded.max() > needed:
-            needed, row = int(crowded.max()), rows[own][crowded.argmax()]
+            needed, row = int(crowded.max()), rows[places][crowded.argmax()]
             worst = (
                 f"row {row + 1} has {needed} cells that are not stars among the columns of {number}"
             )

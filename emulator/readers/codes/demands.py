@@ -54,30 +54,32 @@ def with_demands(
     a line `d = …` without messages, or the other heads are all names.
     """
     everyone = tuple(str(first_user + user) for user in range(users))
-    are_counted = any(_words(own.head.text) == ("9",) for own in sent) and users > 1
-    named = [_demand_in(own.head, users, are_counted) for own in sent]
+    are_counted = any(_words(equation.head.text) == ("9",) for equation in sent) and users > 1
+    named = [_demand_in(equation.head, users, are_counted) for equation in sent]
     if not any(words not in (None, everyone) for words in named) or demands:
         others = None in named or bool(demands)
-        for place, own in enumerate(sent):
+        for place, equation in enumerate(sent):
             is_a_set = (
-                "\\{" in own.head.text or "{{" in own.head.text or own.head.name.letter == "Y"
+                "\\{" in equation.head.text
+                or "{{" in equation.head.text
+                or equation.head.name.letter == "Y"
             )
             words = named[place] or ()
             is_everyone = set(words) == set(everyone) if demands else words == everyone
-            if is_everyone and "(" not in own.head.text and (is_a_set or others):
+            if is_everyone and "(" not in equation.head.text and (is_a_set or others):
                 named[place] = None
     found = []
-    for own, asked in zip(sent, named, strict=True):
-        if asked is not None and _words(own.head.text) == asked:
-            found.append(own._replace(words=asked))
+    for equation, asked in zip(sent, named, strict=True):
+        if asked is not None and _words(equation.head.text) == asked:
+            found.append(equation._replace(words=asked))
             continue
-        before = bisect_left(demands, own.head[2:4], key=lambda demand: demand[0][2:4])
+        before = bisect_left(demands, equation.head[2:4], key=lambda demand: demand[0][2:4])
         if asked is None and len(demands) > 1 and not before:
-            raise own.head.slip(
+            raise equation.head.slip(
                 "each demand could belong to the messages above it or to those below; put it first"
             )
         asked = asked or (demands[max(before - 1, 0)][1] if demands else None)
-        found.append(own._replace(words=asked, name=_name(own.head)))
+        found.append(equation._replace(words=asked, name=_name(equation.head)))
     return found
 
 

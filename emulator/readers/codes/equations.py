@@ -26,10 +26,13 @@ class Equations:
         self.demands: list[tuple[Token, Words]] = []
         self.files: dict[Name, list[Sum]] = {}
         self.places = {
-            t.name: t for own in found[::-1] for t in own.tokens[::-1] if t.kind == "packet"
+            t.name: t
+            for equation in found[::-1]
+            for t in equation.tokens[::-1]
+            if t.kind == "packet"
         }
         """Where each name first stands."""
-        self.sizes = {own.head.text: own for own in found if _is_a_size(own)}
+        self.sizes = {equation.head.text: equation for equation in found if _is_a_size(equation)}
         for equation in found:
             if not _is_a_size(equation):
                 self._add(equation)
@@ -44,7 +47,9 @@ class Equations:
     def _add(self, equation: Equation) -> None:
         head, name = equation.head, equation.head.name
         packets = [token.name for token in equation.tokens if token.kind == "packet"]
-        is_a_file = packets and all(own.letter == name.letter and any(own[1:3]) for own in packets)
+        is_a_file = packets and all(
+            terms.letter == name.letter and any(terms[1:3]) for terms in packets
+        )
         if head.kind == "letter" and not is_a_file:
             self._add_demand(equation)
             return
@@ -111,16 +116,22 @@ class Equations:
     def _written_out(self, sums: list[Sum], variable: str, values: Sequence[int]) -> list[Sum]:
         """Each sum that has the variable, once for each of its values."""
         found = []
-        for own in sums:
-            varies = any(_at(name, variable, 0) != name for name in own.coefficients)
+        for written_sum in sums:
+            varies = any(_at(name, variable, 0) != name for name in written_sum.coefficients)
             for value in values if varies else values[:1]:
-                if (terms := self._terms + len(own.coefficients) + 1) > MOST_TERMS:
-                    raise own.start.slip(f"the ranges make over {MOST_TERMS:,} terms, the limit")
-                named = {_at(name, variable, value): c for name, c in own.coefficients.items()}
-                if len(named) < len(own.coefficients):
-                    raise own.start.slip(f"at {variable} = {value} this names a packet twice")
+                if (terms := self._terms + len(written_sum.coefficients) + 1) > MOST_TERMS:
+                    raise written_sum.start.slip(
+                        f"the ranges make over {MOST_TERMS:,} terms, the limit"
+                    )
+                named = {
+                    _at(name, variable, value): c for name, c in written_sum.coefficients.items()
+                }
+                if len(named) < len(written_sum.coefficients):
+                    raise written_sum.start.slip(f"at {variable} = {value} this names a packet twice")
                 found.append(
-                    own._replace(coefficients=named, text=f"{own.text} ({variable} = {value})")
+                    written_sum._replace(
+                        coefficients=named, text=f"{written_sum.text} ({variable} = {value})"
+                    )
                 )
                 self._terms = terms
         return found
@@ -128,14 +139,18 @@ class Equations:
     def _ungroup(self) -> None:
         """`X(A,B) = (X_1, X_2)` is no message, but gives the demand of those that it lists."""
         for group in list(self.sent):
-            listed = [name for own in group.sums for name in own.coefficients]
+            listed = [name for terms in group.sums for name in terms.coefficients]
             if listed and all(name.letter in "XYxy" for name in listed) and self.sent[1:]:
                 if len(listed) != len(group.sums):
                     raise group.head.slip("a message is a sum of packets, and not of messages")
                 self.sent.remove(group)
-                (own,) = with_demands([group], [], len(self.caches), self.first_user)
-                if own.words:
-                    insort(self.demands, (group.head, own.words), key=lambda demand: demand[0][2:4])
+                (with_demand,) = with_demands([group], [], len(self.caches), self.first_user)
+                if with_demand.words:
+                    insort(
+                        self.demands,
+                        (group.head, with_demand.words),
+                        key=lambda demand: demand[0][2:4],
+                    )
 
 
 def _is_a_size(equation: Equation) -> bool:

@@ -37,10 +37,16 @@ class Files:
         self._key_letters = {"Key"} if has_j and "A" in letters else {"Key", "K", "k"}
         self._names = {n: token for n, token in names.items() if n.letter not in self._key_letters}
         self.keys = [name for name in names if name.letter in self._key_letters]
-        own = sorted(letters - self._key_letters) or ["A"]
-        self.is_numbered = len(own) == 1 and own[0].upper() >= "F" and own[0] not in asked
-        self._letter, self.first, self.notes = own[0], 1, list[str]()
-        self.splits = self._by_number(caches, defined) if self.is_numbered else self._by_letter(own)
+        file_letters = sorted(letters - self._key_letters) or ["A"]
+        self.is_numbered = (
+            len(file_letters) == 1
+            and file_letters[0].upper() >= "F"
+            and file_letters[0] not in asked
+        )
+        self._letter, self.first, self.notes = file_letters[0], 1, list[str]()
+        self.splits = (
+            self._by_number(caches, defined) if self.is_numbered else self._by_letter(file_letters)
+        )
 
     def name(self, file: int) -> Name:
         if not self.is_numbered:
@@ -75,7 +81,9 @@ class Files:
         possible = {place: splits for place, splits in readings.items() if splits}
         if len(possible) > 1:
             by_definition = {"low" if name.low else "high" for name in defined}
-            likely = by_definition or {p for p, own in possible.items() if _is_even(own, caches)}
+            likely = by_definition or {
+                p for p, candidates in possible.items() if _is_even(candidates, caches)
+            }
             possible = (
                 {p: possible[p] for p in likely & possible.keys()} if len(likely) == 1 else possible
             )
@@ -88,7 +96,7 @@ class Files:
                 f"each like {self._letter}_{{file,packet}}"
             )
         if len(possible) > 1:
-            (one, _), (other, _) = (own[name] for own in possible.values())
+            (one, _), (other, _) = (candidates[name] for candidates in possible.values())
             raise token.slip(
                 f"{name} could be packet {name.high} of file {one}, or packet {name.low} of file "
                 f"{other}; list one file's packets, like {name._replace(high=None)} = ({name}, …)"
@@ -142,9 +150,10 @@ def _is_even(splits: dict[Name, Split], caches: Sequence[Sequence[Sum]]) -> bool
     """Whether every cache has a part of every file."""
     files = {file for file, _ in splits.values()}
     held = (
-        {splits[n][0] for own in cache for n in own.coefficients if n in splits} for cache in caches
+        {splits[n][0] for terms in cache for n in terms.coefficients if n in splits}
+        for cache in caches
     )
-    return all(own == files for own in held if own)
+    return all(entries == files for entries in held if entries)
 
 
 def _bare(script: str) -> str:
@@ -190,13 +199,13 @@ class PacketNames:
             if (label := self._labels[name]) is not None:
                 each[file].add(label)
         every = set().union(*each)
-        self.are_own = len({len(own) for own in each}) == 1 and len(each[0]) < len(every)
+        self.are_own = len({len(of_file) for of_file in each}) == 1 and len(each[0]) < len(every)
         if not self.are_own and self._count * len(every) > MOST_PACKETS:
             raise TooLargeError(f"the code has over {MOST_PACKETS:,} packets, which is the limit")
         self.labels = (
             list(map(in_order, each)) if self.are_own else [in_order(every) or ["1"]] * self._count
         )
-        self._numbers = [{label: n for n, label in enumerate(own)} for own in self.labels]
+        self._numbers = [{label: n for n, label in enumerate(of_file)} for of_file in self.labels]
 
     def join_orders(self, fixed: Iterable[Name]) -> None:
         """Takes labels with the same members for one set, unless two of them are `fixed`."""
@@ -210,7 +219,10 @@ class PacketNames:
         for alike in orders.values():
             if len(chosen := [label for label in alike if label in kept] or alike[:1]) == 1:
                 same |= {label: chosen[0] for label in alike if label != chosen[0]}
-        self._labels = {name: same.get(own or "", own) for name, own in self._labels.items()}
+        self._labels = {
+            name: same.get(label_list or "", label_list)
+            for name, label_list in self._labels.items()
+        }
         if same:
             joined = abridged((f"{a} for the set {b}" for a, b in same.items()), len(same), 4, "; ")
             self.notes.append(f"A set's members may come in any order, so it took {joined}.")
@@ -235,12 +247,12 @@ class PacketNames:
         return Naming(
             names,
             [
-                str(n + files.first) if files.is_numbered else own.letter
-                for n, own in enumerate(names)
+                str(n + files.first) if files.is_numbered else of_file.letter
+                for n, of_file in enumerate(names)
             ],
             [
-                [files.packet(n, spelling[label]) for label in own]
-                for n, own in enumerate(self.labels)
+                [files.packet(n, spelling[label]) for label in of_file]
+                for n, of_file in enumerate(self.labels)
             ],
             [Name("Key", label or None, None, is_terse=True) for label in self._keys],
             first_user,

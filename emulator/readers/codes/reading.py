@@ -47,22 +47,25 @@ class _Reading:
         self._found, self._users, self._notes = found, len(found.caches), list[str]()
         self._caches = [found.caches[user] for user in sorted(found.caches)]
         self._sent = with_demands(found.sent, found.demands, self._users, found.first_user)
-        self._declared = [own for sums in found.files.values() for own in sums]
+        self._declared = [terms for sums in found.files.values() for terms in sums]
         self._every = [
-            own for sums in (*self._caches, *(s.sums for s in self._sent)) for own in sums
+            terms for sums in (*self._caches, *(s.sums for s in self._sent)) for terms in sums
         ]
         names: dict[Name, Token] = {}
-        for own in (*self._declared, *self._every):
-            for name in own.coefficients:
-                names.setdefault(name, found.places.get(name, own.start))
-        self._words = {word for own in self._sent for word in own.words or ()}
+        for terms in (*self._declared, *self._every):
+            for name in terms.coefficients:
+                names.setdefault(name, found.places.get(name, terms.start))
+        self._words = {word for equation in self._sent for word in equation.words or ()}
         self._files = Files(names, self._caches, list(found.files), self._words)
         named = [file for file, _ in self._files.splits.values()]
         self._first_file = self._first(max(named, default=0) + 1)
         self._asked = [
-            None if own.words is None else self._numbers(own.head, own.words) for own in self._sent
+            None if equation.words is None else self._numbers(equation.head, equation.words)
+            for equation in self._sent
         ]
-        last = max((file or 0 for own in self._asked for file in own or ()), default=0)
+        last = max(
+            (file or 0 for of_equation in self._asked for file in of_equation or ()), default=0
+        )
         self._files.check_gaps(last)
         self._count = 1 + max([last, *named])
         for letter, count, noun in (("N", self._count, "file"), ("K", self._users, "cache")):
@@ -106,9 +109,11 @@ class _Reading:
 
     def listing(self) -> Listing:
         deliveries, packets, found = self._deliveries(), self._packets, self._found
-        cached = [own for cache in self._caches for own in cache]
+        cached = [entry for cache in self._caches for entry in cache]
         if self._must_fail(deliveries):
-            packets.join_orders(n for own in (*cached, *self._declared) for n in own.coefficients)
+            packets.join_orders(
+                n for terms in (*cached, *self._declared) for n in terms.coefficients
+            )
         naming = packets.naming(found.first_user)
         if packets.are_own:
             self._notes.append(f"Each file has its own {counted(len(naming.packets[0]), 'label')}.")
@@ -118,19 +123,25 @@ class _Reading:
                 f"{naming.demand(self._assumed)}; a line like d = (1,2,3), or "
                 f"{argument('demand')}, gives another."
             )
-        if names := [own.name for own in self._sent if own.name and own.name[1:]]:
+        if names := [
+            equation.name for equation in self._sent if equation.name and equation.name[1:]
+        ]:
             self._notes.append(
                 f"Taken for messages, not demands: {abridged(names, len(names), 4)}."
             )
         caches = [self._combinations(cache) for cache in self._caches]
         listed = {
-            d: [(s, self._combinations(s.sums)) for s in own] for d, own in deliveries.items()
+            d: [(s, self._combinations(s.sums)) for s in equations_of_demand]
+            for d, equations_of_demand in deliveries.items()
         }
         return Listing(
             found.field or GF2,
             naming,
             caches,
-            {d: [c for _, own in parts for c in own] for d, parts in listed.items()},
+            {
+                d: [c for _, combinations_sent in parts for c in combinations_sent]
+                for d, parts in listed.items()
+            },
             packets.labels[0],
             {d: _message_names(parts) for d, parts in listed.items()},
             [*self._files.notes, *packets.notes, *self._notes, *self._lone(), *self._field_notes()],
@@ -139,20 +150,20 @@ class _Reading:
     def _deliveries(self) -> dict[Asked, list[Sent]]:
         deliveries: dict[Asked, dict[str | None, Sent]] = {}
         self._assumed: Asked | None = None
-        for own, asked in zip(self._sent, self._asked, strict=True):
+        for equation, asked in zip(self._sent, self._asked, strict=True):
             if not asked and self._demand:
-                asked = self._given(own.head, self._demand)
+                asked = self._given(equation.head, self._demand)
             elif not asked:
                 asked = self._assumed = tuple(user % self._count for user in range(self._users))
             before = deliveries.setdefault(asked, {})
-            if before and (own.name is None or None in before):
-                raise own.head.slip("this demand has a delivery already")
-            if before.setdefault(own.name, own) is not own:
-                raise own.head.slip(f"{own.name} is given twice for one demand")
+            if before and (equation.name is None or None in before):
+                raise equation.head.slip("this demand has a delivery already")
+            if before.setdefault(equation.name, equation) is not equation:
+                raise equation.head.slip(f"{equation.name} is given twice for one demand")
         for head, words in self._found.demands:
             if self._numbers(head, words) not in deliveries:
                 raise head.slip("this demand has no messages; add them, like X = A2+B1")
-        return {demand: list(own.values()) for demand, own in deliveries.items()}
+        return {demand: list(of_demand.values()) for demand, of_demand in deliveries.items()}
 
     def _given(self, head: Token, demand: str) -> Asked:
         words = tuple(word.strip() for word in demand.split(","))
@@ -166,14 +177,14 @@ class _Reading:
         """Whether some user wants a packet that neither its cache nor any message names."""
 
         def named(sums: list[Sum]) -> set[tuple[int, int]]:
-            return {packet for own in self._combinations(sums) for packet in own}
+            return {packet for combination in self._combinations(sums) for packet in combination}
 
         held, packets = list(map(named, self._caches)), range(len(self._packets.labels[0]))
         for demand, sent in deliveries.items():
-            heard = named([own for equation in sent for own in equation.sums])
-            for own, file in zip(held, demand, strict=True):
+            heard = named([terms for equation in sent for terms in equation.sums])
+            for known, file in zip(held, demand, strict=True):
                 if file is not None and not all(
-                    (file, p) in own or (file, p) in heard for p in packets
+                    (file, p) in known or (file, p) in heard for p in packets
                 ):
                     return True
         return False
@@ -182,17 +193,17 @@ class _Reading:
         """One for each sum, or one for each packet where a sum is of whole files."""
         found, packets, field = list[Combination](), self._packets, self._found.field or GF2
         count = len(packets.labels[0])
-        for own in sums:
-            whole = [name for name in own.coefficients if packets.is_whole(name)]
-            if whole and len(whole) < len(own.coefficients) and count > 1:
-                raise own.start.slip(
+        for terms in sums:
+            whole = [name for name in terms.coefficients if packets.is_whole(name)]
+            if whole and len(whole) < len(terms.coefficients) and count > 1:
+                raise terms.start.slip(
                     f"this sum has the whole file {whole[0]} beside packets; name its packet"
                 )
             if whole and len(found) + count > MOST_TERMS:
-                raise own.start.slip(f"the whole files make over {MOST_TERMS:,} terms, the limit")
+                raise terms.start.slip(f"the whole files make over {MOST_TERMS:,} terms, the limit")
             for packet in range(count if whole else 1):
                 total: Combination = {}
-                for name, coefficient in own.coefficients.items():
+                for name, coefficient in terms.coefficients.items():
                     place = packets.of(name, packet)
                     total[place] = field.add(total.get(place, 0), coefficient)
                 found.append({place: c for place, c in total.items() if c})
@@ -201,7 +212,7 @@ class _Reading:
     def _lone(self) -> list[str]:
         """A label that only one term has, where the others have several, may be a slip."""
         names = [
-            n for own in self._every for n in own.coefficients if not self._packets.is_whole(n)
+            n for terms in self._every for n in terms.coefficients if not self._packets.is_whole(n)
         ]
         uses = Counter(packet for file, packet in map(self._packets.of, names) if file != KEY)
         once = [self._packets.labels[0][packet] for packet, count in uses.items() if count == 1]
@@ -212,21 +223,24 @@ class _Reading:
     def _field_notes(self) -> list[str]:
         """What the field makes 0, and the sums that it makes one symbol."""
         notes, field = list(self._found.zeros), self._found.field or GF2
-        for sums in (*self._caches, *(own.sums for own in self._sent)):
+        for sums in (*self._caches, *(equation.sums for equation in self._sent)):
             seen: dict[object, Sum] = {}
-            for own in sums:
-                terms = sorted(self._combinations([own])[0].items())
+            for written_sum in sums:
+                terms = sorted(self._combinations([written_sum])[0].items())
                 if not terms:
                     notes.append(
-                        f"On line {own.start.line}, {own.text} is zero, and so tells nothing."
+                        f"On line {written_sum.start.line}, {written_sum.text} is zero, and so tells "
+                        f"nothing."
                     )
                     continue
                 scaled = field.times[field.inverse[terms[0][1]]]
-                first = seen.setdefault(tuple((place, scaled[c]) for place, c in terms), own)
-                if first is not own and first.text == own.text:
-                    notes.append(f"On line {own.start.line}, {own.text} is written twice.")
-                elif first is not own:
-                    notes.append(f"{first.text} and {own.text} are one symbol in {field}.")
+                first = seen.setdefault(tuple((place, scaled[c]) for place, c in terms), written_sum)
+                if first is not written_sum and first.text == written_sum.text:
+                    notes.append(
+                        f"On line {written_sum.start.line}, {written_sum.text} is written twice."
+                    )
+                elif first is not written_sum:
+                    notes.append(f"{first.text} and {written_sum.text} are one symbol in {field}.")
         return notes[:MOST_NOTES_ON_THE_FIELD]
 
 

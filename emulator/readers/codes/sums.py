@@ -52,10 +52,10 @@ def sums_of(tokens: list[Token], field: Field | None, notes: dict[str, None]) ->
     sums = parser.listed(0)
     if parser.next.kind != "end":
         raise parser.next.slip(f"'{parser.next.text}' closes no bracket")
-    for own in sums:
-        if own.coefficients.get(_ONE):
-            raise own.start.slip(f"'{own.text}' has a number that multiplies no packet")
-        own.coefficients.pop(_ONE, None)
+    for terms in sums:
+        if terms.coefficients.get(_ONE):
+            raise terms.start.slip(f"'{terms.text}' has a number that multiplies no packet")
+        terms.coefficients.pop(_ONE, None)
     return sums
 
 
@@ -92,9 +92,9 @@ class _Parser:
                 if total or is_negative or factor != 1 or self.next.kind in ("plus", "minus"):
                     raise self._tokens[first].slip("a list in brackets cannot be part of a sum")
                 return inner
-            for name, own in inner[0].coefficients.items():
+            for name, inner_coefficient in inner[0].coefficients.items():
                 before = total.get(name, 0)
-                total[name] = field.add(before, int(field.times[factor, own]))
+                total[name] = field.add(before, int(field.times[factor, inner_coefficient]))
                 if before and not total[name]:
                     said = "a sum of numbers" if name == _ONE else f"the coefficient of {name}"
                     self._notes[f"On line {self.next.line}, {said} comes to 0 in {field}."] = None

@@ -15,7 +15,7 @@ def as_text(code: Listing) -> str:
     def written(with_files: bool) -> str:
         lines = [f"field {code.field.size}"]
         for head, sums in _equations(code, str, with_files):
-            listed = ", ".join(_sum(code, own, str, str, "+") for own in sums)
+            listed = ", ".join(_sum(code, terms, str, str, "+") for terms in sums)
             lines.append(f"{head} = {listed or 'nothing'}")
         return "\n".join(lines) + "\n"
 
@@ -35,7 +35,7 @@ def as_latex(code: Listing) -> str:
         plus = r"\oplus" if code.field.size == 2 else "+"
         lines = [rf"&\text{{over }} \mathrm{{GF}}({code.field.size})"]
         for head, sums in _equations(code, _latex, with_files):
-            listed = _wrapped([_sum(code, own, _latex, number, plus) for own in sums], plus)
+            listed = _wrapped([_sum(code, terms, _latex, number, plus) for terms in sums], plus)
             lines.append(rf"{head} &= \{{{listed}\}}" if sums else rf"{head} &= \emptyset")
         body = " \\\\\n".join(lines)
         body = f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
@@ -86,8 +86,8 @@ def _sum(
 def _wrapped(sums: list[str], plus: str) -> str:
     """Breaks the line between two sums, or within one that has a line to itself."""
     lines, room = [""], _TERMS_IN_A_LINE
-    for own in sums:
-        terms = re.split(rf" (?=(?:{re.escape(plus)}|-) )", own)
+    for written_sum in sums:
+        terms = re.split(rf" (?=(?:{re.escape(plus)}|-) )", written_sum)
         if len(terms) > room and lines[-1]:
             lines, room = [*lines, ""], _TERMS_IN_A_LINE
         for term in terms:

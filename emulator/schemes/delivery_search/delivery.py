@@ -84,15 +84,15 @@ def _keep(
     Each user reads only the sums of messages that lie in its cache and its file. It keeps all of
     those for most users, and some for the others.
     """
-    sent, own = work[3], work[6]
+    sent, of_user = work[3], work[6]
     span[0], dropped, share = 0, 1 + draw(chance, len(needs)), draw(chance, 8)
     for user in range(len(needs)):
         shuffle(chance, latest, length)
         is_dropped = draw(chance, len(needs) - user) < dropped
         dropped -= is_dropped
-        for at in range(intersect(packing, latest, length, needs[user], own, work)):
-            if (not is_dropped or draw(chance, 8) < share) and extend(packing, span, own[at]):
-                sent[span[0] - 1] = own[at]
+        for at in range(intersect(packing, latest, length, needs[user], of_user, work)):
+            if (not is_dropped or draw(chance, 8) < share) and extend(packing, span, of_user[at]):
+                sent[span[0] - 1] = of_user[at]
     kept: int = span[0]
     return kept
 
@@ -227,8 +227,8 @@ class Delivery:
         """Makes up to so many more passes, in growing runs. The result depends on no clock."""
         packing, last = self.packing, self.passes + passes
         width = max(map(len, self.caches), default=0) + 1
-        caches = [own + [0] * (width - len(own)) for own in self.caches]
-        wanted = [[own.start, len(own)] for own in self.wanted]
+        caches = [entries + [0] * (width - len(entries)) for entries in self.caches]
+        wanted = [[packets.start, len(packets)] for packets in self.wanted]
         while self.messages is None or (len(self.messages) > enough and self.passes < last):
             run = max(1, min(3 * self.passes + 4, 4000, last - self.passes))
             count = packing.packets + 1 if self.messages is None else len(self.messages)
@@ -272,7 +272,7 @@ class Delivery:
             before, best = sorted(best.items(), key=lambda item: -item[1][0])[:MOST_ORDERS], {}
             for taken, (total, given) in before:
                 most, files = max(most, total), {self.wanted[user] for user in taken}
-                for user in (k for k, own in enumerate(self.wanted) if own not in files):
+                for user in (k for k, packets in enumerate(self.wanted) if packets not in files):
                     span = list(given)
                     for entry in self.caches[user]:
                         extend(packing, span, entry)

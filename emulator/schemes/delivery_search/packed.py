@@ -22,7 +22,7 @@ class PackedKernel:
     def __call__(self, operations: int, packing: Packing, *arguments: Any) -> tuple[Any, ...]:
         if not packing.fit_a_word:
             return self._loop(packing, *arguments)
-        arrays = (ints(own) if isinstance(own, list) else own for own in arguments)
+        arrays = (ints(given) if isinstance(given, list) else given for given in arguments)
         return _as_lists(self._kernel.run(operations, packing, *arrays))
 
     def _plain(self, *arguments: Any) -> tuple[Any, ...]:
@@ -30,4 +30,4 @@ class PackedKernel:
 
 
 def _as_lists(values: Iterable[Any]) -> tuple[Any, ...]:
-    return tuple(own.tolist() if isinstance(own, np.ndarray) else own for own in values)
+    return tuple(value.tolist() if isinstance(value, np.ndarray) else value for value in values)

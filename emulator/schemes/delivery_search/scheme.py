@@ -55,7 +55,10 @@ def search(effort: Effort, layout: Layout, demand: Demand) -> Plan:
 
 def _messages(effort: Effort, layout: Layout, demand: Demand) -> Iterator[dict[Piece, int]]:
     entries = {user: coded_entries_of(layout, [user]) for user, _ in asking(demand)}
-    files = {*requesters(demand), *(file for own in entries.values() for file in own.file.tolist())}
+    files = {
+        *requesters(demand),
+        *(file for sums_held in entries.values() for file in sums_held.file.tolist()),
+    }
     packets = [piece for file in sorted(files) for piece in _packets(layout, file) if piece]
     lengths = sorted({0, *map(len, packets)})
     for low, high in pairwise(lengths):

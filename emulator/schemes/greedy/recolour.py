@@ -101,9 +101,9 @@ def _first_fit(order: Ints, user: Ints, packet: Ints, holders: Ints) -> Ints:
                 best = min(best, colour[other])
             other = twin[other]
         is_new = best == colours
-        holds_all, own_receivers, lacking = lack_none[word], receivers[0], ~holders[0, want]
+        holds_all, first_receivers, lacking = lack_none[word], receivers[0], ~holders[0, want]
         for c in range(best):
-            if (own_receivers[c] & lacking) | (bit & ~holds_all[c]) == 0:
+            if (first_receivers[c] & lacking) | (bit & ~holds_all[c]) == 0:
                 fits = True
                 for w in range(1, words):
                     fits &= receivers[w, c] & ~holders[w, want] == 0

@@ -85,7 +85,7 @@ def _search(packets: _Packets, clique: Ints, rounds: int) -> Ints:
 
 def _deal(packets: _Packets, clique: Ints, user: int, chance: np.random.Generator) -> Ints:
     """Each packet's clique, numbered without gaps, after one user's have been matched again."""
-    own, others = (packets.user == user).nonzero()[0], (packets.user != user).nonzero()[0]
+    of_user, others = (packets.user == user).nonzero()[0], (packets.user != user).nonzero()[0]
     count, joined = clique.max() + 1, clique[others]
     receivers, holders = np.zeros(count, np.int64), np.full(count, -1)
     np.bitwise_or.at(receivers, joined, packets.receivers[others])
@@ -94,23 +94,25 @@ def _deal(packets: _Packets, clique: Ints, user: int, chance: np.random.Generato
 
     places = ((receivers != 0) & (holders >> user & 1 == 1)).nonzero()[0]
     places = places[(-worth[places]).argsort()]
-    own = chance.permutation(own)
-    own = own[(-packets.price[own]).argsort(kind="stable")]
-    place = _match(receivers[places], holders[places], packets.receivers[own], packets.holders[own])
+    of_user = chance.permutation(of_user)
+    of_user = of_user[(-packets.price[of_user]).argsort(kind="stable")]
+    place = _match(
+        receivers[places], holders[places], packets.receivers[of_user], packets.holders[of_user]
+    )
 
     clique = clique.copy()
-    clique[own] = count + np.arange(len(own))
-    clique[own[place != NONE]] = places[place[place != NONE]]
+    clique[of_user] = count + np.arange(len(of_user))
+    clique[of_user[place != NONE]] = places[place[place != NONE]]
     return group_starts(np.bincount(clique) > 0)[clique]
 
 
 @search_kernel
-def _match(receivers: Ints, holders: Ints, own_receivers: Ints, own_holders: Ints) -> Ints:
+def _match(receivers: Ints, holders: Ints, packet_receivers: Ints, packet_holders: Ints) -> Ints:
     """The place of each packet. Places are filled in order, each by an augmenting path.
 
     A packet fits a place if each side's receivers hold what the other side has.
     """
-    place, packet = np.full(len(own_holders), NONE), np.full(len(holders), NONE)
+    place, packet = np.full(len(packet_holders), NONE), np.full(len(holders), NONE)
     seen, seen_from = np.zeros(len(place), np.bool_), np.empty_like(place)
     reached = np.empty_like(packet)
     for root in range(len(packet)):
@@ -119,7 +121,7 @@ def _match(receivers: Ints, holders: Ints, own_receivers: Ints, own_holders: Int
             at = reached[visited]
             visited += 1
             for p in range(len(place)):
-                if receivers[at] & ~own_holders[p] or own_receivers[p] & ~holders[at] or seen[p]:
+                if receivers[at] & ~packet_holders[p] or packet_receivers[p] & ~holders[at] or seen[p]:
                     continue
                 seen_from[p] = at
                 if place[p] == NONE:

@@ -29,9 +29,9 @@ def subsets(layout: Layout, demand: Demand) -> Plan:
     parts, reach = caches.layout, layout.topology.caches_of
     files, rows, unions = [ints([])], [ints([])], [sets.empty(0, parts.users)]
     for user, file in asking(demand):
-        own, span = sets.of(reach[user], parts.users), parts.rows(file)
-        rows.append(span.start + np.flatnonzero(~(parts.holders[span] & own).any(axis=1)))
-        unions.append(parts.holders[rows[-1]] | own)
+        reached, span = sets.of(reach[user], parts.users), parts.rows(file)
+        rows.append(span.start + np.flatnonzero(~(parts.holders[span] & reached).any(axis=1)))
+        unions.append(parts.holders[rows[-1]] | reached)
         files.append(np.full(len(rows[-1]), file))
     file_of, row_of, union = map(np.concatenate, (files, rows, unions))
     order = sets.order(union)
