@@ -14,7 +14,8 @@ from tempfile import TemporaryDirectory
 
 from harness import LOG, ccemu, on_cores, print_table, write_log, write_random_files
 
-HERE, OTHER = Path(__file__).parent.parent, Path(sys.argv[1]).resolve()
+HERE = Path(__file__).parent.parent
+OTHER = Path(sys.argv[1]).resolve()
 REPEATS = 5
 ROUNDS = "sweep -K 8 -N 1000 -q 0.125 --model gibbs --correlation 0.9 --workers 1 --rounds"
 README = "sweep --pattern 7,1,1 -N 1000 -q 0:0.4:0.025"
@@ -74,7 +75,8 @@ def subfiles() -> Iterator[Row]:
         script = DELIVER.format(*network)
 
         def timed(path: str, script: str = script) -> float:
-            words, settings = [sys.executable, "-c", script], {"PYTHONPATH": path}
+            words = [sys.executable, "-c", script]
+            settings = {"PYTHONPATH": path}
             return float(subprocess.check_output(words, cwd=HERE / "benchmarks", env=settings))
 
         yield row(f"{case} subfiles", timed, 3)

@@ -17,7 +17,8 @@ class DictOfBitarrays:
     """
 
     def __init__(self, library: em.Library, users: int, t: int) -> None:
-        self.users, self.t = users, t
+        self.users = users
+        self.t = t
         masks = [sum(1 << user for user in subset) for subset in combinations(range(users), t)]
         size = library.lengths[0] // len(masks)
         self.subfiles = {
@@ -39,7 +40,8 @@ class DictOfBitarrays:
             for key in keys[1:]:
                 message ^= self.subfiles[key]
             for user, wanted in zip(members, keys, strict=True):
-                piece, cache = message.copy(), self.caches[user]
+                piece = message.copy()
+                cache = self.caches[user]
                 for key in keys:
                     if key != wanted:
                         piece ^= cache[key]
@@ -53,7 +55,8 @@ def selection_by_highs(pattern: tuple[int, ...], q: float) -> float:
     It has a y for each file and subset, and a z for each message. Lengths are scaled up,
     since the solver's tolerance would swallow the small ones.
     """
-    users, files = sum(pattern), len(pattern)
+    users = sum(pattern)
+    files = len(pattern)
     sets = np.arange(2**users)
     size = np.bitwise_count(sets).astype(int)
     shares = q**size * (1 - q) ** (users - size)

@@ -37,7 +37,10 @@ FEW_PACKETS = [
 
 def reports(pattern: tuple[int, ...], q: str, unequal: bool, seed: int) -> list[em.Report]:
     random = np.random.default_rng(seed)
-    sizes = random.integers(400, 1601, len(pattern)) if unequal else [1000] * len(pattern)
+    if unequal:
+        sizes = random.integers(400, 1601, len(pattern))
+    else:
+        sizes = [1000] * len(pattern)
     library = em.Library.from_bytes({str(n): random.bytes(size) for n, size in enumerate(sizes)})
     network = em.Network(library, em.Decentralized(sum(pattern), q, 8, seed))
     demand = [file for file, users in enumerate(pattern) for _ in range(users)]
@@ -48,7 +51,10 @@ def rows() -> Iterator[dict[str, object]]:
     for pattern, q, unequal in CASES:
         seeds = [reports(pattern, q, unequal, seed) for seed in range(SEEDS)]
         runs = dict(zip(SCHEMES, zip(*seeds, strict=True), strict=True))
-        name = f"{len(pattern)} distinct" if max(pattern) == 1 else ",".join(map(str, pattern))
+        if max(pattern) == 1:
+            name = f"{len(pattern)} distinct"
+        else:
+            name = ",".join(map(str, pattern))
         row: dict[str, object] = {"pattern": name + ", unequal files" * unequal, "q": q}
         for scheme, own in runs.items():
             row[f"`{scheme}`"] = f"{mean(run.bits / run.lower_bound_bits - 1 for run in own):+.1%}"

@@ -59,8 +59,10 @@ SERIES = {
 
 def formulas(scheme: str, t: int, pattern: tuple[int, ...]) -> dict[str, int]:
     """The counts under centralized placement, for a whole t from 1 to K − 1."""
-    users, files = sum(pattern), len(pattern)
-    subfiles, every = comb(users, t), comb(users, t + 1)
+    users = sum(pattern)
+    files = len(pattern)
+    subfiles = comb(users, t)
+    every = comb(users, t + 1)
     served = every - comb(users - files, t + 1)
     held_by_all = sum(comb(users - k, t - k) for k in pattern if k <= t)
     messages_and_terms = {
@@ -114,7 +116,8 @@ def draw(results: dict[str, list[Row]], path: Path) -> None:
         for axes, (name, label) in zip(column, QUANTITIES.items(), strict=True):
             for number, (scheme, marker) in enumerate(MARKERS.items()):
                 own = [row for row in rows if row["scheme"] == scheme]
-                at, colour = [row["at"] for row in own], f"C{number}"
+                at = [row["at"] for row in own]
+                colour = f"C{number}"
                 expected = [nan if (n := row[f"{name}_formula"]) is None else n for row in own]
                 axes.plot(at, expected, color=colour, linewidth=0.8)
                 measured = [row[name] for row in own]

@@ -46,11 +46,15 @@ def start(
 def deliver(folder: Path, scheme: str, megabits: int, loss: float) -> tuple[int, float]:
     """The bytes that the server put on the wire, and the seconds until every file was there."""
     everyone = range(1, USERS + 1)
-    streams = [[user] for user in everyone] if scheme == "unicast" else [list(everyone)]
+    if scheme == "unicast":
+        streams = [[user] for user in everyone]
+    else:
+        streams = [list(everyone)]
     with hosts(1 + USERS) as network:
         for host in network[1:] if loss else ():
             host.lose(loss)
-        began, started = time.perf_counter(), []
+        began = time.perf_counter()
+        started = []
         try:
             for users in streams:
                 started += start(network, folder, scheme, users, 1000 * megabits // len(streams))

@@ -50,7 +50,8 @@ class Host:
 
 @contextmanager
 def hosts(count: int) -> Iterator[list[Host]]:
-    if lacking := [name for name in NEEDED if not shutil.which(name)]:
+    lacking = [name for name in NEEDED if not shutil.which(name)]
+    if lacking:
         sys.exit(f"{lacking[0]} is not there; install the packages iproute2, iptables and udpcast")
     switch, *names = (f"ccemu-{secrets.token_hex(4)}" for _ in range(count + 1))
     with ExitStack() as made:

@@ -46,7 +46,8 @@ def growth() -> Iterator[Row]:
     """Ten times as much, as whole processes"""
     for case, (command, size) in GROWING.items():
         ccemu(command.format(size))
-        low, high = ccemu(command.format(size)), ccemu(command.format(10 * size))
+        low = ccemu(command.format(size))
+        high = ccemu(command.format(10 * size))
         yield {
             "case": case,
             "seconds": f"{low.seconds:.1f} to {high.seconds:.1f}",
@@ -124,7 +125,8 @@ def overhead() -> Iterator[Row]:
                 served = json.loads(done.output)
                 yield {
                     "network": f"`{network}`",
-                    "scheme": f"`{scheme}`" + f" ({served['chosen']})" * (scheme == "auto"),
+                    "scheme": f"`{scheme}`"
+                    + (f" ({served['chosen']})" if scheme == "auto" else ""),
                     "payload": f"{served['bits'] // 8:,} B",
                     "overhead": f"{served['overhead_bits'] // 8:,} B",
                 }

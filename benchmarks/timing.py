@@ -43,7 +43,8 @@ def command(case: str, words: str, folder: Path | None = None, repeats: int = 3)
 def large() -> Iterator[Row]:
     network = em.Network(em.Library.random(8, "64MiB"), em.Centralized(8, "2/8"))
     moved = verified(network, range(8)).bits // 8 * (3 + 3**2)
-    left, right = np.ones(moved // 8, np.uint64), np.ones(moved // 8, np.uint64)
+    left = np.ones(moved // 8, np.uint64)
+    right = np.ones(moved // 8, np.uint64)
     ours, numpy = seconds(
         lambda: verified(network, range(8)), lambda: np.bitwise_xor(left, right, out=left)
     )
@@ -52,7 +53,8 @@ def large() -> Iterator[Row]:
 
 def small() -> Iterator[Row]:
     library = em.Library.random(16, 8 * 80 * math.comb(16, 8))
-    network, plain = em.Network(library, em.Centralized(16, "1/2")), DictOfBitarrays(library, 16, 8)
+    network = em.Network(library, em.Centralized(16, "1/2"))
+    plain = DictOfBitarrays(library, 16, 8)
     if any(bits != plain.subfiles[key] for key, bits in plain.deliver(range(16)).items()):
         sys.exit("the baseline decoded wrongly")
     ours, loop = seconds(lambda: verified(network, range(16)), lambda: plain.deliver(range(16)))
@@ -131,7 +133,8 @@ def selection() -> Iterator[Row]:
 
     began = time.perf_counter()
     solved = selection_by_highs((6, 5, 4), 0.15)
-    highs, (ours,) = time.perf_counter() - began, seconds(exact)
+    highs = time.perf_counter() - began
+    (ours,) = seconds(exact)
     if not math.isclose(solved, exact(), rel_tol=1e-6):
         sys.exit(f"HiGHS finds {solved}, and the closed form {exact()}")
     yield row("Selection", f"{ours * 1e3:.2f} ms", f"{highs:.1f} s")
@@ -163,7 +166,8 @@ def start() -> Iterator[Row]:
 
 
 def schemes() -> Iterator[Row]:
-    placement, demand = em.Centralized(16, "4/16"), [0] * 6 + [1] * 5 + [2] * 5
+    placement = em.Centralized(16, "4/16")
+    demand = [0] * 6 + [1] * 5 + [2] * 5
     unequal = {str(n): em.Library.random(1, 8 * n * math.comb(16, 4), n)[0] for n in (2, 3, 1)}
     library = em.Library.from_bytes({name: bits.tobytes() for name, bits in unequal.items()})
     network = em.Network(library, placement)
@@ -191,7 +195,8 @@ def trace() -> Iterator[Row]:
         folder = Path(scratch)
         write_log(folder / "log.csv", 10**6)
         yield command("`demands` on a million requests", f"demands {LOG} -N 1000", folder)
-        words, sizes = f"compare {LOG} -q 0.05", "--size-column bytes"
+        words = f"compare {LOG} -q 0.05"
+        sizes = "--size-column bytes"
         yield command("`compare` on a million requests", f"{words} -K 8", folder, repeats=1)
         yield command("The same with sizes", f"{words} -K 8 {sizes}", folder, repeats=1)
         write_log(folder / "log.csv", 10**5)

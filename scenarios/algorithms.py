@@ -28,7 +28,8 @@ def algorithm_1(layout: em.Layout, demand: Demand) -> Messages:
 
 
 def algorithm_2(layout: em.Layout, demand: Demand) -> Messages:
-    subfile, program = layout.subfile, highspy.Highs()
+    subfile = layout.subfile
+    program = highspy.Highs()
     program.silent()
     names = [(n, holders) for n in set(demand) for holders in sets(layout.users, smallest=1)]
     groups = sets(layout.users, smallest=2)
@@ -65,7 +66,8 @@ BUILT_IN = {algorithm_1: "coded", algorithm_2: "adaptive", algorithm_3: "simplif
 if __name__ == "__main__":
     network = em.Network(em.Library.random(files=3, bits=700), em.Centralized(7, "1/7"))
     for algorithm, name in BUILT_IN.items():
-        plain, built_in = (network.deliver([0] * 5 + [1, 2], s) for s in (algorithm, name))
+        plain = network.deliver([0] * 5 + [1, 2], algorithm)
+        built_in = network.deliver([0] * 5 + [1, 2], name)
         print(
             f"{plain.scheme}: {plain.bits} bits, {plain.decoded}/7 decoded; "
             f"{name}: {built_in.bits} bits"

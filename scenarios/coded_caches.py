@@ -31,7 +31,8 @@ if __name__ == "__main__":
 
     print("\nN  K    M  uncoded caches    xor  converse")
     for files, users in ((2, 2), (3, 4), (4, 4), (8, 8)):
-        library, q = em.Library.random(files, files * users * 8), Fraction(1, files * users)
+        library = em.Library.random(files, files * users * 8)
+        q = Fraction(1, files * users)
         demand = [user % files for user in range(users)]
         plain = em.Network(library, em.Centralized(users, q)).deliver(demand, "leaders")
         coded = em.Network(library, em.Xor(users, q)).deliver(demand, "xor")

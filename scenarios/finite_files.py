@@ -6,7 +6,10 @@ import warnings
 import emulator as em
 
 SMALL = "--small" in sys.argv
-PACKETS = [30, 100_000] if SMALL else [30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000]
+if SMALL:
+    PACKETS = [30, 100_000]
+else:
+    PACKETS = [30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000]
 
 warnings.filterwarnings("ignore", "Rates are off their closed forms")  # That is the subject here.
 

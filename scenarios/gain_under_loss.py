@@ -12,10 +12,14 @@ from matplotlib.figure import Figure
 
 import emulator as em
 
-LOSSES = [0, 0.2] if "--small" in sys.argv else [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]
+if "--small" in sys.argv:
+    LOSSES = [0, 0.2]
+else:
+    LOSSES = [0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5]
 STYLES = {"retransmit": "s-"} | ({"fountain": "o--"} if find_spec("raptorq") else {})
 
-library, placement = em.Library.random(files=8, bits="700kB"), em.Centralized(8, "3/8")
+library = em.Library.random(files=8, bits="700kB")
+placement = em.Centralized(8, "3/8")
 
 
 def traffic(scheme: str, loss: float, repair: str) -> int:

@@ -12,5 +12,6 @@ for access in (f"{kind}:6,{r}" for kind in ("subsets", "ring") for r in (1, 2, 3
     network = em.Network(library, em.Centralized(6, "1/6"), access=access)
     report = network.deliver(range(len(network.users)), "auto")
     assert not report.failures
-    rate, bound = float(report.rate), report.lower_bound_bits / 600
+    rate = float(report.rate)
+    bound = report.lower_bound_bits / 600
     print(f"{access:11}  {report.decoded:5}  {report.chosen:8}  {rate:5.2f}  {bound:11.2f}")

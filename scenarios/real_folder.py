@@ -15,6 +15,7 @@ print("Asked for:", [library.names[file] for file in demand])
 print("scheme        bytes  padding  decoded")
 for scheme in ("unicast", "uncoded", "coded", "adaptive", "balanced"):
     report = network.deliver(demand, scheme)
-    sent, padding = report.bits // 8, report.padding_bits // 8
+    sent = report.bits // 8
+    padding = report.padding_bits // 8
     print(f"{scheme:8} {sent:10,} {padding:8,} {report.decoded:6}/{USERS}")
 print(f"No scheme can send less than {report.lower_bound_bits // 8:,} bytes to these caches.")

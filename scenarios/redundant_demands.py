@@ -9,5 +9,6 @@ for pattern in [(3, 3, 3), (5, 2, 2), (4, 4, 1), (7, 1, 1)]:
     demand = [file for file, users in enumerate(pattern) for _ in range(users)]
     for scheme in ("coded", "adaptive", "simplified"):
         report = network.deliver(demand, scheme)
-        rate, theory = float(report.rate), float(report.theory)
+        rate = float(report.rate)
+        theory = float(report.theory)
         print(f"{pattern}  {scheme:10}  {rate:4.2f}  {theory:11.2f}  {report.decoded:5}/9")

@@ -14,8 +14,12 @@ from matplotlib.figure import Figure
 
 import emulator as em
 
-USERS, Q = 60, "1/5"
-BUDGETS = [5, 30, 100] if "--small" in sys.argv else [5, 10, 30, 100, 300, 1000, 3000, 10_000]
+USERS = 60
+Q = "1/5"
+if "--small" in sys.argv:
+    BUDGETS = [5, 30, 100]
+else:
+    BUDGETS = [5, 10, 30, 100, 300, 1000, 3000, 10_000]
 
 
 def measured(placement, bits, scheme, **more):
@@ -31,7 +35,8 @@ def grouped(budget):
     rates = []
     for caches in range(2, USERS + 1):
         if sum(comb(caches, t) for t in {caches // 5, -(-caches // 5)}) <= budget:
-            placement, access = em.Centralized(caches, Q), [[k % caches] for k in range(USERS)]
+            placement = em.Centralized(caches, Q)
+            access = [[k % caches] for k in range(USERS)]
             rates.append(measured(placement, placement.even_length(), "turns", access=access))
     return min(rates)
 
@@ -50,7 +55,8 @@ rates = {
 
 figure = Figure((6.4, 4), layout="constrained")
 axes = figure.subplots()
-plain, limit = (float(em.theory.peak_rate(name, USERS, Q)) for name in ("prefix", "centralized"))
+plain = float(em.theory.peak_rate("prefix", USERS, Q))
+limit = float(em.theory.peak_rate("centralized", USERS, Q))
 axes.axhline(plain, color="0.4", linestyle=":", label="no coding")
 for (name, own), style in zip(rates.items(), ("^--", "s-.", "o-"), strict=True):
     axes.plot(BUDGETS, own, style, label=name)

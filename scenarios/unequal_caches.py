@@ -8,7 +8,8 @@ import emulator as em
 
 print("cache sizes    centralized  formula  decentralized  formula")
 for sizes in ("0.5,0.5,0.5", "0.4,0.5,0.6", "0.25,0.5,0.75", "0.1,0.5,0.9"):
-    library, shares = em.Library.random(files=3, bits=60_000), sizes.split(",")
+    library = em.Library.random(files=3, bits=60_000)
+    shares = sizes.split(",")
     planned = em.Network(library, em.Unequal(shares)).deliver(range(3), "balanced")
     random = em.Network(library, em.Decentralized(3, cache_sizes=shares)).deliver(range(3), "coded")
     assert planned.decoded == random.decoded == 3

@@ -6,7 +6,8 @@ from pathlib import Path
 
 draw = random.Random(0)
 sizes = [draw.randrange(20_000_000, 60_000_000) for _ in range(60)]
-time, lines = datetime(2025, 3, 1, 20, tzinfo=UTC), []
+time = datetime(2025, 3, 1, 20, tzinfo=UTC)
+lines = []
 for _ in range(2400):
     time += timedelta(seconds=draw.expovariate(1 / 1.5))
     (clip,) = draw.choices(range(60), [(rank + 1) ** -0.5 for rank in range(60)])

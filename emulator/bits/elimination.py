@@ -45,14 +45,16 @@ def eliminate(
     is_unknown = matrix.column < unknowns
     group = components(matrix.row[is_unknown], matrix.column[is_unknown], rows)
     together = group_starts(np.bincount(group, minlength=rows))[group] // _ROWS_TOGETHER
-    is_pivot, left = np.zeros(rows, np.bool_), [matrix.where(ints([]))]
+    is_pivot = np.zeros(rows, np.bool_)
+    left = [matrix.where(ints([]))]
     if pivoting < rows:  # Only the rows that bear on those that are no pivots can matter.
         matrix = matrix.where(np.isin(group, group[pivoting:])[matrix.row])
     for _, cells in groups(together[matrix.row]):
         part = matrix.where(cells)
         part_rows, row = _renumbered(part.row)
         columns, column = _renumbered(part.column)
-        count, per_byte = int(columns.searchsorted(unknowns)), 8 // field.width
+        count = int(columns.searchsorted(unknowns))
+        per_byte = 8 // field.width
         gap = -count % per_byte  # The carried columns start at a byte.
         column += gap * (column >= count)
         dense = _dense(field, Sparse(row, column, part.value), len(part_rows), len(columns) + gap)
@@ -62,7 +64,9 @@ def eliminate(
         is_pivot[part_rows[pivots]] = True
         wanted = ((part_rows >= reported) & ~is_pivot[part_rows]).nonzero()[0]
         row, column, value = _sparse(field, dense[wanted])
-        left.append(Sparse(part_rows[wanted[row]], columns[column - gap * (column >= count)], value))
+        left.append(
+            Sparse(part_rows[wanted[row]], columns[column - gap * (column >= count)], value)
+        )
     return is_pivot, Sparse(*map(np.concatenate, zip(*left, strict=True)))
 
 
@@ -72,11 +76,13 @@ def components(row: Ints, column: Ints, rows: int) -> Ints:
     >>> components(ints([0, 1, 2, 2]), ints([5, 6, 5, 7]), rows=4).tolist()
     [0, 1, 0, 3]
     """
-    label, one_row = np.arange(rows), np.zeros(column.max(initial=0) + 1, np.int64)
+    label = np.arange(rows)
+    one_row = np.zeros(column.max(initial=0) + 1, np.int64)
     one_row[column] = row
     other = one_row[column]
     while (apart := label[row] != label[other]).any():
-        row, other = label[row[apart]], label[other[apart]]
+        row = label[row[apart]]
+        other = label[other[apart]]
         np.minimum.at(label, np.maximum(row, other), np.minimum(row, other))
         while not np.array_equal(root := label[label], label):
             label = root
@@ -85,7 +91,8 @@ def components(row: Ints, column: Ints, rows: int) -> Ints:
 
 def _renumbered(numbers: Ints) -> tuple[Ints, Ints]:
     """The distinct numbers, and the place of each number among them."""
-    if (top := numbers.max() + 1) > 8 * len(numbers):
+    top = numbers.max() + 1
+    if top > 8 * len(numbers):
         return np.unique(numbers, return_inverse=True)
     present = np.bincount(numbers, minlength=top) > 0
     return present.nonzero()[0], group_starts(present)[numbers]
@@ -100,7 +107,8 @@ def _dense(field: Field, cells: Sparse, rows: int, columns: int) -> Bytes:
             f"{MOST_MATRIX_BYTES // 2**20} MiB for one matrix; use fewer users or packets"
         )
     byte, place = np.divmod(cells.column, per_byte)
-    at, values = cells.row * width + byte, (cells.value << place * field.width).astype(np.uint8)
+    at = cells.row * width + byte
+    values = (cells.value << place * field.width).astype(np.uint8)
     dense = np.zeros(rows * width, np.uint8)
     if field.adds_by_xor:
         np.bitwise_xor.at(dense, at, values)
@@ -119,9 +127,11 @@ def _sparse(field: Field, dense: Bytes) -> tuple[Ints, Ints, Ints]:
 
 def _reduce(field: Field, matrix: Bytes, unknown_bytes: int, pivoting: int) -> list[int]:
     """Forward elimination in place. It gives the rows that were pivots."""
-    pivots, mask = [], (1 << field.width) - 1
+    pivots = []
+    mask = (1 << field.width) - 1
     for number, row in enumerate(matrix[:pivoting]):
-        if not len(filled := row[:unknown_bytes].nonzero()[0]):
+        filled = row[:unknown_bytes].nonzero()[0]
+        if not len(filled):
             continue
         pivots.append(number)
         at = filled[0]
@@ -129,7 +139,8 @@ def _reduce(field: Field, matrix: Bytes, unknown_bytes: int, pivoting: int) -> l
         shift = (lowest.bit_length() - 1) // field.width * field.width
         below = matrix[number + 1 :, at:]
         factors = below[:, 0] >> shift & mask
-        if not len(touched := factors.nonzero()[0]):
+        touched = factors.nonzero()[0]
+        if not len(touched):
             continue
         scale = field.times[field.minus_one, field.inverse[row[at] >> shift & mask]]
         cancelling = field.times[scale][row[at:]]

@@ -49,21 +49,28 @@ class Field:
     @property
     def width(self) -> int:
         """The bits that a symbol takes."""
-        return self.size.bit_length() - 1 if self.fills_bytes else 8
+        if self.fills_bytes:
+            return self.size.bit_length() - 1
+        return 8
 
     @property
     def cut_bits(self) -> int:
         """Pieces start and end at multiples of this."""
-        return 1 if self.size == 2 else 8
+        if self.size == 2:
+            return 1
+        return 8
 
     @property
     def minus_one(self) -> int:
-        return 1 if self.adds_by_xor else self.size - 1
+        if self.adds_by_xor:
+            return 1
+        return self.size - 1
 
     @cached_property
     def times(self) -> Bytes:
         """`times[c, b]` is the byte b with each of its symbols multiplied by the element c."""
-        factors, data = np.arange(self.size)[:, None], np.arange(256)
+        factors = np.arange(self.size)[:, None]
+        data = np.arange(256)
         if self.size not in _CONWAY:
             return (factors * data % (256 if self.size == 2 else self.size)).astype(np.uint8)
         table = np.zeros((self.size, 256), np.int64)
@@ -85,9 +92,11 @@ class Field:
             number = int(number)
         if not isinstance(number, Rational):
             raise InputError(f"the coefficient {number!r:.40} is no integer or Fraction; give one")
-        top, bottom = int(number.numerator), int(number.denominator)
+        top = int(number.numerator)
+        bottom = int(number.denominator)
         if self.size not in _CONWAY:
-            top, bottom = top % self.size, bottom % self.size
+            top = top % self.size
+            bottom = bottom % self.size
         elif (top := abs(top)) >= self.size or bottom >= self.size:
             raise InputError(f"{self} has no element {number}; give one from 0 to {self.size - 1}")
         if not bottom:
@@ -113,7 +122,9 @@ class Field:
         )
 
     def add(self, one: int, other: int) -> int:
-        return one ^ other if self.adds_by_xor else (one + other) % self.size
+        if self.adds_by_xor:
+            return one ^ other
+        return (one + other) % self.size
 
     def add_to(self, destination: Bytes, addend: Bytes) -> None:
         if self.adds_by_xor:

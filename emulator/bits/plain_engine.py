@@ -11,7 +11,8 @@ _LONG_RUN = 8192  # From this many bits on, whole bytes are worth XORing in plac
 
 def xor_runs(table: Ints, destination: Words, source: Words) -> None:
     bits, source_bits = (bitarray(buffer=w.data, endian="little") for w in (destination, source))
-    octets, source_octets = destination.view(np.uint8), source.view(np.uint8)
+    octets = destination.view(np.uint8)
+    source_octets = source.view(np.uint8)
     for to, at, length in table.tolist():
         if length < _LONG_RUN or (to | at | length) % 8:
             bits[to : to + length] ^= source_bits[at : at + length]

@@ -21,16 +21,15 @@ class Scaled:
     field: Field
 
     def xor_into(self, destination: Bits, table: Ints) -> None:
-        source, table = self.source, table[(table[:, 2] > 0) & (table[:, 3] > 0)]
+        source = self.source
+        table = table[(table[:, 2] > 0) & (table[:, 3] > 0)]
         if not isinstance(source, Bits):
             starts = group_starts(table[:, 2])
             source = assemble(int(starts[-1]), [(source, table_of(starts[:-1], *table.T[1:3]))])
             table[:, 1] = starts[:-1]
-        data, into, field = (
-            source.words.view(np.uint8),
-            destination.words.view(np.uint8),
-            self.field,
-        )
+        data = source.words.view(np.uint8)
+        into = destination.words.view(np.uint8)
+        field = self.field
         for bits, alike in groups(table[:, 2]):
             length = bits // 8
             if length >= _LONG_RUN:
@@ -55,4 +54,6 @@ def step_in(field: Field, source: Source, table: Ints) -> Step:
     """The step that adds a table's runs, times their coefficients if it has those."""
     if table.shape[1] == 3:
         return source, table
-    return (source, ints(table[:, :3])) if field.size == 2 else (Scaled(source, field), table)
+    if field.size == 2:
+        return source, ints(table[:, :3])
+    return Scaled(source, field), table

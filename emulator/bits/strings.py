@@ -38,7 +38,10 @@ class Bits:
     def __init__(self, length: int, words: Words | None = None) -> None:
         self.length = length
         # The fast engine reads one word past the last that it needs.
-        self.words = np.zeros(length // WORD_BITS + 2, "<u8") if words is None else words
+        if words is None:
+            self.words = np.zeros(length // WORD_BITS + 2, "<u8")
+        else:
+            self.words = words
 
     @classmethod
     def from_bytes(cls, data: bytes | memoryview, length: int) -> "Bits":
@@ -85,7 +88,9 @@ class Bits:
 
 def table_of(destination: Ints | int, source: Ints | int, length: Ints) -> Ints:
     table = np.empty((len(length), 3), np.int64)
-    table[:, 0], table[:, 1], table[:, 2] = destination, source, length
+    table[:, 0] = destination
+    table[:, 1] = source
+    table[:, 2] = length
     return table
 
 

@@ -20,7 +20,8 @@ def pay_off(length: int, runs: int) -> bool:
 
 def windows(length: int, steps: Iterable[Step], size: int) -> Iterator[Bits]:
     """Each window of the string that the steps make. The next overwrites it."""
-    steps, buffer = list(steps), Bits(min(size, length))
+    steps = list(steps)
+    buffer = Bits(min(size, length))
     for low in range(0, length, size):
         window = buffer.part(0, min(size, length - low))
         if low:
@@ -36,7 +37,8 @@ def streamed(length: int, steps: Iterable[Step]) -> Iterator[memoryview]:
 
 def assemble_in_threads(length: int, steps: Iterable[Step]) -> Bits:
     """The whole string. Windows share no word, so threads can fill them at once."""
-    steps, bits = list(steps), Bits(length)
+    steps = list(steps)
+    bits = Bits(length)
     each(
         lambda low: _fill(bits.part(low, min(low + CACHED_BITS, length)), low, steps),
         range(0, length, CACHED_BITS),
@@ -47,7 +49,8 @@ def assemble_in_threads(length: int, steps: Iterable[Step]) -> Bits:
 
 def _fill(window: Bits, low: int, steps: list[Step]) -> None:
     for source, table in steps:
-        if len(rows := _clip(table, low, low + window.length)):
+        rows = _clip(table, low, low + window.length)
+        if len(rows):
             source.xor_into(window, rows)
 
 

@@ -125,5 +125,8 @@ def _cause(error: OSError) -> str:
         _discard_output()
         error.filename = "standard output"
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    cure = "free some space, or write elsewhere" if full else "check the path and its permissions"
+    if full:
+        cure = "free some space, or write elsewhere"
+    else:
+        cure = "check the path and its permissions"
     return f"{error.filename or 'the output'}: {error.strerror or error}; {cure}"

@@ -58,7 +58,9 @@ def compare(
     else:
         _print(comparison, out)
     failures = (result.failures for case in comparison.cases for result in case.results.values())
-    return output.FAILED if any(failures) else 0
+    if any(failures):
+        return output.FAILED
+    return 0
 
 
 def _title(comparison: "Comparison") -> str:
@@ -91,8 +93,12 @@ def _print(comparison: "Comparison", out: Path | None) -> None:
         ]
         output.say()
         output.table(rows)
-    first, rounds = comparison.cases[0], {case.rounds for case in comparison.cases}
-    over = counted(max(rounds), "round") if len(rounds) == 1 else "the same rounds in each case"
+    first = comparison.cases[0]
+    rounds = {case.rounds for case in comparison.cases}
+    if len(rounds) == 1:
+        over = counted(max(rounds), "round")
+    else:
+        over = "the same rounds in each case"
     output.say()
     output.paragraph(
         f"A rate is the files sent in a round, over {over}. 'uncoded' is the rate of the same "
@@ -115,7 +121,10 @@ def _row(comparison: "Comparison", case: "Case", result: "Result", coded: bool) 
     from emulator.comparison.summary import setting
     from emulator.sweeps.rows import shown
 
-    bits = output.NONE if result.rate is None else "decoded" if result.measured else "counted"
+    if result.rate is None:
+        bits = output.NONE
+    else:
+        bits = "decoded" if result.measured else "counted"
     return (
         {name.replace("_", " "): shown(setting(case)[name]) for name in comparison.varied}
         | {"rate": output.decimal(result.rate), "±": output.decimal(result.margin)}

@@ -36,7 +36,8 @@ def decode(cache: Path, broadcast: str, out: Path, force: bool, json: bool) -> i
     except DecodingError as error:
         output.complain(f"{cache} cannot decode this broadcast: {error}; nothing was written")
         return output.FAILED
-    file, user = received.file, received.user + 1
+    file = received.file
+    user = received.user + 1
     if file is None and json:
         output.emit({"user": user} | dict.fromkeys(("file", "bytes", "sha256", "path")))
     elif file is None:

@@ -13,8 +13,11 @@ if TYPE_CHECKING:
 
 
 def network(setup: "Setup", subfiles: int, with_bits: bool = True) -> None:
-    placement, files, q = setup.placement, setup.files, setup.placement.cache_fraction
-    users, library = counted(placement.users, "user"), counted(files.count, "file")
+    placement = setup.placement
+    files = setup.files
+    q = setup.placement.cache_fraction
+    users = counted(placement.users, "user")
+    library = counted(files.count, "file")
     if placement.topology:
         users += f" on {counted(placement.caches, 'cache')}"
     users += f", {counted(placement.antennas, 'antenna')}" if placement.antennas else ""
@@ -22,7 +25,8 @@ def network(setup: "Setup", subfiles: int, with_bits: bool = True) -> None:
         library += f" of {count(round(files.mean))} bits{'' if files.equal else ' on average'}"
     size = f"q = {short(q)} (M = {_decimal(q * files.count)}"
     size += f", t = {_decimal(q * placement.caches)})" if placement.own_traits.uniform else ")"
-    if len(set(shares := placement.cache_shares())) > 1:
+    shares = placement.cache_shares()
+    if len(set(shares)) > 1:
         each = (_decimal(share * files.count) for share in shares)
         size = f"caches of M = {abridged(each, len(shares), 12)}"
     paragraph(f"{users}, {library}, {setup.placement_name} placement, {size}")
@@ -37,7 +41,10 @@ def demand(setup: "Setup") -> None:
     if setup.folder or len(setup.demand) > 20:
         parts = (f"{setup.files.name(file)} ×{len(users)}" for file, users in wanted.items())
         listed = abridged(parts, len(wanted), 12)
-    idle = f", {counted(setup.demand.count(None), 'idle user')}" if None in setup.demand else ""
+    if None in setup.demand:
+        idle = f", {counted(setup.demand.count(None), 'idle user')}"
+    else:
+        idle = ""
     paragraph(f"Demand: {listed} ({counted(len(wanted), 'distinct file')}{idle})")
 
 
@@ -46,7 +53,7 @@ def typed_demand(setup: "Setup", files: "Demand", most: int = 40) -> str:
     typed = ",".join(name or "-" for name in setup.names(files[:most]))
     if setup.placement.naming and not setup.folder:
         typed = setup.placement.naming.demand(files[:most])
-    return typed + ",…" * (len(files) > most)
+    return typed + (",…" if len(files) > most else "")
 
 
 def _decimal(number: Fraction) -> str:

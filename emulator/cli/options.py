@@ -44,7 +44,8 @@ class Command(click.Command):
 
     def __init__(self, *arguments: Any, takes: Sequence[str], sweeps: bool, **named: Any) -> None:
         super().__init__(*arguments, **named)
-        self._takes, self._sweeps = takes, sweeps
+        self._takes = takes
+        self._sweeps = sweeps
 
     @cached_property
     def _panels(self) -> dict[click.Parameter, str]:

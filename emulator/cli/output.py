@@ -17,7 +17,8 @@ from typing import Any
 from emulator.support.errors import InputWarning
 from emulator.support.text import abridged, printable
 
-FAILED, BAD_INPUT = 1, 2
+FAILED = 1
+BAD_INPUT = 2
 INTERRUPTED, PIPE_CLOSED = 130, 141  # As a shell reports those signals.
 NONE = "-"  # In a cell of a table.
 
@@ -42,7 +43,7 @@ def paragraph(text: str) -> None:
 
 def notes(lines: Iterable[str]) -> None:
     for line in lines:
-        paragraph(line[:1].upper() + line[1:] + "." * (not line.endswith(".")))
+        paragraph(line[:1].upper() + line[1:] + ("." if not line.endswith(".") else ""))
 
 
 def complain(text: str) -> None:
@@ -53,7 +54,8 @@ def complain(text: str) -> None:
 @contextmanager
 def warnings_shown() -> Iterator[None]:
     """Prints each warning about the input once, as a line on standard error."""
-    said, usual = set[str](), warnings.showwarning
+    said = set[str]()
+    usual = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **named: Any) -> None:
         if not issubclass(category, InputWarning):
@@ -104,11 +106,15 @@ def table(rows: Sequence[Mapping[str, str]]) -> None:
 
 
 def decimal(number: Fraction | float | None) -> str:
-    return NONE if number is None else f"{float(number):.4f}"
+    if number is None:
+        return NONE
+    return f"{float(number):.4f}"
 
 
 def percent(share: float | None) -> str:
-    return NONE if share is None else f"{share:z.1%}"
+    if share is None:
+        return NONE
+    return f"{share:z.1%}"
 
 
 def share(part: float | None) -> str:

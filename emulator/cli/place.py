@@ -23,7 +23,8 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
     from emulator.storage import place as storage
 
     setup = Setup.of(read(typed))
-    placement, library = setup.placement, setup.folder_path or out / "library"
+    placement = setup.placement
+    library = setup.folder_path or out / "library"
     catalog.to_json(placement)  # Refuses what cannot be stored, before anything is written.
     if not setup.folder:
         if setup.length_is_default and setup.files.mean % 8:
@@ -34,11 +35,10 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
     with waiting.progress("place") as progress:
         cache_bits = storage.place(library, setup.placement, out, force, progress)
     caches = [storage.cache_path(out, user) for user in range(len(cache_bits))]
-    cache_bits_once = (
-        [cache_bits[users[0]] for users in placement.topology.users_at if users]
-        if placement.topology
-        else cache_bits
-    )
+    if placement.topology:
+        cache_bits_once = [cache_bits[users[0]] for users in placement.topology.users_at if users]
+    else:
+        cache_bits_once = cache_bits
     notes = [
         *setup.notes_for_one_demand,
         *filter(None, [underfill(setup.placement, fill(setup.placement, cache_bits_once))]),
@@ -52,6 +52,6 @@ def place(out: Path, force: bool, json: bool, **typed: Any) -> None:
         return
     headings.network(setup, setup.subfiles())
     sizes = {path.stat().st_size for path in caches}
-    largest = "up to " * (max(sizes) > 1.01 * min(sizes)) + in_bytes(max(sizes))
+    largest = ("up to " if max(sizes) > 1.01 * min(sizes) else "") + in_bytes(max(sizes))
     output.say(f"Wrote server.json and {counted(len(caches), 'cache file')} of {largest} to {out}")
     output.notes(notes)

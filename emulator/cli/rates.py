@@ -22,7 +22,8 @@ def rates(json: bool, **typed: Any) -> None:
     from emulator.runs.setup import Setup
 
     setup = Setup.of(read(typed), ideal=True)
-    forms, subfiles = ClosedForms(setup), setup.subfiles()
+    forms = ClosedForms(setup)
+    subfiles = setup.subfiles()
     if json:
         results = [
             {
@@ -32,7 +33,11 @@ def rates(json: bool, **typed: Any) -> None:
             }
             for name, rate in forms.rates.items()
         ]
-        bits = setup.spec.network.file_size if setup.files.ideal else plain(setup.files.mean)
+        bits: int | float | None
+        if setup.files.ideal:
+            bits = setup.spec.network.file_size
+        else:
+            bits = plain(setup.files.mean)
         output.emit(
             setup.to_json()
             | {"file_bits": bits, "subfiles": portable(subfiles)}
@@ -76,4 +81,6 @@ def rates(json: bool, **typed: Any) -> None:
 def _exactly(rate: Fraction | float | None) -> str:
     if not isinstance(rate, Fraction):
         return output.NONE
-    return str(rate) if rate.denominator < _LONGEST_FRACTION else "see --json"
+    if rate.denominator < _LONGEST_FRACTION:
+        return str(rate)
+    return "see --json"

@@ -49,7 +49,8 @@ def run(
     from emulator.runs.setup import Setup
 
     setup = Setup.of(read(typed))
-    schemes, views = setup.schemes(), Views(setup, show, explain, draw, force)
+    schemes = setup.schemes()
+    views = Views(setup, show, explain, draw, force)
     setup.check_memory(kept_files=setup.placement.users if out else 0)
     received = out and ReceivedFiles(out, setup, [chosen.name for chosen in schemes], force)
     with activity("filling the caches"):
@@ -84,4 +85,6 @@ def run(
             output.say(f"The decoded files are in {out}")
         if draw:
             output.say(f"The picture is in {draw}")
-    return output.FAILED if any(result.problems) else 0
+    if any(result.problems):
+        return output.FAILED
+    return 0

@@ -25,7 +25,9 @@ class RunReport:
         self, setup: Setup, network: Network, reports: Sequence[Report], leaks: bool
     ) -> None:
         self._leaks = leaks or bool(setup.placement.keys)
-        self._setup, self._network, self._reports = setup, network, reports
+        self._setup = setup
+        self._network = network
+        self._reports = reports
         self._cache_bits = list(map(len, network.caches))
         filled = differences.fill(setup.placement, self._cache_bits)
         self._well_filled = filled >= differences.WELL_FILLED
@@ -45,7 +47,8 @@ class RunReport:
         )
 
     def to_json(self) -> dict[str, Any]:
-        setup, channel = self._setup, self._network.channel
+        setup = self._setup
+        channel = self._network.channel
         fields = setup.to_json() | {
             "file_bits": plain(setup.files.mean),
             **dict.fromkeys(option.name for option in catalog.PLACEMENT_OPTIONS if option.column),

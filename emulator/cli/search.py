@@ -42,10 +42,8 @@ def search(
     """
     from emulator.code_search.searching import search_for
 
-    code_search, limit = (
-        search_for(typed, rate, subfiles, field),
-        float(duration(seconds, "--seconds")),
-    )
+    code_search = search_for(typed, rate, subfiles, field)
+    limit = float(duration(seconds, "--seconds"))
     is_latex = bool(out and out.suffix.lower() == ".tex")
     if out:
         check_target(out, force)
@@ -60,7 +58,9 @@ def search(
         _print(code_search, out)
     if code_search.was_interrupted:
         return output.INTERRUPTED
-    return 0 if code_search.code else output.FAILED
+    if code_search.code:
+        return 0
+    return output.FAILED
 
 
 def _verdict(code_search: "CodeSearch") -> str:
@@ -70,7 +70,8 @@ def _verdict(code_search: "CodeSearch") -> str:
             f"No code was found among {tried}. That proves nothing: one may exist. Try more "
             "--seconds or another --seed."
         )
-    listing, rate = code_search.code.listing, code_search.worst_rate
+    listing = code_search.code.listing
+    rate = code_search.worst_rate
     return (
         f"(M, R) = ({short(code_search.code.cache_files)}, {short(rate)}), with "
         f"{counted(listing.packets, 'packet')} in a file over {listing.field}. It was found among "

@@ -45,7 +45,8 @@ def serve(
     piped = out == "-"
     if piped and (json or sys.stdout.isatty()):
         raise InputError("--out - needs standard output to itself; pipe it, and leave out --json")
-    chosen, record = catalog.resolve(scheme), Record.read(network)
+    chosen = catalog.resolve(scheme)
+    record = Record.read(network)
     record = replace(record, library=library or record.library)
     names = [file.name for file in record.manifest.files]
     users = record.manifest.placement.users
@@ -65,8 +66,10 @@ def serve(
         size = delivery.write(file, progress)
         file.flush()
 
-    plan, wanted = delivery.plan, [None if file is None else names[file] for file in demand]
-    overhead, rate = 8 * size - plan.bits, plan.layout.in_files(plan.bits)
+    plan = delivery.plan
+    wanted = [None if file is None else names[file] for file in demand]
+    overhead = 8 * size - plan.bits
+    rate = plan.layout.in_files(plan.bits)
     if json:
         output.emit(
             {"scheme": chosen.name, "chosen": plan.chosen, "demand": wanted}

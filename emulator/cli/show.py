@@ -37,8 +37,10 @@ class Views:
     def __init__(
         self, setup: Setup, listed: bool, user: str | None, picture: Path | None, overwrite: bool
     ) -> None:
-        self._listed, self._picture = listed, picture
-        naming, self._user = setup.placement.naming, None
+        self._listed = listed
+        self._picture = picture
+        naming = setup.placement.naming
+        self._user = None
         if user is not None:
             first = naming.first_user if naming else 1
             last = first + setup.placement.users - 1

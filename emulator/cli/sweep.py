@@ -40,7 +40,8 @@ def sweep(
     with waiting.progress("sweep") as progress:
         outcome = run_sweep(grid, out, workers, scheduler, progress)
     rows = outcome.rows
-    points, failures = len({row["point"] for row in rows}), sum(row["failures"] for row in rows)
+    points = len({row["point"] for row in rows})
+    failures = sum(row["failures"] for row in rows)
     if json:
         output.emit(
             {"points": points, "resumed": outcome.resumed, "skipped": outcome.skipped}
@@ -57,14 +58,17 @@ def sweep(
         output.notes(outcome.notes)
     if failures:
         return output.FAILED
-    return output.BAD_INPUT if outcome.skipped else 0
+    if outcome.skipped:
+        return output.BAD_INPUT
+    return 0
 
 
 def _print_rows(rows: Sequence[dict[str, Any]]) -> None:
     from emulator.sweeps.rows import floor_of, shown, varying
 
     names = varying(rows)
-    lossy, windowed = (any(row[name] is not None for row in rows) for name in ("loss", "window"))
+    lossy = any(row["loss"] is not None for row in rows)
+    windowed = any(row["window"] is not None for row in rows)
     cells = [
         {"scheme": row["scheme"]}
         | {name.replace("_", " "): shown(row[name]) for name in names}

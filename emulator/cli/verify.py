@@ -47,7 +47,8 @@ def verify(only: tuple[str, ...], max_demands: str, leaks: bool, json: bool, **t
     # Where some users are idle, a pattern says nothing of K.
     some_idle = "active" in "".join(only) or (typed["links"] and typed["users"])
     setup = Setup.of(spec.having(pattern=None) if some_idle else spec)
-    (setup := replace(setup, spec=spec)).check_memory()
+    setup = replace(setup, spec=spec)
+    setup.check_memory()
     most = read_integer(max_demands, "--max-demands", 1, 10**7)
     verification = Verification(setup, trials_for(setup, most, ",".join(only)), leaks)
     with waiting.progress("verify") as progress:
@@ -58,21 +59,22 @@ def verify(only: tuple[str, ...], max_demands: str, leaks: bool, json: bool, **t
         output.emit(_to_json(verification))
     else:
         _print(verification)
-    return output.FAILED if verification.failures else 0
+    if verification.failures:
+        return output.FAILED
+    return 0
 
 
 def _tried(verification: "Verification") -> str:
-    tried, placement = len(verification.trials.weights), verification.setup.placement
+    tried = len(verification.trials.weights)
+    placement = verification.setup.placement
     if verification.trials.chosen:
         drawn = (
             f"The chosen demands are too many; this is a sample of {tried:,}, so a worse one may "
             "exist"
         )
-        return (
-            drawn
-            if verification.trials.kind == "sample"
-            else f"The {counted(tried, 'chosen demand')}"
-        )
+        if verification.trials.kind == "sample":
+            return drawn
+        return f"The {counted(tried, 'chosen demand')}"
     too_many = f"{placement.files.count}^{placement.users} demands are too many"
     return {
         "all": f"All {counted(tried, 'demand')}",
@@ -83,11 +85,9 @@ def _tried(verification: "Verification") -> str:
 
 
 def _to_json(verification: "Verification") -> dict[str, Any]:
-    setup, tallies, known_bounds = (
-        verification.setup,
-        verification.tallies,
-        verification.known_bounds,
-    )
+    setup = verification.setup
+    tallies = verification.tallies
+    known_bounds = verification.known_bounds
     results = [
         {"scheme": tally.scheme, "failures": tally.failures}
         | output.exact_fields("worst_rate", None if tally.failures else tally.worst_rate)
@@ -172,7 +172,8 @@ def _print(verification: "Verification") -> None:
             _print_patterns(verification, tally)
     failures = verification.failures
     output.say(f"{failures:,} failed." if failures else "Every user decoded its file every time.")
-    if best := verification.best:
+    best = verification.best
+    if best:
         output.paragraph(_point(verification, best.scheme, best.worst_rate))
     else:
         output.say(
@@ -208,16 +209,18 @@ def _point(verification: "Verification", scheme: str, rate: Fraction) -> str:
     chosen = verification.trials.chosen
     point += " on this sample." if sampled else " on these demands." if chosen else "."
     if verification.converse is None or verification.best_uncoded is None:
-        needs = (
-            "it is for all demands"
-            if chosen
-            else "it needs equal files, an equal cache each, and one shared link"
-        )
+        if chosen:
+            needs = "it is for all demands"
+        else:
+            needs = "it needs equal files, an equal cache each, and one shared link"
         return f"{point} No converse is shown: {needs}."
     uncoded = f"The best uncoded caches give {short(verification.best_uncoded)}"
     if verification.known_bounds and not sampled:
         return f"{point} {verification.known_bounds.verdict(rate)} {uncoded}."
-    met = ", so this is optimal" if rate == verification.converse and not sampled else ""
+    if rate == verification.converse and not sampled:
+        met = ", so this is optimal"
+    else:
+        met = ""
     return (
         f"{point} {uncoded}, and no placement goes below the converse, "
         f"{short(verification.converse)}{met}."

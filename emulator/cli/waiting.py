@@ -25,7 +25,8 @@ def _is_time_for_a_line(began: float, haste: float = 1) -> bool:
 @contextmanager
 def heartbeat() -> Iterator[None]:
     """Says what is under way whenever nothing else has been shown for a while."""
-    began, ended = monotonic(), threading.Event()
+    began = monotonic()
+    ended = threading.Event()
 
     def beat() -> None:
         said = {_ANYTHING}
@@ -49,7 +50,8 @@ class _Shown(Progress):
     """A bar on a terminal, and elsewhere a line for each tenth of the work."""
 
     def __init__(self, task: str, stack: ExitStack) -> None:
-        self._task, self._stack = task, stack
+        self._task = task
+        self._stack = stack
         self._began = monotonic()
         self._total = self._done = self._tenths = 0
         self._bar: Any = None

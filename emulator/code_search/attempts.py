@@ -29,7 +29,8 @@ class Attempt:
 
     def __call__(self, work: int | None = None) -> tuple[int, Listing | None]:
         """The number of candidates, and the code if it found one."""
-        shape, packing = self.shape, self.packing
+        shape = self.shape
+        packing = self.packing
         if work is None:
             work = WORK if packing.fit_a_word else PLAIN_WORK
         problem = _chains(*shape[:2]), _orbits(*shape[:2], 1), _orbits(*shape[:2], shape.files)
@@ -52,7 +53,8 @@ class Attempt:
         self, cache: list[int], order: list[int], found: dict[Files, list[int]]
     ) -> Listing:
         """The symmetries carry the first cache to the other users, and a delivery to its orbit."""
-        packing, shape = self.packing, self.shape
+        packing = self.packing
+        shape = self.shape
         caches = [list(filter(None, cache))]
         thin(packing, caches[0], len(caches[0]))
         while len(caches) < shape.users:
@@ -90,7 +92,8 @@ def wanted(demand: Files, packets: int) -> list[range]:
 
 def combinations_of(packing: Packing, packets: int, vectors: Iterable[int]) -> list[Combination]:
     """As a paper would list them: the shortest first, and each with 1 as its first coefficient."""
-    field, found = field_of(packing.size), []
+    field = field_of(packing.size)
+    found = []
     for terms in sorted(map(packing.terms, vectors), key=lambda terms: (len(terms), list(terms))):
         scaled = field.times[field.inverse[next(iter(terms.values()))]]
         places = (divmod(n, packets) for n in terms)

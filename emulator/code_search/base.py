@@ -34,10 +34,14 @@ class CodeSearch(ABC):
                 f"a code is verified on all its N^K demands, so a search takes up to "
                 f"{MOST_DEMANDS:,} of them, {MOST_USERS} users and 26 files; lower N or K"
             )
-        self.users, self.files, self.memory, self.rate = users, files, memory, rate
+        self.users = users
+        self.files = files
+        self.memory = memory
+        self.rate = rate
         known_bounds = KnownBounds.at(users, files, memory / files)
         assert known_bounds is not None  # The curves take more users than a search does.
-        self.known_bounds, self.floor = known_bounds, known_bounds.best_converse
+        self.known_bounds = known_bounds
+        self.floor = known_bounds.best_converse
         """No code that it could find has a lower rate."""
         if rate is not None and rate < self.floor:
             raise InputError(
@@ -46,14 +50,18 @@ class CodeSearch(ABC):
             )
         self.code: Code | None = None
         self.worst_rate: Fraction | None = None
-        self.candidates, self.seconds, self.was_interrupted = 0, 0.0, False
+        self.candidates = 0
+        self.seconds = 0.0
+        self.was_interrupted = False
         self.notes: list[str] = []
 
     def run(
         self, seconds: float, workers: int | None, scheduler: str | None, progress: Progress
     ) -> None:
         """Ctrl-C ends it with the best so far."""
-        self._progress, self._began, self._limit = progress, monotonic(), seconds
+        self._progress = progress
+        self._began = monotonic()
+        self._limit = seconds
         try:
             self._prepare()
             self._began = monotonic()
@@ -77,7 +85,8 @@ class CodeSearch(ABC):
         """Hears what a task gave."""
 
     def _search(self, pool: Workers) -> None:
-        tasks, pending = self._tasks(), set[Future[Any]]()
+        tasks = self._tasks()
+        pending = set[Future[Any]]()
         goal = self.floor if self.rate is None else self.rate
         while self.seconds < self._limit and (self.worst_rate is None or self.worst_rate > goal):
             pending |= set(map(pool.call, islice(tasks, max(0, pool.slots - len(pending)))))
@@ -85,11 +94,13 @@ class CodeSearch(ABC):
                 return
             done, pending = wait(pending, 0.5, FIRST_COMPLETED)
             for future in done:
-                if error := future.exception():
+                error = future.exception()
+                if error:
                     raise InputError(pool.cause(error))
                 self._take(future.result())
             pool.watch()
-            before, self.seconds = self.seconds, monotonic() - self._began
+            before = self.seconds
+            self.seconds = monotonic() - self._began
             self._progress.advance(round(1000 * (self.seconds - before)))
             if self.seconds > SECONDS_ALONE:
                 pool.foresee(self._limit - self.seconds)
@@ -105,13 +116,15 @@ class CodeSearch(ABC):
         ):
             return
         every = product(range(self.files), repeat=self.users)
-        found = verify(code := Code(listing), demands=every)
+        code = Code(listing)
+        found = verify(code, demands=every)
         if found.failures:
             demand, problems = found.failures[0]
             raise InputError(
                 f"the code fails on demand {listing.naming.demand(demand)}: {problems[0]}"
             )
-        self.code, self.worst_rate = code, found.worst_rate
+        self.code = code
+        self.worst_rate = found.worst_rate
         self._progress.note(
             f"best so far: R = {found.worst_rate}, with {counted(listing.packets, 'packet')} in a "
             f"file over {listing.field}, after {monotonic() - self._began:.1f} s"

@@ -106,9 +106,9 @@ def _changed(packing: Packing, shape: Shape, entry: int, support: Row, chance: R
         while not entry >> packing.width * at & packing.lane:
             at = draw(chance, packing.packets)
         entry = _with_term(packing, entry, at, 0)
-    return (
-        _with_any_term(packing, shape, entry, support, chance) if kind < 4 or not entry else entry
-    )
+    if kind < 4 or not entry:
+        return _with_any_term(packing, shape, entry, support, chance)
+    return entry
 
 
 @helper
@@ -131,7 +131,8 @@ def _fill(
     """Fills the caches. It counts the seeds used, and says if rotating the files keeps them."""
     span[0] = used = 0
     while used < len(seeds) and span[0] < shape.entries:
-        entry, used = seeds[used], used + 1
+        entry = seeds[used]
+        used = used + 1
         for _ in range(shape.files if rotates else 1):
             if span[0] < shape.entries and extend(packing, span, entry):
                 caches[0][span[0] - 1] = entry
@@ -149,7 +150,8 @@ def _fill(
 @helper
 def _rank(packing: Packing, shape: Shape, caches: Any, users: int, known: int, span: Row) -> int:
     """Of a set of caches, when a set of files is known."""
-    unknown, step = 0, packing.width * shape.packets
+    unknown = 0
+    step = packing.width * shape.packets
     for file in range(shape.files):
         if not known >> file & 1:
             unknown |= (1 << step) - 1 << step * file
@@ -176,15 +178,15 @@ def _over_bounds(
         chain = chains[number]
         users = known = lacked = 0
         for at in range(0, len(chain), 2):
-            users, lacked = users | 1 << chain[at], lacked + shape.packets
+            users = users | 1 << chain[at]
+            lacked = lacked + shape.packets
             for sign in (-1, 1):
                 key = users << shape.files | known
                 if memo[0][key] != memo[0][0]:
-                    memo[0][key], memo[1][key] = (
-                        memo[0][0],
-                        _rank(packing, shape, caches, users, known, span),
-                    )
-                known, lacked = known | 1 << chain[at + 1], lacked + sign * memo[1][key]
+                    memo[0][key] = memo[0][0]
+                    memo[1][key] = _rank(packing, shape, caches, users, known, span)
+                known = known | 1 << chain[at + 1]
+                lacked = lacked + sign * memo[1][key]
         over += max(0, lacked - shape.messages)
         if over > most:
             break
@@ -199,7 +201,9 @@ def _undelivered(
 
     A demand that fails goes to the front, since it is likely to fail the next candidate too.
     """
-    has, needs, failed = spans(packing, shape.users), spans(packing, shape.users), 0
+    has = spans(packing, shape.users)
+    needs = spans(packing, shape.users)
+    failed = 0
     for number in range(len(demands)):
         for user in range(shape.users):
             first = demands[number][user] * shape.packets
@@ -249,12 +253,20 @@ def walks(
     It gives the number of candidates, whether it found a code, its caches and their permutation,
     its demands, and for each of those a row of messages that ends with their count.
     """
-    chance, order, span = zeros(1, 1)[0], zeros(1, shape.packets)[0], spans(packing, 1)[0]
-    seeds, memo = zeros(1, 2 * shape.entries + 1)[0], zeros(2, 1 << shape.users + shape.files)
-    caches, sent = zeros(shape.users, shape.entries), zeros(len(demands), packing.packets + 1)
-    found, found_sent = zeros(shape.users, shape.entries), zeros(len(demands), packing.packets + 1)
-    found_demands, found_count = zeros(len(demands), shape.users), 0
-    chance[0], candidates, packets = seed, 0, zeros(1, shape.packets)[0]
+    chance = zeros(1, 1)[0]
+    order = zeros(1, shape.packets)[0]
+    span = spans(packing, 1)[0]
+    seeds = zeros(1, 2 * shape.entries + 1)[0]
+    memo = zeros(2, 1 << shape.users + shape.files)
+    caches = zeros(shape.users, shape.entries)
+    sent = zeros(len(demands), packing.packets + 1)
+    found = zeros(shape.users, shape.entries)
+    found_sent = zeros(len(demands), packing.packets + 1)
+    found_demands = zeros(len(demands), shape.users)
+    found_count = 0
+    chance[0] = seed
+    candidates = 0
+    packets = zeros(1, shape.packets)[0]
     while work > 0 and not found_count:
         _permute(shape, order, chance)
         copy(order, packets, shape.packets)
@@ -263,11 +275,18 @@ def walks(
         support = packets[: fewest + draw(chance, 1 + draw(chance, shape.packets - fewest + 1))]
         for at in range(len(seeds)):
             seeds[at] = _entry(packing, shape, support, chance)
-        rotates, fault, terms, used, steps = draw(chance, 10) < 7, 2**60, 0, 1, PATIENCE
+        rotates = draw(chance, 10) < 7
+        fault = 2**60
+        terms = 0
+        used = 1
+        steps = PATIENCE
         while steps > 0 and (work > 0 or not fault):
             at = draw(chance, max(used, 1))
-            before, seeds[at] = seeds[at], _changed(packing, shape, seeds[at], support, chance)
-            steps, candidates, work = steps - 1, candidates + 1, work - 1
+            before = seeds[at]
+            seeds[at] = _changed(packing, shape, seeds[at], support, chance)
+            steps = steps - 1
+            candidates = candidates + 1
+            work = work - 1
             now_used, is_closed = _fill(packing, shape, seeds, rotates, order, caches, span)
             now_terms = _terms(packing, caches[0])
             now = fault + 1
@@ -277,20 +296,20 @@ def walks(
                 )
             tried = closed_demands if is_closed else demands
             if not now:
-                now, work = (
-                    _undelivered(
-                        packing, shape, caches, tried, min(fault, MOST_FAILURES), sent, chance
-                    ),
-                    work - 100,
+                now = _undelivered(
+                    packing, shape, caches, tried, min(fault, MOST_FAILURES), sent, chance
                 )
+                work = work - 100
             if now > fault:
                 seeds[at] = before
                 continue
             if now < fault:
                 steps = PATIENCE if now else THINNING_STEPS
-            fault, used = now, now_used
+            fault = now
+            used = now_used
             if not fault:
-                terms, found_count = now_terms, len(tried)
+                terms = now_terms
+                found_count = len(tried)
                 for user in range(shape.users):
                     copy(caches[user], found[user], shape.entries)
                 for number in range(len(tried)):

@@ -41,7 +41,8 @@ class FillingIn(CodeSearch):
                 f"{code.source} fails on demand {listing.naming.demand(failures[0].demand)}, so "
                 "its messages cannot be kept; see why with `ccemu verify --code`"
             )
-        self._seed, self.notes = seed, code.notes
+        self._seed = seed
+        self.notes = code.notes
         self._lanes = packing = Packing.of(code.field, packets)
         caches = [
             [
@@ -76,7 +77,8 @@ class FillingIn(CodeSearch):
 
     def _tasks(self) -> Iterator[Callable[[], Any]]:
         for number in itertools.count():
-            if (most := max(map(len, self._messages().values()), default=0)) <= self._enough:
+            most = max(map(len, self._messages().values()), default=0)
+            if most <= self._enough:
                 return
             worst = [
                 demand for demand, messages in self._messages().items() if len(messages) == most
@@ -97,7 +99,8 @@ class FillingIn(CodeSearch):
         return {demand: delivery.messages or [] for demand, delivery in self._found.items()}
 
     def _offer_all(self) -> None:
-        listing, found = self._listing, self._messages()
+        listing = self._listing
+        found = self._messages()
         most = max([*map(len, found.values()), *map(len, listing.deliveries.values())])
         if self._is_better(Fraction(most, listing.packets)):
             more: dict[Asked, list[Combination]] = {

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import ceil, lcm
 
@@ -48,7 +48,11 @@ class FromNothing(CodeSearch):
                 f"M = {memory} is no whole number of packets, with {subfiles} in a file; make "
                 f"{argument('subfiles')} a multiple of {memory.denominator}"
             )
-        counts = [subfiles] if subfiles else range(step, MOST_PACKETS // files + 1, step)
+        counts: Sequence[int]
+        if subfiles:
+            counts = [subfiles]
+        else:
+            counts = range(step, MOST_PACKETS // files + 1, step)
         sizes = [(count, size) for count in counts for size in ([field.size] if field else FIELDS)]
         quick = [(n, q) for n, q in sizes if Packing.of(field_of(q), n * files).fit_a_word]
         self._sizes = quick or sizes[:1]
@@ -69,7 +73,9 @@ class FromNothing(CodeSearch):
         least = ceil(self.floor * packets)
         if self.rate is not None:
             most = min(int(self.rate * packets), min(self.files, self.users) * packets)
-            return [most] if most >= least else []
+            if most >= least:
+                return [most]
+            return []
         if self.worst_rate is None:
             return [min(self.files, self.users) * packets]
         most = ceil(self.worst_rate * packets) - 1

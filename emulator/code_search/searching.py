@@ -57,18 +57,22 @@ def search(
 def search_for(typed: Mapping[str, object], rate: Any, subfiles: Any, field: Any) -> CodeSearch:
     """`typed` has the shared options."""
     spec = read(typed)
-    rate, seed = None if rate is None else fraction(rate, argument("rate")), spec.network.seed
-    if code := spec.network.code:
+    rate = None if rate is None else fraction(rate, argument("rate"))
+    seed = spec.network.seed
+    code = spec.network.code
+    if code:
         if spec.network != NetworkSpec(code=code, seed=seed) or subfiles or field:
             raise InputError("the code sets N, K, M, the packets and the field; leave those out")
         return FillingIn(code, rate, seed)
-    users, files = spec.network.users, spec.network.files
+    users = spec.network.users
+    files = spec.network.files
     if users is None or files is None:
         raise InputError(
             f"the numbers of files and users are not given; add {argument('files')} and "
             f"{argument('users')}, or {argument('code')}"
         )
-    if isinstance(memory := spec.network.cache_files, InBits):
+    memory = spec.network.cache_files
+    if isinstance(memory, InBits):
         raise InputError(
             f"{argument('cache_files')} is {memory}, but a code is for files of any size; give M "
             f"in files"

@@ -65,4 +65,6 @@ def traffic(coded: float, plain: float, rounds: int, timing: Timing | None) -> s
 
 
 def _if_guessed(timing: Timing) -> str:
-    return ", if the times are seconds" if timing.unit_is_guessed else ""
+    if not timing.unit_is_guessed:
+        return ""
+    return ", if the times are seconds"

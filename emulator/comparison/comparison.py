@@ -69,7 +69,8 @@ class Comparison:
                 f"{argument('popularity')} or {argument('trace', 'FILE')}"
             )
         self.varied = [name for name, values in self.grid.axes.items() if len(values) > 1]
-        if fixed := [name for name in self.varied if name not in _RANGED]:
+        fixed = [name for name in self.varied if name not in _RANGED]
+        if fixed:
             what = argument(fixed[0])
             raise InputError(f"compare takes one value of {what}; give one, or use `ccemu sweep`")
         self._settings = list(self.grid.settings())
@@ -89,7 +90,8 @@ class Comparison:
         with activity("choosing the placements, and counting the plain caches"):
             todo = [pair for setting in self._settings for pair in self._prepare(*setting)]
         todo.sort(key=lambda pair: not pair[1].job.history)  # Those cannot be shared out.
-        results, points = {id(point): result for result, point in todo}, [p for _, p in todo]
+        results = {id(point): result for result, point in todo}
+        points = [p for _, p in todo]
         with closing(workers_for(points, workers, None, progress)) as pool:
             pool.foresee(sum(p.rounds * p.cost * len(p.job.schemes) for p in points) / 1e6)
             for done in Run(points, pool, progress, forecasts=False):
@@ -105,13 +107,15 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        best, judged = self.leading, [case for case in self.cases if case.contest]
+        best = self.leading
+        judged = [case for case in self.cases if case.contest]
         if len(self.cases) == 1 or not judged:
             return best.verdict
         among = f"the {counted(len(judged), 'case')}"
         if len(judged) < len(self.cases):
             among += " that could be measured"
-        if paying := sum(case.pays for case in judged):
+        paying = sum(case.pays for case in judged)
+        if paying:
             said = f"beats the best plain cache in {paying}"
         else:
             clearly = "clearly " if (best.gain or 0) > 0.001 else ""
@@ -120,18 +124,21 @@ class Comparison:
 
     def _prepare(self, label: str, spec: RunSpec) -> Iterator[tuple[Result, SweepPoint]]:
         """Adds a case, and gives each of its results that is yet to be measured, with its point."""
-        model, load = self.grid.model(spec), self.grid.workload
+        model = self.grid.model(spec)
+        load = self.grid.workload
         self.notes.extend(load.notes(model, spec.having(rounds=None)))
         sizes = model.sizes if isinstance(model, Trace) else None
         q = required_size(cache_fraction(spec, model.files, model.users, sizes))
-        if (popularity := load.popularity(model, spec)) is None:
+        popularity = load.popularity(model, spec)
+        if popularity is None:
             raise InputError(
                 f"compare learns from the first part of the log; raise {argument('train')} above 0"
             )
         read_integer(spec.network.copies or 1, argument("copies"), 1, model.users)
         earlier, demands = _rounds(model, spec, q)
         known = None if self.known_catalog else _seen(earlier, model.files)
-        files, cases = files_for(spec, model.files, sizes), len(self._settings)
+        files = files_for(spec, model.files, sizes)
+        cases = len(self._settings)
         strategies = Strategies(spec, model.users, q, files, popularity, known, earlier, cases)
         self.cases.append(case := self._case(label, spec, model, q, demands))
         return self._points(case, self._setups(label, case, strategies), files, earlier, demands)
@@ -157,8 +164,11 @@ class Comparison:
         self, case: Case, setups: dict[str, Setup], files: FileSizes, earlier: Ints, demands: Ints
     ) -> Iterator[tuple[Result, SweepPoint]]:
         """Counts what can be counted, and gives a point for each of the others."""
-        label, model, q = case.label, case.model, case.cache_fraction
-        both, unit = np.concatenate((earlier, demands)), float(files.mean or 1)
+        label = case.label
+        model = case.model
+        q = case.cache_fraction
+        both = np.concatenate((earlier, demands))
+        unit = float(files.mean or 1)
         online = setups[ONLINE].placement if ONLINE in setups else None
         counts = counting.rates_of(both, files, q, online if isinstance(online, Online) else None)
         rates = {
@@ -168,16 +178,24 @@ class Comparison:
             setups.pop(ONLINE, None)
         taken = self._sample(case, demands, setups, [coded for coded, _ in rates.values()])
         measured = demands[taken]
-        case.rounds, case.requests = len(taken), int((measured != IDLE).sum())
+        case.rounds = len(taken)
+        case.requests = int((measured != IDLE).sum())
         asked = (files.lengths[measured] * (measured != IDLE)).sum(dtype=float) / unit
-        case.multicast_saving = float(1 - rates[NONE][0][taken].sum() / asked) if asked else 0
+        if asked:
+            case.multicast_saving = float(1 - rates[NONE][0][taken].sum() / asked)
+        else:
+            case.multicast_saving = 0
 
         for name in rates.keys() - setups.keys() - {NONE}:
             _count_in(case.results[name], *(per_round[taken] for per_round in rates[name]))
         for name, setup in setups.items():
-            result, named = case.results[name], ", ".join(filter(None, (label, name)))
+            result = case.results[name]
+            named = ", ".join(filter(None, (label, name)))
             schemes = tuple(map(resolve, dict.fromkeys((result.scheme or "", "uncoded"))))
-            history = History(both, len(earlier) + taken) if name == ONLINE else None
+            if name == ONLINE:
+                history = History(both, len(earlier) + taken)
+            else:
+                history = None
             job = Job(
                 named, setup, schemes, history=history, with_bound=False, with_theory=files.equal
             )
@@ -211,7 +229,10 @@ class Comparison:
                 named = ", ".join(filter(None, (label, name)))
                 self.notes.add(f"Not measured: {named}: {error.cause}")
                 continue
-            result.scheme = "pda-adaptive" if setup.placement.traits.shared_columns else "balanced"
+            if setup.placement.traits.shared_columns:
+                result.scheme = "pda-adaptive"
+            else:
+                result.scheme = "balanced"
             result.scheme = result.scheme if name in CODED else "uncoded"
             result.choice = getattr(setup.placement, "choice", None)
             if not self.varied:
@@ -220,17 +241,20 @@ class Comparison:
 
     def _fill_in(self, result: Result, averages: Averages) -> None:
         assert result.scheme is not None
-        columns, point = averages.columns(resolve(result.scheme)), averages.point
+        columns = averages.columns(resolve(result.scheme))
+        point = averages.point
         uncoded = averages.columns(resolve("uncoded"))
         result.failures = max(columns["failures"], uncoded["failures"])
         if not result.failures:
             unit = float(point.job.setup.files.mean or 1)
-            result.rate, result.uncoded_rate = columns["mean_rate"], uncoded["mean_rate"]
+            result.rate = columns["mean_rate"]
+            result.uncoded_rate = uncoded["mean_rate"]
             result.means, result.uncoded_means = (
                 [mean / unit for mean in averages.means(averages.sums.schemes[scheme].bits)]
                 for scheme in (result.scheme, "uncoded")
             )
-            result.fill, result.measured = averages.sums.filling_bits / unit, True
+            result.fill = averages.sums.filling_bits / unit
+            result.measured = True
             result.is_full = columns["cache_fill"] >= WELL_FILLED
         if columns["cause"]:
             bits = counted(round(point.job.setup.files.mean), "bit")
@@ -252,16 +276,20 @@ def _rounds(model: Model, spec: RunSpec, q: Fraction) -> tuple[Ints, Ints]:
 
 def _seen(earlier: Ints, files: int) -> Flags | None:
     seen = np.bincount(earlier[earlier != IDLE], minlength=files) > 0
-    return None if seen.all() else seen
+    if seen.all():
+        return None
+    return seen
 
 
 def _assumptions(model: Model, known_catalog: bool, file_bits: int | None) -> str:
-    known = (
-        "the objects are known beforehand"
-        if known_catalog
-        else "no object is known before it is asked for"
-    )
-    known = known if isinstance(model, Trace) else "the popularity is known and steady"
+    if known_catalog:
+        known = "the objects are known beforehand"
+    else:
+        known = "no object is known before it is asked for"
+    if isinstance(model, Trace):
+        known = known
+    else:
+        known = "the popularity is known and steady"
     known += "" if file_bits is None else f", that files have {counted(file_bits, 'bit')}"
     return (
         f"This assumes that {known}, and that a round's requests are served together on one "
@@ -275,4 +303,6 @@ def _count_in(result: Result, rates: Floats, uncoded: Floats) -> None:
         batch_means(np.bincount(batches, per_round).tolist(), np.bincount(batches).tolist())
         for per_round in (rates, uncoded)
     )
-    result.rate, result.uncoded_rate, result.fill = float(rates.mean()), float(uncoded.mean()), 0
+    result.rate = float(rates.mean())
+    result.uncoded_rate = float(uncoded.mean())
+    result.fill = 0

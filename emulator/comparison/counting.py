@@ -23,7 +23,8 @@ def rates_of(
     rounds: Ints, files: FileSizes, cache_fraction: Fraction, online: Online | None
 ) -> dict[str, tuple[Floats, Floats]]:
     """The rate in each round of each strategy that can be counted, with XORs and without."""
-    users, unit = rounds.shape[1], float(files.mean or 1)
+    users = rounds.shape[1]
+    unit = float(files.mean or 1)
     plain = {
         name: private_caches(rounds, files, int(cache_fraction * files.total), name)
         for name in POLICIES
@@ -33,10 +34,8 @@ def rates_of(
     listening = cast(Online, bind(Online(users, cache_fraction, copies=users), Setting(files)))
     for name, placement in (("listening", listening), ("online", online)):
         if placement:
-            (coded, uncoded), unit = (
-                online_bits(rounds, placement),
-                float(placement.files.mean or 1),
-            )
+            coded, uncoded = online_bits(rounds, placement)
+            unit = float(placement.files.mean or 1)
             rates[name] = coded / unit, uncoded / unit
     return rates
 
@@ -66,8 +65,11 @@ def private_caches(rounds: Ints, files: FileSizes, capacity: int, policy: str) -
 
 def online_bits(rounds: Ints, placement: Online) -> tuple[Floats, Floats]:
     """The bits in each round under `balanced` and `uncoded`. With arrays, those are estimates."""
-    status, users, copies = placement.empty_list().serve(rounds), placement.users, placement.copies
-    lengths, unheld = placement.files.lengths[rounds], unheld_shares(users, copies)
+    status = placement.empty_list().serve(rounds)
+    users = placement.users
+    copies = placement.copies
+    lengths = placement.files.lengths[rounds]
+    unheld = unheld_shares(users, copies)
     whole = (lengths * (status == NEW)).sum(axis=1, dtype=float)
     coded = np.sort(lengths * (status == LISTED))[:, ::-1] @ unheld
     # A file that k users want is sent but for the share that all k hold, which is C(t,k)/C(K,k).
@@ -77,7 +79,8 @@ def online_bits(rounds: Ints, placement: Online) -> tuple[Floats, Floats]:
     added = -np.diff(held_by_all)[np.arange(users) - first]
     uncoded = (placement.files.lengths[ordered] * (ordered >= 0) * added).sum(axis=1)
     if isinstance(placement.of_listed, Compact):
-        asks, arrays = (ordered >= 0).sum(axis=1), placement.of_listed.arrays
+        asks = (ordered >= 0).sum(axis=1)
+        arrays = placement.of_listed.arrays
         mean = ints([int(placement.files.mean)])
         each = {n: arrays.mean_coded_bits(np.array([n / users]), mean) for n in set(asks.tolist())}
         coded = np.minimum(uncoded, [each[n] for n in asks.tolist()])

@@ -8,7 +8,8 @@ from emulator.support.arrays import Floats, Ints, group_starts, spans
 
 DRAWS = 64
 PASSES = 3
-FEWEST_BLOCKS, MOST_BLOCKS = 5, 40
+FEWEST_BLOCKS = 5
+MOST_BLOCKS = 40
 
 
 def sample(most: int, counted: Sequence[Floats]) -> Ints:

@@ -39,7 +39,8 @@ STRATEGIES = (
     "compact",
 )
 NONE, LRU, TOP, CENTRALIZED, POPULAR, S3FIFO, LISTENING, ONLINE, COMPACT = STRATEGIES
-PLAIN, CODED = (NONE, LRU, S3FIFO, LISTENING, TOP), (CENTRALIZED, COMPACT, POPULAR, ONLINE)
+PLAIN = NONE, LRU, S3FIFO, LISTENING, TOP
+CODED = CENTRALIZED, COMPACT, POPULAR, ONLINE
 
 MOST_PIECES = 80_000  # In a round under `popular`.
 MOST_CENTRALIZED_PIECES = 1_500_000
@@ -79,7 +80,9 @@ class Strategies:
 
     def placement(self, strategy: str) -> Placement:
         """Bound to the files, which may be ideal."""
-        users, q, most = self.users, self.cache_fraction, self.spec.network.max_subfiles
+        users = self.users
+        q = self.cache_fraction
+        most = self.spec.network.max_subfiles
         if strategy == COMPACT:
             return self._compact(most or DEFAULT_SUBFILES)
         if strategy == ONLINE:
@@ -101,7 +104,8 @@ class Strategies:
 
     def setup(self, strategy: str) -> Setup:
         """Ideal files get a length that divides evenly, if a short one does."""
-        placement, files = self.placement(strategy), self.files
+        placement = self.placement(strategy)
+        files = self.files
         subfiles = placement.ideal_subpacketization()
         if strategy == CENTRALIZED:
             self._check_fits(subfiles)
@@ -109,8 +113,14 @@ class Strategies:
             even = placement.even_length()
             room = MOST_CACHED_BITS // min(self.cases, 16) // (placement.touched_bits() or 1)
             most = max(16 * subfiles, min(2**16, room))
-            step = placement.step if isinstance(placement, Ranked) and strategy != TOP else 1
-            length = even * -(-256 // even) if even <= most else (most // step * step or most)
+            if isinstance(placement, Ranked) and strategy != TOP:
+                step = placement.step
+            else:
+                step = 1
+            if even <= most:
+                length = even * -(-256 // even)
+            else:
+                length = most // step * step or most
             placement = with_length(placement, length)
         setup = Setup(self.spec, placement, most_distinct(self.users, files.count))
         setup.check_memory()
@@ -129,7 +139,9 @@ class Strategies:
                 raise TooLargeError(f"its {counted(subfiles, 'subfile')} are too many for {what}")
 
     def _compact(self, budget: int) -> Placement:
-        users, q, files = self.users, self.cache_fraction, self.files
+        users = self.users
+        q = self.cache_fraction
+        files = self.files
         if not files.ideal:
             budget = min(budget, max(2, files.mean // LEAST_BITS_IN_A_PACKET))
         if self.known is None:
@@ -140,13 +152,15 @@ class Strategies:
         return bind(placement, Setting(files))
 
     def _online(self) -> Placement:
-        spec, policy = self.spec, self.spec.network.policy or POLICIES[0]
-        tried = (
-            [spec.network.copies]
-            if spec.network.copies is not None
-            else counting.copies_to_try(self.users, self.cache_fraction)
-        )
-        q, most, setting = self.cache_fraction, spec.network.max_subfiles, Setting(self.files)
+        spec = self.spec
+        policy = self.spec.network.policy or POLICIES[0]
+        if spec.network.copies is not None:
+            tried = [spec.network.copies]
+        else:
+            tried = counting.copies_to_try(self.users, self.cache_fraction)
+        q = self.cache_fraction
+        most = spec.network.max_subfiles
+        setting = Setting(self.files)
         each = (bind(Online(self.users, q, t, policy, max_subfiles=most), setting) for t in tried)
         # Unequal files are counted, and only centralized placement has a formula to count by.
         candidates = [
@@ -163,7 +177,8 @@ class Strategies:
 
 def files_for(spec: RunSpec, files: int, sizes: Floats | None) -> FileSizes:
     """Ideal files, unless the options or the log say how long they are."""
-    if library := spec.network.library:
+    library = spec.network.library
+    if library:
         return library.file_sizes
     if sizes is None:
         return FileSizes(files, spec.network.file_size)

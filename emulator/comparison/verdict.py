@@ -43,8 +43,11 @@ class Result:
 
     @property
     def interval(self) -> tuple[float | None, float | None]:
-        rate, half = self.rate, self.margin
-        return (None, None) if rate is None or half is None else (rate - half, rate + half)
+        rate = self.rate
+        half = self.margin
+        if rate is None or half is None:
+            return None, None
+        return rate - half, rate + half
 
     def without_coding(self) -> "Result":
         name = f"{self.strategy} without its XORs"
@@ -80,7 +83,9 @@ class Case:
     def saving(self, result: Result) -> float | None:
         """The share of the traffic of `none` that a strategy spares."""
         uncached_rate = self.results[NONE].rate
-        return None if result.rate is None or not uncached_rate else 1 - result.rate / uncached_rate
+        if result.rate is None or not uncached_rate:
+            return None
+        return 1 - result.rate / uncached_rate
 
     def _ran(self, among: Sequence[str]) -> list[Result]:
         return [r for name in among if (r := self.results.get(name)) and r.rate is not None]
@@ -93,23 +98,28 @@ class Case:
     @property
     def contest(self) -> tuple[Result, Result] | None:
         """The best coded strategy and its best rival. A loser counts only with full caches."""
-        coded, plain = _best(self._ran(CODED)), _best(self.rivals)
+        coded = _best(self._ran(CODED))
+        plain = _best(self.rivals)
         if coded and plain and not _is_less(coded, plain):
             coded = _best([result for result in self._ran(CODED) if result.is_full])
         is_backed = any(result.measured for result in self._ran(CODED))
-        return (coded, plain) if coded and plain and is_backed else None
+        if coded and plain and is_backed:
+            return coded, plain
+        return None
 
     @property
     def gain(self) -> float | None:
         """The share of the best rival's traffic that the best coded strategy spares."""
-        if not (contest := self.contest) or not contest[1].rate:
+        contest = self.contest
+        if not contest or not contest[1].rate:
             return None
         return 1 - (contest[0].rate or 0) / contest[1].rate
 
     @property
     def pays(self) -> bool:
         """Whether that gain is more than its interval, batch against batch."""
-        if not (contest := self.contest) or not _is_less(*contest):
+        contest = self.contest
+        if not contest or not _is_less(*contest):
             return False
         coded, plain = contest
         half = margin([a - b for a, b in zip(plain.means, coded.means, strict=True)])
@@ -117,7 +127,8 @@ class Case:
 
     @property
     def verdict(self) -> str:
-        if not (contest := self.contest):
+        contest = self.contest
+        if not contest:
             return "No verdict: no coded strategy was measured with full caches."
         beats = "beats" if self.pays else "does not beat"
         if not self.pays and (self.gain or 0) >= THE_SAME:
@@ -128,7 +139,8 @@ class Case:
     def grounds(self) -> str:
         """How much the best coded strategy sends, and all that this rests on."""
         assert self.contest is not None
-        coded, gain = self.contest[0], self.gain or 0
+        coded = self.contest[0]
+        gain = self.gain or 0
         name = coded.strategy
         if not coded.measured:
             name += ", which is counted and not emulated,"
@@ -179,7 +191,8 @@ class Case:
             for other in self._ran(PLAIN)
             if _is_less(winner, other)
         )
-        if (rounds := ceil(max(behind, default=0))) <= 0:
+        rounds = ceil(max(behind, default=0))
+        if rounds <= 0:
             return ""
         fill = counted(round(winner.fill) or 1, "file")
         if self.file_bytes is not None:

@@ -29,7 +29,8 @@ class DemandClass:
         cls, users: int, files: int, only: object = None, counts: Pattern | None = None
     ) -> "DemandClass":
         """`only` lists conditions, like `active:2,distinct`, and `counts` is a pattern."""
-        active, words = cls.active_in(only, users) or users, _words(only)
+        active = cls.active_in(only, users) or users
+        words = _words(only)
         for word in words:
             if word not in ("distinct", "every-file") and not word.startswith("active:"):
                 raise unknown("class of demands", word, ["distinct", "every-file", "active:2"])
@@ -66,7 +67,9 @@ class DemandClass:
     def active_in(only: object, users: int) -> int | None:
         """How many users ask, if the conditions say."""
         said = [word.removeprefix("active:") for word in _words(only) if word.startswith("active:")]
-        return read_integer(said[-1], "the number of active users", 1, users) if said else None
+        if not said:
+            return None
+        return read_integer(said[-1], "the number of active users", 1, users)
 
     @property
     def counts(self) -> list[int]:
@@ -91,7 +94,8 @@ class DemandClass:
 
     def sample(self, count: int, seed: int) -> Iterator[Demand]:
         """Drawn uniformly."""
-        chance, counts = random.Random(seed), self.counts
+        chance = random.Random(seed)
+        counts = self.counts
         for shape in chance.choices(self.patterns, [n / max(counts) for n in counts], k=count):
             files = chance.sample(range(self.files), len(shape))
             demand = [
@@ -102,7 +106,9 @@ class DemandClass:
 
 
 def _words(only: object) -> list[str]:
-    return [str(word).strip() for word in several(only)] if only else []
+    if only:
+        return [str(word).strip() for word in several(only)]
+    return []
 
 
 def _partitions(users: Sequence[int], sizes: Pattern) -> Iterator[list[tuple[int, ...]]]:

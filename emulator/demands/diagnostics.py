@@ -43,12 +43,15 @@ class Summary:
 
 def summarize(model: Model, blocks: Iterable[Ints]) -> Summary:
     rounds = distinct = 0
-    sums, products = np.zeros(model.users), np.zeros((model.users, model.users))
-    origin, gaps = None, False
+    sums = np.zeros(model.users)
+    products = np.zeros((model.users, model.users))
+    origin = None
+    gaps = False
     for block in blocks:
         rounds += len(block)
         distinct += int(distinct_files(block).sum())
-        if gaps := gaps or bool((block == IDLE).any()):
+        gaps = gaps or bool((block == IDLE).any())
+        if gaps:
             continue
         numbers = model.as_numbers(block)
         origin = numbers[:1] if origin is None else origin  # Keeps the sums small.

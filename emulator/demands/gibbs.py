@@ -61,9 +61,13 @@ class Gibbs(Model):
         self.neighbours = neighbours(graph, users, read_integer(seed, "the seed"))
         self.fresh = fresh or Zipf(len(self.neighbours), files, zipf, seed)
         """Where the requests come from that copy nobody."""
-        self.users, self.files = self.fresh.users, self.fresh.files
+        self.users = self.fresh.users
+        self.files = self.fresh.files
         self.correlation = share(correlation, "the correlation")
-        self._given = None if burn_in is None else read_integer(burn_in, "the burn-in", 0, 10**7)
+        if burn_in is None:
+            self._given = None
+        else:
+            self._given = read_integer(burn_in, "the burn-in", 0, 10**7)
 
     def __repr__(self) -> str:
         return (
@@ -89,7 +93,9 @@ class Gibbs(Model):
     @property
     def burn_in(self) -> int:
         """The rounds that are dropped before the first demand."""
-        return self._search.rounds if self._given is None else self._given
+        if self._given is None:
+            return self._search.rounds
+        return self._given
 
     @property
     def r_hat(self) -> float:
@@ -104,11 +110,10 @@ class Gibbs(Model):
     def notes(self) -> list[str]:
         if self.converged:
             return self.fresh.notes
-        cure = (
-            f"lower {argument('correlation')}"
-            if self._given is None
-            else f"try a longer {argument('burn_in')}"
-        )
+        if self._given is None:
+            cure = f"lower {argument('correlation')}"
+        else:
+            cure = f"try a longer {argument('burn_in')}"
         r_hat = f"{self.r_hat:.3g}" if math.isfinite(self.r_hat) else "infinite"
         return [
             *self.fresh.notes,
@@ -123,7 +128,10 @@ class Gibbs(Model):
 
         They must agree on the number of distinct files, and on each user's file number.
         """
-        rounds = 2 * STRIDE if self._given is None else min(max(self._given, 4), MOST_BURN_IN)
+        if self._given is None:
+            rounds = 2 * STRIDE
+        else:
+            rounds = min(max(self._given, 4), MOST_BURN_IN)
         chains = [self._chain(number) for number in range(CHAINS)]
         histories: list[list[Ints]] = [[] for _ in chains]
         while True:

@@ -56,7 +56,9 @@ def load(graph: Graph) -> tuple[Graph, list[str]]:
 
 def node_count(graph: Graph) -> int | None:
     """The users that a loaded graph fixes. A family fixes none."""
-    return None if isinstance(graph, str) else len(graph)
+    if isinstance(graph, str):
+        return None
+    return len(graph)
 
 
 def neighbours(graph: Graph, users: int | None, seed: int) -> list[list[int]]:

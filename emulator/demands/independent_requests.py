@@ -20,8 +20,10 @@ class Independent(Model):
 
     def __init__(self, users: int, files: FileSizes, popularity: Popularity, seed: int) -> None:
         self.users = read_integer(users, "the number of users", 1, MOST_USERS)
-        self.files, self.seed = files.count, read_integer(seed, "the seed")
-        self._file_sizes, self._popularity = files, popularity
+        self.files = files.count
+        self.seed = read_integer(seed, "the seed")
+        self._file_sizes = files
+        self._popularity = popularity
 
     def popularity(self) -> Popularity:
         return self._popularity
@@ -32,7 +34,9 @@ class Independent(Model):
 
     @property
     def notes(self) -> list[str]:
-        return list(self.weighed.notes) if self._popularity.zipf is None else []
+        if self._popularity.zipf is None:
+            return list(self.weighed.notes)
+        return []
 
     @cached_property
     def _cumulative(self) -> Floats:

@@ -31,7 +31,8 @@ class Model(ABC):
         for block in self._blocks():
             for low in range(0, min(len(block), rounds), size):
                 yield block[low : min(low + size, rounds)]
-            if (rounds := rounds - len(block)) <= 0:
+            rounds = rounds - len(block)
+            if rounds <= 0:
                 return
 
     def sample(self, rounds: int) -> Ints:
@@ -60,7 +61,8 @@ class Recorded(Model):
     """These rounds, once."""
 
     def __init__(self, demands: Ints, files: int) -> None:
-        self.demands, self.files = demands, files
+        self.demands = demands
+        self.files = files
         self.rounds, self.users = demands.shape
 
     def _blocks(self) -> Iterator[Ints]:
@@ -71,7 +73,9 @@ class Fixed(Model):
     """The same demand in every round."""
 
     def __init__(self, demand: Demand, files: int) -> None:
-        self.demand, self.users, self.files = demand, len(demand), files
+        self.demand = demand
+        self.users = len(demand)
+        self.files = files
 
     def _blocks(self) -> Iterator[Ints]:
         return repeat(np.broadcast_to(as_array(self.demand), (BLOCK_ROUNDS, self.users)))

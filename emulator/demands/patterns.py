@@ -22,11 +22,10 @@ def read_pattern(pattern: str | Sequence[int]) -> Pattern:
     >>> read_pattern("(5, 2, 2)")
     (5, 2, 2)
     """
-    counts = (
-        re.split(r"\s*,\s*|\s+", pattern.strip("()[] "))
-        if isinstance(pattern, str)
-        else several(pattern)
-    )
+    if isinstance(pattern, str):
+        counts = re.split(r"\s*,\s*|\s+", pattern.strip("()[] "))
+    else:
+        counts = several(pattern)
     read = tuple(read_integer(count, "a count in the pattern", 1) for count in counts)
     read_integer(sum(read), "the number of users in the pattern", 1, max(MOST_USERS.values()))
     return read

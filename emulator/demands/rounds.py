@@ -10,7 +10,9 @@ from emulator.support.machine import require_memory
 
 def windows(times: Ints, width: int) -> Ints:
     """The window of each request. The first request that finds none open opens one."""
-    closing, opens, at = times.searchsorted(times + min(width, 2**61)).tolist(), [], 0
+    closing = times.searchsorted(times + min(width, 2**61)).tolist()
+    opens = []
+    at = 0
     while at < len(closing):
         opens.append(at)
         at = closing[at]
@@ -20,8 +22,10 @@ def windows(times: Ints, width: int) -> Ints:
 def rounds_of(wanted: Ints, who: Ints, users: int, window: Ints | None = None) -> Ints:
     """Round i of a window has each user's i-th request in it. A user with no more is idle."""
     window = np.zeros_like(who) if window is None else window
-    order = (queue := window * users + who).argsort(kind="stable")
-    first, turn = runs(queue[order]), np.empty_like(who)
+    queue = window * users + who
+    order = queue.argsort(kind="stable")
+    first = runs(queue[order])
+    turn = np.empty_like(who)
     turn[order] = np.arange(len(who)) - first[owners(first)]
     before = group_starts(np.maximum.reduceat(turn, runs(window)[:-1]) + 1)
     cure = f"lower {argument('users')}, with {argument('spread')} to keep every request"

@@ -63,7 +63,9 @@ class Trace(Recorded):
         library: Sequence[str] = (),
         round_rule: RoundRule = RoundRule(),
     ) -> None:
-        self._log, self._dealing, self._notes = log, round_rule, list(log.notes)
+        self._log = log
+        self._dealing = round_rule
+        self._notes = list(log.notes)
         self.left_out: Counter[str] = Counter()
         """How many requests were left out, by reason."""
         self._cures: dict[str, str] = {}
@@ -75,9 +77,10 @@ class Trace(Recorded):
             raise InputError(
                 f"{argument('window')} needs the requests' times; add {argument('time_column')}"
             )
-        order = (
-            np.arange(len(log.objects)) if log.times is None else log.times.argsort(kind="stable")
-        )
+        if log.times is None:
+            order = np.arange(len(log.objects))
+        else:
+            order = log.times.argsort(kind="stable")
         first, rest = np.split(order, [int(round_rule.train * len(order))])
         self._known = first if round_rule.train else rest  # The rows that choices may rest on.
 
@@ -113,11 +116,10 @@ class Trace(Recorded):
                 f"the part of the trace to learn from has no round; raise {argument('train')}"
             )
         if not self.rounds:
-            cure = (
-                f"raise {argument('files')} or lower {argument('users')}"
-                if log.has_row_per_request
-                else f"raise {argument('files')}, or fill every user's column"
-            )
+            if log.has_row_per_request:
+                cure = f"raise {argument('files')} or lower {argument('users')}"
+            else:
+                cure = f"raise {argument('files')}, or fill every user's column"
             raise InputError(f"the trace has no whole round: {self.notes[-1]}; {cure}")
         self._check()
 
@@ -133,14 +135,18 @@ class Trace(Recorded):
             )
 
     def popularity(self) -> Popularity | None:
-        return self._learnt if self._dealing.train else None
+        if not self._dealing.train:
+            return None
+        return self._learnt
 
     @cached_property
     def _learnt(self) -> Popularity:
         return Popularity.learnt("learnt from the log", self.earlier, self.files)
 
     def label(self, file: int) -> str:
-        return self._log.names[self._object_of[file]] if file in self._object_of else ""
+        if file in self._object_of:
+            return self._log.names[self._object_of[file]]
+        return ""
 
     @cached_property
     def _object_of(self) -> dict[int, int]:
@@ -149,7 +155,8 @@ class Trace(Recorded):
     def as_numbers(self, demands: Ints) -> Ints:
         if self._numbers is None or self._file_of.max() >= 10**7:
             return demands
-        numbers, kept = np.zeros(self._file_of.max() + 1, np.int64), self._file_of >= 0
+        numbers = np.zeros(self._file_of.max() + 1, np.int64)
+        kept = self._file_of >= 0
         numbers[self._file_of[kept]] = self._numbers[kept]
         return ints(numbers[demands])
 
@@ -191,7 +198,8 @@ class Trace(Recorded):
 
     def _number_files(self, library: Sequence[str]) -> Ints:
         """The file for each object, or `BLANK`."""
-        names, numbers = self._log.names, self._numbers
+        names = self._log.names
+        numbers = self._numbers
         in_library = {composed(name): file for file, name in enumerate(library)}
         matched = ints([in_library.get(name.lstrip("/"), BLANK) for name in names if library])
         if library and matched.min() > BLANK:
@@ -200,7 +208,8 @@ class Trace(Recorded):
             return numbers - 1
         if library and matched.max() > BLANK:
             strangers = [names[number] for number in (matched == BLANK).nonzero()[0]]
-            self._unwanted, self._more_files = "for objects that are not in the library", _CHECK
+            self._unwanted = "for objects that are not in the library"
+            self._more_files = _CHECK
             self._notes.append(
                 f"only {len(names) - len(strangers):,} of the log's {len(names):,} names match the "
                 f"library, which lacks {abridged(strangers, len(strangers), 3)}"
@@ -227,8 +236,10 @@ class Trace(Recorded):
                 f"{argument('users')}, or give {argument('file_column')} or "
                 f"{argument('separator')} if it has a row for each request"
             )
-        objects, wanted = self._log.objects[rows], wanted[rows]
-        full, known = (objects != BLANK).all(axis=1), (wanted != BLANK).all(axis=1)
+        objects = self._log.objects[rows]
+        wanted = wanted[rows]
+        full = (objects != BLANK).all(axis=1)
+        known = (wanted != BLANK).all(axis=1)
         self._leave_out("in rounds with an empty cell", objects[~full] >= 0)
         self._leave_out(
             f"in rounds with a request {self._unwanted}",
@@ -247,7 +258,8 @@ class Trace(Recorded):
                     f"{argument('user_column')}"
                 )
             return None, users
-        named, spread = int(who.max()) + 1, self._dealing.spread
+        named = int(who.max()) + 1
+        spread = self._dealing.spread
         users = users or max(named, 1)
         if users > max(named, 0) and not spread:
             raise InputError(
@@ -276,7 +288,8 @@ class Trace(Recorded):
         """Rounds of the numbers of these rows."""
         rows = rows[(wanted[rows] >= 0) & (True if who is None else who[rows] >= 0)]
         caches = np.arange(len(rows)) % users if who is None else who[rows]
-        width, times = self._dealing.window, self._log.times
+        width = self._dealing.window
+        times = self._log.times
         if not len(rows):
             return np.empty((0, users), np.int64)
         if width and times is not None:
@@ -296,7 +309,8 @@ class Trace(Recorded):
 
     def _leave_out(self, reason: str, requests: Flags | Ints, cure: str = _CHECK) -> None:
         self._cures[reason] = cure
-        if count := int(requests.sum()):
+        count = int(requests.sum())
+        if count:
             self.left_out[reason] += count
 
 

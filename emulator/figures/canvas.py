@@ -13,7 +13,10 @@ from emulator.support.files import check_target, staged
 from emulator.support.text import printable
 
 # Jupyter names a backend that its child processes may lack, and matplotlib then fails to import.
-_backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+if "matplotlib" in sys.modules:
+    _backend = None
+else:
+    _backend = os.environ.pop("MPLBACKEND", None)
 try:
     import matplotlib
     from matplotlib import ticker

@@ -50,14 +50,17 @@ def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
     """Longer windows make fuller rounds, so against them it shows the traffic for a request."""
     option = OPTIONS[varied]
     places = [float(case.spec.value_of(option.name) or 0) for case in cases]
-    label, in_bits = COLUMNS[varied].label, isinstance(cases[-1].spec.value_of(option.name), InBits)
+    label = COLUMNS[varied].label
+    in_bits = isinstance(cases[-1].spec.value_of(option.name), InBits)
     if in_bits:
         unit, name = (8e9, "GB") if max(places) >= 8e9 else (8e6, "MB")
-        label, places = f"Cache size ({name})", [bits / unit for bits in places]
+        label = f"Cache size ({name})"
+        places = [bits / unit for bits in places]
     axes.set_xlabel(label)
     rows = along(axes, [{"x": x, "case": case} for x, case in zip(places, cases, strict=True)], "x")
     for strategy, look in _STYLES.items():
-        points, decoded = [], True
+        points = []
+        decoded = True
         for row in rows:
             case, result = row["case"], row["case"].results.get(strategy)
             unit = case.requests / case.rounds if option is WINDOW else 1

@@ -42,14 +42,18 @@ class Quantity:
     def margin(self, row: Row, end: str) -> float:
         """How far the `low` or `high` end of a row's interval is from its mean."""
         edge = row.get(f"{self.interval}_{end}")
-        return 0.0 if edge is None else float(abs(edge - row[self.measured]))
+        if edge is None:
+            return 0.0
+        return float(abs(edge - row[self.measured]))
 
 
 class Curves:
     """A curve for each scheme, or for each scheme and placement if they have `shared` panels."""
 
     def __init__(self, rows: Sequence[Row], x: str, quantity: Quantity, shared: bool) -> None:
-        self._x, self._quantity, self._shared = x, quantity, shared
+        self._x = x
+        self._quantity = quantity
+        self._shared = shared
         self.legend: dict[str, Line2D] = {}
         known = {} if shared else OF_SCHEMES
         spare = cycle(_SPARE_STYLES if shared else _OWN_STYLES)
@@ -58,10 +62,13 @@ class Curves:
         """A built-in scheme looks the same in every figure of one placement."""
 
     def _name(self, row: Row) -> str:
-        return f"{row['placement']}, {row['scheme']}" if self._shared else str(row["scheme"])
+        if self._shared:
+            return f"{row['placement']}, {row['scheme']}"
+        return str(row["scheme"])
 
     def draw(self, axes: Axes, rows: list[Row], log: bool | None) -> None:
-        rows, x = along(axes, rows, self._x, log), self._x
+        rows = along(axes, rows, self._x, log)
+        x = self._x
         for name, (value, style) in _BOUNDS.items():
             bound = {row[x]: value(row) for row in rows if is_number(value(row))}
             if bound and self._quantity.closed_form and not (self._shared and name == _OF_CACHES):
@@ -74,7 +81,9 @@ class Curves:
             )
 
     def _curve(self, axes: Axes, name: str, rows: list[Row]) -> None:
-        x, quantity, style = self._x, self._quantity, self.styles[name]
+        x = self._x
+        quantity = self._quantity
+        style = self.styles[name]
         formula = [row for row in rows if is_number(row.get(quantity.closed_form or ""))]
         valued = [row for row in rows if is_number(row.get(quantity.measured))]
         measured = [row for row in valued if not row.get(EDITED)]
@@ -84,13 +93,15 @@ class Curves:
         if formula:
             _line(axes, [row[x] for row in formula], [row["mean_theory"] for row in formula], line)
         if measured:
-            where, means = ([row[name] for row in measured] for name in (x, quantity.measured))
+            where = [row[x] for row in measured]
+            means = [row[quantity.measured] for row in measured]
             errors = [[quantity.margin(row, end) for row in measured] for end in ("low", "high")]
             axes.errorbar(where, means, errors, linestyle="none", elinewidth=0.8, **marker)
         if formula or valued:
             stroke: dict[str, Any] = line if formula else {"linestyle": "none"}
             self.legend[name] = Line2D([], [], **stroke | (marker if measured else {}))
-        if edited := [(row[x], row[quantity.measured]) for row in valued if row.get(EDITED)]:
+        edited = [(row[x], row[quantity.measured]) for row in valued if row.get(EDITED)]
+        if edited:
             dots = axes.plot(*zip(*edited, strict=True), ".", color="0.6")
             self.legend["edited, not as measured"] = dots[0]
 

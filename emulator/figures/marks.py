@@ -26,7 +26,8 @@ class Marks:
     """With nobody explained, it marks nothing."""
 
     def __init__(self, layout: Layout, demand: Demand, explained: Explained | None) -> None:
-        self._layout, self.legend = layout, ""
+        self._layout = layout
+        self.legend = ""
         self._user, steps = explained or (0, {})
         self._file = demand[self._user] if explained else None
         self._read = {
@@ -52,7 +53,9 @@ class Marks:
             )
 
     def in_library(self, piece: Piece, name: str) -> Mark | None:
-        return Mark.WANTED if piece.file == self._file and self._user not in piece.holders else None
+        if piece.file == self._file and self._user not in piece.holders:
+            return Mark.WANTED
+        return None
 
     def in_message(self, plan: Plan, message: int, piece: Piece, name: str) -> Mark | None:
         """With antennas, a beam that does not reach the user is left unmarked."""
@@ -63,6 +66,12 @@ class Marks:
 
     def in_cache(self, cache: int, entry: Sequence[Term], piece: Piece, name: str) -> Mark | None:
         layout = self._layout
-        reached = layout.topology.caches_of[self._user] if layout.topology else [self._user]
+        reached: Sequence[int]
+        if layout.topology:
+            reached = layout.topology.caches_of[self._user]
+        else:
+            reached = [self._user]
         names = names_in(layout, entry) if len(entry) > 1 else [name]
-        return Mark.CANCELLED if cache in reached and self._cancelled.issuperset(names) else None
+        if cache in reached and self._cancelled.issuperset(names):
+            return Mark.CANCELLED
+        return None

@@ -17,14 +17,16 @@ MOST_CACHES = 20
 
 def network_html(network: Network) -> str:
     rows = list(islice(network.cache_lines(), MOST_CACHES))
-    if (more := len(network.caches) - MOST_CACHES) > 0:
+    more = len(network.caches) - MOST_CACHES
+    if more > 0:
         rows.append((f"and {more:,} more", "", ""))
     lines = repr(network).strip("<>"), file_legend(network.layout)
     return "".join(f"<p>{_text(line)}</p>" for line in lines) + _table(("", "holds", "size"), rows)
 
 
 def report_html(report: Report) -> str:
-    plan, bound = report._plan, report.lower_bound_bits
+    plan = report._plan
+    bound = report.lower_bound_bits
     cells = {
         "scheme": report.title,
         "messages": count(report.messages),

@@ -95,7 +95,10 @@ def arrange(rows: Sequence[Row], x: str | None, shared: bool | None = None) -> P
     fixed = [name for name in _IN_TITLES if distinct(rows, [name]) == 1]
     if distinct(rows, ["pattern"]) == 1 and set(str(rows[0].get("pattern")).split()) != {"1"}:
         fixed.append("pattern")
-    label = PARAMETERS[x].label if x in PARAMETERS else _OTHER_AXES.get(x, x)
+    if x in PARAMETERS:
+        label = PARAMETERS[x].label
+    else:
+        label = _OTHER_AXES.get(x, x)
     title = _settings(rows[0], [name for name in fixed if name != x])
     return Panels(x, label, title, panels, shared)
 
@@ -103,7 +106,8 @@ def arrange(rows: Sequence[Row], x: str | None, shared: bool | None = None) -> P
 def _settings(row: Row, names: Sequence[str]) -> str:
     parts = []
     for name in names:
-        short, value = PARAMETERS[name].symbol, row.get(name)
+        short = PARAMETERS[name].symbol
+        value = row.get(name)
         if value is not None and name == "pattern":
             parts.append(f"pattern ({shown(value).replace(' ', ', ')})")
         elif value is not None:

@@ -43,7 +43,9 @@ def picture(
 
 class _Picture:
     def __init__(self, layout: Layout, demand: Demand, explained: Explained | None) -> None:
-        self._layout, self._demand, self._left_out = layout, demand, list[str]()
+        self._layout = layout
+        self._demand = demand
+        self._left_out = list[str]()
         self._marks = Marks(layout, demand, explained)
         wanted = requesters(demand)
         others = range(min(layout.files, MOST_FILES))
@@ -51,7 +53,10 @@ class _Picture:
         subfiles = max(layout.most_subfiles, layout.coding.packets)
         self._fine = subfiles > MOST_SUBFILES or layout.of_caches.most_subfiles > MOST_SUBFILES
         longest = max(layout.file_lengths[file] for file in (*wanted, *self._files)) or 1
-        self._airy = 2.5 if layout.placement.cache_fraction * layout.files > 1 else 1
+        if layout.placement.cache_fraction * layout.files > 1:
+            self._airy = 2.5
+        else:
+            self._airy = 1
         self._scale = 1.0
         needed = (
             longest * LETTER * (len(b.label) + 1 + 3 * (layout.field.size > 2)) / b.width
@@ -62,7 +67,8 @@ class _Picture:
         self._scale = self._file_width / longest
 
     def drawn(self, deliveries: Sequence[tuple[Report, Plan]]) -> Canvas:
-        layout, column = self._layout, _NAMES + self._file_width
+        layout = self._layout
+        column = _NAMES + self._file_width
         beside = self._file_width <= _TWO_COLUMNS
         sheet = Sheet(
             2 * column + 2 * _GAP if beside else column, "⊕" if layout.field.size == 2 else "+"
@@ -120,12 +126,12 @@ class _Picture:
             name = layout.file_sizes.name(file)
             letter = notation.file_label(layout, file)
             sheet.flow(0, 1, y, [Block([[Bar(0.14, "", self._kind(file))]])], 0)
-            named = (
-                letter
-                if name == str(file + 1)
-                or (layout.names.naming and name == layout.names.naming.asked[file])
-                else f"{letter}: {name if len(name) < 13 else name[:11] + '…'}"
-            )
+            if name == str(file + 1) or (
+                layout.names.naming and name == layout.names.naming.asked[file]
+            ):
+                named = letter
+            else:
+                named = f"{letter}: {name if len(name) < 13 else name[:11] + '…'}"
             sheet.write(0.2, y + 0.06, named, 20)
             y = sheet.flow(_NAMES, sheet.width, y, [Block([self._file_bars(file)])], 0) + 0.06
         return y
@@ -163,7 +169,8 @@ class _Picture:
     def _messages(self, sheet: Sheet, y: float, scheme: str, plan: Plan) -> float:
         rate = short(plan.layout.in_files(plan.bits))
         heading = f"{counted(plan.messages, 'message')} of {scheme}, rate {rate}"
-        if implied := len(plan.xors) - plan.sent:
+        implied = len(plan.xors) - plan.sent
+        if implied:
             heading += f". Users rebuild {counted(implied, 'more XOR')} from these"
         most = MOST_MESSAGES // 4 if self._fine else MOST_MESSAGES
         self._leave_out(plan.messages - most, "message", f" of {scheme}")
@@ -172,11 +179,14 @@ class _Picture:
             self._message(plan, listed, message) for message in range(min(plan.messages, most))
         ]
         widest = max((sum(bar.width for bar in block.rows[0]) for block in blocks), default=1)
-        if (zoom := int(_LEAST_MESSAGE / widest)) > 1:
+        zoom = int(_LEAST_MESSAGE / widest)
+        if zoom > 1:
             heading += f". Drawn at {zoom:,} times the scale"
         y = sheet.write(0, y, heading, fontweight="bold") + 0.05
         blocks = [_named_beside(block, max(zoom, 1)) for block in blocks]
-        return sheet.flow(0, sheet.width, y, blocks, _GAP) if blocks else y
+        if blocks:
+            return sheet.flow(0, sheet.width, y, blocks, _GAP)
+        return y
 
     def _message(self, plan: Plan, listed: Messages, message: int) -> Block:
         route = notation.few_users(plan.layout, listed.receivers(message))
@@ -193,14 +203,16 @@ class _Picture:
 
     def _stacked(self, xors: Sequence[Sequence[notation.Term]], mark: Marker) -> list[list[Bar]]:
         """XORs end to end, with a row for each piece, padded to its XOR's longest."""
-        if (depth := max(map(len, xors))) > MOST_PIECES:
+        depth = max(map(len, xors))
+        if depth > MOST_PIECES:
             self._left_out.append(f"all but {MOST_PIECES} pieces of an XOR")
         rows: list[list[Bar]] = [[] for _ in range(min(depth, MOST_PIECES))]
         for terms in xors:
             for number, row in enumerate(rows):
                 term_alone = terms[number : number + 1]
                 row += (bar for term in term_alone for bar in self._bars(*term, mark))
-                if padding := max(len(p) for _, p in terms) - sum(len(p) for _, p in term_alone):
+                padding = max(len(p) for _, p in terms) - sum(len(p) for _, p in term_alone)
+                if padding:
                     row.append(Bar(padding * self._scale, "0", None))
         return rows
 
@@ -209,7 +221,8 @@ class _Picture:
             return [self._plain(file, self._layout.file_lengths[file])] * bool(
                 self._layout.file_lengths[file]
             )
-        layout, mark = self._layout, self._marks.in_library
+        layout = self._layout
+        mark = self._marks.in_library
         parts = [(p, s) for s in layout.subfiles(file) for p in notation.named_parts(layout, s)]
         if layout.coding.packets:
             parts.sort(key=lambda pair: (len(pair[0].label), pair[0].label))
@@ -231,7 +244,9 @@ class _Picture:
         return Bar(bits * self._scale, notation.file_label(self._layout, file), self._kind(file))
 
     def _kind(self, file: int) -> int:
-        return self._files.index(file) if file in self._files else file % KINDS
+        if file in self._files:
+            return self._files.index(file)
+        return file % KINDS
 
     def _leave_out(self, count: int, noun: str, of: str = "") -> None:
         if count > 0:

@@ -89,7 +89,10 @@ def plot(
 
 
 def _inches(size: Any) -> tuple[float, float]:
-    parts = re.split("[x×,]", size) if isinstance(size, str) else several(size)
+    if isinstance(size, str):
+        parts = re.split("[x×,]", size)
+    else:
+        parts = several(size)
     sides = [float(fraction(part, "a side of the figure")) for part in parts]
     if len(sides) != 2 or not all(2 <= side <= 40 for side in sides):
         raise InputError(
@@ -121,10 +124,12 @@ def _per_request(row: Row) -> Row:
 
 def _drawable(rows: list[Row], quantity: Quantity) -> list[Row]:
     """Without the measurements of deliveries that were not decoded."""
-    if failed := sum(bool(row.get("failures")) for row in rows):
+    failed = sum(bool(row.get("failures")) for row in rows)
+    if failed:
         warnings.warn(f"{counted(failed, 'row')} with failures not drawn as measured", stacklevel=3)
         rows = [row | {quantity.measured: None} if row.get("failures") else row for row in rows]
-    if edited := sum(bool(row.get(EDITED)) for row in rows):
+    edited = sum(bool(row.get(EDITED)) for row in rows)
+    if edited:
         rows_were = counted(edited, "row")
         warnings.warn(
             f"{rows_were} edited or rounded since the sweep, and drawn grey", stacklevel=3
@@ -144,7 +149,10 @@ def _figure(
     log: str | None,
     inches: tuple[float, float] | None,
 ) -> Canvas:
-    across = len(panels.rows) if len(panels.rows) <= 3 else math.ceil(math.sqrt(len(panels.rows)))
+    if len(panels.rows) <= 3:
+        across = len(panels.rows)
+    else:
+        across = math.ceil(math.sqrt(len(panels.rows)))
     down = -(-len(panels.rows) // across)
     everything = [row for rows in panels.rows.values() for row in rows]
     footnote = _footnote(everything) if quantity.closed_form else ""
@@ -193,7 +201,8 @@ def _figure(
 def _footnote(rows: Sequence[Row]) -> str:
     """Names F and the cause, where markers are off their lines."""
     off = [r for r in rows if r.get("cause") or is_off(r.get("mean_rate"), r.get("mean_theory"))]
-    if (worst := worst_cause([row for row in off if not row.get(EDITED)])) is None:
+    worst = worst_cause([row for row in off if not row.get(EDITED)])
+    if worst is None:
         return ""
     cause = worst.get("cause") or "Subfiles stray from the lengths that the closed forms assume."
     return f"F = {count(round(worst.get('file_bits') or 0))} bits. {cause}"
@@ -203,7 +212,8 @@ def _key_title(rows: Sequence[Row], quantity: Quantity) -> str:
     def has(column: str | None) -> bool:
         return any(is_number(row.get(column or "")) for row in rows)
 
-    low, high = f"{quantity.interval}_low", f"{quantity.interval}_high"
+    low = f"{quantity.interval}_low"
+    high = f"{quantity.interval}_high"
     lines = {
         "lines: closed form": has(quantity.closed_form),
         "markers: measured": has(quantity.measured),

@@ -41,7 +41,9 @@ class Bar(NamedTuple):
     def font_size(self) -> float | None:
         """None if its label does not fit."""
         size = min(7.5, 7.5 * self.width / (LETTER * len(self.label) + 0.02))
-        return size if size >= 5 and self.label else None
+        if size >= 5 and self.label:
+            return size
+        return None
 
 
 class Block(NamedTuple):
@@ -67,7 +69,8 @@ class Sheet:
     """Coordinates are inches from the top left."""
 
     def __init__(self, width: float, plus: str) -> None:
-        self.width, self._plus = width, plus
+        self.width = width
+        self._plus = plus
         self._texts: list[tuple[float, float, str, dict[str, Any]]] = []
         self._bars: list[tuple[float, float, Bar]] = []
         self._arrows: list[tuple[Point, Point, float]] = []
@@ -85,12 +88,16 @@ class Sheet:
         self, left: float, right: float, y: float, blocks: Iterable[Block], gap: float
     ) -> float:
         """Sets blocks from left to right and on down, and gives the y below them."""
-        x, tallest = left, ROW
+        x = left
+        tallest = ROW
         for block in blocks:
             if x > left and x + block.width > right + 1e-6:
-                x, y, tallest = left, y + tallest + max(gap, 0.03), ROW
+                x = left
+                y = y + tallest + max(gap, 0.03)
+                tallest = ROW
             self._block(x, y, block)
-            x, tallest = x + block.width + gap, max(tallest, block.height)
+            x = x + block.width + gap
+            tallest = max(tallest, block.height)
         return y + tallest
 
     def node(self, x: float, y: float, name: str) -> None:
@@ -104,9 +111,16 @@ class Sheet:
     def arrow(self, start: Point, end: Point, label: str) -> None:
         """One that does not go down is bent, to pass the nodes between and its own reverse."""
         is_down = end[1] > start[1]
-        start, end = (start[0], start[1] + NODE * (1 if is_down else -1)), (end[0], end[1] - NODE)
-        (x, y), (right, down) = start, (end[0] - start[0], end[1] - start[1])
-        bend = 0 if is_down else math.copysign(min(0.25, 0.5 / abs(right or 1)), right)
+        start = start[0], start[1] + NODE * (1 if is_down else -1)
+        end = end[0], end[1] - NODE
+        x, y = start
+        right = end[0] - start[0]
+        down = end[1] - start[1]
+        bend: float
+        if is_down:
+            bend = 0
+        else:
+            bend = math.copysign(min(0.25, 0.5 / abs(right or 1)), right)
         self._arrows.append((start, end, bend))
         shares = (0.5, 0.3, 0.7, 0.15, 0.85) if is_down else (0.5,)
         places = [
@@ -140,7 +154,8 @@ class Sheet:
         )
 
     def _draw_bar(self, axes: Axes, x: float, y: float, bar: Bar) -> None:
-        if labelled := bar.font_size:
+        labelled = bar.font_size
+        if labelled:
             self._centred(x + bar.width / 2, y + ROW / 2, bar.label, labelled)
         look: dict[str, Any] = {"edgecolor": "0.25", "linewidth": 0.5}
         if bar.kind is None:

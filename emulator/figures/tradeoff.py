@@ -15,7 +15,8 @@ _CODE_MARKERS = "*PX"
 
 
 def figure_of(found: Tradeoff) -> Canvas:
-    known, converse = _columns(found.points), _columns(found.converse)
+    known = _columns(found.points)
+    converse = _columns(found.converse)
     with styled():
         figure = Canvas((6.2, 4.2), layout="constrained")
         axes = figure.subplots()
@@ -23,7 +24,8 @@ def figure_of(found: Tradeoff) -> Canvas:
         axes.plot(*converse, color="0.1", linewidth=1, linestyle="--", label="best converse")
         if found.gaps:
             memories = np.union1d(known[0], converse[0])
-            low, high = (np.interp(memories, *curve) for curve in (converse, known))
+            low = np.interp(memories, *converse)
+            high = np.interp(memories, *known)
             axes.fill_between(memories, low, high, color="#E69F00", linewidth=0, label="open gap")
         sources = dict.fromkeys(point.source for point in found.points)
         for source, (marker, color) in zip(sources, _LOOKS, strict=False):

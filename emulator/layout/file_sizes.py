@@ -39,14 +39,19 @@ class FileSizes:
     def length(self, file: int) -> int:
         if isinstance(self.bits, tuple):
             return self.bits[file]
-        return 1 if self.bits is None else self.bits
+        if self.bits is None:
+            return 1
+        return self.bits
 
     def name(self, file: int) -> str:
-        return self.names[file] if self.names else str(file + 1)
+        if self.names:
+            return self.names[file]
+        return str(file + 1)
 
     def number(self, name: str) -> int:
         """The file of this name, in whatever Unicode form."""
-        if (file := self._numbers.get(name, self._numbers.get(composed(name)))) is None:
+        file = self._numbers.get(name, self._numbers.get(composed(name)))
+        if file is None:
             raise unknown("file", name, self.names)
         return file
 
@@ -57,12 +62,16 @@ class FileSizes:
 
     @cached_property
     def lengths(self) -> Ints:
-        return np.full(self.count, self.length(0)) if self.equal else ints(self.bits or ())
+        if self.equal:
+            return np.full(self.count, self.length(0))
+        return ints(self.bits or ())
 
     @cached_property
     def histogram(self) -> Mapping[int, int]:
         """How many files have each length."""
-        return Counter(self.bits) if isinstance(self.bits, tuple) else {self.length(0): self.count}
+        if isinstance(self.bits, tuple):
+            return Counter(self.bits)
+        return {self.length(0): self.count}
 
     @cached_property
     def total(self) -> int:

@@ -20,30 +20,28 @@ class PacketNumbers:
         self._numbers = {label: number for number, label in enumerate(self.labels)}
         if len(self._numbers) < len(self.labels):
             raise InputError("two packets have the same label; give each its own")
-        count = (
-            len(self.labels)
-            if isinstance(packets, Iterable) and not isinstance(packets, str)
-            else packets
-        )
+        if isinstance(packets, Iterable) and not isinstance(packets, str):
+            count = len(self.labels)
+        else:
+            count = packets
         self.count = read_integer(count, "the number of packets", 1, MOST_PACKETS)
 
     def of(self, label: Any) -> int:
         if not self.labels:
             return read_integer(label, "a packet's number", 0, self.count - 1)
-        if (number := self._numbers.get(_frozen(label))) is None:
+        number = self._numbers.get(_frozen(label))
+        if number is None:
             known = abridged(map(repr, self.labels), self.count, 6)
             raise InputError(f"no packet has the label {label!r:.40}; choose from {known}")
         return number
 
 
 def _frozen(label: Any) -> Hashable:
-    frozen = (
-        frozenset(label)
-        if isinstance(label, Set)
-        else tuple(label)
-        if isinstance(label, list)
-        else label
-    )
+    frozen: Hashable = label
+    if isinstance(label, Set):
+        frozen = frozenset(label)
+    elif isinstance(label, list):
+        frozen = tuple(label)
     try:
         hash(frozen)
     except TypeError:
@@ -58,10 +56,12 @@ def label_text(label: Hashable) -> str:
     ['3', '{1,2}', '{1,2}', '{1,2}', '{x}']
     """
     if isinstance(label, tuple | frozenset):
-        parts = (
-            label
-            if isinstance(label, tuple)
-            else sorted(label, key=lambda n: (len(str(n)), str(n)))
-        )
+        parts: tuple[Any, ...] | list[Any]
+        if isinstance(label, tuple):
+            parts = label
+        else:
+            parts = sorted(label, key=lambda n: (len(str(n)), str(n)))
         return f"{{{','.join(map(label_text, parts))}}}"
-    return str(label) if str(label).isdigit() else f"{{{label}}}"
+    if str(label).isdigit():
+        return str(label)
+    return f"{{{label}}}"

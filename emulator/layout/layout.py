@@ -59,7 +59,8 @@ class Layout:
     """The placement that made it, for users' scripts. Nothing in a delivery reads it."""
 
     def __post_init__(self) -> None:
-        splits, self.files = self.splits, self.file_sizes.count
+        splits = self.splits
+        self.files = self.file_sizes.count
         self.caches = self.topology.caches if self.topology else self.users
         self.reorders = any(split.packets is not None for split in splits)
         counts = ints([len(split.lengths) for split in splits])
@@ -121,7 +122,8 @@ class Layout:
         Then the same less the bits before the file's first row. Alike caches share both.
         """
         key = before[self._first].tobytes()
-        if (kept := self._starts_in_cache.get(key)) is None:
+        kept = self._starts_in_cache.get(key)
+        if kept is None:
             first = group_starts(np.diff(before[self._first])[self.split_of])
             kept = first, first[:-1] - before[self.first_row]
             self._starts_in_cache = {key: kept}
@@ -263,7 +265,8 @@ class Layout:
         """Rows of (row, start, length) for each numbered packet, and then the bits left over."""
         split = int(self.split_of[file])
         if split not in self._packet_places:
-            unit, packets = self.splits[split].unit, self.splits[split].packets
+            unit = self.splits[split].unit
+            packets = self.splits[split].packets
             count = self.coding.packets if file < self.files else self.keys
             length = self.lengths_with_keys[file]
             starts = np.minimum(np.arange(count + 1) * unit, length)
@@ -277,7 +280,8 @@ class Layout:
 
     def packet_table(self, file: int) -> Ints:
         """Rows of (offset in the split form, offset in the file, length)."""
-        split, length = self.splits[self.split_of[file]], self.lengths_with_keys[file]
+        split = self.splits[self.split_of[file]]
+        length = self.lengths_with_keys[file]
         if split.packets is None:
             return ints([[0, 0, length]])
         table = np.empty((len(split.packets), 3), np.int64)
@@ -297,4 +301,6 @@ class Layout:
 
 
 def _joined(arrays: Sequence[Ints]) -> Ints:
-    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+    if len(arrays) == 1:
+        return arrays[0]
+    return np.concatenate(arrays)

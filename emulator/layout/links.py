@@ -28,7 +28,8 @@ def read_links(graph: Any, users: int) -> Links:
     for node in graph:
         if node == "server" or (isinstance(node, SupportsIndex) and 0 <= int(node) < users):
             continue
-        if path := graph.graph.get("read_from"):
+        path = graph.graph.get("read_from")
+        if path:
             raise InputError(
                 f"{path} names user {node + 1}, but the users are 1 to {users}; change it, or K"
             )
@@ -49,7 +50,9 @@ def relays_in(links: Links) -> set[int]:
     >>> relays_in({SERVER: frozenset({0, 1}), 0: frozenset({1}), 1: frozenset({2})})
     {1}
     """
-    relays, reached, nearest = set[int](), {SERVER}, {SERVER}
+    relays = set[int]()
+    reached = {SERVER}
+    nearest = {SERVER}
     while nearest:
         onward = {sender: links.get(sender, frozenset()) - reached for sender in nearest}
         relays |= {sender for sender, users in onward.items() if users}
@@ -59,4 +62,6 @@ def relays_in(links: Links) -> set[int]:
 
 
 def node_of(sender: int) -> int | str:
-    return "server" if sender == SERVER else sender
+    if sender == SERVER:
+        return "server"
+    return sender

@@ -50,7 +50,9 @@ class AuthorNames:
     @property
     def first_user(self) -> int:
         """The number by which output calls the first user."""
-        return self.naming.first_user if self.naming else 1
+        if self.naming:
+            return self.naming.first_user
+        return 1
 
 
 @dataclass(frozen=True)

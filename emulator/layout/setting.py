@@ -20,5 +20,6 @@ class Setting:
 
     def is_like(self, other: "Setting") -> bool:
         """Whether the two are equal, and give their files no different names."""
-        ours, theirs = self.files.names, other.files.names
+        ours = self.files.names
+        theirs = other.files.names
         return self == other and (not ours or not theirs or list(ours) == list(theirs))

@@ -29,9 +29,9 @@ class Split:
 
     def times(self, bits: int) -> "Split":
         """The split of a file that has so many bits for each of this one's."""
-        return (
-            self if bits == 1 else replace(self, lengths=self.lengths * bits, unit=self.unit * bits)
-        )
+        if bits == 1:
+            return self
+        return replace(self, lengths=self.lengths * bits, unit=self.unit * bits)
 
     @classmethod
     def of(cls, users: int, lengths: Mapping[Collection[int], int]) -> "Split":

@@ -84,7 +84,10 @@ def of_size(size: int, users: int) -> Ints:
     """
     if size == users:
         return of(range(users), users)[None]
-    subsets = singletons(np.arange(users - size + 1), users) if size else empty(1, users)
+    if size:
+        subsets = singletons(np.arange(users - size + 1), users)
+    else:
+        subsets = empty(1, users)
     for held in range(1, size):
         subsets = np.concatenate(
             [
@@ -99,7 +102,8 @@ def find(wanted: Ints, among: Ints) -> Ints:
     """The index in `among` of each wanted subset, or -1."""
     if not len(among):
         return np.full(len(wanted), -1)
-    keys, targets = _keys(among), _keys(wanted)
+    keys = _keys(among)
+    targets = _keys(wanted)
     ranked = keys.argsort(kind="stable")
     nearest = ranked[keys[ranked].searchsorted(targets).clip(max=len(keys) - 1)]
     return np.where(keys[nearest] == targets, nearest, -1)

@@ -47,7 +47,9 @@ class Topology:
         """The number r, if there is just one user for each set of r caches."""
         size = len(self.caches_of[0])
         complete = len(set(self.caches_of)) == self.users == comb(self.caches, size)
-        return size if size and complete and set(map(len, self.caches_of)) == {size} else None
+        if size and complete and set(map(len, self.caches_of)) == {size}:
+            return size
+        return None
 
     @cached_property
     def graph(self) -> Any:

@@ -22,7 +22,8 @@ from emulator.plans.xors import Xors
 from emulator.support.arrays import Flags, Ints, group_starts, ints, owners, spans
 from emulator.support.jit import Kernel
 
-_EVERYONE, _UNSENT = -1, -2
+_EVERYONE = -1
+_UNSENT = -2
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,10 @@ class Batch:
         first_bit = group_starts(ints([plan.bits for plan in plans]))
         is_sent = np.zeros(len(xors), np.bool_)
         is_sent[spans(first_xor[:-1], ints([plan.sent for plan in plans]))] = True
-        senders, addressees = np.where(is_sent, SERVER, _UNSENT), np.full(len(xors), _EVERYONE)
-        fans, implied = np.ones(len(xors), np.int64), [ints([]).reshape(0, 2)]
+        senders = np.where(is_sent, SERVER, _UNSENT)
+        addressees = np.full(len(xors), _EVERYONE)
+        fans = np.ones(len(xors), np.int64)
+        implied = [ints([]).reshape(0, 2)]
         for plan, low, at in zip(plans, first_xor.tolist(), first_bit.tolist(), strict=False):
             sent = slice(low, low + plan.sent)
             if not plan.from_server:
@@ -60,12 +63,11 @@ class Batch:
             if plan.sent < len(plan.xors):
                 fans[sent.stop : low + len(plan.xors)] = np.diff(plan.first_source)
                 implied.append(plan.sources + ints([at, 0]))
-        lengths, of_sent_xor = xors.longest[is_sent], is_sent.repeat(fans)
+        lengths = xors.longest[is_sent]
+        of_sent_xor = is_sent.repeat(fans)
         sources = np.empty((len(of_sent_xor), 2), np.int64)
-        sources[of_sent_xor], sources[~of_sent_xor] = (
-            ints([group_starts(lengths)[:-1], lengths]).T,
-            np.vstack(implied),
-        )
+        sources[of_sent_xor] = ints([group_starts(lengths)[:-1], lengths]).T
+        sources[~of_sent_xor] = np.vstack(implied)
         demands = ints([as_array(plan.demand) for plan in plans])
         return cls(
             demands, xors, first_xor, senders, addressees, group_starts(fans), sources, first_bit
@@ -87,10 +89,8 @@ class Batch:
                 self.first_source[self.first_xor],
             )
         )
-        xors, pieces = (
-            np.empty((4, first_xor[-1] + 1), np.int64),
-            np.empty((4, first_piece[-1]), np.int64),
-        )
+        xors = np.empty((4, first_xor[-1] + 1), np.int64)
+        pieces = np.empty((4, first_piece[-1]), np.int64)
         sources = np.empty((first_source[-1], 2), np.int64)
         _renumber(
             pieces,
@@ -140,18 +140,24 @@ class Batch:
     def _sent_by(self, sender: int) -> tuple[Xors, Ints]:
         """A sender's XORs, and where each starts in the payload."""
         of_sender = (self.senders == sender).nonzero()[0]
-        xors = self.xors if len(of_sender) == len(self.xors) else self.xors.take(of_sender)
+        if len(of_sender) == len(self.xors):
+            xors = self.xors
+        else:
+            xors = self.xors.take(of_sender)
         return xors, self.sources[self.first_source[of_sender], 0]
 
     def is_decoded(self, user: int, cache: Cache, heard: Bits, originals: SubfileStore) -> Flags:
         """Decodes one user's files end to end, and marks those that equal the originals."""
-        index, layout, wanted = cache.index, cache.index.layout, ints(self.demands[:, user])
+        index = cache.index
+        layout = cache.index.layout
+        wanted = ints(self.demands[:, user])
         lengths = layout.file_sizes.lengths[wanted] * (wanted != IDLE)
         starts = file_starts(lengths + 1)
         asked = lengths.nonzero()[0]
         held = index.held_tables(wanted[asked], starts[asked])
         usable = (self.addressees == _EVERYONE) | (self.addressees == user)
-        rounds, lacked = (self.first_xor, wanted, starts), int(lengths.sum() - held[:, 2].sum())
+        rounds = self.first_xor, wanted, starts
+        lacked = int(lengths.sum() - held[:, 2].sum())
         found, _ = lone_unknowns(self.xors, usable, rounds, index, lacked)
         payload = ints([0]), self.first_source, self.sources
         from_payload, from_cache = cancelling_tables(
@@ -183,19 +189,23 @@ def _renumber(
     xor = piece = source = 0
     for i in range(len(which)):
         for x in range(first_xor[which[i]], first_xor[which[i] + 1]):
-            xors[0, xor], xors[1, xor] = piece, source
+            xors[0, xor] = piece
+            xors[1, xor] = source
             xors[2, xor] = sender[x] if sender[x] < 0 else seats[i, sender[x]]
-            xors[3, xor] = addressee[x] if addressee[x] < 0 else seats[i, addressee[x]]
+            if addressee[x] < 0:
+                xors[3, xor] = addressee[x]
+            else:
+                xors[3, xor] = seats[i, addressee[x]]
             xor += 1
             for p in range(first_piece[x], first_piece[x + 1]):
-                pieces[0, piece], pieces[1, piece] = (
-                    demands[i, seats[i, wanting[p]]],
-                    rows[i, row[p]],
-                )
-                pieces[2, piece], pieces[3, piece] = start[p], length[p]
+                pieces[0, piece] = demands[i, seats[i, wanting[p]]]
+                pieces[1, piece] = rows[i, row[p]]
+                pieces[2, piece] = start[p]
+                pieces[3, piece] = length[p]
                 piece += 1
             for s in range(first_source[x], first_source[x + 1]):
                 sources[source, 0] = given_sources[s, 0] + moved_bits[i]
                 sources[source, 1] = given_sources[s, 1]
                 source += 1
-    xors[0, xor], xors[1, xor] = piece, source
+    xors[0, xor] = piece
+    xors[1, xor] = source

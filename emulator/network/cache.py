@@ -30,7 +30,9 @@ class CacheIndex:
     """
 
     def __init__(self, layout: Layout, holder: int, coded: Xors = NO_XORS) -> None:
-        self.layout, self.holder, self.coded = layout, holder, coded
+        self.layout = layout
+        self.holder = holder
+        self.coded = coded
         held = subsets.contain(layout.holders, holder)
         before = group_starts(layout.lengths * held)
         # Offsets run on through all the layout's rows, and each file's start makes up for that.
@@ -50,16 +52,20 @@ class CacheIndex:
 
     def held_table(self, file: int) -> Ints:
         """Rows of (offset in the file's split form, offset in the cache, length)."""
-        layout, rows, start = self.layout, self.layout.rows(file), int(self.file_start[file])
+        layout = self.layout
+        rows = self.layout.rows(file)
+        start = int(self.file_start[file])
         return _held_runs(self.offset[rows], layout.offsets[rows], layout.lengths[rows], start)
 
     def held_tables(self, files: Ints, places: Ints) -> Ints:
         """The rows of `held_table` for many files, whose split forms start at these places."""
-        layout, held = self.layout, self._held_rows
+        layout = self.layout
+        held = self._held_rows
         low = held.searchsorted(layout.first_row[files])
         counts = held.searchsorted(layout.end_row[files]) - low
         rows = held[spans(low, counts)]
-        to, at = places.repeat(counts) + layout.offsets[rows], self.file_start[files].repeat(counts)
+        to = places.repeat(counts) + layout.offsets[rows]
+        at = self.file_start[files].repeat(counts)
         return table_of(to, at + self.offset[rows], layout.lengths[rows])
 
     def fill_steps(self, server: SubfileStore) -> Iterator[Step]:
@@ -105,7 +111,10 @@ class Cache:
         return self.index.length
 
     def __repr__(self) -> str:
-        xors = f" and {counted(len(self.index.coded), 'XOR')}" if self.index.coded else ""
+        if self.index.coded:
+            xors = f" and {counted(len(self.index.coded), 'XOR')}"
+        else:
+            xors = ""
         subfiles = counted(self.subfile_count(), "subfile")
         return f"<Cache: {counted(len(self), 'bit')} in {subfiles}{xors}>"
 
@@ -160,7 +169,8 @@ def _held_runs(in_cache: Ints, in_file: Ints, lengths: Ints, file_start: int) ->
         if in_cache[row] == NOT_HELD:
             continue
         if runs == 0 or in_file[row] != table[runs - 1, 0] + table[runs - 1, 2]:
-            table[runs, 0], table[runs, 1] = in_file[row], file_start + in_cache[row]
+            table[runs, 0] = in_file[row]
+            table[runs, 1] = file_start + in_cache[row]
             table[runs, 2] = 0
             runs += 1
         table[runs - 1, 2] += lengths[row]

@@ -25,7 +25,8 @@ class CombinedCaches(Cache):
         parts = (owner != NOT_HELD).nonzero()[0]
         at = index.offset[rows[parts]] + starts[parts]
         self._parts = parts[at.argsort()]
-        self._owner, self._edges = owner[self._parts], np.append(np.sort(at), 2**62)
+        self._owner = owner[self._parts]
+        self._edges = np.append(np.sort(at), 2**62)
         self._coded_edges = index.plain + group_starts(
             ints([len(c) - c.index.plain for c in caches])
         )
@@ -46,7 +47,9 @@ class CombinedCaches(Cache):
         file = index.first.searchsorted(at, "right") - 1
         at = at - index.file_start[file]
         row, part, low, length = cut_at(self._edges, at, length)
-        to, file, within = to[row] + low - at[row], file[row], low - self._edges[part]
+        to = to[row] + low - at[row]
+        file = file[row]
+        within = low - self._edges[part]
         for number, places in groups(self._owner[part]):
             cache = self._caches[number]
             source = (

@@ -57,13 +57,14 @@ class Footprint:
     @property
     def content_bytes(self) -> int:
         """For the library, the caches, the longest payload, and the files being decoded."""
-        placement, q = self.placement, self.placement.cache_fraction
-        total, forms = placement.files.total, 1 + placement.traits.reorders
-        library = (
-            total * forms
-            if placement.traits.reorders
-            else resident(placement.files, placement.touched_bits())
-        )
+        placement = self.placement
+        q = self.placement.cache_fraction
+        total = placement.files.total
+        forms = 1 + placement.traits.reorders
+        if placement.traits.reorders:
+            library = total * forms
+        else:
+            library = resident(placement.files, placement.touched_bits())
         in_flight = placement.users * (1 - q) + threads() * forms
         return int(library + total * placement.caches * q + self._longest * in_flight) // 8
 

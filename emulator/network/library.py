@@ -40,7 +40,9 @@ def resident(files: FileSizes, touched: int) -> int:
     small = SMALL_BITS
     if files.mean <= SHORT_FILE_BITS:
         small = max(small, min(MOST_SHORT_BITS, memory_limit()))  # An eighth of the limit.
-    return files.total if files.total <= max(small, 2 * touched) else touched + SMALL_BITS
+    if files.total <= max(small, 2 * touched):
+        return files.total
+    return touched + SMALL_BITS
 
 
 class Library:
@@ -61,7 +63,8 @@ class Library:
         if not names:
             raise InputError("the library has no files; give it at least one")
         require_memory(max(lengths) // 8, "a file", _CURE)
-        self.names, self.lengths = tuple(names), tuple(lengths)
+        self.names = tuple(names)
+        self.lengths = tuple(lengths)
         self.starts = file_starts(lengths)
         self._fill = fill
         self._on_demand: _OnDemand | None = None
@@ -79,7 +82,8 @@ class Library:
         read_integer(files.count, "the number of files", 1, MOST_FILES)
         require_memory(max(files.histogram) // 8, "a file", _CURE)
         read_integer(files.total, "the library's size in bits", most=2**62)
-        lengths, seed = files.lengths, read_integer(seed, "the seed")
+        lengths = files.lengths
+        seed = read_integer(seed, "the seed")
         starts = file_starts(lengths.tolist())
         fill = partial(_draw, starts, lengths, seed)
         library = cls(list(map(files.name, range(files.count))), lengths.tolist(), fill)
@@ -165,7 +169,8 @@ class Library:
 
     def source(self, touched: int) -> Source:
         """All the files at `starts`, made on demand if caches hold parts of few `touched` bits."""
-        total, room = self.file_sizes.total, resident(self.file_sizes, touched)
+        total = self.file_sizes.total
+        room = resident(self.file_sizes, touched)
         if "bits" in vars(self) or room == total:
             return self.bits
         kept = max(1, room * len(self) // total)

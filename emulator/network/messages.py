@@ -31,7 +31,8 @@ class Messages:
 
     def lines(self) -> Iterator[str]:
         """A line for each message, and then one for each XOR that users rebuild."""
-        plan, layout = self._plan, self._plan.layout
+        plan = self._plan
+        layout = self._plan.layout
         for message in range(plan.messages):
             start, end = plan.message_span(message)
             route = "" if plan.from_server else f"{self.sender(message)}: "
@@ -52,7 +53,8 @@ class Messages:
         return abridged((xor_label(plan.layout, plan.xors, xor) for xor in xors), len(xors))
 
     def _beams(self, xor: int) -> str:
-        plan, xors = self._plan, self._plan.xors
+        plan = self._plan
+        xors = self._plan.xors
         weights = xors.coefficients[xors.first[xor] : xors.first[xor + 1]][:MOST_TERMS]
         is_nulled = np.array([beams.heard(weights, k) == 0 for k in range(plan.layout.users)]).T
         return " + ".join(
@@ -63,7 +65,9 @@ class Messages:
 
     def sender(self, message: int) -> str:
         sender = int(self._plan.senders[message])
-        return "server" if sender == SERVER else named_users(self._plan.layout, [sender])
+        if sender == SERVER:
+            return "server"
+        return named_users(self._plan.layout, [sender])
 
     def receivers(self, message: int) -> set[int]:
         plan = self._plan
@@ -79,7 +83,8 @@ class Messages:
     @cached_property
     def _used(self) -> dict[int, set[int]]:
         """The messages that each user's decoding reads."""
-        plan, used = self._plan, {}
+        plan = self._plan
+        used = {}
         for user, _ in asking(plan.demand):
             index = CacheIndex(plan.layout, user, coded_entries_of(plan.layout, [user]))
             starts, _ = Decoder(plan.seen_by(user), user, index).payload_runs()

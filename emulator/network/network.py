@@ -193,7 +193,9 @@ class Network(Displayed):
                 del kept[length:]
         if length != self.library.lengths[file]:
             return differs
-        return kept if keep else None
+        if not keep:
+            return None
+        return kept
 
     def move_on(self, rounds: Iterable[Iterable[int | None]], heard: bool = True) -> None:
         """Lets `Online` caches change. Other caches stay as they are.
@@ -230,7 +232,10 @@ class Network(Displayed):
 
     def __repr__(self) -> str:
         placement = self.placement
-        shared = f" on {counted(placement.caches, 'cache')}" if placement.topology else ""
+        if placement.topology:
+            shared = f" on {counted(placement.caches, 'cache')}"
+        else:
+            shared = ""
         return (
             f"<Network: {counted(placement.users, 'user')}{shared}, "
             f"{counted(len(self.library), 'file')}, {placement.name} placement, "

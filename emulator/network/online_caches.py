@@ -93,19 +93,22 @@ class OnlineCaches:
         listed = self.list.listed
         kept = (listed & self.stored).nonzero()[0]
         joined = (listed & ~self.stored & (layout.file_sizes.lengths > 0)).nonzero()[0]
-        starts, together = np.zeros(layout.files, np.int64), dict[int, tuple[Heard, list[int]]]()
+        starts = np.zeros(layout.files, np.int64)
+        together = dict[int, tuple[Heard, list[int]]]()
         for file in joined.tolist():
             starts[file], heard = self._overheard[file]
             together.setdefault(id(heard), (heard, []))[1].append(file)
         made = []
         for user, old in enumerate(caches):
-            index, missed = CacheIndex(layout, user), {n for n in old.missed if listed[n]}
+            index = CacheIndex(layout, user)
+            missed = {n for n in old.missed if listed[n]}
             lengths = index.first[kept + 1] - index.first[kept]
             steps: list[Step] = [
                 (old.content, table_of(index.first[kept], old.index.first[kept], lengths))
             ]
             for heard, files in together.values():
-                if (payload := heard[user]) is None:
+                payload = heard[user]
+                if payload is None:
                     missed.update(files)
                 else:
                     steps += index.copying_steps(

@@ -31,8 +31,10 @@ def sent_by_all(
     """`hear` gives what a user has of the messages so far, or None if relays cannot hear."""
     broadcast = Broadcast(plan, payload := Bits(plan.bits))
     for first, last in pairwise(runs(plan.senders).tolist()):
-        sender, its_xors = int(plan.senders[first]), np.arange(*plan.first_xor[[first, last]])
-        xors, places = plan.xors.take(its_xors), plan.offsets[its_xors]
+        sender = int(plan.senders[first])
+        its_xors = np.arange(*plan.first_xor[[first, last]])
+        xors = plan.xors.take(its_xors)
+        places = plan.offsets[its_xors]
         steps: Iterable[Step]
         if server and sender == SERVER:
             steps = server.encoding_steps(xors, places, len(its_xors))
@@ -48,7 +50,8 @@ def sent_by_all(
 def _solved_for(plan: Plan, its_xors: Ints, user: User, heard: Broadcast | None) -> list[Step]:
     """A sender solves for its XORs `own` as a user does for a file."""
     earlier = plan.is_for(user.number).repeat(np.diff(plan.first_xor))[: its_xors[0]].nonzero()[0]
-    index, targets = user.cache.index, plan.xors.take(its_xors)
+    index = user.cache.index
+    targets = plan.xors.take(its_xors)
     solver = Solver(plan, earlier if heard else earlier[:0], index, targets)
     if not solver.solution.is_solved.all():
         if not heard and Solver(plan, earlier, index, targets).solution.is_solved.all():
@@ -65,4 +68,6 @@ def _solved_for(plan: Plan, its_xors: Ints, user: User, heard: Broadcast | None)
         )
     from_payload, from_cache = solver.tables(ints(plan.offsets[its_xors]))
     steps = [step_in(solver.solution.field, user.cache.content, from_cache)]
-    return [*steps, step_in(solver.solution.field, heard.payload, from_payload)] if heard else steps
+    if heard:
+        return [*steps, step_in(solver.solution.field, heard.payload, from_payload)]
+    return steps

@@ -107,12 +107,15 @@ class Report(Displayed):
 
         It is None with links or antennas, where it does not hold.
         """
-        return lower_bound(self._layout, self.demand) if self._layout.medium.is_one_link else None
+        if not self._layout.medium.is_one_link:
+            return None
+        return lower_bound(self._layout, self.demand)
 
     @cached_property
     def link_bits(self) -> dict[tuple[int | str, int], int]:
         """The payload that each user hears from each sender, who is "server" or a user's number."""
-        plan, users = self._kept_plan, range(self._layout.users)
+        plan = self._kept_plan
+        users = range(self._layout.users)
         links = self._layout.medium.links or {
             k: frozenset(users) - {k} for k in {SERVER, *plan.senders.tolist()}
         }
@@ -131,7 +134,9 @@ class Report(Displayed):
 
         It is None with antennas, where that depends on the listener's channel.
         """
-        return leaks.to_a_listener(self._kept_plan) if self._layout.antennas == 1 else None
+        if self._layout.antennas == 1:
+            return leaks.to_a_listener(self._kept_plan)
+        return None
 
     @cached_property
     def leaked_to_users(self) -> tuple[int, ...]:
@@ -146,10 +151,15 @@ class Report(Displayed):
     @property
     def title(self) -> str:
         """The scheme, with the one that it chose."""
-        return f"{self.scheme} ({self.chosen})" if self.chosen else self.scheme
+        if self.chosen:
+            return f"{self.scheme} ({self.chosen})"
+        return self.scheme
 
     def __repr__(self) -> str:
-        theory = "no closed form" if self.theory is None else f"closed form {short(self.theory)}"
+        if self.theory is None:
+            theory = "no closed form"
+        else:
+            theory = f"closed form {short(self.theory)}"
         return (
             f"<Report: {printable(self.title)}, {counted(self.bits, 'bit')}, "
             f"rate {short(self.rate)}, {theory}, "
@@ -163,7 +173,9 @@ def closed_rate(scheme: Scheme, placement: Placement, demand: Demand) -> Fractio
         bits = scheme.closed_form(placement, demand)
     except TooLargeError:
         return None
-    return None if bits is None else placement.files.in_files(bits)
+    if bits is None:
+        return None
+    return placement.files.in_files(bits)
 
 
 def contradictions(
@@ -175,7 +187,8 @@ def contradictions(
     bound: int | None,
 ) -> list[str]:
     """Each way in which a count contradicts its closed form or its lower bound."""
-    found, rate = [], placement.files.in_files(bits)
+    found = []
+    rate = placement.files.in_files(bits)
     if theory not in (None, rate) and divides_evenly(scheme, placement, demand):
         found.append(f"the rate is {rate}, but its closed form is {theory}")
     if bits < (bound or 0):

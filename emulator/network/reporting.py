@@ -72,7 +72,8 @@ def remarks(plan: Plan, failures: Sequence[Failure], built_in: bool) -> Iterator
     missing = [piece for failure in failures for piece in failure.missing]
     if built_in or not missing:
         return
-    length, even = layout.file_lengths[missing[0].file], layout.cutting.even_length
+    length = layout.file_lengths[missing[0].file]
+    even = layout.cutting.even_length
     likely = f"The likely cause is that files of {counted(length, 'bit')} do not divide evenly"
     if length % even and all(_is_left_over(layout, piece) for piece in missing):
         yield f"{likely}, which leaves bits in no cache; try a multiple of {even:,} bits."
@@ -86,7 +87,10 @@ def _is_left_over(layout: Layout, piece: Piece) -> bool:
 
 def _is_a_short_end(layout: Layout, piece: Piece) -> bool:
     """Whether it is a few bits at the end of a subfile or a packet."""
-    whole = layout.splits[layout.split_of[piece.file]].unit if layout.coding.packets else 0
+    if layout.coding.packets:
+        whole = layout.splits[layout.split_of[piece.file]].unit
+    else:
+        whole = 0
     whole = whole or int(layout.lengths[piece.row])
     is_short = piece.length < 64 * piece.cut_bits and 2 * piece.length < whole
     return is_short and (piece.start + piece.length) % whole == 0

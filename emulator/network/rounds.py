@@ -104,16 +104,21 @@ class Rounds:
     """Keeps the plans of the shapes that it has met on one network."""
 
     def __init__(self, network: Network, with_theory: bool = True, with_bound: bool = True) -> None:
-        self._with_theory, self._with_bound = with_theory, with_bound
-        self._network, layout = network, network.layout
+        self._with_theory = with_theory
+        self._with_bound = with_bound
+        self._network = network
+        layout = network.layout
         self._of_shapes: dict[tuple[str, Shape], Planned | None] = {}
         self._checked = {IDLE}
-        pieces, bits = layout.users * layout.most_subfiles, layout.users * layout.file_sizes.mean
+        pieces = layout.users * layout.most_subfiles
+        bits = layout.users * layout.file_sizes.mean
         self._step = max(1, min(_PIECES_AT_ONCE // (pieces or 1), _BITS_AT_ONCE // (bits or 1)))
 
     @cached_property
     def _shapes(self) -> Shapes | None:
-        return Shapes(self._network.layout) if go_by_shape(self._network.placement) else None
+        if not go_by_shape(self._network.placement):
+            return None
+        return Shapes(self._network.layout)
 
     def deliver(
         self, demands: Ints, schemes: Sequence[Scheme], in_batches: bool, first: int = 0
@@ -135,7 +140,8 @@ class Rounds:
                     yield from result.deliveries(index, low)
             left = np.array([result.plan_of == LEFT for result in results]).T
             for row in np.flatnonzero(left.any(axis=1)).tolist():
-                demand, reports = from_array(batch[row].tolist()), []
+                demand = from_array(batch[row].tolist())
+                reports = []
                 with sharing():
                     for index in left[row].nonzero()[0].tolist():
                         network.channel.round = first + low + row
@@ -146,7 +152,8 @@ class Rounds:
 
     def _suit_batches(self, demands: Ints) -> bool:
         """A batch compares split forms, so each is put back in order and compared with its file."""
-        network, layout = self._network, self._network.layout
+        network = self._network
+        layout = self._network.layout
         if network.channel.describes or network.channel.tamper:
             return False
         if not are_batched(network.placement, layout.most_subfiles):
@@ -168,15 +175,21 @@ class Rounds:
         for number, (shape, demand) in enumerate(shapes):
             with sharing():
                 for index, (scheme, result) in enumerate(ours):
-                    if (key := (scheme.name, shape)) not in self._of_shapes:
+                    key = scheme.name, shape
+                    if key not in self._of_shapes:
                         planned = self._plan(scheme, demand, result)
-                        self._of_shapes[key] = planned if self._is_shared(scheme, planned) else None
-                    if shared := self._of_shapes[key]:
+                        if self._is_shared(scheme, planned):
+                            self._of_shapes[key] = planned
+                        else:
+                            self._of_shapes[key] = None
+                    shared = self._of_shapes[key]
+                    if shared:
                         numbers[number, index] = len(result.plans)
                         result.plans.append(shared)
         rows = self._shapes.rows(seats)
         for (_, result), plan_of in zip(ours, numbers[shape_of].T, strict=True):
-            if len(at := (plan_of != LEFT).nonzero()[0]):
+            at = (plan_of != LEFT).nonzero()[0]
+            if len(at):
                 with result.timed():
                     batch = Batch.of([planned.plan for planned in result.plans])
                     batch = batch.renumbered(plan_of[at], demands[at], seats[at], rows[at])
@@ -201,7 +214,8 @@ class Rounds:
                         demand = from_array(demands[row].tolist())
                         result.plans.append(self._plan(scheme, demand, result))
         for index, ((_, result), first) in enumerate(zip(ours, before, strict=True)):
-            if len(at := left[:, index].nonzero()[0]):
+            at = left[:, index].nonzero()[0]
+            if len(at):
                 with result.timed():
                     batch = Batch.of([planned.plan for planned in result.plans[first:]])
                     plan_of = first + np.arange(len(at))
@@ -213,6 +227,9 @@ class Rounds:
             plan = network.server.plan(demand, scheme)
             bound = lower_bound(network.layout, demand) if self._with_bound else 0
             chosen = resolve(plan.chosen or scheme)
-            theory = closed_rate(chosen, network.placement, demand) if self._with_theory else None
+            if self._with_theory:
+                theory = closed_rate(chosen, network.placement, demand)
+            else:
+                theory = None
             wrong = contradictions(chosen, network.placement, demand, plan.bits, theory, bound)
         return Planned(plan, chosen, theory, bound, is_sound=not wrong)

@@ -68,6 +68,7 @@ def _tabulate(
     for xor in range(len(first) - 1):
         for p in range(first[xor], first[xor + 1]):
             line = p - first[0]
-            table[line, 0], table[line, 2] = in_payload[xor], length[p]
+            table[line, 0] = in_payload[xor]
+            table[line, 2] = length[p]
             table[line, 1] = file_start[file[p]] + in_file[row[p]] + start[p]
     return table

@@ -29,7 +29,8 @@ class Server:
     """`split_files` holds the split form of each file, at the places that `file_starts` gives."""
 
     def __init__(self, placement: Placement, layout: Layout, split_files: Source) -> None:
-        self._placement, self.layout = placement, layout
+        self._placement = placement
+        self.layout = layout
         self.split_files = split_files
         self.store = SubfileStore(
             split_files, file_starts(layout.lengths_with_keys), layout.offsets, layout

@@ -29,7 +29,8 @@ class User:
     """`cache` is all that it can read, and `caches` are the objects in which that lies."""
 
     def __init__(self, number: int, cache: Cache, caches: Sequence[Cache] | None = None) -> None:
-        self.number, self.cache = number, cache
+        self.number = number
+        self.cache = cache
         self.caches = [cache] if caches is None else caches
         self.received: Broadcast | None = None
 

@@ -47,7 +47,8 @@ def read_topology(access: Any, caches: int | None = None) -> Topology:
 
 
 def _checked(lists: Iterable[Any], caches: int, label: str = "") -> Topology:
-    last, caches_of = read_integer(caches, "the number of caches", 1) - 1, []
+    last = read_integer(caches, "the number of caches", 1) - 1
+    caches_of = []
     for user, reached in enumerate(lists):
         expect(reached, Iterable, f"access[{user}]", "a list of that user's caches, like [0]")
         numbers = {read_integer(cache, f"a cache in access[{user}]", 0, last) for cache in reached}
@@ -69,7 +70,8 @@ def _ring(numbers: Sequence[int]) -> _Reach:
 
 def _subsets(numbers: Sequence[int]) -> _Reach:
     caches, reached = _caches_and_reach(numbers)
-    if (users := comb(caches, reached)) > MOST_USERS:
+    users = comb(caches, reached)
+    if users > MOST_USERS:
         raise TooLargeError(
             f"subsets:{caches},{reached} has {count(users)} users; a run takes at most "
             f"{MOST_USERS_IN_A_RUN:,}, and `ccemu rates` at most {MOST_USERS:,}"
@@ -102,7 +104,8 @@ def _from_graph(graph: Any) -> _Reach:
             "the access graph must join users to caches, and say which is which; give its nodes "
             "the attribute bipartite, 0 for a user and 1 for a cache"
         )
-    users, caches = (in_order([n for n in graph if bool(sides[n]) == side]) for side in (0, 1))
+    users = in_order([n for n in graph if bool(sides[n]) == 0])
+    caches = in_order([n for n in graph if bool(sides[n]) == 1])
     number = {node: cache for cache, node in enumerate(caches)}
     return ([number[node] for node in nx.all_neighbors(graph, user)] for user in users), len(caches)
 

@@ -51,7 +51,9 @@ class BalancingProgram:
         leaders = sum(1 << users[0] for users in requesters)
         first_set = group_starts(ints([len(lattice.sets) for lattice in lattices]))
         self.first_flow = group_starts(ints([len(lattice.above) for lattice in lattices]))
-        subfiles, messages, entries = [], [], []
+        subfiles = []
+        messages = []
+        entries = []
         rows = 0
         for file, (lattice, users) in enumerate(zip(lattices, requesters, strict=True)):
             for user in users:
@@ -72,10 +74,12 @@ class BalancingProgram:
     def program(self, lengths: Floats, fixed: Floats | None = None) -> Program:
         """For subfiles of these lengths. With `fixed` XORs, it minimizes the uncoded bits."""
         row, flow, sign = self._flow_entries
-        least, free = lengths[self.subfile], np.arange(len(self.subfile))
+        least = lengths[self.subfile]
+        free = np.arange(len(self.subfile))
         if fixed is not None:
             coded = np.bitwise_count(self.messages[self.message_of]) > 1
-            least, free = least - coded * fixed[self.message_of], free[~coded]
+            least = least - coded * fixed[self.message_of]
+            free = free[~coded]
         return Program(
             np.append(np.ones(len(self.messages)), np.full(self.first_flow[-1], FLOW_COST)),
             np.append(free, row),

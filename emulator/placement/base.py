@@ -97,10 +97,14 @@ class Placement(ABC):
         self.users = self.caches = read_integer(users, "the number of users", 1, MOST_USERS)
         if (cache_fraction is None) == (cache_files is None):
             raise InputError("give the size of a cache once: as cache_fraction, or as cache_files")
-        self._cache_files = None if cache_files is None else fraction(cache_files, "cache_files")
-        self._share = (
-            None if cache_fraction is None else share(cache_fraction, "the cache fraction")
-        )
+        if cache_files is None:
+            self._cache_files = None
+        else:
+            self._cache_files = fraction(cache_files, "cache_files")
+        if cache_fraction is None:
+            self._share = None
+        else:
+            self._share = share(cache_fraction, "the cache fraction")
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
@@ -164,7 +168,8 @@ class Placement(ABC):
         if not self.topology:
             return self
         placement = copy(self)
-        placement.topology, placement.users = None, self.caches
+        placement.topology = None
+        placement.users = self.caches
         return placement
 
     def copy_in(self, setting: Setting) -> Self:
@@ -193,7 +198,9 @@ class Placement(ABC):
     def kinds(self) -> Ints:
         """A number for each file. Files with the same number are split alike."""
         alike = self.own_traits.files_alike and not self.own_traits.random
-        return self.files.lengths if alike else np.arange(self.files.count)
+        if alike:
+            return self.files.lengths
+        return np.arange(self.files.count)
 
     def layout(self) -> Layout:
         """The layout of the files that it is bound to."""
@@ -207,7 +214,8 @@ class Placement(ABC):
         splits = [
             self.split(n, self.files.length(n) // bits).times(bits) for n in examples.tolist()
         ]
-        if keys := self._split_of_keys():
+        keys = self._split_of_keys()
+        if keys:
             splits, split_of = [*splits, keys.times(bits)], np.append(split_of, len(splits))
         traits = self.own_traits
         return Layout(
@@ -253,9 +261,11 @@ class Placement(ABC):
 
     def ideal_layers(self) -> list[Layers] | None:
         """The ideal subfile lengths of every file, in the form that `theory.means` takes."""
-        if (shares := self.subfile_shares()) is None:
+        shares = self.subfile_shares()
+        if shares is None:
             return None
-        users, files = self.users, self.files
+        users = self.users
+        files = self.files
         return [(files.lengths, {s: x * comb(users, s) for s, x in shares.items()})]
 
     # What it tells its user.
@@ -269,7 +279,8 @@ class Placement(ABC):
 
     def default_file_bits(self) -> int:
         """A small file size that needs no rounding, in whole-byte subfiles if they are few."""
-        q, step = self.cache_fraction, self.even_length()
+        q = self.cache_fraction
+        step = self.even_length()
         if self.own_traits.uniform and q.denominator > MOST_DEFAULT_DENOMINATOR:
             raise TooLargeError(
                 f"no small file divides evenly at q = {float(q)}; give {argument('file_size')}, "
@@ -311,7 +322,8 @@ class Placement(ABC):
 
     def layout_rows(self) -> int:
         """The most subfiles in the whole layout, where files that are split alike count once."""
-        random, lengths = self.traits.random, self.files.histogram
+        random = self.traits.random
+        lengths = self.files.histogram
         return sum(self.most_subfiles(bits) * (n if random else 1) for bits, n in lengths.items())
 
     def working_bytes(self) -> int:

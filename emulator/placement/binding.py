@@ -50,7 +50,10 @@ def setting_for(
     antennas: int | None,
 ) -> Setting:
     """From a caller's arguments. For None, a placement from another network keeps what it had."""
-    topology = placement.topology if access is None else read_topology(access, placement.caches)
+    if access is None:
+        topology = placement.topology
+    else:
+        topology = read_topology(access, placement.caches)
     users = topology.users if topology else placement.caches
     return Setting(
         files,
@@ -67,7 +70,8 @@ def bind(placement: Placement, setting: Setting) -> Placement:
     """
     if placement.setting and placement.setting.is_like(setting):
         return placement
-    unbound, topology = placement.origin or placement, setting.topology
+    unbound = placement.origin or placement
+    topology = setting.topology
     if topology and topology.caches != unbound.caches:
         raise InputError(
             f"the placement fills {counted(unbound.caches, 'cache')}, but the access is to "

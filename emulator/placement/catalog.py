@@ -76,7 +76,9 @@ PLACEMENT: Option[str | PlacementFunction] = Option(
 
 def options_of(kind: type[Placement] | PlacementFunction) -> tuple[Option[Any], ...]:
     """The options that are a placement's own."""
-    return () if isinstance(kind, PlacementFunction) else kind.options
+    if isinstance(kind, PlacementFunction):
+        return ()
+    return kind.options
 
 
 PLACEMENT_OPTIONS: tuple[Option[Any], ...] = tuple(
@@ -112,26 +114,38 @@ def check_options(spec: PlacementSpec) -> None:
 def caches_in(spec: PlacementSpec) -> int | None:
     """The number of caches, if the placement's own options give it."""
     kind = kind_of(spec)
-    return None if isinstance(kind, PlacementFunction) else kind.caches_in(spec)
+    if isinstance(kind, PlacementFunction):
+        return None
+    return kind.caches_in(spec)
 
 
 def from_options(caches: int, files: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
     """The placement as the user wrote it, not yet bound."""
-    if isinstance(kind := kind_of(spec), PlacementFunction):
+    kind = kind_of(spec)
+    if isinstance(kind, PlacementFunction):
         return kind.placement(caches, files, q)
     return kind.from_options(caches, q, spec)
 
 
 def columns(placement: Placement) -> dict[str, Any]:
     """The values of a placement's own options and of its topology, as the results show them."""
-    topology = {ACCESS.name: str(placement.topology)} if placement.topology else {}
-    antennas = {ANTENNAS.name: placement.antennas} if placement.antennas else {}
+    if placement.topology:
+        topology = {ACCESS.name: str(placement.topology)}
+    else:
+        topology = {}
+    if placement.antennas:
+        antennas = {ANTENNAS.name: placement.antennas}
+    else:
+        antennas = {}
     return placement.result_columns() | topology | antennas
 
 
 def identity(placement: Placement) -> dict[str, Any]:
     """What tells a placement and its topology from others with the same columns."""
-    topology = {"reach": placement.topology.caches_of} if placement.topology else {}
+    if placement.topology:
+        topology = {"reach": placement.topology.caches_of}
+    else:
+        topology = {}
     links = sorted((sender, sorted(users)) for sender, users in (placement.links or {}).items())
     return placement.result_identity() | topology | {"links": links or None}
 
@@ -144,7 +158,8 @@ def format_version(placement: Placement) -> int:
 def to_json(placement: Placement) -> dict[str, Any]:
     """A placement and its topology as they are stored. It refuses those that cannot be."""
     rules.check(placement, Feature.STORED)
-    if not (topology := placement.topology):
+    topology = placement.topology
+    if not topology:
         return placement.to_json()
     caches = [cache for (cache,) in topology.caches_of]
     return placement.to_json() | {ACCESS.name: caches}
@@ -154,7 +169,8 @@ def from_json(fields: dict[str, Any], files: FileSizes) -> Placement:
     """A stored placement, bound to its files."""
     name = field(fields, "placement", str)
     found = (k.from_json(fields) for k in _LISTED if k.name == name)
-    if (placement := next(filter(None, found), None)) is None:
+    placement = next(filter(None, found), None)
+    if placement is None:
         raise InputError(f"'{name}' is not a placement that can be stored")
     topology = None
     if ACCESS.name in fields:

@@ -54,7 +54,9 @@ class Code(Packets):
         labels = listing.labels or [str(packet + 1) for packet in range(listing.packets)]
 
         def term(file: int, packet: int) -> Key | tuple[int, Hashable]:
-            return Key(packet) if file == KEY else (file, labels[packet])
+            if file == KEY:
+                return Key(packet)
+            return file, labels[packet]
 
         def entry(terms: Combination) -> dict[Any, int]:
             return {term(*place): coefficient for place, coefficient in terms.items()}
@@ -96,7 +98,8 @@ class Code(Packets):
     @property
     def notes(self) -> list[str]:
         """How it was read."""
-        listing, names = self.listing, self.listing.naming.packets
+        listing = self.listing
+        names = self.listing.naming.packets
         sizes = sorted({len(cache) for cache in listing.caches})
         symbols = counted(sizes[-1], "symbol")
         parts = [
@@ -163,11 +166,15 @@ class Code(Packets):
 
     @classmethod
     def caches_in(cls, spec: PlacementSpec) -> int | None:
-        return code.caches if (code := spec.code) else None
+        code = spec.code
+        if not code:
+            return None
+        return code.caches
 
     @classmethod
     def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
-        if (code := spec.code) is None:
+        code = spec.code
+        if code is None:
             raise InputError(f"placement code needs its file; give {argument('code', 'FILE')}")
         if q is not None:
             raise InputError(
@@ -189,6 +196,7 @@ def rank_of(listing: Listing, sums: Sequence[Combination]) -> int:
     ]
     if not cells:
         return 0
-    rows, columns = len(sums), (listing.files + 1) * width
+    rows = len(sums)
+    columns = (listing.files + 1) * width
     is_pivot, _ = eliminate(listing.field, Sparse(*ints(cells).T), columns, rows, rows, rows)
     return int(is_pivot.sum())

@@ -31,7 +31,10 @@ class PlacementFunction:
         return self.name
 
     def placement(self, users: int, files: int, cache_fraction: Fraction | None) -> Placement:
-        function = self.source.load() if isinstance(self.source, Plugin) else self.source
+        if isinstance(self.source, Plugin):
+            function = self.source.load()
+        else:
+            function = self.source
         try:
             signature(function).bind(users, files, cache_fraction)
         except TypeError:

@@ -71,7 +71,10 @@ class Decentralized(UniformPlacement):
         cache_files: Number | None = None,
         cache_sizes: Sequence[Number] | None = None,
     ) -> None:
-        self.cache_sizes = None if cache_sizes is None else unequal.read_sizes(cache_sizes)
+        if cache_sizes is None:
+            self.cache_sizes = None
+        else:
+            self.cache_sizes = unequal.read_sizes(cache_sizes)
         if self.cache_sizes:
             if (len(self.cache_sizes), cache_fraction, cache_files) != (users, None, None):
                 raise InputError("cache_sizes takes a share for each user, and no other size")
@@ -79,7 +82,10 @@ class Decentralized(UniformPlacement):
         equal = len(set(self.cache_sizes or ())) < 2
         self.own_traits = Traits(uniform=equal, equal_caches=equal, random=True, reorders=True)
         super().__init__(users, cache_fraction, cache_files=cache_files)
-        self.packet_size = None if packet_size is None else size(packet_size, "the packet size", 1)
+        if packet_size is None:
+            self.packet_size = None
+        else:
+            self.packet_size = size(packet_size, "the packet size", 1)
         self.seed = read_integer(seed, "the seed")
         read_integer(self.unit, "the packet size", most=2**48)
 
@@ -126,19 +132,26 @@ class Decentralized(UniformPlacement):
     def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
         if self.traits.uniform:
             return super().closed_form(scheme, demand)
-        files, sizes = self.files, self.cache_shares()
+        files = self.files
+        sizes = self.cache_shares()
         asking = [(q, n) for q, n in zip(sizes, demand, strict=True) if n is not None]
         if scheme == "unicast":
             return sum(((1 - q) * files.length(n) for q, n in asking), Fraction(0))
         repeats = len(asking) - len(requests(demand))
-        alike = ("coded",) if repeats else ("coded", "adaptive", "leaders", "balanced")
+        alike: tuple[str, ...]
+        if repeats:
+            alike = ("coded",)
+        else:
+            alike = "coded", "adaptive", "leaders", "balanced"
         if scheme not in alike or not files.equal:
             return None
         unheld = prod(1 - q for q in sizes)  # It goes once for each file.
         return (unequal_decentralized([q for q, _ in asking]) - repeats * unheld) * files.mean
 
     def subfile_shares(self) -> dict[int, Fraction] | None:
-        return super().subfile_shares() if self.traits.uniform else None
+        if not self.traits.uniform:
+            return None
+        return super().subfile_shares()
 
     # What it tells its user.
 
@@ -171,12 +184,14 @@ class Decentralized(UniformPlacement):
 
     def most_subfiles(self, length: int) -> int:
         """At most one for each packet and for each subset, and far fewer when q is near 0 or 1."""
-        caches, q = self.caches, self.cache_fraction
+        caches = self.caches
+        q = self.cache_fraction
         packets = -(-length // self.unit)
         return min(packets, 1 << caches, int(2 + caches * (min(q, 1 - q) * packets + 1)))
 
     def working_bytes(self) -> int:
-        files, words = self.files, subsets.words(self.caches)
+        files = self.files
+        words = subsets.words(self.caches)
         in_work = max(files.histogram) * (_BYTES_FOR_A_PACKET_IN_WORK + 16 * words) * threads()
         return (files.total * _BYTES_FOR_A_PACKET + in_work) // self.unit
 
@@ -195,13 +210,16 @@ class Decentralized(UniformPlacement):
         return Decentralized(caches, q, spec.packet_size, spec.seed, cache_sizes=sizes)
 
     def result_columns(self) -> dict[str, Any]:
-        sizes, unit = self.cache_sizes, self.packet_size
+        sizes = self.cache_sizes
+        unit = self.packet_size
         return (unequal.column(sizes) if sizes else {}) | {PACKET_SIZE.name: unit}
 
     # How it is stored on disk.
 
     def format_version(self) -> int:
-        return 2 if self.cache_sizes else 1
+        if self.cache_sizes:
+            return 2
+        return 1
 
     def to_json(self) -> dict[str, Any]:
         drawn = {"packet_bits": self.packet_size, "seed": self.seed}
@@ -211,7 +229,10 @@ class Decentralized(UniformPlacement):
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Placement:
         users, q = stored_size(fields)
-        sizes = unequal.from_json(fields) if CACHE_SIZES.name in fields else None
+        if CACHE_SIZES.name in fields:
+            sizes = unequal.from_json(fields)
+        else:
+            sizes = None
         drawn = field(fields, "packet_bits", int), field(fields, "seed", int)
         return Decentralized(users, None if sizes else q, *drawn, cache_sizes=sizes)
 

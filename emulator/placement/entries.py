@@ -37,12 +37,15 @@ class EntryReader(dict[Any, int]):
     """Keeps a number for each term that it meets: file × packets + packet, or below 0 a key."""
 
     def __init__(self, packets: PacketNumbers, field: Field, keys: int) -> None:
-        self._packets, self._field, self._keys = packets, field, keys
+        self._packets = packets
+        self._field = field
+        self._keys = keys
 
     def cache(self, cache: Any, number: int) -> list[Ints]:
         """A table for each distinct entry, whose rows are its files, packets and coefficients."""
         expect(cache, Iterable, f"caches[{number}]", "a list of entries like (file, packet)")
-        entries, terms = {}, 0
+        entries = {}
+        terms = 0
         for entry in cache:
             try:
                 table = self._entry(entry)
@@ -54,7 +57,8 @@ class EntryReader(dict[Any, int]):
                     "list "
                     "of different ones for their XOR, or a dict from those to coefficients"
                 ) from None
-            if (terms := terms + table.shape[1] * (table.shape[1] > 1)) > MOST_TERMS:
+            terms = terms + table.shape[1] * (table.shape[1] > 1)
+            if terms > MOST_TERMS:
                 raise TooLargeError(
                     f"the sums in caches[{number}] have over {MOST_TERMS:,} terms, which is the "
                     "limit for solving; use fewer packets"
@@ -66,12 +70,16 @@ class EntryReader(dict[Any, int]):
     def _entry(self, entry: Any) -> Ints:
         if isinstance(entry, Mapping):
             try:
-                terms, factors = list(entry), self._field.elements(list(entry.values()))
+                terms = list(entry)
+                factors = self._field.elements(list(entry.values()))
             except InputError as error:
                 raise InputError(f"has an entry in which {error}") from None
         else:
             terms = [entry] if isinstance(entry, Key) else list(entry)
-            terms = terms if not terms or isinstance(terms[0], Iterable | Key) else [terms]
+            if not terms or isinstance(terms[0], Iterable | Key):
+                terms = terms
+            else:
+                terms = [terms]
             terms = [term if isinstance(term, Key) else _pair(*term) for term in terms]
             factors = np.ones(len(terms), np.int64)
         numbers = ints(list(map(self.__getitem__, terms)))

@@ -43,11 +43,10 @@ class Packets(Placement):
         keys: int = 0,
     ) -> None:
         numbers = PacketNumbers(packets)
-        self.numbered_packets, self.labels = numbers.count, numbers.labels
-        self.field, self.keys = (
-            field_of(field),
-            read_integer(keys, "the number of keys", 0, MOST_PACKETS),
-        )
+        self.numbered_packets = numbers.count
+        self.labels = numbers.labels
+        self.field = field_of(field)
+        self.keys = read_integer(keys, "the number of keys", 0, MOST_PACKETS)
         expect(caches, Iterable, "the caches", "a list of entries for each cache")
         reader = EntryReader(numbers, self.field, self.keys)
         self.entries = [reader.cache(cache, number) for number, cache in enumerate(caches)]
@@ -73,7 +72,8 @@ class Packets(Placement):
     def fit(self) -> None:
         files = self.files
         for number, cache in enumerate(self.entries):
-            if (last := max((entry[0].max() for entry in cache), default=0)) >= files.count:
+            last = max((entry[0].max() for entry in cache), default=0)
+            if last >= files.count:
                 raise InputError(
                     f"caches[{number}] names file {last}, but the library has "
                     f"{counted(files.count, 'file')}, counted from 0"
@@ -81,18 +81,18 @@ class Packets(Placement):
         longest = max(files.histogram)
 
         def length(entry: Ints) -> int:
-            return (
-                longest
-                if files.equal or entry[0, -1] == KEY
-                else int(files.lengths[entry[0]].max())
-            )
+            if files.equal or entry[0, -1] == KEY:
+                return longest
+            return int(files.lengths[entry[0]].max())
 
         whole = self.numbered_packets * files.total or 1
         self._sizes = [Fraction(sum(map(length, cache)), whole) for cache in self.entries]
-        self.stored_shares, self._share = self._sizes, max(self._sizes)
+        self.stored_shares = self._sizes
+        self._share = max(self._sizes)
 
     def kinds(self) -> Any:
-        kinds, cached = self.files.lengths.copy(), ints(list(self.uncoded.keys() - {KEY}))
+        kinds = self.files.lengths.copy()
+        cached = ints(list(self.uncoded.keys() - {KEY}))
         kinds[cached] = -1 - cached
         return kinds
 
@@ -102,7 +102,9 @@ class Packets(Placement):
     def _split_of_keys(self) -> Split | None:
         """A key is as long as the longest packet."""
         unit = max(self.files.histogram) // self.even_bits()
-        return self._cut(KEY, unit * self.keys, unit) if self.keys else None
+        if not self.keys:
+            return None
+        return self._cut(KEY, unit * self.keys, unit)
 
     def _cut(self, file: int, length: int, unit: int) -> Split:
         if not unit:
@@ -148,11 +150,10 @@ class Packets(Placement):
     def result_identity(self) -> dict[str, Any]:
         rows = 2 if self.field.size == 2 else 3  # With the coefficients, where there can be any.
         entries = [[entry[:rows].T.tolist() for entry in cache] for cache in self.entries]
-        more = (
-            [self.field.size, self.keys, repr(self.labels)]
-            if self.labels or not self.is_plain
-            else []
-        )
+        if self.labels or not self.is_plain:
+            more = [self.field.size, self.keys, repr(self.labels)]
+        else:
+            more = []
         return {"packets": [self.numbered_packets, entries, *more]}
 
     # How it is stored on disk.
@@ -161,7 +162,8 @@ class Packets(Placement):
         return 2
 
     def to_json(self) -> dict[str, Any]:
-        fields, entries = super().to_json(), self.entries
+        fields = super().to_json()
+        entries = self.entries
         caches = [[entry[:2, 0].tolist() for entry in cache] for cache in entries]
         return fields | {"packets": self.numbered_packets, "caches": caches}
 

@@ -113,7 +113,8 @@ class Popularity:
                 f"give counts, or in compare, sweep or demands add an exponent like "
                 f"{argument('zipf', '0.8')}"
             )
-        weights, notes = self.weights, list(self.notes)
+        weights = self.weights
+        notes = list(self.notes)
         if self.zipf is not None:
             weights = np.arange(1.0, files.count + 1) ** -float(self.zipf)
             if self.zipf.denominator == 1 and self.zipf < 9 and files.count <= MOST_EXACT_FILES:
@@ -131,7 +132,10 @@ class Popularity:
         number = {composed(files.name(file)): file for file in range(files.count)}
         are_random = not files.names or files.names[-1] == str(files.count)
         from_zero = {str(file): file for file in range(files.count if "0" in self.names else 0)}
-        is_unnamed = "0" not in number if are_random else number.keys().isdisjoint(self.names)
+        if are_random:
+            is_unnamed = "0" not in number
+        else:
+            is_unnamed = number.keys().isdisjoint(self.names)
         if is_unnamed and from_zero.keys() >= set(self.names):
             number = from_zero
         strangers = [name for name in self.names if composed(name) not in number]
@@ -148,7 +152,8 @@ class Popularity:
         if strangers:
             listed = abridged(strangers, len(strangers), 3)
             notes.append(f"Popularity: left out, as the library lacks them: {listed}")
-        if unnamed := files.count - len(self.names) + len(strangers):
+        unnamed = files.count - len(self.names) + len(strangers)
+        if unnamed:
             notes.append(
                 f"Popularity: weight 0 for {counted(unnamed, 'file')} that it does not name"
             )
@@ -169,7 +174,10 @@ class Popularity:
 
     @cached_property
     def digest(self) -> str:
-        sample = b"" if self.sample is None else self.sample.astype("<i8").tobytes()
+        if self.sample is None:
+            sample = b""
+        else:
+            sample = self.sample.astype("<i8").tobytes()
         return hashlib.sha256(self.chances.astype("<f4").tobytes() + sample).hexdigest()
 
 
@@ -187,7 +195,9 @@ def _by_label(value: Any) -> Any:
     if hasattr(value, "index") and hasattr(value, "items"):
         labels = list(value.index)
         is_plain = type(value.index).__name__ == "RangeIndex" and labels == [*range(len(value))]
-        return list(value) if is_plain else _once_each(labels, value)
+        if is_plain:
+            return list(value)
+        return _once_each(labels, value)
     return value
 
 

@@ -99,7 +99,8 @@ def check_run(placement: Placement, lossy: bool) -> None:
 
 
 def _features_of(placement: Placement) -> list[Feature]:
-    traits, topology = placement.own_traits, placement.topology
+    traits = placement.own_traits
+    topology = placement.topology
     has = {
         Feature.ONLINE: traits.changing,
         Feature.RANDOM: traits.random,

@@ -78,7 +78,9 @@ class Unequal(Placement):
     @property
     def peak_rate(self) -> Fraction | None:
         """The formula for three users, and the program's optimum for more or fewer."""
-        return three_unequal_caches(self.cache_sizes) if self.caches == 3 else self.solution.rate
+        if self.caches == 3:
+            return three_unequal_caches(self.cache_sizes)
+        return self.solution.rate
 
     def split(self, file: int, length: int) -> Split:
         parts, total, _ = self.solution
@@ -100,13 +102,16 @@ class Unequal(Placement):
         return "unicast", "balanced"
 
     def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        files, held = self.files, self.solution.held
+        files = self.files
+        held = self.solution.held
         if scheme == "unicast":
             asking = ((user, file) for user, file in enumerate(demand) if file is not None)
             return Fraction(sum((1 - held(k)) * files.length(n) for k, n in asking))
         rate = self.peak_rate
         at_peak = files.equal and len(requests(demand)) == len(demand)
-        return rate * files.mean if at_peak and rate is not None else None
+        if at_peak and rate is not None:
+            return rate * files.mean
+        return None
 
     def formulas_are_exact(self, length: int) -> bool:
         solved = self.solution.rate is not None
@@ -122,7 +127,9 @@ class Unequal(Placement):
 
     def cure_for_differences(self, even_size: str | None) -> str:
         uneven = self.files.mean % self.even_bits()
-        return super().cure_for_differences(even_size) if uneven else "longer files lose less"
+        if uneven:
+            return super().cure_for_differences(even_size)
+        return "longer files lose less"
 
     # Its options, and how results show them.
 
@@ -161,7 +168,8 @@ class Unequal(Placement):
     def from_json(cls, fields: dict[str, Any]) -> Placement | None:
         if CACHE_SIZES.name not in fields:
             return None
-        sizes, total = unequal.from_json(fields), field(fields, "whole", int)
+        sizes = unequal.from_json(fields)
+        total = field(fields, "whole", int)
         parts = {row[0]: row[1] for row in number_rows(fields, "parts", width=2)}
         if sum(parts.values()) > read_integer(total, "'whole'", 1) or 0 in parts:
             raise InputError("its parts do not make up a file")
@@ -179,7 +187,8 @@ class _StoredUnequal(Unequal):
 
 @lru_cache(maxsize=256)
 def _solve(sizes: Sizes) -> _Solution:
-    users, sets = len(sizes), np.arange(2 ** len(sizes))
+    users = len(sizes)
+    sets = np.arange(2 ** len(sizes))
     lattice = Lattice.under(sets, users, users << users)
     assert lattice is not None
     balancing = BalancingProgram([lattice] * users, [[user] for user in range(users)])
@@ -199,7 +208,8 @@ def _solve(sizes: Sizes) -> _Solution:
     with activity("solving the program for these cache sizes"):
         solution = Program(cost, ints(rows), ints(columns), values, least).vertex("ipm")
 
-    shares, xors = solution[first:], solution[: len(balancing.messages)]
+    shares = solution[first:]
+    xors = solution[: len(balancing.messages)]
     exact = [Fraction(x).limit_denominator(MOST_DENOMINATOR) for x in (*shares, *xors)]
     total = lcm(*(x.denominator for x in (*exact, *sizes)))
     held = (sum(exact[s] for s in subset[holder == user]) for user in range(users))
@@ -207,7 +217,8 @@ def _solve(sizes: Sizes) -> _Solution:
         parts = [int(x * total) for x in exact[: len(sets)]]
         rate = Fraction(sum(exact[len(sets) :]))
     else:  # No small file divides evenly, so round down.
-        total, rate = MOST_DENOMINATOR, None
+        total = MOST_DENOMINATOR
+        rate = None
         parts = [int(x * total * (1 - 1e-6)) for x in shares]
     parts[0] = total - sum(parts[1:])
     for cache, size in enumerate(sizes):

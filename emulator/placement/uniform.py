@@ -20,7 +20,8 @@ class UniformPlacement(Placement):
         return tuple(rates.SCHEMES)
 
     def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        files, q = self.files, self.cache_fraction
+        files = self.files
+        q = self.cache_fraction
         wanted = sorted((users, files.length(n)) for n, users in requests(demand).items())
         return _bits(scheme, self.name, q, tuple(wanted), demand.count(None))
 
@@ -34,5 +35,6 @@ class UniformPlacement(Placement):
 def _bits(
     scheme: str, placement: str, q: Fraction, wanted: tuple[tuple[int, int], ...], idle: int
 ) -> Fraction:
-    pattern, lengths = [users for users, _ in wanted], [length for _, length in wanted]
+    pattern = [users for users, _ in wanted]
+    lengths = [length for _, length in wanted]
     return rates.rate(scheme, placement, q, pattern, lengths, idle)

@@ -47,7 +47,8 @@ class Xor(Placement):
         return self.cache_fraction * self.files.count
 
     def fit(self) -> None:
-        files, users = self.files.count, self.caches
+        files = self.files.count
+        users = self.caches
         if files > users or self.memory * users > 1:
             raise InputError(
                 f"placement xor needs N ≤ K and M ≤ 1/K, not N = {files}, K = {users} and "

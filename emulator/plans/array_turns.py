@@ -32,9 +32,11 @@ class Requests:
     @classmethod
     def of(cls, layout: Layout, number: int, demand: Demand, merged: bool) -> "Requests":
         """One for each user, or if `merged` one for each file that a column wants."""
-        array, files = layout.arrays[number], as_array(demand)
+        array = layout.arrays[number]
+        files = as_array(demand)
         users = ((files != IDLE) & (array.packet_bits[files] > 0)).nonzero()[0]
-        column, file = users % array.cells.shape[1], files[users]
+        column = users % array.cells.shape[1]
+        file = files[users]
         if not merged:
             return cls(layout, number, column, file, 0 * file)
         column, file = np.divmod(np.unique(column * layout.files + file), layout.files)
@@ -51,11 +53,13 @@ class Requests:
         """The first piece of each XOR, and each piece's request and row of the array."""
         array = self.layout.arrays[self.number]
         queues = np.lexsort((-array.packet_bits[self.file], self.column))
-        first, turn = runs(self.column[queues]), np.empty_like(queues)
+        first = runs(self.column[queues])
+        turn = np.empty_like(queues)
         turn[queues] = np.arange(len(queues)) - first[owners(first)]
         starts, rows, integers = array.by_column
         counts = np.diff(starts)[self.column]
-        request, cell = np.arange(len(turn)).repeat(counts), spans(starts[self.column], counts)
+        request = np.arange(len(turn)).repeat(counts)
+        cell = spans(starts[self.column], counts)
         xor = turn[request] * len(integers) + integers[cell]
         order = xor.argsort(kind="stable")
         return runs(xor[order])[: len(xor) + 1], request[order], rows[cell[order]]
@@ -69,11 +73,14 @@ class Requests:
 
     def beams(self, first: Ints, request: Ints, row: Ints) -> Ints | None:
         """Nulls each piece at the other users of its slot who lack it. None if no one does."""
-        array, xor = self.layout.arrays[self.number], owners(first)
+        array = self.layout.arrays[self.number]
+        xor = owners(first)
         if array.shared_columns:
             return None
-        counts, user = np.diff(first)[xor], self.column[request]
-        piece, other = np.arange(len(row)).repeat(counts), spans(first[xor], counts)
+        counts = np.diff(first)[xor]
+        user = self.column[request]
+        piece = np.arange(len(row)).repeat(counts)
+        other = spans(first[xor], counts)
         lacks = (piece != other) & (array.cells[row[piece], user[other]] != STAR)
         if not lacks.any():
             return None
@@ -83,7 +90,8 @@ class Requests:
         return ints([beam(users.tolist(), self.layout.antennas) for users in nulled])
 
     def pieces(self, first: Ints, request: Ints, row: Ints) -> Xors:
-        arrays, file = self.layout.arrays, self.file[request]
+        arrays = self.layout.arrays
+        file = self.file[request]
         before = arrays[self.number].packets_before
         offset = sum(before[row, n] * array.packet_bits[file] for n, array in enumerate(arrays))
         return _at(self.layout, first, file, ints(offset), arrays[self.number].packet_bits[file])
@@ -91,7 +99,8 @@ class Requests:
 
 def by_arrays(layout: Layout, demand: Demand, uncoded_files: Sequence[int] = ()) -> Plan:
     """The plan of `pda`, or with the files that each array leaves uncoded, of `pda-adaptive`."""
-    coded, alone = [], []
+    coded = []
+    alone = []
     for number in range(len(layout.arrays)):
         requests = Requests.of(layout, number, demand, merged=bool(uncoded_files))
         is_coded = requests.rank >= (uncoded_files[number] if uncoded_files else 0)

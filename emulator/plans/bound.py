@@ -30,7 +30,8 @@ def lower_bound(layout: Layout, demand: Demand) -> int:
 
 
 def _by_lengths(layout: Layout, demand: Demand) -> int:
-    wanted, few = requesters(demand), layout.users <= MOST_USERS_FOR_BEST_ORDER
+    wanted = requesters(demand)
+    few = layout.users <= MOST_USERS_FOR_BEST_ORDER
     if not wanted:
         return 0
     if layout.even:  # Users are all alike, so only the order of the files matters.
@@ -41,7 +42,8 @@ def _by_lengths(layout: Layout, demand: Demand) -> int:
             return sum(n * comb(layout.users - i, s) for i, by in ranked for s, n in by.items())
     if not few:
         return _greedy_order(layout, demand)
-    numbers, place = ints(list(wanted)), {file: place for place, file in enumerate(wanted)}
+    numbers = ints(list(wanted))
+    place = {file: place for place, file in enumerate(wanted)}
     within = np.zeros((1 << layout.users, len(wanted) + 1), np.int64)  # The last is for the idle.
     rows = layout.first_row[numbers], layout.end_row[numbers]
     places = ints([len(wanted) if file is None else place[file] for file in demand])
@@ -57,7 +59,8 @@ def _by_ranks(layout: Layout, demand: Demand) -> int:
     file_of = dict(asking(demand))
 
     def gain(before: Sequence[int], user: int) -> int:
-        taken, file = [*before, user], file_of[user]
+        taken = [*before, user]
+        file = file_of[user]
         rows = layout.rows(file)
         unheld = ~(layout.holders[rows] & subsets.of(taken, layout.users)).any(axis=1)
         told = told_by_xors(layout, taken, [file_of[k] for k in before], file)
@@ -95,15 +98,18 @@ def _greedy_order(layout: Layout, demand: Demand) -> int:
         for split, pairs in groups(layout.split_of[file_of])
         for rows in [layout.rows(file_of[pairs[0]])]
     }
-    lacked, total = np.zeros_like(file_of), 0
+    lacked = np.zeros_like(file_of)
+    total = 0
     for pairs, holders, lengths in unheld.values():
         lacked[pairs] = _lacked_bits(holders, lengths, user_of[pairs])
     while lacked.any():
         gains = np.add.reduceat(lacked, runs(team)[:-1])
-        total, chosen = total + int(gains.max()), team == gains.argmax()
+        total = total + int(gains.max())
+        chosen = team == gains.argmax()
         waiting = (lacked > 0) & ~np.isin(file_of, file_of[chosen])
         for split, (pairs, holders, lengths) in list(unheld.items()):
-            pairs, held = pairs[waiting[pairs]], subsets.contain(holders, user_of[chosen][0])
+            pairs = pairs[waiting[pairs]]
+            held = subsets.contain(holders, user_of[chosen][0])
             lacked[pairs] -= _lacked_bits(holders[held], lengths[held], user_of[pairs])
             unheld[split] = pairs, holders[~held], lengths[~held]
             if not len(pairs):
@@ -143,8 +149,12 @@ def _best_order(
     for taken in range(1, everyone + 1):
         for last in range(users):
             if taken >> last & 1:
-                before, file = taken ^ 1 << last, file_of[last]
+                before = taken ^ 1 << last
+                file = file_of[last]
                 files_taken[taken] = files_taken[before] | 1 << file
-                gain = 0 if files_taken[before] >> file & 1 else within[everyone ^ taken, file]
+                if files_taken[before] >> file & 1:
+                    gain = 0
+                else:
+                    gain = within[everyone ^ taken, file]
                 best[taken] = max(best[taken], best[before] + gain)
     return int(best[everyone])

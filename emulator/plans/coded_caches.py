@@ -24,7 +24,8 @@ def _as_pieces(layout: Layout, cache: int) -> Xors:
     kept = _kept.setdefault(layout, {})
     if cache not in kept:
         first, file, packet, coefficient = layout.coding.entries[cache]
-        places, split = np.empty((3, len(file)), np.int64), layout.split_of[file]
+        places = np.empty((3, len(file)), np.int64)
+        split = layout.split_of[file]
         for number in np.flatnonzero(np.bincount(split)).tolist():
             in_split = split == number
             places[:, in_split] = layout.packet_places(file[in_split.argmax()])[packet[in_split]].T
@@ -37,7 +38,11 @@ def _as_pieces(layout: Layout, cache: int) -> Xors:
 def coded_entries_of(layout: Layout, users: Iterable[int]) -> Xors:
     """The XORs in the caches that these users reach."""
     topology = layout.topology
-    caches = sorted({c for k in users for c in topology.caches_of[k]}) if topology else users
+    caches: Iterable[int]
+    if topology:
+        caches = sorted({c for k in users for c in topology.caches_of[k]})
+    else:
+        caches = users
     return held_xors(layout, caches)
 
 
@@ -53,7 +58,10 @@ def told_by_xors(layout: Layout, users: Sequence[int], known: Sequence[int], fil
 def _rank(layout: Layout, users: frozenset[int], known: frozenset[int]) -> int:
     kept = _kept.setdefault(layout, {})
     if (users, known) not in kept:
-        xors = coded_entries_of(layout, users) if len(known) < len(layout.split_of) else NO_XORS
+        if len(known) < len(layout.split_of):
+            xors = coded_entries_of(layout, users)
+        else:
+            xors = NO_XORS
         held = subsets.sizes(layout.holders & subsets.of(users, layout.users)) > 0
         unknown = ~(held[xors.row] | np.isin(xors.file, list(known)))
         kept[users, known] = rank_bits(layout, xors, unknown)

@@ -22,7 +22,10 @@ from emulator.support.errors import InputError
 from emulator.support.machine import require_memory
 
 _COLUMN = struct.Struct("<QBQ")  # Values, bytes per value, compressed bytes.
-_LISTED, _BY_RULE, _BY_ARRAYS, _WITH_COEFFICIENTS = b"\0", b"\1", b"\2", b"\3"
+_LISTED = b"\0"
+_BY_RULE = b"\1"
+_BY_ARRAYS = b"\2"
+_WITH_COEFFICIENTS = b"\3"
 _WIDTHS = (1, 2, 4, 8)
 _MOST_INFLATION = 1032  # Deflate cannot do better.
 _BYTES_PER_VALUE = 40  # Our peak memory for each value read.
@@ -30,18 +33,22 @@ _BYTES_PER_VALUE = 40  # Our peak memory for each value read.
 
 def first_version(plan: Plan) -> int:
     """The version of the broadcast that holds this plan."""
-    return 3 if isinstance(plan.rule, ArrayRule) else 2
+    if isinstance(plan.rule, ArrayRule):
+        return 3
+    return 2
 
 
 def describe(plan: Plan) -> bytes:
     """In the newest version. A plan that follows a rule needs only that, and the demand."""
-    layout, xors = plan.layout, plan.xors
+    layout = plan.layout
+    xors = plan.xors
     if plan.hearers is not None or xors.are_slots:
         raise InputError(
             "a message with hearers or beams of its own cannot go with loss, or be stored"
         )
     if xors.coefficient is not None:
-        factors, rest = _pack(xors.coefficient), replace(plan, xors=replace(xors, coefficient=None))
+        factors = _pack(xors.coefficient)
+        rest = replace(plan, xors=replace(xors, coefficient=None))
         return _WITH_COEFFICIENTS + describe(rest)[1:] + factors
     demand = as_array(plan.demand) + 1
     if isinstance(plan.rule, ArrayRule):
@@ -153,7 +160,9 @@ def _listed(layout: Layout, demand: Demand, columns: list[Ints], fans: Ints, sou
     xors = Xors(group_starts(counts), file, row, start, layout.lengths[row] - start - rest)
     _require(xors.longest.sum(dtype=float) < 2**62, "the payload's length")
     plan = Plan(layout, demand, xors, group_starts(sizes), group_starts(fans))
-    return replace(plan, addressees=addressees) if len(addressees) else plan
+    if len(addressees):
+        return replace(plan, addressees=addressees)
+    return plan
 
 
 def _steps(values: Ints) -> Ints:
@@ -174,7 +183,8 @@ def _pack(values: Ints) -> bytes:
 
 
 def _unpack(data: bytes, columns: int) -> list[Ints]:
-    claims, at = [], 0
+    claims = []
+    at = 0
     for _ in range(columns):
         _require(at + _COLUMN.size <= len(data), "its length")
         count, width, size = _COLUMN.unpack_from(data, at)

@@ -36,20 +36,24 @@ class _Equations:
     """The stretches of some sums, and the cells of their unknown pieces."""
 
     def __init__(self, layout: Layout, sums: Xors, unknown: Flags) -> None:
-        self.sums, self._before = sums, group_starts(sums.longest)
+        self.sums = sums
+        self._before = group_starts(sums.longest)
         self.field = sums.field_in(layout)
         self.coefficient = sums.coefficients
         self.address = layout.addresses(sums.file, sums.row) + sums.start
         self._place = self._before[owners(sums.first)]
         pieces = (unknown & (self.coefficient > 0)).nonzero()[0]
-        address, place, length = self.address[pieces], self._place[pieces], sums.length[pieces]
+        address = self.address[pieces]
+        place = self._place[pieces]
+        length = sums.length[pieces]
         cuts = _cuts(address, place, length)
         piece, atom, low, _ = cut_at(cuts, address, length)
         starts = place[piece] + low - address[piece]
         self._edges = _distinct(self._before, starts, place + length)
         self.cells = Sparse(self._edges.searchsorted(starts), atom, self.coefficient[pieces[piece]])
         self.atoms = Runs(np.zeros(len(cuts), np.int64), 0 * cuts, np.diff(cuts, append=0))
-        self.atoms.item[atom], self.atoms.skip[atom] = pieces[piece], low - address[piece]
+        self.atoms.item[atom] = pieces[piece]
+        self.atoms.skip[atom] = low - address[piece]
         of_sum = self._before.searchsorted(self._edges[:-1], "right") - 1
         self.stretches = Runs(of_sum, self._edges[:-1] - self._before[of_sum], np.diff(self._edges))
 
@@ -59,7 +63,8 @@ class _Equations:
         place = self._place[pieces]
         piece, stretch, low, length = cut_at(self._edges, place, self.sums.length[pieces])
         runs = Runs(pieces[piece], low - place[piece], length)
-        start, lengths = self.address[runs.item] + runs.skip, _distinct(length)
+        start = self.address[runs.item] + runs.skip
+        lengths = _distinct(length)
         key = _distinct(start).searchsorted(start) * len(lengths) + lengths.searchsorted(length)
         _, first, column = np.unique(key, return_index=True, return_inverse=True)
         return Sparse(stretch, column, self.coefficient[runs.item]), runs.where(first)
@@ -113,15 +118,12 @@ def solve(layout: Layout, given: Xors, targets: Xors, known_rows: Flags) -> Solu
     known = known_rows[sums.row]
     system = _Equations(layout, sums, ~known)
     held, piece_runs = system.known_cells(known)
-    rows, unknowns = len(system.stretches.item), len(system.atoms.item)
-    equations, carried = (
-        int(system.stretches.item.searchsorted(len(linked))),
-        len(piece_runs.item),
-    )
+    rows = len(system.stretches.item)
+    unknowns = len(system.atoms.item)
+    equations = int(system.stretches.item.searchsorted(len(linked)))
+    carried = len(piece_runs.item)
     numbers = np.arange(equations)
-    values = Sparse(
-        numbers, unknowns + carried + numbers, 0 * numbers + system.field.minus_one
-    )
+    values = Sparse(numbers, unknowns + carried + numbers, 0 * numbers + system.field.minus_one)
     parts = system.cells, held._replace(column=unknowns + held.column), values
     matrix = Sparse(*map(np.concatenate, zip(*parts, strict=True)))
     _, left = eliminate(system.field, matrix, unknowns, rows, equations, equations)
@@ -131,10 +133,9 @@ def solve(layout: Layout, given: Xors, targets: Xors, known_rows: Flags) -> Solu
     is_solved = np.bincount(left.row[is_open], minlength=rows - equations) == 0
     used = left.where(is_solved[left.row])
     of_sums = used.column >= unknowns + carried
-    from_sums, from_pieces = used.where(of_sums), used.where(~of_sums)
-    sum_runs, stretches = (
-        system.stretches.where(n) for n in (numbers, np.arange(equations, rows))
-    )
+    from_sums = used.where(of_sums)
+    from_pieces = used.where(~of_sums)
+    sum_runs, stretches = (system.stretches.where(n) for n in (numbers, np.arange(equations, rows)))
     return Solution(
         system.field,
         stretches._replace(item=stretches.item - len(linked)),
@@ -166,7 +167,8 @@ def _cuts(address: Ints, place: Ints, length: Ints) -> Ints:
     for _ in range(MOST_ROUNDS_OF_CUTS):
         places = _distinct(places, _carried(new, address, place, length))
         new = np.setdiff1d(_carried(places, place, address, length), cuts)
-        cuts, places = _distinct(cuts, new), places[:0]
+        cuts = _distinct(cuts, new)
+        places = places[:0]
         if not len(new):
             return cuts
         if len(cuts) > MOST_CUTS:

@@ -35,10 +35,13 @@ def for_leaders(layout: Layout, demand: Demand, sent: WhichXors) -> Plan:
     if not len(short):
         return Plan.of(layout, demand, xors, uncoded, Rule(sent))
 
-    some, skip = kept.nonzero()[0], kept[short]
-    heard, unheard = xors.take(some), xors.take(short)
+    some = kept.nonzero()[0]
+    skip = kept[short]
+    heard = xors.take(some)
+    unheard = xors.take(short)
     if skip.any():
-        heard, unheard = heard.between(0, kept[some]), unheard.between(skip, unheard.longest)
+        heard = heard.between(0, kept[some])
+        unheard = unheard.between(skip, unheard.longest)
     plan = Plan.of(layout, demand, heard, uncoded, Rule(sent))
     most = MOST_SWAPS_PER_PIECE * len(xors.row)
     if _swap_count(sets[short], groups, layout.users) > most and not layout.even:
@@ -67,7 +70,8 @@ def _wanted_by_leaders(sets: Ints, groups: list[list[int]], lengths: Ints, users
     alike: dict[bytes, tuple[Ints, list[int]]] = {}  # Files that reach equally far go together.
     for group, by_size in zip(groups, lengths, strict=True):
         alike.setdefault(by_size.tobytes(), (by_size, []))[1].append(group[0])
-    sizes, wanted = subsets.sizes(sets), np.zeros(len(sets), np.int64)
+    sizes = subsets.sizes(sets)
+    wanted = np.zeros(len(sets), np.int64)
     for by_size, leaders in alike.values():
         served = (sets & subsets.of(leaders, users)).any(axis=1)
         np.maximum(wanted, by_size[sizes] * served, out=wanted)
@@ -85,7 +89,9 @@ def _swaps(
     sets: Ints, skip: Ints, groups: list[list[int]], lengths: Ints, users: int
 ) -> tuple[Ints, Ints, Ints]:
     """Every set that swaps can make, with the set that it came from, and how far it counts."""
-    origin, sizes, ends = np.arange(len(sets)), subsets.sizes(sets), np.full(len(sets), _ENDLESS)
+    origin = np.arange(len(sets))
+    sizes = subsets.sizes(sets)
+    ends = np.full(len(sets), _ENDLESS)
     for (leader, *followers), by_size in zip(groups, lengths, strict=True):
         if not followers:
             continue

@@ -22,7 +22,8 @@ def to_a_listener(plan: Plan) -> int:
 
 def to_a_user(plan: Plan, user: int) -> int:
     """The bits of the files that it did not ask for which its cache and the messages tell."""
-    layout, wanted = plan.layout, plan.demand[user]
+    layout = plan.layout
+    wanted = plan.demand[user]
     heard = plan.is_heard_by(user).repeat(np.diff(plan.first_xor)).nonzero()[0]
     sums = plan.seen_by(user).xors.take(heard) + coded_entries_of(layout, [user])
     held = subsets.contain(layout.holders, user)

@@ -27,7 +27,8 @@ def sharing() -> Iterator[None]:
 
 
 def shared(work: Callable[[Layout, Demand], T], layout: Layout, demand: Demand) -> T:
-    kept, key = _kept.get(), (work, layout, demand)
+    kept = _kept.get()
+    key = work, layout, demand
     if kept is None:
         return work(layout, demand)
     result: T = kept[key] if key in kept else work(layout, demand)

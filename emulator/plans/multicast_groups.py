@@ -38,17 +38,22 @@ def _merge(
 
     `heads[:, k]` is the next S of user k, as its size and then its words from the highest.
     """
-    users, words = len(files), holders.shape[1]
+    users = len(files)
+    words = holders.shape[1]
     most = len(row)
-    first, sets = np.empty(most + 1, np.int64), np.empty((most, words), np.int64)
+    first = np.empty(most + 1, np.int64)
+    sets = np.empty((most, words), np.int64)
     file = np.empty(most, np.int64)
     heads = np.zeros((words + 1, users), np.int64)
     finished = users + 1
-    tied, members = np.arange(users), users
+    tied = np.arange(users)
+    members = users
     xors = pieces = 0
     while True:
         for user in tied[:members]:
-            word, bit, r = user // WORD, 1 << user % WORD, at[user]
+            word = user // WORD
+            bit = 1 << user % WORD
+            r = at[user]
             while r < end[user] and (holders[r, word] & bit or sizes[r] < smallest):
                 r += 1
             at[user] = r
@@ -62,7 +67,9 @@ def _merge(
         for user in range(users):
             tied[user] = user
         for key in heads:
-            lowest, candidates, members = key[tied[0]], members, 0
+            lowest = key[tied[0]]
+            candidates = members
+            members = 0
             for user in tied[:candidates]:
                 lowest = min(lowest, key[user])
             for user in tied[:candidates]:
@@ -76,6 +83,7 @@ def _merge(
             sets[xors, w] = heads[words - w, tied[0]]
         xors += 1
         for user in tied[:members]:
-            file[pieces], row[pieces] = files[user], at[user]
+            file[pieces] = files[user]
+            row[pieces] = at[user]
             at[user] += 1
             pieces += 1

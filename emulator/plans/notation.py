@@ -42,7 +42,9 @@ def file_label(layout: Layout, file: int) -> str:
         return "Key"
     if layout.names.naming:
         return str(layout.names.naming.files[file])
-    return ascii_uppercase[file] if layout.files <= len(ascii_uppercase) else f"W{file + 1}"
+    if layout.files <= len(ascii_uppercase):
+        return ascii_uppercase[file]
+    return f"W{file + 1}"
 
 
 def title(layout: Layout) -> str:
@@ -59,11 +61,9 @@ def how_pieces_are_named(layout: Layout) -> str:
     if not layout.coding.packets:
         holders = "caches" if layout.topology else "users"
         return f"A{{1,3}} is the part of file A that exactly {holders} 1 and 3 hold."
-    return (
-        "Packets go by their labels."
-        if layout.names.labels
-        else "A1 is the first packet of file A."
-    )
+    if layout.names.labels:
+        return "Packets go by their labels."
+    return "A1 is the first packet of file A."
 
 
 def file_legend(layout: Layout) -> str:
@@ -77,7 +77,8 @@ def named_parts(layout: Layout, piece: Piece) -> Iterator[NamedPart]:
     """A piece may span several packets, or the subfiles of several sets of caches."""
     end = piece.start + piece.length
     for start, length, name in sorted(_names_in_row(layout, piece)):
-        low, high = max(start, piece.start), min(start + length, end)
+        low = max(start, piece.start)
+        high = min(start + length, end)
         if low < high:
             bits = "" if high - low == length else f"[{low - start}:{high - start}]"
             yield NamedPart(name, int(layout.offsets[piece.row]) + low, high - low, bits)
@@ -90,11 +91,15 @@ def _names_in_row(layout: Layout, piece: Piece) -> Iterator[tuple[int, int, str]
         meets = (starts < piece.start + piece.length) & (starts + lengths > piece.start)
         for number in ((rows == piece.row) & meets).nonzero()[0].tolist():
             is_left_over = number == len(rows) - 1
-            name = f"{letter}{{}}" if is_left_over else _packet_name(layout, piece.file, number)
+            if is_left_over:
+                name = f"{letter}{{}}"
+            else:
+                name = _packet_name(layout, piece.file, number)
             yield int(starts[number]), int(lengths[number]), name
     elif layout.topology:
         parts = layout.of_caches
-        (rows, starts), of_file = layout.cache_row_places, parts.rows(piece.file)
+        rows, starts = layout.cache_row_places
+        of_file = parts.rows(piece.file)
         for part in of_file.start + (rows[of_file] == piece.row).nonzero()[0]:
             caches = numbered(layout, subsets.members(parts.holders[part]))
             yield int(starts[part]), int(parts.lengths[part]), f"{letter}{{{caches}}}"
@@ -107,7 +112,10 @@ def _packet_name(layout: Layout, file: int, number: int) -> str:
     if layout.names.naming:
         return str(layout.names.naming.of(KEY if is_key else file, number))
     dot = "." if layout.files > len(ascii_uppercase) and not is_key else ""
-    label = layout.names.labels[number] if layout.names.labels and not is_key else number + 1
+    if layout.names.labels and not is_key:
+        label = layout.names.labels[number]
+    else:
+        label = number + 1
     return file_label(layout, file) + dot + label_text(label)
 
 
@@ -156,12 +164,16 @@ def numbered(layout: Layout, users: Iterable[int]) -> str:
 
 def named_users(layout: Layout, users: Collection[int]) -> str:
     """`user 2`, `users 1,3` or `nobody`."""
-    return f"user{'s' if len(users) > 1 else ''} {numbered(layout, users)}" if users else "nobody"
+    if users:
+        return f"user{'s' if len(users) > 1 else ''} {numbered(layout, users)}"
+    return "nobody"
 
 
 def few_users(layout: Layout, users: Collection[int]) -> str:
     """`users 1,3`, or only their number if they are more than eight."""
-    return named_users(layout, users) if len(users) <= 8 else counted(len(users), "user")
+    if len(users) <= 8:
+        return named_users(layout, users)
+    return counted(len(users), "user")
 
 
 def named_messages(plan: Plan, messages: list[int]) -> str:
@@ -170,7 +182,8 @@ def named_messages(plan: Plan, messages: list[int]) -> str:
 
 def cache_name(layout: Layout, cache: int) -> tuple[str, str]:
     """`user 2`, or `cache 2` with `users 3,4` where the caches are not the users' own."""
-    if (topology := layout.topology) is None:
+    topology = layout.topology
+    if topology is None:
         return named_users(layout, [cache]), ""
     return f"cache {numbered(layout, [cache])}", few_users(layout, topology.users_at[cache])
 

@@ -158,7 +158,9 @@ class Plan:
     def name_of(self, message: int) -> str:
         if message < len(self.names):
             return self.names[message]
-        return "left over" if self.names else str(message + 1)
+        if self.names:
+            return "left over"
+        return str(message + 1)
 
     def is_heard_by(self, user: int) -> Flags:
         """Marks the messages that reach a user."""
@@ -169,7 +171,10 @@ class Plan:
     def is_for(self, user: int) -> Flags:
         """Marks the messages that a user hears and may read."""
         heard = self.is_heard_by(user)
-        return heard if self.addressees is None else heard & (self.addressees == user)
+        if self.addressees is None:
+            return heard
+        is_addressed: Flags = self.addressees == user
+        return heard & is_addressed
 
     def seen_by(self, user: int) -> "Plan":
         """With each slot as the sum that this user hears."""

@@ -30,10 +30,13 @@ class Regrouped:
 
     def real_plan(self, plan: Plan) -> Plan:
         """The same payload, in real pieces. An XOR is cut wherever one of its slices starts."""
-        xors, edges = plan.xors, group_starts(self.lengths)
+        xors = plan.xors
+        edges = group_starts(self.lengths)
         at = self.layout.edges[xors.row] + xors.start
         piece, part, low, length = cut_at(edges, at, xors.length)
-        file, row, start = xors.file[piece], self.rows[part], self.starts[part] + low - edges[part]
+        file = xors.file[piece]
+        row = self.rows[part]
+        start = self.starts[part] + low - edges[part]
         plan = replace(plan, layout=self.real, rule=None)
         if len(piece) == len(at):
             return replace(plan, xors=Xors(xors.first, file, row, start, length))

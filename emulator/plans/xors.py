@@ -59,7 +59,8 @@ class Xors:
         columns = zip(*((xors.counts, *xors.columns) for xors in lists), strict=True)
         counts, *pieces = map(np.concatenate, columns)
         factors = None
-        if scaled := [xors.coefficient for xors in lists if xors.coefficient is not None]:
+        scaled = [xors.coefficient for xors in lists if xors.coefficient is not None]
+        if scaled:
             antennas = max(weights[0].size for weights in scaled)
             each = (x.coefficients if antennas == 1 else x.weights(antennas) for x in lists)
             factors = np.concatenate(list(each))
@@ -77,7 +78,9 @@ class Xors:
 
     @property
     def coefficients(self) -> Ints:
-        return np.ones(len(self.row), np.int64) if self.coefficient is None else self.coefficient
+        if self.coefficient is None:
+            return np.ones(len(self.row), np.int64)
+        return self.coefficient
 
     @property
     def are_slots(self) -> bool:
@@ -85,11 +88,9 @@ class Xors:
 
     def weights(self, antennas: int) -> Ints:
         """A row for each piece. What is not in a slot goes out on the first antenna alone."""
-        return (
-            self.coefficients
-            if self.are_slots
-            else np.pad(self.coefficients[:, None], ((0, 0), (0, antennas - 1)))
-        )
+        if self.are_slots:
+            return self.coefficients
+        return np.pad(self.coefficients[:, None], ((0, 0), (0, antennas - 1)))
 
     def are_plain(self, layout: Layout) -> bool:
         """Whether they are XORs of bits, and so need no other field than GF(2)."""
@@ -98,7 +99,9 @@ class Xors:
 
     def field_in(self, layout: Layout) -> Field:
         """The field to work in."""
-        return GF2 if self.are_plain(layout) else layout.field
+        if self.are_plain(layout):
+            return GF2
+        return layout.field
 
     @cached_property
     def counts(self) -> Ints:

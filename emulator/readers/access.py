@@ -30,7 +30,8 @@ def read_access(path: Path) -> tuple[list[list[int]], int]:
     wordy = not re.search(r"\d", "".join(first)) and all("0" in shape for shape in shapes[1][1:])
     if wordy or (odd and all(first[1] != cells[1] for _, cells in rows[1:]) and len(rows) > 2):
         raise table.error("this looks like a header; write it as user,cache or remove it", line)
-    users, caches = (in_order({cells[side] for _, cells in rows}) for side in (0, 1))
+    users = in_order({cells[0] for _, cells in rows})
+    caches = in_order({cells[1] for _, cells in rows})
     number = {name: cache for cache, name in enumerate(caches)}
     reach: dict[str, list[int]] = {name: [] for name in users}
     for _, (user, cache) in rows:

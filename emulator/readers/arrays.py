@@ -40,7 +40,8 @@ _DECORATION = re.compile(
 )
 _ROW_END = re.compile(r"\\\\(?:\[[-\d.]+[a-z]{2}\])?|\\cr\b")
 _EQUATION_NUMBER = re.compile(r"[.,]? {0,80}\(\d+(\.\d+)?[a-z]?\)[ .]*$", re.MULTILINE)
-_BREAK, _RULED = "\x1e", "\x1d"
+_BREAK = "\x1e"
+_RULED = "\x1d"
 _TUPLE = re.compile(r"(?<![\w.])[({]\s*\d+(?:\s*,\s*\d+)+\s*[)}]")
 _BRACKETS = re.compile(r"""[][(){}$"'\u239b-\u23a6]|^[-+|=: ]+$""", re.MULTILINE)
 _SEPARATOR = re.compile(r"[\s,;&|]+")
@@ -108,7 +109,8 @@ def _body(text: str) -> tuple[str, str]:
         raise InputError(f"there are {len(starred)} arrays here; keep one")
     if not starred:
         return text, text.partition("=")[0] if "=" in text else ""
-    before, after = text[: starred[0].start(2)], text[starred[0].end() :]
+    before = text[: starred[0].start(2)]
+    after = text[starred[0].end() :]
     name = re.sub(rf"\\caption{_GROUP}", "", before).rpartition("=")[0].rpartition("\n")[2]
     return "\n" * before.count("\n") + starred[0][2], name + after.partition("\n")[0]
 
@@ -128,10 +130,12 @@ def _rows(text: str) -> Iterator[_Row]:
         rows = re.split(r";|(?=\n)", text)
     else:
         rows = re.split(r"(?=\n)", text)
-    line, ruled = 1, False
+    line = 1
+    ruled = False
     for row in rows:
         ruled |= _RULED in row
-        if cells := _cells(row.replace(_RULED, " ")):
+        cells = _cells(row.replace(_RULED, " "))
+        if cells:
             yield _Row(line + row.removesuffix(row.lstrip()).count("\n"), cells, ruled)
             ruled = False
         line += row.count("\n")
@@ -151,7 +155,8 @@ def _blanks_as_stars(text: str, notes: list[str]) -> str:
         return text
     rows = (row.split("&") for row in _ROW_END.split(text))
     filled = ([cell + "*" * (len(row) > 1 and not cell.strip()) for cell in row] for row in rows)
-    if (starred := r"\\".join(map("&".join, filled))).count("*") < 2:
+    starred = r"\\".join(map("&".join, filled))
+    if starred.count("*") < 2:
         return text
     notes.append("there is no star, so each empty cell was taken for one")
     return starred

@@ -30,7 +30,8 @@ class Edges(NamedTuple):
 def read_edges(path: Path, text: str) -> Edges:
     """The nodes are by number if all are numbers, and otherwise as they appear."""
     lines, mark = _lines(text)
-    if matrix := _matrix(lines):
+    matrix = _matrix(lines)
+    if matrix:
         return matrix
     rows, doubt = _first_line(_below_header(lines))
     for number, words in rows:
@@ -76,13 +77,16 @@ def _first_line(rows: list[Line]) -> tuple[list[Line], str]:
     """The lines without a first one that counts or heads the others, and any doubt about it."""
     if len(rows) < 3:
         return rows, ""
-    (line, first), later = rows[0], {node for _, words in rows[1:] for node in words[:2]}
+    line, first = rows[0]
+    later = {node for _, words in rows[1:] for node in words[:2]}
     strangers = [node not in later for node in first[:2]]
     if all(word.isdecimal() and len(word) < 19 for word in first) and len(first) <= 3:
-        nodes, edges = int(first[0]), int(first[-1])
-        counts = (
-            edges == len(rows) - 1 and nodes >= len(later) if first[1:] else nodes == len(later)
-        )
+        nodes = int(first[0])
+        edges = int(first[-1])
+        if first[1:]:
+            counts = edges == len(rows) - 1 and nodes >= len(later)
+        else:
+            counts = nodes == len(later)
         if counts and (any(strangers) or len(first) != len(rows[1][1])):
             return rows[1:], f"line {line} was taken for the counts of nodes and edges, and skipped"
         if counts:
@@ -97,7 +101,8 @@ def _first_line(rows: list[Line]) -> tuple[list[Line], str]:
 
 def _refuse_lists(path: Path, rows: list[Line]) -> None:
     """In an adjacency list each node starts one line, and the rest are nodes too."""
-    starts, widths = {words[0] for _, words in rows}, {len(words) for _, words in rows}
+    starts = {words[0] for _, words in rows}
+    widths = {len(words) for _, words in rows}
     nodes = {node for _, words in rows for node in words[:2]}
     beyond = {word for _, words in rows for word in words[2:]}
     if len(starts) == len(rows) and len(widths - {1}) > 1 and beyond <= nodes:
@@ -125,7 +130,9 @@ def _lines(text: str) -> tuple[list[Line], str]:
 def _cells(line: str, mark: str) -> list[str]:
     if mark == " " or mark not in line or len(line) > csv.field_size_limit():
         words = [quoted or bare for quoted, bare in _WORD.findall(line)]
-        return words if mark == " " or all(map(str.isdecimal, words)) else [line.strip(' "')]
+        if mark == " " or all(map(str.isdecimal, words)):
+            return words
+        return [line.strip(' "')]
     return [
         cell.strip() for cell in next(csv.reader([line], delimiter=mark, skipinitialspace=True))
     ]
@@ -134,7 +141,8 @@ def _cells(line: str, mark: str) -> list[str]:
 def _below_header(lines: list[Line]) -> list[Line]:
     """The edges' lines, each starting with its nodes. Titles and a header are dropped."""
     for index, (_, cells) in enumerate(lines[:10]):
-        if columns := _node_columns(cells, lines[index + 1 :]):
+        columns = _node_columns(cells, lines[index + 1 :])
+        if columns:
             picked = (
                 (n, [row[c] for c in columns if c < len(row)]) for n, row in lines[index + 1 :]
             )
@@ -142,7 +150,9 @@ def _below_header(lines: list[Line]) -> list[Line]:
     lines = [(number, list(filter(None, cells))) for number, cells in lines]
     worded = [i for i, (_, words) in enumerate(lines) if not all(map(str.isdecimal, words[:2]))]
     titles = len(worded) < min(len(lines), 5) and worded == [*range(len(worded))]
-    return lines[len(worded) :] if titles else lines
+    if titles:
+        return lines[len(worded) :]
+    return lines
 
 
 def _node_columns(cells: list[str], later: list[Line]) -> list[int]:

@@ -31,11 +31,10 @@ class Frame:
     @classmethod
     def of(cls, table: Any) -> "Frame":
         by_name = columns_of(table)
-        names, columns = (
-            list(by_name),
-            [list(map(cell_text, values)) for values in by_name.values()],
-        )
-        if len(lengths := set(map(len, columns))) > 1:
+        names = list(by_name)
+        columns = [list(map(cell_text, values)) for values in by_name.values()]
+        lengths = set(map(len, columns))
+        if len(lengths) > 1:
             raise InputError(
                 f"the trace's columns have from {min(lengths):,} to {max(lengths):,} rows; "
                 "make them equally long"
@@ -67,11 +66,16 @@ def _values(name: object, column: Any) -> Iterable[Any]:
 
 def cell_text(value: Any) -> str:
     if isinstance(value, str | bytes):
-        return value if isinstance(value, str) else value.decode(errors="backslashreplace")
-    if (text := str(value)) in _MISSING:
+        if isinstance(value, str):
+            return value
+        return value.decode(errors="backslashreplace")
+    text = str(value)
+    if text in _MISSING:
         return ""
     if isinstance(value, np.timedelta64):
         return f"{value / np.timedelta64(1, 's'):.9f}"
     if isinstance(value, float):  # A column of ids with gaps becomes floats.
         return f"{Decimal(text):f}".removesuffix(".0")
-    return str(value.total_seconds()) if hasattr(value, "total_seconds") else text
+    if hasattr(value, "total_seconds"):
+        return str(value.total_seconds())
+    return text

@@ -37,7 +37,8 @@ def read_graph(path: Path) -> tuple[Graph, str]:
     import networkx as nx
 
     text = read_text(path, "the graph", MOST_BYTES)
-    suffixes, start = [suffix.lower() for suffix in path.suffixes], text[:100_000]
+    suffixes = [suffix.lower() for suffix in path.suffixes]
+    start = text[:100_000]
     marked = (f for f in _FORMATS if re.search(f.mark, start, re.MULTILINE | re.IGNORECASE))
     known = next(marked, None) or next((f for f in _FORMATS if f.suffix in suffixes), None)
     if known is None:
@@ -72,9 +73,11 @@ def _gml(nx: Any, text: str) -> Graph:
 def _json(nx: Any, text: str) -> Graph:
     data = json.loads(text)
     if "adjacency" in data:
-        graph, listed = nx.adjacency_graph(data), data["nodes"]
+        graph = nx.adjacency_graph(data)
+        listed = data["nodes"]
     elif "elements" in data:
-        graph, listed = nx.cytoscape_graph(data), data["elements"]["nodes"]
+        graph = nx.cytoscape_graph(data)
+        listed = data["elements"]["nodes"]
     elif "nodes" in data:
         graph = nx.node_link_graph(data, edges="links" if "links" in data else "edges")
         listed = data["nodes"]

@@ -23,7 +23,8 @@ def read_link_file(path: Path) -> Any:
     for row in table.rows():
         line = unicodedata.normalize("NFKC", " ".join(row)).partition("#")[0]
         line = re.sub("[\"']", "", line).strip()
-        if link := _LINK.fullmatch(line):
+        link = _LINK.fullmatch(line)
+        if link:
             graph.add_edge("server" if link[1] else int(link[2]) - 1, int(link[3]) - 1)
         elif line.strip(",; ") and (graph or not _HEADER.fullmatch(line)):
             raise table.error(

@@ -24,7 +24,8 @@ _NUMERIC_HEADING = re.compile(r"(\w+_)?(time(stamp)?|ts|date|size|bytes|len(gth)
 def check_header(table: Table, line: int, top: Row) -> None:
     """Refuses a header that is wider than every row, unless the rows only end early."""
     rows = [row for number, row in table.head if number > line]
-    if (extra := width(top) - max(map(len, rows), default=len(top))) <= 0:
+    extra = width(top) - max(map(len, rows), default=len(top))
+    if extra <= 0:
         return
     numeric = [n for n, cell in enumerate(top) if _NUMERIC_HEADING.fullmatch(heading(cell))]
 
@@ -74,7 +75,9 @@ def cautions(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]
 
 
 def _no_downloads(columns: Sequence[Column]) -> str:
-    marked, seen, cures = [], set[str](), {}
+    marked = []
+    seen = set[str]()
+    cures = {}
     for column in columns:
         bad = {cell for cell in set(column.cells) if NO_DOWNLOAD.fullmatch(cell.strip())}
         good = [value for value in column.values if not NO_DOWNLOAD.fullmatch(value)]
@@ -89,12 +92,15 @@ def _no_downloads(columns: Sequence[Column]) -> str:
         f"{np.any(marked, axis=0).sum():,} of {counted(len(marked[0]), 'request')} downloaded no "
         f"object ({abridged(sorted(seen), len(seen), 6)}), but count as if they had"
     )
-    return f"{said}; leave them out with {argument('keep', cures)}" if cures else said
+    if cures:
+        return f"{said}; leave them out with {argument('keep', cures)}"
+    return said
 
 
 def _parts(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) -> str:
     """Says why one name may stand for different bytes."""
-    names, signs = np.count_nonzero(np.bincount(objects - objects.min())), []
+    names = np.count_nonzero(np.bincount(objects - objects.min()))
+    signs = []
     telling = [
         column
         for column in others
@@ -104,15 +110,20 @@ def _parts(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) 
     ]
     if not any(column.kind == "ranges" for column in named_by):
         statuses = (column.values for column in others if column.kind == "statuses")
-        if parts := sum(
+        parts = sum(
             n for status_counts in statuses for code, n in status_counts.items() if "206" in code
-        ):
+        )
+        if parts:
             signs.append(f"{counted(parts, 'request')} got only part of an object (status 206)")
     signs += (f"{column} differs for one name" for column in telling)
     if not signs:
         return ""
-    cure = argument("file_column", [column.name for column in telling]) if telling else ""
-    cure = (
-        f"add {cure}" if cure else f"log the byte ranges, and add their {argument('file_column')}"
-    )
+    if telling:
+        cure = argument("file_column", [column.name for column in telling])
+    else:
+        cure = ""
+    if cure:
+        cure = f"add {cure}"
+    else:
+        cure = f"log the byte ranges, and add their {argument('file_column')}"
     return f"one name may be different bytes, since {' and '.join(signs)}; {cure}"

@@ -82,7 +82,10 @@ def joined(cells: Iterable[str]) -> str:
 def line_format(pattern: Any, what: str) -> re.Pattern[str]:
     """A regular expression whose named groups are the columns."""
     try:
-        text = re.sub(r"\(\?<(?=\w)", "(?P<", pattern) if isinstance(pattern, str) else pattern
+        if isinstance(pattern, str):
+            text = re.sub(r"\(\?<(?=\w)", "(?P<", pattern)
+        else:
+            text = pattern
         compiled: re.Pattern[str] = re.compile(text)
     except (re.error, TypeError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{what} is not a regular expression ({error}); mend it") from None
@@ -123,13 +126,17 @@ def _web(text: str) -> KnownFormat:
         return APART.join((client, time, url, *answer, method, host))
 
     lines = (line(*row) if row else "" for row in rows)
-    name = f"a web server's log of {hosts:,} hosts" if hosts > 1 else "a web server's log"
+    if hosts > 1:
+        name = f"a web server's log of {hosts:,} hosts"
+    else:
+        name = "a web server's log"
     return KnownFormat(name, "\n".join(lines), WEB_COLUMNS, unread)
 
 
 def _json_line(line: str) -> Any:
     with suppress(ValueError, RecursionError):
-        if prefix := _JSON_LINE.match(line):
+        prefix = _JSON_LINE.match(line)
+        if prefix:
             return _DECODER.decode(line[prefix.end() :].removesuffix(","))
     return None
 
@@ -143,9 +150,10 @@ def _json(name: str, entries: list[Any], unread: tuple[int, ...]) -> KnownFormat
             if isinstance(value, dict):
                 yield from cells(value, f"{above}{key}.")
             elif len(place) < MOST_KEYS or above + key in place:
-                cell = (
-                    "" if value is None else value if isinstance(value, str) else json.dumps(value)
-                )
+                if value is None:
+                    cell = ""
+                else:
+                    cell = value if isinstance(value, str) else json.dumps(value)
                 yield place.setdefault(above + key, len(place)), cell
 
     try:
@@ -159,18 +167,23 @@ def _json(name: str, entries: list[Any], unread: tuple[int, ...]) -> KnownFormat
 def _w3c(text: str) -> KnownFormat:
     """A server that restarts may list other fields, so cells go by name. Zeek's logs are alike."""
     header = list(dict.fromkeys(name for found in _FIELDS.findall(text) for name in found.split()))
-    lines, unread = text.split("\n"), []
+    lines = text.split("\n")
+    unread = []
     fields: list[str] = []
-    day, last_hour = None, 0
+    day = None
+    last_hour = 0
     for index, line in enumerate(lines):
         lines[index] = ""
-        if found := _FIELDS.match(line):
+        found = _FIELDS.match(line)
+        if found:
             fields = found[1].split()
         elif found := _DATE.match(line):
             with suppress(InputError):
-                day, last_hour = read_times([found[1]])[0][0] // SECOND, 0
+                day = read_times([found[1]])[0][0] // SECOND
+                last_hour = 0
         elif line.strip() and not line.startswith("#"):
-            if len(cells := _w3c_cells(line, len(fields))) != len(fields):
+            cells = _w3c_cells(line, len(fields))
+            if len(cells) != len(fields):
                 unread.append(index + 1)
                 continue
             row = dict(zip(fields, cells, strict=True))
@@ -186,7 +199,8 @@ def _w3c(text: str) -> KnownFormat:
 
 
 def _w3c_cells(line: str, fields: int) -> list[str]:
-    if len(cells := line.rstrip(" ").split("\t")) == fields:
+    cells = line.rstrip(" ").split("\t")
+    if len(cells) == fields:
         return cells
     if '"' in line and len(line.split()) > fields:
         return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]

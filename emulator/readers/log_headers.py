@@ -74,7 +74,8 @@ def user_columns(
         titled = is_headed or table.header
         raise _for_requests(table, table.profile(line, cells, top) if titled else columns, line)
     if header is not False and len(columns) > 1 and names[columns[0].number] in _INDEX_HEADINGS:
-        columns, header = columns[1:], True
+        columns = columns[1:]
+        header = True
     below = [replace(profiled, cells=profiled.cells[header is not False :]) for profiled in columns]
     unlike, apart = _strangers(below)
     if unlike or (apart and header is None):
@@ -100,7 +101,9 @@ def _strangers(columns: list[Column]) -> tuple[bool, bool]:
     forms = [set(map(form, profiled.values)) for profiled in columns]
     with_value = Counter(value for profiled in columns for value in profiled.values)
     with_form = Counter(shape for shapes in forms for shape in shapes)
-    kinds, unlike, apart = Counter(profiled.kind for profiled in columns), False, 0
+    kinds = Counter(profiled.kind for profiled in columns)
+    unlike = False
+    apart = 0
     for profiled, shapes in zip(columns, forms, strict=True):
         if (
             10 * sum(n for v, n in profiled.values.items() if with_value[v] > 1)

@@ -74,8 +74,12 @@ def read_keep(conditions: Any, what: str) -> Keep:
     """From `status=200,206`, a list of such conditions, or a dict."""
     pairs: Any = conditions.items() if isinstance(conditions, Mapping) else []
     if not isinstance(conditions, Mapping):
-        listed = [conditions] if isinstance(conditions, str) else several(conditions)
-        if lacking := [condition for condition in listed if "=" not in str(condition)]:
+        if isinstance(conditions, str):
+            listed = [conditions]
+        else:
+            listed = several(conditions)
+        lacking = [condition for condition in listed if "=" not in str(condition)]
+        if lacking:
             raise InputError(f"{what} '{lacking[0]}' has no value; write it like status=200,206")
         pairs = [str(condition).split("=", 1) for condition in listed]
     keep: dict[str, frozenset[str]] = {}
@@ -136,7 +140,8 @@ class _File:
     """The columns that one file has for each role, and the `profile` of all its columns."""
 
     def __init__(self, table: Table, named: list[tuple[str, str]], header: bool | None) -> None:
-        self.table, self.notes = table, list[str]()
+        self.table = table
+        self.notes = list[str]()
         line, top = table.header or first_full_row(table)
         cells = max(width(top), 0 if table.header else usual_width(table.head))
         if table.header or (top[0].startswith("#") and header is None):
@@ -147,12 +152,17 @@ class _File:
             wanted = [("demands", number) for number in users]
         elif not all(name.isdecimal() for _, name in named):
             log_checks.check_header(table, line, top)
-        numbers, padded = [number for _, number in wanted], top + [""] * cells
-        needed = max(n for role, n in wanted if role != "keep") + 1 if named else cells
+        numbers = [number for _, number in wanted]
+        padded = top + [""] * cells
+        if named:
+            needed = max(n for role, n in wanted if role != "keep") + 1
+        else:
+            needed = cells
         if header is None:
             below = chain(*table.cells(numbers, line, cells, needed))
             first = [padded[number].strip() for number in dict.fromkeys(numbers)]
-            if header := looks_like_a_header(table, line, first, below):
+            header = looks_like_a_header(table, line, first, below)
+            if header:
                 self.notes.append(
                     f"line {line} was taken as a header; if it is data, add "
                     f"{argument('header', False)}"
@@ -186,7 +196,8 @@ class _LogReading:
     """The files' columns end to end, on their way to a `Log`."""
 
     def __init__(self, files: list[_File]) -> None:
-        self._files, first = files, files[0]
+        self._files = files
+        first = files[0]
         self._path = abridged((str(file.table.path) for file in files), len(files), 3)
         self._notes = list(dict.fromkeys(note for file in files for note in file.notes))
         self._columns: dict[str, list[Column]] = {}
@@ -202,7 +213,8 @@ class _LogReading:
         cells = list(chain(*zip(*(column.cells for column in columns), strict=True)))
         objects, names = self._numbered("demands", cells)
         said = f"a request on each line ({columns[0].first_values})"
-        if (users := len(columns)) > 1:
+        users = len(columns)
+        if users > 1:
             first = Column(0, "", cells[:users]).first_values
             said = f"a column for each of {users} users (the first round is {first})"
             if not self._files[0].are_users_headed:
@@ -231,13 +243,16 @@ class _LogReading:
         self._only(passes.tolist())
 
     def as_requests(self, time_unit: Fraction | None) -> Log:
-        found, rows = self._columns, len(self._columns["objects"][0].cells)
+        found = self._columns
+        rows = len(self._columns["objects"][0].cells)
         said = [
             f"{role} in " + " and ".join(f"{column} ({column.first_values})" for column in columns)
             for role, columns in found.items()
             if role not in WATCHED
         ]
-        times, form, users = None, "", None
+        times = None
+        form = ""
+        users = None
         if "times" in found:
             times, form = self._times(time_unit)
             said.append(f"the times are {form}")
@@ -306,7 +321,8 @@ class _LogReading:
         return sizes
 
     def _size(self, cell: str) -> float:
-        if not (found := _SIZE.fullmatch(cell.strip())):
+        found = _SIZE.fullmatch(cell.strip())
+        if not found:
             raise self._error_at("sizes", cell, f"the size '{cell[:40]}' is not a plain number")
         return float(found[1] or 0)
 
@@ -315,7 +331,8 @@ class _LogReading:
         numbers: dict[str, int] = {}
         number_of: dict[str, int] = dict.fromkeys(cells, BLANK)
         for cell in number_of:
-            if (name := from_cell(cell.strip())) and cell.strip() == "-":
+            name = from_cell(cell.strip())
+            if name and cell.strip() == "-":
                 number_of[cell] = NO_REQUEST
             elif name:
                 number_of[cell] = numbers.setdefault(name, len(numbers))

@@ -74,7 +74,9 @@ class Column:
     cells: list[str]
 
     def __str__(self) -> str:
-        return f"column {self.title!r}" if self.title else f"column {self.number + 1}"
+        if self.title:
+            return f"column {self.title!r}"
+        return f"column {self.number + 1}"
 
     @property
     def name(self) -> str:
@@ -84,7 +86,9 @@ class Column:
     @property
     def first_values(self) -> str:
         shown = ", ".join(cell.strip()[:30] for cell in self.cells[:3])
-        return f"{shown}, …" if len(self.cells) > 3 else shown
+        if len(self.cells) > 3:
+            return f"{shown}, …"
+        return shown
 
     @cached_property
     def values(self) -> Counter[str]:
@@ -98,7 +102,9 @@ class Column:
         """Its cells, if all are numbers."""
         plain = (cell.strip().replace(",", ".") for cell in self.cells)
         found = [float(cell) for cell in plain if _NUMBER.fullmatch(cell)]
-        return found if len(found) == len(self.cells) else []
+        if len(found) == len(self.cells):
+            return found
+        return []
 
     @property
     def counts_up(self) -> bool:

@@ -53,21 +53,31 @@ class Table:
     ) -> None:
         self.path = path
         self._columns = {heading(name) for name in columns}
-        self._text = "" if isinstance(path, Frame) else read_text(path, what, most_bytes)
+        if isinstance(path, Frame):
+            self._text = ""
+        else:
+            self._text = read_text(path, what, most_bytes)
         self.is_cut_short = not self._text.endswith("\n")
-        if hint := re.match(r'"?sep=(.)"?\n', self._text, re.IGNORECASE):
-            self._text, separator = self._text[hint.end() - 1 :], separator or hint[1]
+        hint = re.match(r'"?sep=(.)"?\n', self._text, re.IGNORECASE)
+        if hint:
+            self._text = self._text[hint.end() - 1 :]
+            separator = separator or hint[1]
         self.known = path.cells if isinstance(path, Frame) else None
         if line_format and not self.known:
             self.known = by_line_format(line_format, self._text)
         elif not separator and not self.known:
             self.known = recognized(self._text)
-        marks = _SEPARATOR_NAMES.get(separator, separator) if separator else _DELIMITERS + " "
+        if separator:
+            marks = _SEPARATOR_NAMES.get(separator, separator)
+        else:
+            marks = _DELIMITERS + " "
         self._separator = marks if separator else None
         if self.known:
-            self._text, marks = self.known.text, APART
+            self._text = self.known.text
+            marks = APART
         elif separator and (len(marks) > 1 or marks in '"\r\n'):
-            self._text, marks = self._text.replace(marks, APART), APART
+            self._text = self._text.replace(marks, APART)
+            marks = APART
         heads = {mark: self._head(mark) for mark in marks}
         self.delimiter = max(heads, key=lambda mark: self._score(mark, heads[mark]))
         self.head = heads[self.delimiter]
@@ -121,7 +131,8 @@ class Table:
         header: Row | None = None,
     ) -> list[list[str]]:
         """The whole of some columns, from rows of so many `cells`, or of those `needed`."""
-        if (found := self._plain_cells(columns, after_line, cells, header)) is not None:
+        found = self._plain_cells(columns, after_line, cells, header)
+        if found is not None:
             return found
         flat: list[str] = []
         pick = itemgetter(*columns, 0)
@@ -144,7 +155,8 @@ class Table:
         self, columns: list[int], after_line: int, cells: int, header: Row | None
     ) -> list[list[str]] | None:
         """Several times faster, where every line is a full row with nothing to interpret."""
-        mark, found = self.delimiter, [list[str]() for _ in columns]
+        mark = self.delimiter
+        found = [list[str]() for _ in columns]
         lines = self._text.split("\n", max(after_line, 0))
         text = "\n" + lines[-1].rstrip("\n") + "\n"
         odd = ["\n\n", "\n ", "\n#", f"\n{mark}", f"\n{mark.join(header or [''])}\n"]
@@ -217,9 +229,9 @@ class Table:
 
     def _header_in(self, head: list[tuple[int, Row]]) -> tuple[int, Row] | None:
         named = (entry for entry in head if self._columns <= set(map(heading, entry[1])))
-        return (
-            max(named, key=lambda entry: width(entry[1]), default=None) if self._columns else None
-        )
+        if not self._columns:
+            return None
+        return max(named, key=lambda entry: width(entry[1]), default=None)
 
     def _score(self, delimiter: str, head: list[tuple[int, Row]]) -> tuple[float, ...]:
         usual = usual_width(head)
@@ -248,7 +260,9 @@ def _as_header(row: Row, cells: int) -> Row:
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
-    return joined if width(row) > cells == width(joined) else row
+    if width(row) > cells == width(joined):
+        return joined
+    return row
 
 
 def usual_width(head: list[tuple[int, Row]]) -> int:

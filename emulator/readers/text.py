@@ -68,7 +68,8 @@ def _read(path: Path, what: str, most_bytes: int) -> bytes:
         raise InputError(f"cannot read {what} {path}: {error.strerror}; check the path") from None
     if too_large or len(data) > most_bytes:
         raise TooLargeError(f"{what} {path} is {over}")
-    if packer := next((make for mark, make in _PACKED.items() if re.match(mark, data)), None):
+    packer = next((make for mark, make in _PACKED.items() if re.match(mark, data)), None)
+    if packer:
         try:
             data = _unpacked(data, packer, most_bytes + 1)
         except MemoryError:
@@ -84,14 +85,18 @@ def _read(path: Path, what: str, most_bytes: int) -> bytes:
 
 def _unpacked(data: bytes, unpacker: Callable[[], Any], most_bytes: int) -> bytes:
     """Every stream of a packed file. The standard readers stop in silence at a damaged one."""
-    parts, at, padding = [], 0, re.compile(b"\0*")
+    parts = []
+    at = 0
+    padding = re.compile(b"\0*")
     while at < len(data) and most_bytes:
         stream = unpacker()
         while not stream.eof and most_bytes:
-            if not (block := data[at : at + _PACKED_BLOCK]):
+            block = data[at : at + _PACKED_BLOCK]
+            if not block:
                 raise EOFError("it ends within a stream")
             parts.append(stream.decompress(block, most_bytes))
-            at, most_bytes = at + len(block) - len(stream.unused_data), most_bytes - len(parts[-1])
+            at = at + len(block) - len(stream.unused_data)
+            most_bytes = most_bytes - len(parts[-1])
         at = cast(re.Match[bytes], padding.match(data, at)).end()
     return b"".join(parts)
 
@@ -110,7 +115,8 @@ def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    even = data[0:2000:2].count(0)
+    odd = data[1:2000:2].count(0)
     if max(even, odd) > len(data[:2000]) / 8 + 4 * min(even, odd):
         return data.decode("utf-16-be" if even > odd else "utf-16-le")
     try:

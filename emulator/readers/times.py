@@ -28,7 +28,8 @@ _SPELLINGS = {
     "us": ("us", "µs", "usec", "micros", "microseconds"),
     "ns": ("ns", "nsec", "nanos", "nanoseconds"),
 }
-_EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TICK = timedelta(microseconds=1)
 _SPREADSHEET_DAYS = range(32_874, 54_789)  # From 1990 to 2049.
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _NUMBER = re.compile(r"\d{1,19}([.,]\d+)?((e[-+]?|E-?)\d\d?)?")  # E+ is a spreadsheet's rounding.
@@ -97,18 +98,21 @@ def unit_in(heading: str) -> Fraction | None:
 
 def _numbers(numbers: Sequence[int | Decimal], unit: Fraction | None) -> tuple[list[int], str]:
     """As seconds, 10^11 is in the year 5138, so larger numbers are in a smaller unit."""
-    low, high = min(numbers), max(numbers)
+    low = min(numbers)
+    high = max(numbers)
     if unit:
         form = _UNITS.get(unit, f"in units of {float(unit):g} seconds")
     elif any(first <= low and high < last for first, last in _WINDOWS_TICKS):
-        unit, form = Fraction(1, 10**7), "Windows' ticks of 100 ns"
+        unit = Fraction(1, 10**7)
+        form = "Windows' ticks of 100 ns"
     elif high >= 10**11 and 10**9 <= low < high / 100:
         raise TimeError(str(low), "is in another unit than the later ones")
     else:
         unit = list(_UNITS)[sum(high >= 10**digits for digits in (11, 14, 17))]
-        form = (
-            _UNITS[unit] if high >= 10**8 else f"{GUESSED} {argument('time_unit')} says otherwise"
-        )
+        if high >= 10**8:
+            form = _UNITS[unit]
+        else:
+            form = f"{GUESSED} {argument('time_unit')} says otherwise"
         if int(low) in _SPREADSHEET_DAYS and int(high) in _SPREADSHEET_DAYS:
             form += f"; a spreadsheet's days need {argument('time_unit')} d"
     times, over = (unit * SECOND).as_integer_ratio()
@@ -116,16 +120,22 @@ def _numbers(numbers: Sequence[int | Decimal], unit: Fraction | None) -> tuple[l
 
 
 def _aware(time: datetime) -> datetime:
-    return time if time.tzinfo else time.replace(tzinfo=UTC)
+    if time.tzinfo:
+        return time
+    return time.replace(tzinfo=UTC)
 
 
 def _by_pattern(pattern: re.Pattern[str], order: str) -> Callable[[str], datetime]:
     def read(text: str) -> datetime:
-        if not (found := pattern.fullmatch(text)):
+        found = pattern.fullmatch(text)
+        if not found:
             raise ValueError(text)
         year, month, day = (found[1 + order.index(part)] for part in "ymd")
         hour, minute, second, half, zone = found.groups("")[3:]
-        number = int(month) if month.isdecimal() else _MONTHS.index(month.lower()) + 1
+        if month.isdecimal():
+            number = int(month)
+        else:
+            number = _MONTHS.index(month.lower()) + 1
         hours = int(hour or 0) % (12 if half else 99) + 12 * (half.lower() == "pm")
         clock = f"{hours:02}:{minute or '00'}{second}{'' if zone.isalpha() else zone}"
         return datetime.fromisoformat(f"{year}-{number:02}-{int(day):02}T{clock}")

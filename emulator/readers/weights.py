@@ -36,18 +36,18 @@ class Weights(NamedTuple):
 def read_weights(path: Path, column: str | None = None) -> Weights:
     table = Table(path, "the popularity", MOST_BYTES)
     rows, headed = _chosen(table, column) if column else _guessed(table)
-    skipped, title = "", ""
+    skipped = ""
+    title = ""
     while not headed and rows[1:] and rows[0][0] < table.head[0][0] + 5 and _is_title(rows[0][1]):
         line, (*_, title) = rows.pop(0)
         skipped = f", below line {line}"
     for line, cells in rows:
         columns = 2 if headed else min(2, len(rows[0][1]))
         if len(cells) != columns or not _WEIGHT.fullmatch(cells[-1]):
-            cure = (
-                f"give {argument('weight_column')}"
-                if len(cells) > 2
-                else "write it like: a.mp4,0.3"
-            )
+            if len(cells) > 2:
+                cure = f"give {argument('weight_column')}"
+            else:
+                cure = "write it like: a.mp4,0.3"
             raise table.error(f"this is not a name and a weight; {cure}", line)
     if not rows:
         raise InputError(f"the popularity {path} has no weights; write a name and one on each line")
@@ -118,7 +118,9 @@ def _chosen(table: Table, name: str) -> tuple[Rows, bool]:
     def pair(cells: Row) -> Row:
         label = " ".join(cells[n] for n in names if n < len(cells))
         weight = cells[column] if column < len(cells) else ""
-        return [label, weight] if names else [weight]
+        if names:
+            return [label, weight]
+        return [weight]
 
     return [(n, pair(cells)) for n, cells in rows], False
 
@@ -164,7 +166,8 @@ def rows_below(table: Table, *headings: re.Pattern[str]) -> tuple[Rows, bool]:
     for index, (_, cells) in enumerate(rows[:20]):
         named = [(column, heading(cell)) for column, cell in enumerate(cells) if cell]
         found = [[column for column, name in named if h.fullmatch(name)] for h in headings]
-        if headed := bool(found) and all(found):
+        headed = bool(found) and all(found)
+        if headed:
             columns = [places[0] for places in found]
             rows = [(n, [row[c] for c in columns if c < len(row)]) for n, row in rows[index + 1 :]]
             break

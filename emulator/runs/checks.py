@@ -6,11 +6,10 @@ from emulator.plans.notation import file_label, named_users
 
 
 def failure_text(failure: Failure, layout: Layout) -> str:
-    file = (
-        file_label(layout, failure.file)
-        if layout.names.naming
-        else layout.file_sizes.name(failure.file)
-    )
+    if layout.names.naming:
+        file = file_label(layout, failure.file)
+    else:
+        file = layout.file_sizes.name(failure.file)
     return f"{named_users(layout, [failure.user])} did not get file {file}: {failure.reason}"
 
 

@@ -17,13 +17,14 @@ from emulator.support.quantities import counted
 
 class ClosedForms:
     def __init__(self, setup: Setup) -> None:
-        spec, placement = setup.spec, setup.placement
-        self._setup, self.notes = setup, setup.notes
-        self.popularity = (
-            None
-            if spec.demands.demand is not None or spec.demands.pattern is not None
-            else spec.network.popularity
-        )
+        spec = setup.spec
+        placement = setup.placement
+        self._setup = setup
+        self.notes = setup.notes
+        if spec.demands.demand is not None or spec.demands.pattern is not None:
+            self.popularity = None
+        else:
+            self.popularity = spec.network.popularity
         if not self.popularity:
             self.notes = setup.notes_for_one_demand
         self._means = self.popularity and Means(setup, self.popularity)
@@ -34,14 +35,16 @@ class ClosedForms:
         if len(self._refusals) > 1:
             raise next(iter(self._refusals.values()))
         self.notes += map(str, self._refusals.values())
-        if lacking := [
-            n for n, rate in self.rates.items() if rate is None and n not in self._refusals
-        ]:
+        lacking = [n for n, rate in self.rates.items() if rate is None and n not in self._refusals]
+        if lacking:
             command = "sweep" if self.popularity else "run"
             self.notes.append(
                 f"No closed form here for {', '.join(lacking)}; measure with `ccemu {command}`."
             )
-        self.cutset = None if self.popularity else setup.cutset(len(requesters(setup.demand)))
+        if self.popularity:
+            self.cutset = None
+        else:
+            self.cutset = setup.cutset(len(requesters(setup.demand)))
         self.converse = setup.converse()
         self.peak = None
         if placement.traits.uniform and setup.files.equal and placement.has_one_link:
@@ -58,7 +61,9 @@ class ClosedForms:
             except TooLargeError as error:
                 self._refusals[scheme.name] = error
                 return None
-        return None if bits is None else setup.files.in_files(bits)
+        if bits is None:
+            return None
+        return setup.files.in_files(bits)
 
     def gap_closed(self, scheme: str) -> float | None:
         return differences.gap_closed(self.rates[scheme], self._coded, self.cutset)

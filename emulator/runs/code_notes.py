@@ -26,18 +26,21 @@ MOST_STEPS = 20_000
 
 def left_out(code: Code) -> list[str]:
     """One demand stands for its pattern only where the caches are symmetric."""
-    listing, users, files = code.listing, code.caches, code.listing.files
+    listing = code.listing
+    users = code.caches
+    files = code.listing.files
     lacking = files**users - sum(None not in demand for demand in listing.deliveries)
     if not lacking:
         return ["The code has the messages for every demand."]
     verb = "is" if lacking == 1 else "are"
     counts = f"{count(lacking)} of the {counted(files**users, 'demand')} {verb} left out"
     given = set(map(pattern, listing.deliveries))
-    patterns = (
-        [shape for shape in islice(all_patterns(users, files), 1000) if shape not in given]
-        if users <= 500
-        else []
-    )
+    if users <= 500:
+        patterns = [
+            shape for shape in islice(all_patterns(users, files), 1000) if shape not in given
+        ]
+    else:
+        patterns = []
     if patterns:
         named = (
             f"{','.join(map(str, shape))} (like {listing.naming.demand(demand_of(shape))})"
@@ -81,8 +84,10 @@ def _is_symmetric(listing: Listing) -> bool:
     """
     from networkx.algorithms.isomorphism import GraphMatcher
 
-    users, files = list(range(len(listing.caches))), list(range(listing.files))
-    if len(graph := _graph(listing, users, files)) > MOST_NODES:
+    users = list(range(len(listing.caches)))
+    files = list(range(listing.files))
+    graph = _graph(listing, users, files)
+    if len(graph) > MOST_NODES:
         return False
     steps = iter(range(MOST_STEPS, 0, -1))
 
@@ -107,7 +112,8 @@ def _graph(listing: Listing, users: list[int], files: list[int]) -> Any:
     """Each entry joined to its packets, under these new numbers. Its first coefficient is 1."""
     import networkx as nx
 
-    graph, field = nx.Graph(), listing.field
+    graph = nx.Graph()
+    field = listing.field
     for user, cache in zip(users, listing.caches, strict=True):
         for number, entry in enumerate(cache):
             graph.add_node(node := ("entry", user, number), user=user)
@@ -128,7 +134,8 @@ def other_field(code: Code) -> list[str]:
         return []
     for field in map(field_of, SMALL_FIELDS):
         with suppress(InputError):
-            if (other := code.read_again(field)).field != code.field and _decodes(other):
+            other = code.read_again(field)
+            if other.field != code.field and _decodes(other):
                 return [
                     f"The same text decodes in {field}; say so with the line: field {field.size}."
                 ]

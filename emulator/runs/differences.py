@@ -18,7 +18,9 @@ MOST_GAPS = 10
 def fill(placement: Placement, cache_bits: Sequence[int]) -> Fraction:
     """What the caches hold, as a share of what they would hold without rounding."""
     meant = placement.ideal_fill() * placement.files.total * len(cache_bits)
-    return sum(cache_bits) / meant if meant else Fraction(1)
+    if meant:
+        return sum(cache_bits) / meant
+    return Fraction(1)
 
 
 def cure(placement: Placement, schemes: Iterable[Scheme]) -> str:
@@ -38,9 +40,10 @@ def underfill(
     if filled >= WELL_FILLED:
         return None
     memory = f"M = {short(placement.cache_fraction * placement.files.count)}"
-    state = (
-        f"hold only {float(filled):.0%} of {memory}" if filled else f"are empty, not at {memory}"
-    )
+    if filled:
+        state = f"hold only {float(filled):.0%} of {memory}"
+    else:
+        state = f"are empty, not at {memory}"
     advice = cure(placement, schemes)
     bits = counted(round(placement.files.mean), "bit")
     return f"The caches {state}: files of {bits} are too short for this placement; {advice}."
@@ -65,12 +68,16 @@ def gap_closed(
     if rate is None or coded is None or cutset is None or coded <= cutset:
         return None
     closed = float((coded - rate) / (coded - cutset))
-    return closed if abs(closed) <= MOST_GAPS else None
+    if abs(closed) <= MOST_GAPS:
+        return closed
+    return None
 
 
 def explain(reports: Sequence[Report], placement: Placement, filled: Fraction) -> Iterator[str]:
-    files, schemes = placement.files, [report._scheme for report in reports]
-    if empty := underfill(placement, filled, schemes):
+    files = placement.files
+    schemes = [report._scheme for report in reports]
+    empty = underfill(placement, filled, schemes)
+    if empty:
         yield empty
     if not files.equal:
         yield "Unequal files: a rate is in files of the mean length, and no cut-set bound holds."

@@ -26,7 +26,8 @@ def _drop(network: Network, demand: Demand) -> None:
 def _cache(network: Network, demand: Demand) -> None:
     for user, file in asking(demand)[:1]:
         cache = network.users[user].cache
-        if held := next((piece for piece in cache.subfiles() if piece.file == file), None):
+        held = next((piece for piece in cache.subfiles() if piece.file == file), None)
+        if held:
             return cache.flip(held[:1])
         if cache.index.coded:
             return cache.invert(cache.index.plain, cache.index.plain + 1)

@@ -28,7 +28,10 @@ class KnownBounds(NamedTuple):
                 "be. A listed bound or the emulator is wrong; please report this code."
             )
         if rate == self.best_converse:
-            beyond = " It is below every point that we list." if rate < self.best_known else ""
+            if rate < self.best_known:
+                beyond = " It is below every point that we list."
+            else:
+                beyond = ""
             return f"That is optimal: no code goes below the best converse, {converse}.{beyond}"
         place = f"above the best known curve, which has {known}"
         if rate <= self.best_known:

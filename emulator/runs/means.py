@@ -20,7 +20,8 @@ class Means:
     """A mean is a fraction where the weights are few and exact, and otherwise a float."""
 
     def __init__(self, setup: Setup, popularity: Popularity) -> None:
-        self._setup, self._chances = setup, popularity.over(setup.files).exact_chances
+        self._setup = setup
+        self._chances = popularity.over(setup.files).exact_chances
         self._alike = setup.placement.traits.uniform and setup.files.equal
 
     def rate(self, scheme: Scheme) -> Fraction | float | None:
@@ -40,7 +41,8 @@ class Means:
 
     @cached_property
     def _by_distinct(self) -> dict[Demand, Any]:
-        users, files = self._setup.placement.users, self._setup.files.count
+        users = self._setup.placement.users
+        files = self._setup.files.count
         if occupancy.steps(users, files) > occupancy.MOST_STEPS:
             return {}
         chances = occupancy.distinct_counts(self._chances, users)[:, -1]
@@ -50,4 +52,6 @@ class Means:
     def _by_demand(self) -> dict[Demand, Any]:
         trials = Trials.by_pattern(self._setup) if self._alike else None
         trials = trials or Trials.every(self._setup, MOST_DEMANDS)
-        return trials.weights if trials else {}
+        if trials:
+            return trials.weights
+        return {}

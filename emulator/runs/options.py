@@ -174,7 +174,9 @@ def _logs(logs: Any, what: str) -> tuple[str | Frame, ...]:
     def one(log: Any) -> str | Frame:
         if isinstance(log, str | Frame):
             return log
-        return Frame.of(log) if Frame.is_one(log) else str(as_path(log, what))
+        if Frame.is_one(log):
+            return Frame.of(log)
+        return str(as_path(log, what))
 
     read = tuple(map(one, logs if isinstance(logs, list | tuple) and logs else [logs]))
     if len(set(read)) < len(read):
@@ -316,7 +318,10 @@ def read(typed: Mapping[str, object]) -> RunSpec:
     for rivals in _EXCLUSIVE:
         names = [argument(option.name, in_full=True) for option in rivals if option.name in values]
         if len(names) > 1:
-            clash = "both set the caches" if CODE in rivals else "say the same thing"
+            if CODE in rivals:
+                clash = "both set the caches"
+            else:
+                clash = "say the same thing"
             raise InputError(f"{names[0]} and {names[1]} {clash}; give only one")
     return _delivering_by_its_code(RunSpec().having(**values))
 

@@ -41,7 +41,8 @@ LEAST_DEFAULT_MEAN = 2**15  # Unequal files never divide evenly, so they must be
 
 def given_demand(spec: RunSpec, names: Sequence[str] | None) -> Demand | None:
     """The demand or the pattern, as file numbers. Random files have no `names`."""
-    demand, counts = spec.demands.demand, spec.demands.pattern
+    demand = spec.demands.demand
+    counts = spec.demands.pattern
     if demand is not None:
         return patterns.read_demand(demand, names)
     if counts is not None and names is not None and len(counts) > len(names):
@@ -54,28 +55,32 @@ def given_demand(spec: RunSpec, names: Sequence[str] | None) -> Demand | None:
 
 def code_names(code: Placement | None) -> Sequence[str]:
     """Random files go by their numbers from 1, unless a code numbers its own from 0."""
-    return code.naming.asked if code and code.naming and code.naming.asked[0] == "0" else ()
+    if code and code.naming and code.naming.asked[0] == "0":
+        return code.naming.asked
+    return ()
 
 
 def file_count(spec: RunSpec) -> int | None:
     """N, if the options say it."""
-    files, library, popularity = spec.network.files, spec.network.library, spec.network.popularity
-    if code := spec.network.code:
+    files = spec.network.files
+    library = spec.network.library
+    popularity = spec.network.popularity
+    code = spec.network.code
+    if code:
         files = files or (None if library else code.listing.files)
     if library and files not in (None, found := len(library.entries)):
         raise InputError(
             f"the library has {counted(found, 'file')}; leave out {argument('files', files)}"
         )
-    return (
-        len(library.entries)
-        if library
-        else files or (popularity.file_count if popularity else None)
-    )
+    if library:
+        return len(library.entries)
+    return files or (popularity.file_count if popularity else None)
 
 
 def user_count(spec: RunSpec, demand: Demand | None = None) -> int | None:
     """K, if the options say it."""
-    access, caches = spec.network.access, catalog.caches_in(spec.network)
+    access = spec.network.access
+    caches = catalog.caches_in(spec.network)
     claims = {
         "the pattern" if spec.demands.pattern is not None else "the demand": demand and len(demand),
         argument("access") if access else "the placement": access.users if access else caches,
@@ -88,33 +93,42 @@ def user_count(spec: RunSpec, demand: Demand | None = None) -> int | None:
                 f"{said[0][0]} is for {counted(said[0][1], 'user')}, but {other} says {different}; "
                 "make them agree"
             )
-    return said[0][1] if said else None
+    if not said:
+        return None
+    return said[0][1]
 
 
 def library_bits(spec: RunSpec, files: int, sizes: Floats | None) -> int | None:
     """The real size of all the files, if it is known. A log's `sizes` are in bytes."""
-    if library := spec.network.library:
+    library = spec.network.library
+    if library:
         return library.file_sizes.total
     if sizes is not None:
         return round(8 * float(sizes.sum()))
-    return None if (length := spec.network.file_size) is None else files * length
+    length = spec.network.file_size
+    if length is None:
+        return None
+    return files * length
 
 
 def cache_fraction(
     spec: RunSpec, files: int, caches: int, sizes: Floats | None = None
 ) -> Fraction | None:
-    if (t := spec.network.t) is not None:
+    t = spec.network.t
+    if t is not None:
         if not 0 <= t <= caches:
             raise InputError(
                 f"{argument('t')} is {plain(t)}, but a bit can be in from 0 to all {caches} "
                 f"caches; change {argument('t')}"
             )
         return t / caches
-    if (memory := spec.network.cache_files) is None:
+    memory = spec.network.cache_files
+    if memory is None:
         return spec.network.cache_fraction
     if not isinstance(memory, InBits):
         return share_of(memory, files, argument("cache_files"))
-    if (total := library_bits(spec, files, sizes)) is None:
+    total = library_bits(spec, files, sizes)
+    if total is None:
         raise InputError(
             f"{argument('cache_files')} {memory} needs the files' sizes; give "
             f"{argument('file_size')}, {argument('library')} or a log's {argument('size_column')}"
@@ -160,7 +174,8 @@ class Setup:
         Only a setup for `rounds` of a model or a log may have caches that change.
         """
         catalog.check_options(spec.network)
-        library, access = spec.network.library, spec.network.access
+        library = spec.network.library
+        access = spec.network.access
         code = spec.network.code
         names = library.names if library else code_names(code)
         demand = given_demand(spec, names or None)
@@ -172,7 +187,8 @@ class Setup:
                 if demand is None or pattern(listed_demand) == pattern(demand)
             )
             demand = next(alike, demand)
-        if (users := user_count(spec, demand)) is None:
+        users = user_count(spec, demand)
+        if users is None:
             raise InputError(
                 f"the number of users is not given; add {argument('users')}, {argument('demand')} "
                 f"or {argument('pattern')}"
@@ -185,7 +201,8 @@ class Setup:
                 f"raise {argument('files')}, or ask for other files"
             )
         caches = catalog.caches_in(spec.network) or (access.caches if access else users)
-        q, function = cache_fraction(spec, files, caches, sizes), catalog.kind_of(spec.network)
+        q = cache_fraction(spec, files, caches, sizes)
+        function = catalog.kind_of(spec.network)
         placement = catalog.from_options(caches, files, q, spec.network)
         setting = setting_for(
             placement,
@@ -198,7 +215,8 @@ class Setup:
         if isinstance(function, PlacementFunction) and q is not None:
             function.check_size(placement, q)
         setup = cls(spec, placement, demand or patterns.most_distinct(users, files))
-        if channel := setup.channel():
+        channel = setup.channel()
+        if channel:
             channel.check_users(users)
         if channel or not ideal:
             rules.check_run(placement, lossy=bool(channel))
@@ -214,7 +232,9 @@ class Setup:
 
     @property
     def folder_path(self) -> Path | None:
-        return self.folder.path if self.folder else None
+        if not self.folder:
+            return None
+        return self.folder.path
 
     @property
     def length_is_default(self) -> bool:
@@ -247,12 +267,13 @@ class Setup:
             return 1 << placement.caches
         if self.files.ideal:
             return placement.ideal_subpacketization()
-        found = (
-            layout.subpacketization
-            if layout
-            else placement.most_subfiles(max(self.files.histogram))
-        )
-        return min(found, placement.rows) if isinstance(placement, Compact) else found
+        if layout:
+            found = layout.subpacketization
+        else:
+            found = placement.most_subfiles(max(self.files.histogram))
+        if isinstance(placement, Compact):
+            return min(found, placement.rows)
+        return found
 
     def names(self, demand: Demand) -> list[str | None]:
         return [None if file is None else self.files.name(file) for file in demand]
@@ -281,7 +302,9 @@ class Setup:
     def schemes_left_out(self) -> list[str]:
         """A note, if `all` stands for fewer schemes than apply."""
         every = ALL in self.spec.scheme
-        return left_out(BUILT_IN.values(), self.placement) if every else []
+        if every:
+            return left_out(BUILT_IN.values(), self.placement)
+        return []
 
     def run_bytes(self, kept_files: int = 0) -> int:
         users = self.placement.users
@@ -326,14 +349,19 @@ def bound(
     rounds: bool = False,
 ) -> Placement:
     """Binds a placement, once the ideal files of the setting have their lengths."""
-    files, length = setting.files, spec.network.file_size
-    if library := spec.network.library:
+    files = setting.files
+    length = spec.network.file_size
+    library = spec.network.library
+    if library:
         files = library.file_sizes
     elif length or sizes is not None or not ideal:
         if length is None:
             length = _default_length(spec, bind(placement, setting))
             length = length if sizes is None else max(length, LEAST_DEFAULT_MEAN)
-        files = replace(files, bits=length) if sizes is None else in_proportion(sizes, length)
+        if sizes is None:
+            files = replace(files, bits=length)
+        else:
+            files = in_proportion(sizes, length)
     placement = bind(placement, replace(setting, files=files))
     if ideal:
         rules.check(placement, Feature.FORMULAS)
@@ -348,7 +376,8 @@ def _default_length(spec: RunSpec, placement: Placement) -> int:
     ):  # A log's sizes make q too fine to divide evenly.
         return 32 * placement.ideal_subpacketization()
     length = placement.default_file_bits()
-    length = lcm(length, placement.even_bits()) if placement.antennas else length
+    if placement.antennas:
+        length = lcm(length, placement.even_bits())
     for scheme in [*spec.scheme, BUILT_IN["zf"]]:
         if not isinstance(scheme, str) and scheme.further_parts and scheme.applies_to(placement):
             length = lcm(length, scheme.even_length(placement))

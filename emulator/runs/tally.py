@@ -59,7 +59,8 @@ class Tally:
         """`count` demands of one pattern and one rate, which have `weight` between them."""
         self.mean_rate += weight * rate
         if rate > self.worst_rate:
-            self.worst_rate, self.worst_demand = rate, demand
+            self.worst_rate = rate
+            self.worst_demand = demand
         of_pattern = self.patterns.setdefault(pattern(demand), PatternTally())
         of_pattern.demands += count
         self.deliveries += count

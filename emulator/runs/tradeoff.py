@@ -30,13 +30,15 @@ class Tradeoff:
     def of(cls, users: int | None, files: int | None, codes: Sequence[Code]) -> "Tradeoff":
         """The codes give N and K, where those are None."""
         if codes:
-            users, files = users or codes[0].caches, files or codes[0].listing.files
+            users = users or codes[0].caches
+            files = files or codes[0].listing.files
         if users is None or files is None:
             raise InputError(
                 f"the numbers of files and users are not given; add {argument('files')} and "
                 f"{argument('users')}"
             )
-        points, notes = tradeoff.known_points(users, files), list[str]()
+        points = tradeoff.known_points(users, files)
+        notes = list[str]()
         for code in codes:
             if (code.caches, code.listing.files) != (users, files):
                 raise InputError(
@@ -50,7 +52,8 @@ class Tradeoff:
 
 def _point(code: Code, notes: list[str]) -> Point:
     """A point is for all demands, so those that a code lacks get the deliveries of `search`."""
-    users, files = code.caches, code.listing.files
+    users = code.caches
+    files = code.listing.files
     read_integer(files**users, f"the number of demands of {code.source}", most=MOST_DEMANDS)
     every = list(product(range(files), repeat=users))
     lacking = [demand for demand in every if demand not in code.listing.deliveries]
@@ -65,7 +68,10 @@ def _point(code: Code, notes: list[str]) -> Point:
                     f"{code.source} fails on demand {demand}; see why with `ccemu verify --code`"
                 )
             worst = max(worst, found.worst_rate)
-    searched = f", of which search delivered the {len(lacking):,} that it lacks" if lacking else ""
+    if lacking:
+        searched = f", of which search delivered the {len(lacking):,} that it lacks"
+    else:
+        searched = ""
     known_bounds = KnownBounds.at(users, files, code.cache_files / files)
     notes.append(
         f"{code.source} has (M, R) = ({short(code.cache_files)}, {short(worst)}) on all "

@@ -35,7 +35,8 @@ class Trials:
     def listed(
         cls, setup: Setup, demands: Iterable[Demand], kind: Literal["all", "sample"] = "all"
     ) -> "Trials":
-        counts, chances = Counter(demands), None if kind == "sample" else _chances(setup)
+        counts = Counter(demands)
+        chances = None if kind == "sample" else _chances(setup)
         if not counts:
             raise InputError("there is no demand to try; list at least one")
         weights = {
@@ -45,7 +46,8 @@ class Trials:
             for demand, count in counts.items()
         }
         total = sum(weights.values()) or 1
-        users, files = setup.placement.users, setup.files.count
+        users = setup.placement.users
+        files = setup.files.count
         full = sum(None not in demand for demand in counts)
         is_all = kind == "all" and users < 64 and full == len(counts) == files**users
         return cls(kind, {demand: weight / total for demand, weight in weights.items()}, not is_all)
@@ -65,7 +67,8 @@ class Trials:
 
     @classmethod
     def every(cls, setup: Setup, most: int) -> "Trials | None":
-        users, files = setup.placement.users, setup.files.count
+        users = setup.placement.users
+        files = setup.files.count
         if files > 1 and (users >= 64 or files**users > most):
             return None
         chances = _chances(setup)
@@ -77,7 +80,9 @@ class Trials:
     @classmethod
     def by_pattern(cls, setup: Setup, most: int = MOST_PATTERNS) -> "Trials | None":
         """Enough only where users and files are interchangeable."""
-        users, files, chances = setup.placement.users, setup.files.count, _chances(setup)
+        users = setup.placement.users
+        files = setup.files.count
+        chances = _chances(setup)
         patterns = _patterns(users, files, most if chances is None else MOST_CHANCES // files)
         if patterns is None or (chances is not None and users > 25):
             return None
@@ -90,7 +95,8 @@ class Trials:
     @classmethod
     def sampled(cls, setup: Setup, most: int) -> "Trials":
         """Random demands, and with no weight each pattern, or else the two extremes."""
-        users, files = setup.placement.users, setup.files.count
+        users = setup.placement.users
+        files = setup.files.count
         popularity = setup.spec.network.popularity or Popularity.zipf_law(0)
         model = Independent(users, setup.files, popularity, setup.spec.network.seed)
         extremes = [most_distinct(users, files), (0,) * users]
@@ -111,4 +117,6 @@ def _patterns(users: int, files: int, most: int) -> list[tuple[int, ...]] | None
     if users > 500:
         return None
     patterns = list(islice(all_patterns(users, files), min(most, 10**6) + 1))
-    return patterns if len(patterns) <= most else None
+    if len(patterns) <= most:
+        return patterns
+    return None

@@ -42,7 +42,8 @@ def deliver_all(
     leaks: bool,
 ) -> list[Tally]:
     """Delivers each demand under each scheme, and adds to `notes` what the plans say."""
-    tallies, demands = [Tally(scheme.name) for scheme in schemes], list(weights)
+    tallies = [Tally(scheme.name) for scheme in schemes]
+    demands = list(weights)
     progress.expect(len(demands))
     in_batches = len(demands) >= LEAST_DEMANDS_FOR_BATCHES and not leaks
     for done in Rounds(network).deliver(ints(list(map(as_array, demands))), schemes, in_batches):
@@ -66,7 +67,8 @@ def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
 
     A code file, `only` or a pattern narrows them down, and relays ask for nothing.
     """
-    placement, counts = setup.placement, setup.spec.demands.pattern
+    placement = setup.placement
+    counts = setup.spec.demands.pattern
     if setup.spec.demands.demand is not None:
         return Trials.listed(setup, [setup.demand])
     by_code = any(scheme.name == "code" for scheme in setup.schemes())
@@ -76,9 +78,8 @@ def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
     if only or counts or relays:
         wanted = DemandClass.of(len(askers), setup.files.count, only, counts)
     if by_code and isinstance(placement, Code):
-        if not (
-            its_demands := [d for d in placement.listing.deliveries if not wanted or d in wanted]
-        ):
+        its_demands = [d for d in placement.listing.deliveries if not wanted or d in wanted]
+        if not its_demands:
             raise InputError(
                 f"{placement.source} has no such demand; add one, or leave out "
                 f"{argument('pattern')} and {argument('only')}"
@@ -97,22 +98,33 @@ def trials_for(setup: Setup, most: int, only: str | None = None) -> Trials:
 def idle_relays(placement: Placement, only: str | None, counts: Pattern | None) -> set[int]:
     """The relays, unless the class of demands has more users than are left without them."""
     relays = relays_in(placement.links or {})
-    active = sum(counts) if counts else DemandClass.active_in(only, placement.users)
-    return relays if (active or 0) <= placement.users - len(relays) else set()
+    active: int | None
+    if counts:
+        active = sum(counts)
+    else:
+        active = DemandClass.active_in(only, placement.users)
+    if (active or 0) <= placement.users - len(relays):
+        return relays
+    return set()
 
 
 class Verification:
     """With `leaks`, or where there are keys, it also finds what others learn of the files."""
 
     def __init__(self, setup: Setup, trials: Trials, leaks: bool = False) -> None:
-        self.setup, self._schemes, placement = setup, setup.schemes(), setup.placement
-        self.trials, self.leaks = trials, leaks or bool(placement.keys)
+        self.setup = setup
+        self._schemes = setup.schemes()
+        placement = setup.placement
+        self.trials = trials
+        self.leaks = leaks or bool(placement.keys)
         self.tallies = [Tally(scheme.name) for scheme in self._schemes]
-        self.notes, self.best_uncoded = setup.notes, None
+        self.notes = setup.notes
+        self.best_uncoded = None
         if isinstance(placement, Code) and any(scheme.name == "code" for scheme in self._schemes):
             self.notes += code_notes.left_out(placement)
         relays = relays_in(placement.links or {})
-        if idle := [k for k in relays if all(demand[k] is None for demand in trials.weights)]:
+        idle = [k for k in relays if all(demand[k] is None for demand in trials.weights)]
+        if idle:
             numbers = ", ".join(f"user {user + 1}" for user in sorted(idle))
             self.notes.append(
                 f"Taken for relays, which ask for nothing: {numbers}. With "
@@ -129,7 +141,8 @@ class Verification:
             )
 
     def run(self, progress: Progress) -> None:
-        network, placement = self.setup.network(), self.setup.placement
+        network = self.setup.network()
+        placement = self.setup.placement
         empty = underfill(placement, fill(placement, list(map(len, network.caches))), self._schemes)
         notes = Notes(filter(None, [empty, *self.setup.schemes_left_out]))
         self.tallies = deliver_all(

@@ -90,7 +90,8 @@ def verify(
     else:
         expect(demands, Iterable, "the demands", "a list of them, or a class like 'distinct'")
         trials = Trials.listed(setup, (checked(demand, users, count) for demand in demands))
-    (verification := Verification(setup, trials, leaks)).run(Progress())
+    verification = Verification(setup, trials, leaks)
+    verification.run(Progress())
     (tally,) = verification.tallies
     return Verified(
         cache_files=placement.cache_fraction * count,

@@ -59,13 +59,15 @@ class Workload:
             kind = next(suited, "zipf" if drawn else default)
         if kind is not None and kind not in _TAKES:
             raise unknown("model", kind, _TAKES)
-        if foreign := sorted(
+        foreign = sorted(
             argument(option.name) for option in settings - _TAKES.get(kind or "", set())
-        ):
+        )
+        if foreign:
             raise InputError(f"{foreign[0]} is not for {kind} demands; leave it out")
         if kind != "trace":
             return cls(kind, *graphs.load(_graph(spec.demands)))
-        if (logs := spec.demands.trace) is None:
+        logs = spec.demands.trace
+        if logs is None:
             raise InputError(f"the request log is not given; add {argument('trace', 'FILE')}")
         with activity("reading the log"):
             sources = [
@@ -74,16 +76,20 @@ class Workload:
             return cls(kind, log=read_log(sources, spec.log_format))
 
     def model(self, spec: RunSpec) -> Model:
-        users, library = user_count(spec), spec.network.library
+        users = user_count(spec)
+        library = spec.network.library
         if self.log is not None:
             files = file_count(spec.having(popularity=None))
             round_rule = _round_rule(spec.demands)
             return Trace(self.log, users, files, library.names if library else (), round_rule)
-        if (users := users or graphs.node_count(self.graph)) is None:
+        users = users or graphs.node_count(self.graph)
+        if users is None:
             raise InputError(f"the number of users is not given; add {argument('users')}")
-        files, seed = file_count(spec) or users, spec.network.seed
+        files = file_count(spec) or users
+        seed = spec.network.seed
         fresh: Independent = Zipf(users, files, spec.demands.zipf or Fraction(0), seed)
-        if popularity := _drawn_by(spec):
+        popularity = _drawn_by(spec)
+        if popularity:
             fresh = Independent(
                 users, library.file_sizes if library else FileSizes(files), popularity, seed
             )
@@ -148,15 +154,20 @@ def _round_rule(demands: DemandSpec) -> RoundRule:
 
 
 def _graph(demands: DemandSpec) -> Graph:
-    return "complete" if demands.graph is None else demands.graph
+    if demands.graph is None:
+        return "complete"
+    return demands.graph
 
 
 def _drawn_by(spec: RunSpec) -> Popularity | None:
     """With `--zipf` too, `--popularity` is only what a placement believes, or else the ranks."""
-    popularity, exponent = spec.network.popularity, spec.demands.zipf
+    popularity = spec.network.popularity
+    exponent = spec.demands.zipf
     if popularity is None or exponent is None:
         return popularity
-    return popularity.by_zipf(exponent) if popularity.are_ranks else None
+    if not popularity.are_ranks:
+        return None
+    return popularity.by_zipf(exponent)
 
 
 def content_digest(model: Model) -> str | None:
@@ -166,7 +177,10 @@ def content_digest(model: Model) -> str | None:
         content = model.demands.astype("<i8").tobytes()
         content += b"" if model.sizes is None else model.sizes.astype("<f8").tobytes()
     if isinstance(model, Gibbs):
-        content, model = repr(model.neighbours).encode(), model.fresh
+        content = repr(model.neighbours).encode()
+        model = model.fresh
     if isinstance(model, Independent) and not isinstance(model, Zipf):
         content += model.weighed.digest.encode()
-    return hashlib.sha256(content).hexdigest() if content else None
+    if not content:
+        return None
+    return hashlib.sha256(content).hexdigest()

@@ -29,7 +29,9 @@ class Cheapest:
         return replace(self, among=tuple(tried), notes=tuple(left_out(self.among, placement)))
 
     def __call__(self, layout: Layout, demand: Demand) -> Plan:
-        best, least, notes = None, 0, list(self.notes)
+        best = None
+        least = 0
+        notes = list(self.notes)
         with sharing():
             for scheme in self.among:
                 plan = scheme.planned(layout, demand)
@@ -38,7 +40,8 @@ class Cheapest:
                     continue
                 cost = plan.bits + (8 * len(describe(plan)) if self.described else 0)
                 if best is None or cost < least:
-                    best, least = replace(plan, chosen=scheme.name), cost
+                    best = replace(plan, chosen=scheme.name)
+                    least = cost
                 if (
                     layout.antennas == 1
                     and best.bits == lower_bound(layout, demand)

@@ -54,12 +54,16 @@ class Scheme:
         return placement.users**2 * placement.ideal_subpacketization() > MOST_SET_WORK
 
     def planned(self, layout: Layout, demand: Demand) -> Plan:
-        return shared(self.plan, layout, demand) if self.built_in else self.plan(layout, demand)
+        if self.built_in:
+            return shared(self.plan, layout, demand)
+        return self.plan(layout, demand)
 
     def closed_form(self, placement: Placement, demand: Demand) -> Fraction | None:
         if self.formula:
             return self.formula(placement, demand)
-        return placement.closed_form(self.name, demand) if self.has_formula(placement) else None
+        if not self.has_formula(placement):
+            return None
+        return placement.closed_form(self.name, demand)
 
     def has_formula(self, placement: Placement) -> bool:
         if self.formula:
@@ -76,7 +80,8 @@ class Scheme:
 
     def fitted(self, placement: Placement) -> "Scheme":
         """The scheme as it runs on this placement. It refuses one that it does not apply to."""
-        if lack := self._lack(placement):
+        lack = self._lack(placement)
+        if lack:
             raise InputError(
                 f"scheme {self.name} does not apply to this {placement.name} placement; {lack}"
             )
@@ -91,7 +96,9 @@ class Scheme:
             return "it needs uncoded caches, and these hold XORs"
         if not placement.field.adds_by_xor and not self.coded_caches:
             return f"it sends XORs, and these caches are over {placement.field}"
-        return self.needs(placement) if self.needs else None
+        if not self.needs:
+            return None
+        return self.needs(placement)
 
 
 def _shorter(scheme: Scheme, rival: Scheme, layout: Layout, demand: Demand) -> Plan:

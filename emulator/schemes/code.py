@@ -28,9 +28,9 @@ def _plan(code: Listing, layout: Layout, demand: Demand) -> Plan:
         )
 
     def piece(file: int, packet: int) -> Piece:
-        return (
-            layout.key(packet) if file == KEY else layout.packet(file, layout.names.labels[packet])
-        )
+        if file == KEY:
+            return layout.key(packet)
+        return layout.packet(file, layout.names.labels[packet])
 
     sums = [{piece(*term): c for term, c in message.items()} for message in code.deliveries[demand]]
     names = zip(code.message_names.get(demand, ()), sums, strict=False)
@@ -45,11 +45,9 @@ def _fit(plan: Any, placement: Placement) -> Callable[[Layout, Demand], Plan]:
 def _needs(placement: Placement) -> str | None:
     if not isinstance(placement, Code):
         return f"give {argument('code', 'FILE')}"
-    return (
-        None
-        if placement.listing.deliveries
-        else f"it has no messages, so use {argument('scheme', 'search')}"
-    )
+    if placement.listing.deliveries:
+        return None
+    return f"it has no messages, so use {argument('scheme', 'search')}"
 
 
 SCHEME: Scheme = Scheme("code", cast(Any, None), _needs, fit=_fit, in_all=False, coded_caches=True)

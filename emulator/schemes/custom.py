@@ -67,7 +67,9 @@ class _Draft(dict[Piece, int]):
     """The messages so far. It numbers each distinct piece, and checks it once."""
 
     def __init__(self, layout: Layout) -> None:
-        self._layout, self.work, self.scaled = layout, 0, 0
+        self._layout = layout
+        self.work = 0
+        self.scaled = 0
         self._pieces: list[int] = []
         self._factors: list[tuple[int, Ints]] = []  # Where some pieces start, and what they have.
         self._messages: list[
@@ -76,7 +78,9 @@ class _Draft(dict[Piece, int]):
         self._beam = cache(lambda nulled: beams.beam(nulled, layout.antennas))
 
     def add(self, message: Any) -> None:
-        before, sender, to = len(self._pieces), SERVER, None
+        before = len(self._pieces)
+        sender = SERVER
+        to = None
         if isinstance(message, Slot | Beam):
             for beam in self._beams(message):
                 self._add_sum(beam.pieces, self._nulled(beam))
@@ -90,7 +94,8 @@ class _Draft(dict[Piece, int]):
             self._messages.append((len(self._pieces) - before, sender, to))
 
     def _add_sum(self, given: Any, nulled: frozenset[int] = frozenset()) -> None:
-        field, factors = self._layout.field, None
+        field = self._layout.field
+        factors = None
         pieces = list(given) if isinstance(given, Iterable) else [given]
         try:
             numbers = list(map(self.__getitem__, pieces))
@@ -113,11 +118,14 @@ class _Draft(dict[Piece, int]):
         if factors is None and not nulled:
             self._pieces += (number for number in numbers if number >= 0)
             return
-        factors = np.ones(len(numbers), np.int64) if factors is None else factors
+        if factors is None:
+            factors = np.ones(len(numbers), np.int64)
         kept = (factors > 0) & (ints(numbers) >= 0)
-        weights = (
-            field.times[factors[kept, None], self._beam(nulled)] if nulled else factors[kept, None]
-        )
+        weights: Any
+        if nulled:
+            weights = field.times[factors[kept, None], self._beam(nulled)]
+        else:
+            weights = factors[kept, None]
         self._factors.append((len(self._pieces), ints(weights)))
         self._pieces += ints(numbers)[kept].tolist()
         self.scaled += len(weights)
@@ -130,7 +138,9 @@ class _Draft(dict[Piece, int]):
                 f"cut a piece inside a byte, which {self._layout.field} does not allow; use "
                 "piece.split(n)"
             )
-        return self.setdefault(piece, len(self)) if piece else -1
+        if piece:
+            return self.setdefault(piece, len(self))
+        return -1
 
     @staticmethod
     def _not_a_piece(given: object) -> _MessageError:
@@ -150,7 +160,8 @@ class _Draft(dict[Piece, int]):
         (sender,) = [SERVER] if is_server else self._users([message.sender], "the sender")
         if message.to is None:
             return sender, None
-        to, links = self._users(message.to, "a user in `to`"), self._layout.medium.links
+        to = self._users(message.to, "a user in `to`")
+        links = self._layout.medium.links
         if links is not None and (beyond := to - {sender, *links.get(sender, ())}):
             who = f"{named_users(self._layout, [sender])} (sender={sender})"
             who = "the server" if is_server else who
@@ -167,7 +178,8 @@ class _Draft(dict[Piece, int]):
             yield beam
 
     def _nulled(self, beam: Beam) -> frozenset[int]:
-        nulled, antennas = self._users(beam.nulled, "a user in `nulled`"), self._layout.antennas
+        nulled = self._users(beam.nulled, "a user in `nulled`")
+        antennas = self._layout.antennas
         if len(nulled) >= antennas:
             raise _MessageError(
                 f"nulls a beam at {named_users(self._layout, nulled)}, but "
@@ -177,7 +189,8 @@ class _Draft(dict[Piece, int]):
         return nulled
 
     def plan(self, demand: Demand) -> Plan:
-        layout, counts = self._layout, ints([count for count, _, _ in self._messages])
+        layout = self._layout
+        counts = ints([count for count, _, _ in self._messages])
         distinct = Xors.of_pieces(list(self))
         file, row, start, length = (column[self._pieces] for column in distinct.columns)
         xors = Xors(group_starts(counts), file, row, start, length, self._coefficients())
@@ -207,7 +220,9 @@ class _Draft(dict[Piece, int]):
             table[first : first + len(weights), : weights.shape[1]] = weights
         if streams > 1 and len(table):
             return table
-        return ints(table[:, 0]) if (table[:, 0] != 1).any() else None
+        if not (table[:, 0] != 1).any():
+            return None
+        return ints(table[:, 0])
 
 
 def _leftovers(layout: Layout, demand: Demand, xors: Xors) -> Xors:

@@ -33,7 +33,8 @@ from emulator.theory.networks import device_to_device
 
 
 def d2d(layout: Layout, demand: Demand) -> Plan:
-    plans, senders = [], []
+    plans = []
+    senders = []
     for sender in range(layout.users):
         others = (*demand[:sender], None, *demand[sender + 1 :])
         for parts, sent in _parts(layout, list(requesters(others)), sender):
@@ -64,15 +65,17 @@ def _parts(layout: Layout, files: list[int], sender: int) -> Iterator[tuple[Regr
         splits = [
             Split(layout.holders[its_rows[bits > 0]], bits[bits > 0]) for its_rows, bits in each
         ]
-        parts, some = (
-            layout.split_anew(splits, split_of[layout.split_of]),
-            lengths > 0,
-        )
+        parts = layout.split_anew(splits, split_of[layout.split_of])
+        some = lengths > 0
         return Regrouped(layout, parts, rows[some], starts[some], lengths[some])
 
-    cut_short = WhichXors.AS_FAR_AS_A_LEADER_WANTS if layout.even else WhichXors.WITH_A_LEADER
+    if layout.even:
+        cut_short = WhichXors.AS_FAR_AS_A_LEADER_WANTS
+    else:
+        cut_short = WhichXors.WITH_A_LEADER
     yield regrouped(place * part, part), cut_short
-    if (odd := odd * (place == 0)).any():
+    odd = odd * (place == 0)
+    if odd.any():
         yield regrouped(layout.lengths[rows] - odd, odd), WhichXors.WITH_A_LEADER
 
 
@@ -89,16 +92,19 @@ def _leftovers(layout: Layout, demand: Demand) -> Plan:
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    if (shares := placement.subfile_shares()) is None:
+    shares = placement.subfile_shares()
+    if shares is None:
         return None
-    wanted, length = requesters(demand).items(), placement.files.length
+    wanted = requesters(demand).items()
+    length = placement.files.length
     alone = Counter(length(file) for file, users in wanted if len(users) == 1)
     lengths = Counter(length(file) for file, _ in wanted)
     return device_to_device(placement.users, shares, lengths, alone)
 
 
 def _further_parts(placement: Placement) -> int:
-    even, shares = placement.even_length(), placement.subfile_shares() or {}
+    even = placement.even_length()
+    shares = placement.subfile_shares() or {}
     return lcm(*(t // gcd(t, int(x * even)) for t, x in shares.items() if t))
 
 

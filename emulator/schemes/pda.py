@@ -48,7 +48,9 @@ def _needs(placement: Placement) -> str | None:
         f"give {argument('pda', 'FILE')}, {argument('placement', 'parity')} or compact, and no "
         f"{argument('access')}"
     )
-    return None if placement.traits.arrays else cure
+    if placement.traits.arrays:
+        return None
+    return cure
 
 
 SCHEME: Scheme = Scheme("pda", by_arrays, _needs, for_arrays=True)

@@ -36,14 +36,16 @@ def turns(layout: Layout, demand: Demand) -> Plan:
     assert layout.topology is not None
     each_turn = _turns(layout.topology, layout.file_sizes, demand)
     place = {n: i for i, n in enumerate(requesters(tuple(chain(*each_turn))))}
-    files, kept = ints(list(place)), _kept.setdefault(layout, {})
+    files = ints(list(place))
+    kept = _kept.setdefault(layout, {})
     key = tuple(map(place.get, chain(*each_turn))), layout.split_of[files].tobytes()  # type: ignore[arg-type]
     if key in kept:
         plan, places = kept[key]
         return replace(
             plan, layout=layout, demand=demand, xors=replace(plan.xors, file=files[places])
         )
-    caches, scheme = Regrouped.by_caches(layout), _scheme_of_a_turn(layout.cutting.symmetric)
+    caches = Regrouped.by_caches(layout)
+    scheme = _scheme_of_a_turn(layout.cutting.symmetric)
     plans = [scheme.plan(caches.layout, turn) for turn in each_turn]
     plan = caches.real_plan(Plan.joined(caches.layout, demand, plans))
     if (len(kept) + 1) * (len(plan.xors.file) + 100) <= MOST_KEPT_PIECES:
@@ -53,7 +55,9 @@ def turns(layout: Layout, demand: Demand) -> Plan:
 
 
 def _scheme_of_a_turn(symmetric: bool) -> Scheme:
-    return balanced.SCHEME if symmetric else leaders.SCHEME
+    if symmetric:
+        return balanced.SCHEME
+    return leaders.SCHEME
 
 
 def _turns(topology: Topology, files: FileSizes, demand: Demand) -> list[Demand]:
@@ -76,16 +80,16 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     scheme = _scheme_of_a_turn(of_caches.traits.symmetric)
     each_turn = _turns(placement.topology, placement.files, demand)
     forms = [scheme.closed_form(of_caches, turn) for turn in each_turn]
-    return None if None in forms else sum(filter(None, forms), Fraction(0))
+    if None in forms:
+        return None
+    return sum(filter(None, forms), Fraction(0))
 
 
 def _needs(placement: Placement) -> str | None:
     is_shared = placement.topology and placement.topology.is_shared
-    return (
-        None
-        if is_shared
-        else f"it needs users with one cache each, like {argument('access', 'shared:3,2,1')}"
-    )
+    if is_shared:
+        return None
+    return f"it needs users with one cache each, like {argument('access', 'shared:3,2,1')}"
 
 
 SCHEME: Scheme = Scheme("turns", turns, _needs, _formula, tailored=True)

@@ -12,16 +12,15 @@ from emulator.support.arrays import runs
 
 def unicast(layout: Layout, demand: Demand) -> Plan:
     users, rows = wanted(layout, demand)
-    xors, first = Xors.plain(layout, as_array(demand)[users], rows), runs(users)
+    xors = Xors.plain(layout, as_array(demand)[users], rows)
+    first = runs(users)
     return Plan(layout, demand, xors, first, addressees=users[first[:-1]])
 
 
 def _needs(placement: Placement) -> str | None:
-    return (
-        "online caches need messages that every user overhears"
-        if placement.traits.changing
-        else None
-    )
+    if not placement.traits.changing:
+        return None
+    return "online caches need messages that every user overhears"
 
 
 SCHEME: Scheme = Scheme(

@@ -32,18 +32,19 @@ def xor(layout: Layout, demand: Demand) -> Iterator[list[Piece]]:
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    files, wanted = placement.files, requesters(demand)
+    files = placement.files
+    wanted = requesters(demand)
     if len(wanted) < files.count:
         return Fraction(sum(map(files.length, wanted)))
-    return files.total * (1 - placement.cache_fraction * files.count) if files.equal else None
+    if not files.equal:
+        return None
+    return files.total * (1 - placement.cache_fraction * files.count)
 
 
 def _needs(placement: Placement) -> str | None:
-    return (
-        None
-        if isinstance(placement, Xor) and not placement.topology
-        else f"give {argument('placement', 'xor')}, and no {argument('access')}"
-    )
+    if isinstance(placement, Xor) and not placement.topology:
+        return None
+    return f"give {argument('placement', 'xor')}, and no {argument('access')}"
 
 
 SCHEME: Scheme = Scheme(

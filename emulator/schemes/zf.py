@@ -34,7 +34,8 @@ def zf(layout: Layout, demand: Demand) -> Iterator[Slot]:
         {t for file in requesters(demand) for t in layout.lengths_by_size(file)} - {users}
     )
     parts = {t: _parts(users, t, layout.antennas) for t in sizes}
-    if (pieces := sum(users * comb(users - 1, t) * parts[t] for t in sizes)) > MOST_SCALED_PIECES:
+    pieces = sum(users * comb(users - 1, t) * parts[t] for t in sizes)
+    if pieces > MOST_SCALED_PIECES:
         raise TooLargeError(
             f"scheme zf would send {pieces:,} pieces, over the limit of {MOST_SCALED_PIECES:,}; "
             "use fewer users, or `ccemu rates`"
@@ -62,7 +63,9 @@ def _plan(layout: Layout, demand: Demand) -> Plan:
     more = sum(comb(layout.users, t) * _parts(layout.users, t, layout.antennas) for t in sizes)
     note = f"Zf cuts the subfiles further, so its subpacketization is up to {more:,}."
     plan = plan_by(zf, layout, demand)
-    return replace(plan, notes=(note,)) if more > layout.subpacketization else plan
+    if more > layout.subpacketization:
+        return replace(plan, notes=(note,))
+    return plan
 
 
 def _parts(users: int, holders: int, antennas: int) -> int:
@@ -70,15 +73,18 @@ def _parts(users: int, holders: int, antennas: int) -> int:
 
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
-    if (shares := placement.subfile_shares()) is None:
+    shares = placement.subfile_shares()
+    if shares is None:
         return None
     lengths = [placement.files.length(file) for file in demand if file is not None]
     return zero_forcing(placement.users, placement.antennas or 1, shares, lengths)
 
 
 def _further_parts(placement: Placement) -> int:
-    even, shares = placement.even_length(), placement.subfile_shares() or {}
-    users, antennas = placement.users, placement.antennas or 1
+    even = placement.even_length()
+    shares = placement.subfile_shares() or {}
+    users = placement.users
+    antennas = placement.antennas or 1
     parts = ((_parts(users, t, antennas), x) for t, x in shares.items() if t < users)
     return lcm(*(count // gcd(count, int(x * even)) for count, x in parts))
 

@@ -22,9 +22,12 @@ class Arriving(Envelope):
     def __init__(self, pipe: BinaryIO, copy: BinaryIO, name: str) -> None:
         # Python cannot exit while a thread is inside a buffered read.
         self._pipe: BinaryIO = getattr(pipe, "raw", pipe)
-        self._copy, self._size = copy, 0
-        self._changed, self._has_ended = Condition(), False
-        self._digest, self._error = hashlib.sha256(), list[Exception]()
+        self._copy = copy
+        self._size = 0
+        self._changed = Condition()
+        self._has_ended = False
+        self._digest = hashlib.sha256()
+        self._error = list[Exception]()
         self._take(PREAMBLE.size)
         copy.seek(0)
         header_bytes, body_bytes = claimed_sizes(copy.read(), BROADCAST, name)
@@ -81,7 +84,8 @@ class Arriving(Envelope):
             with self._changed:
                 self._copy.seek(0, os.SEEK_END)
                 self._copy.write(block)
-                self._size, count = self._size + len(block), count - len(block)
+                self._size = self._size + len(block)
+                count = count - len(block)
                 self._changed.notify()
         return not count
 

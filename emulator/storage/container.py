@@ -59,7 +59,8 @@ class Envelope:
 
     def __init__(self, file: BinaryIO, kind: Kind, name: str, size: int | None = None) -> None:
         """`size` is by default that of the file as it is now."""
-        self._kind, self._name = kind, name
+        self._kind = kind
+        self._name = name
         size = file.seek(0, os.SEEK_END) if size is None else size
         file.seek(0)
         preamble = file.read(PREAMBLE.size)
@@ -83,9 +84,10 @@ class Envelope:
 
     def _check_size(self, size: int) -> None:
         if size != (claimed := self._body.offset + self.body_bytes + DIGEST_BYTES):
-            state = (
-                "truncated or damaged" if size < claimed else "damaged or has bytes after its end"
-            )
+            if size < claimed:
+                state = "truncated or damaged"
+            else:
+                state = "damaged or has bytes after its end"
             raise InputError(
                 f"{self._kind.noun} {self._name} is {state}: it has {size:,} bytes and claims "
                 f"{claimed:,}; {self._kind.cure}"

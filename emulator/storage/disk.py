@@ -51,7 +51,8 @@ class DiskBits:
 
     def digest(self, size: int, advance: Advance = lambda _: None) -> bytes:
         """The SHA-256 of the first `size` bytes."""
-        digest, block = hashlib.sha256(), memoryview(bytearray(min(size, 2**20)))
+        digest = hashlib.sha256()
+        block = memoryview(bytearray(min(size, 2**20)))
         for at in range(0, size, 2**20):
             part = block[: size - at]
             self._read(at, part)
@@ -75,7 +76,8 @@ class SplitFiles(FileByFile):
 
     def __init__(self, layout: Layout, paths: Sequence[Path] | Mapping[int, Path]) -> None:
         super().__init__(file_starts(layout.file_lengths))
-        self._layout, self._paths = layout, paths
+        self._layout = layout
+        self._paths = paths
 
     def _xor_file(self, file: int, destination: Bits, table: Ints) -> None:
         if self._layout.reorders:
@@ -85,7 +87,8 @@ class SplitFiles(FileByFile):
 
     def _in_file_order(self, file: int, table: Ints) -> Ints:
         """The rows cut at the edges of packets, with their sources moved to where those lie."""
-        (to, source, length), packets = table.T, self._layout.packet_table(file)
+        to, source, length = table.T
+        packets = self._layout.packet_table(file)
         row, packet, low, length = cut_at(group_starts(packets[:, 2]), source, length)
         return table_of(
             low + (to - source)[row], low + (packets[:, 1] - packets[:, 0])[packet], length

@@ -71,7 +71,8 @@ def decoded(text: str | bytes) -> object:
 
 
 def _stored_file(fields: object) -> StoredFile:
-    name, sha256 = field(fields, "name", str), field(fields, "sha256", str)
+    name = field(fields, "name", str)
+    sha256 = field(fields, "sha256", str)
     # A library has no hidden files, so no part starts with a dot. That rules out `..` too.
     parts = re.split(r"[/\\:]" if os.name == "nt" else "/", name)
     unwritable = re.search("[\x00\ud800-\udc7f\udd00-\udfff]", name)

@@ -66,7 +66,8 @@ def place(
 
     files = [StoredFile(e.name, e.size, digest_of(e.path, progress.advance).hex()) for e in entries]
     manifest = Manifest(size.placement, tuple(files))
-    text, layout = encoded(manifest.to_json()), manifest.layout()
+    text = encoded(manifest.to_json())
+    layout = manifest.layout()
     server = Server(size.placement, layout, SplitFiles(layout, [entry.path for entry in entries]))
     times = [entry.modified_ns for entry in entries]
     cache_bits = []

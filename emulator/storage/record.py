@@ -31,7 +31,8 @@ class Record:
 
     def to_bytes(self, home: Path) -> bytes:
         """The record as it is kept in the folder `home`."""
-        library, home = self.library.resolve(), home.resolve()
+        library = self.library.resolve()
+        home = home.resolve()
         fields = {
             "format": _FORMAT,
             "version": catalog.format_version(self.manifest.placement),
@@ -53,7 +54,8 @@ class Record:
             fields = decoded(text)
             if field(fields, "format", str) != _FORMAT:
                 raise InputError("it is of another format")
-            if (version := field(fields, "version", int)) <= VERSION:
+            version = field(fields, "version", int)
+            if version <= VERSION:
                 return cls._from_json(fields, path.parent)
         except InputError as error:
             raise InputError(f"{path} is damaged: {error}; run `ccemu place` again") from None
@@ -65,7 +67,8 @@ class Record:
         identity = placement_id(encoded(stored))
         if identity.hex() != field(fields, "placement_id", str):
             raise InputError("its manifest does not match its digest")
-        manifest, times = Manifest.from_json(stored), field(fields, "modified_ns", list)
+        manifest = Manifest.from_json(stored)
+        times = field(fields, "modified_ns", list)
         if len(times) != len(manifest.files):
             raise InputError("'modified_ns' does not have a time for each file")
         return cls(

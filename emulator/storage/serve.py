@@ -27,7 +27,8 @@ class StoredDelivery:
     """A demand, planned against a record. Nothing is read from the files until it is written."""
 
     def __init__(self, record: Record, demand: Demand, scheme: Scheme) -> None:
-        self._record, layout = record, record.manifest.layout(planning=True)
+        self._record = record
+        layout = record.manifest.layout(planning=True)
         paths: dict[int, Path] = {}
         self._server = Server(record.manifest.placement, layout, SplitFiles(layout, paths))
         self.plan = self._server.plan(demand, counting_headers(scheme))
@@ -39,16 +40,19 @@ class StoredDelivery:
 
     def failures(self) -> list[Failure]:
         """The users who could not decode this plan."""
-        layout, failures = self.plan.layout, []
+        layout = self.plan.layout
+        failures = []
         for user, file in asking(self.plan.demand):
-            if (decoder := Decoder(self.plan, user, index := CacheIndex(layout, user))).missing:
+            decoder = Decoder(self.plan, user, index := CacheIndex(layout, user))
+            if decoder.missing:
                 reason = why_not(self.plan, user, index, decoder)
                 failures.append(Failure(user, file, reason, tuple(decoder.missing)))
         return failures
 
     def write(self, file: BinaryIO, progress: Progress) -> int:
         """Checks the files that this round needs, writes the stream, and gives its bytes."""
-        record, entries = self._record, self._entries
+        record = self._record
+        entries = self._entries
         progress.expect(sum(entry.size for entry in entries.values()) + self.plan.bits // 8)
         for number, entry in entries.items():
             record.check_content(number, entry, progress.advance)

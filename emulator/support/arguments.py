@@ -25,7 +25,9 @@ def _in_python(name: str, value: object, in_full: bool) -> str:
     if value is None or value == "FILE":
         return f"`{name}`"
     is_literal = isinstance(value, bool | list | dict) or re.fullmatch(r"\d+(\.\d+)?", str(value))
-    return f"`{name}={value}`" if is_literal else f"`{name}={str(value)!r}`"
+    if is_literal:
+        return f"`{name}={value}`"
+    return f"`{name}={str(value)!r}`"
 
 
 _spelling: ContextVar[Spelling] = ContextVar("spelling", default=_in_python)

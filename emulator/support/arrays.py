@@ -83,6 +83,7 @@ def cut_at(edges: Ints, starts: Ints, lengths: Ints) -> tuple[Ints, Ints, Ints, 
     """
     first = edges.searchsorted(starts, "right") - 1
     counts = (edges.searchsorted(starts + lengths) - first) * (lengths > 0)
-    origin, segment = np.arange(len(starts)).repeat(counts), spans(first, counts)
+    origin = np.arange(len(starts)).repeat(counts)
+    segment = spans(first, counts)
     low = np.maximum(starts[origin], edges[segment])
     return origin, segment, low, np.minimum((starts + lengths)[origin], edges[segment + 1]) - low

@@ -91,8 +91,11 @@ class Kernel(Generic[P, R]):
         price: float = COMPILING,
     ) -> None:
         """`pace` is the seconds for an item in plain Python, until some have been timed."""
-        self._loop, self.plain, self._price = loop, plain or loop, price
-        self._spent, self._items = 1000 * pace, 1000
+        self._loop = loop
+        self.plain = plain or loop
+        self._price = price
+        self._spent = 1000 * pace
+        self._items = 1000
         self._paid_off = False
 
     def __call__(self, *arguments: P.args, **named: P.kwargs) -> R:
@@ -112,7 +115,8 @@ class Kernel(Generic[P, R]):
         began = thread_time()  # Its own time, which a busy machine does not stretch.
         result = self.plain(*arguments, **named)
         taken = thread_time() - began
-        self._spent, self._items = self._spent + taken, self._items + items
+        self._spent = self._spent + taken
+        self._items = self._items + items
         Kernel._spent_by_all += taken
         return result
 
@@ -129,7 +133,8 @@ class Kernel(Generic[P, R]):
             return self._compiled(*arguments, **named)
 
     def _pays(self, coming: float) -> bool:
-        if (forced := _forced_seconds()) is not None:
+        forced = _forced_seconds()
+        if forced is not None:
             return forced > 0
         if "numba" not in sys.modules and Kernel._spent_by_all + coming < IMPORTING:
             return False
@@ -148,7 +153,9 @@ class Kernel(Generic[P, R]):
         dispatcher: Any = self._compiled
         folder = getattr(getattr(dispatcher, "stats", None), "cache_path", None)
         name = f"{self._loop.__module__.rpartition('.')[2]}.{self._loop.__name__}"
-        return list(Path(folder).glob(f"{name}-*.nb[ic]")) if folder else []
+        if folder:
+            return list(Path(folder).glob(f"{name}-*.nb[ic]"))
+        return []
 
 
 def search_kernel(loop: Callable[P, R]) -> Kernel[P, R]:

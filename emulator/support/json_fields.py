@@ -17,7 +17,9 @@ def field(fields: object, key: str, kind: type[T]) -> T:
 
 def ratio(pair: object) -> str:
     """A fraction stored as [numerator, denominator], as text for `quantities` to read."""
-    return "/".join(map(str, pair)) if isinstance(pair, list) else ""
+    if not isinstance(pair, list):
+        return ""
+    return "/".join(map(str, pair))
 
 
 def numbers(values: object, key: str, width: int | None = None) -> list[int]:

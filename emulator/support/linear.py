@@ -44,22 +44,30 @@ class Program:
     def _solve(self, settings: dict[str, Any], integer_columns: int = 0) -> Floats:
         import highspy
 
-        order, count = self.columns.argsort(kind="stable"), len(self.cost)
+        order = self.columns.argsort(kind="stable")
+        count = len(self.cost)
         model: Any = highspy.HighsLp()
-        model.num_col_, model.num_row_, model.col_cost_ = count, len(self.least), self.cost
-        model.col_lower_, model.col_upper_ = np.zeros(count), np.full(count, np.inf)
-        model.row_lower_, model.row_upper_ = self.least, np.full(len(self.least), np.inf)
+        model.num_col_ = count
+        model.num_row_ = len(self.least)
+        model.col_cost_ = self.cost
+        model.col_lower_ = np.zeros(count)
+        model.col_upper_ = np.full(count, np.inf)
+        model.row_lower_ = self.least
+        model.row_upper_ = np.full(len(self.least), np.inf)
         model.a_matrix_.start_ = self.columns[order].searchsorted(np.arange(count + 1))
-        model.a_matrix_.index_, model.a_matrix_.value_ = self.rows[order], self.values[order]
+        model.a_matrix_.index_ = self.rows[order]
+        model.a_matrix_.value_ = self.values[order]
         if integer_columns:
             kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
             model.integrality_ = [kinds[column < integer_columns] for column in range(count)]
-        solver, failed = highspy.Highs(), highspy.HighsStatus.kError
+        solver = highspy.Highs()
+        failed = highspy.HighsStatus.kError
         for name, value in ({"output_flag": False} | settings).items():
             _require(solver.setOptionValue(name, value) != failed, f"has no option {name}")
         _require(solver.passModel(model) != failed, "refused the program")
         _require(solver.run() != failed, "failed")
-        status, solution = solver.getModelStatus().name, solver.getSolution()
+        status = solver.getModelStatus().name
+        solution = solver.getSolution()
         if integer_columns and status in _AT_A_LIMIT and not solution.value_valid:
             return np.zeros(count)
         limited = status in _AT_A_LIMIT and any("limit" in n or "max" in n for n in settings)

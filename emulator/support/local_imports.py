@@ -33,10 +33,8 @@ class LocalImports:
         """Takes in a module and the packages above it, if they are local."""
         parts = name.split(".")
         for depth in range(1, len(parts) + 1) if parts[0] != "emulator" else ():
-            module, stems = (
-                ".".join(parts[:depth]),
-                [f.joinpath(*parts[:depth]) for f in self.folders],
-            )
+            module = ".".join(parts[:depth])
+            stems = [f.joinpath(*parts[:depth]) for f in self.folders]
             paths = (p for s in stems for p in (s / "__init__.py", Path(f"{s}.py")))
             if module not in self.sources and (path := next(filter(Path.is_file, paths), None)):
                 self.sources[module] = path.read_bytes()

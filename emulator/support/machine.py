@@ -26,7 +26,11 @@ allowance: ContextVar[int | None] = ContextVar("allowance", default=None)
 
 def cores() -> int:
     """Those that it may run on, and that its CPU quota pays for."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    allowed: int | None
+    if hasattr(os, "sched_getaffinity"):
+        allowed = len(os.sched_getaffinity(0))
+    else:
+        allowed = os.cpu_count()
     return min([allowed or 1, *_cpu_quotas()])
 
 
@@ -44,9 +48,11 @@ def each(job: Callable[[T], R], items: Sequence[T], threaded: bool) -> list[R]:
 
 def memory_limit() -> int:
     """The bytes that a run may plan to use: `CCEMU_MEMORY`, or 80% of the machine's."""
-    if (allowed := allowance.get()) is not None:
+    allowed = allowance.get()
+    if allowed is not None:
         return allowed
-    if setting := os.environ.get("CCEMU_MEMORY"):
+    setting = os.environ.get("CCEMU_MEMORY")
+    if setting:
         return size(setting, "CCEMU_MEMORY") // 8
     return _installed_memory() * 4 // 5
 

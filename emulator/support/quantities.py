@@ -26,7 +26,9 @@ class InBits(Fraction):
     """An amount that was given with a unit, where a bare number means something else."""
 
     def __str__(self) -> str:
-        return f"{self.numerator} bits" if self % 8 else in_bytes(self.numerator // 8)
+        if self % 8:
+            return f"{self.numerator} bits"
+        return in_bytes(self.numerator // 8)
 
 
 def fraction(value: Number, what: str) -> Fraction:
@@ -102,7 +104,9 @@ def files_or_size(value: Number, what: str) -> Fraction:
     ('5/2', '10 GB')
     """
     has_unit = isinstance(value, str) and re.fullmatch(r"[\d.eE+ ]*\d *[a-zA-Z]+ *", value)
-    return InBits(size(value, what)) if has_unit else fraction(value, what)
+    if has_unit:
+        return InBits(size(value, what))
+    return fraction(value, what)
 
 
 def steps(first: Fraction, last: Fraction, step: Fraction, what: str) -> list[Fraction]:
@@ -120,7 +124,9 @@ def steps(first: Fraction, last: Fraction, step: Fraction, what: str) -> list[Fr
 
 def count(number: int) -> str:
     """A count with separators, or in powers of ten when it is too long to read."""
-    return f"{number:,}" if number < 10**21 else f"{Decimal(number):.2e}"
+    if number < 10**21:
+        return f"{number:,}"
+    return f"{Decimal(number):.2e}"
 
 
 def counted(number: int, noun: str) -> str:
@@ -138,19 +144,25 @@ def in_bytes(number: int) -> str:
 
 def plain(number: Fraction) -> int | float:
     """The nearest JSON number: an int when whole."""
-    return int(number) if number.denominator == 1 else float(number)
+    if number.denominator == 1:
+        return int(number)
+    return float(number)
 
 
 def portable(count: int) -> int | None:
     """None for a count that not every reader of JSON or CSV would take."""
-    return count if count < 10**308 else None
+    if count < 10**308:
+        return count
+    return None
 
 
 def several(values: object) -> list[Any]:
     """The items of a list, or of text with commas between. Anything else is one item."""
     if isinstance(values, str):
         return values.split(",")
-    return list(values) if isinstance(values, Iterable) else [values]
+    if isinstance(values, Iterable):
+        return list(values)
+    return [values]
 
 
 def spaced(value: object) -> str:
@@ -170,7 +182,9 @@ def short(number: Fraction) -> str:
     >>> short(Fraction(11, 6)), short(Fraction(3001, 3000))
     ('11/6', '1.00033')
     """
-    return str(number) if number.denominator < 1000 else f"{float(number):.6g}"
+    if number.denominator < 1000:
+        return str(number)
+    return f"{float(number):.6g}"
 
 
 def duration(value: Number, what: str) -> Fraction:
@@ -193,7 +207,9 @@ def in_seconds(seconds: float) -> str:
         if seconds >= 2 * length:
             return counted(round(seconds / length), unit)
     if 0 < seconds < 10 and seconds % 1:
-        return f"{seconds:.2g} seconds" if seconds >= 0.1 else f"{seconds * 1000:.2g} ms"
+        if seconds >= 0.1:
+            return f"{seconds:.2g} seconds"
+        return f"{seconds * 1000:.2g} ms"
     return counted(round(seconds), "second")
 
 
@@ -203,4 +219,6 @@ def portion(part: Fraction) -> str:
     >>> portion(Fraction(1, 3)), portion(Fraction(1, 67))
     ('1/3', '1.5%')
     """
-    return str(part) if part.denominator <= 20 else f"{float(part):.1%}"
+    if part.denominator <= 20:
+        return str(part)
+    return f"{float(part):.1%}"

@@ -29,12 +29,16 @@ def to_cell(text: str) -> str:
     >>> to_cell("=1+1"), from_cell(to_cell("=1+1"))
     ("'=1+1", '=1+1')
     """
-    return f"'{text}" if _FORMULA.match(text) else text
+    if _FORMULA.match(text):
+        return f"'{text}"
+    return text
 
 
 def from_cell(cell: str) -> str:
     """Undoes `to_cell`."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    return cell
 
 
 def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
@@ -56,4 +60,6 @@ def abridged(
 ) -> str:
     """The first few items, and how many more there are."""
     shown = between.join(islice(items, most))
-    return shown if total <= most else f"{shown} and {total - most:,} more"
+    if total <= most:
+        return shown
+    return f"{shown} and {total - most:,} more"

@@ -48,7 +48,8 @@ class Plugin:
         path = Path(origin if is_file else origin.replace(".", "/") + ".py")
         source = None
         if is_file or path.is_file():
-            origin, source = str(path), _read_source(path, kind)
+            origin = str(path)
+            source = _read_source(path, kind)
         imports = LocalImports((path.resolve().parent, *_users_folders())).scan(source or "")
         helpers = tuple(sorted(imports.sources.items()))
         plugin = cls(
@@ -131,19 +132,24 @@ def running_user_code() -> Iterator[None]:
         users_frames = [frame for frame in frames if not frame.filename.startswith(theirs)]
         if not users_frames and isinstance(error, InputError):
             raise
-        where = (
-            f"{users_frames[-1].filename}, line {users_frames[-1].lineno}: {users_frames[-1].line}"
-            if users_frames
-            else "your code"
-        )
+        if users_frames:
+            where = (
+                f"{users_frames[-1].filename}, line {users_frames[-1].lineno}: "
+                f"{users_frames[-1].line}"
+            )
+        else:
+            where = "your code"
         kind = InputError if isinstance(error, InputError) else type(error)
         raise InputError(f"{where} -> {kind.__name__}: {error}") from error
 
 
 def where(author: object, messages: object = None) -> str:
     """The line at which a generator is paused, or else where the function starts."""
-    if frame := getattr(messages, "gi_frame", None):
+    frame = getattr(messages, "gi_frame", None)
+    if frame:
         return f"{frame.f_code.co_filename}, line {frame.f_lineno}:"
     name = getattr(author, "__name__", author)
     code = getattr(author, "__code__", None)
-    return f"{code.co_filename}, line {code.co_firstlineno}: {name}" if code else str(name)
+    if code:
+        return f"{code.co_filename}, line {code.co_firstlineno}: {name}"
+    return str(name)

@@ -46,7 +46,9 @@ class Averages:
     sums: Totals
 
     def columns(self, scheme: Scheme) -> dict[str, Any]:
-        setup, sums, of_scheme = self.point.job.setup, self.sums, self.sums.schemes[scheme.name]
+        setup = self.point.job.setup
+        sums = self.sums
+        of_scheme = self.sums.schemes[scheme.name]
         columns: dict[str, Any] = {
             "scheme": scheme.name,
             "mean_theory": None
@@ -74,7 +76,8 @@ class Averages:
             ("mean_channel_rate", of_scheme.channel_bits, file, "channel_"),
         ):
             columns[name] = mean = float(self._mean(int(by_batch.sum())) / unit)
-            if (half := self._margin(by_batch)) is not None:
+            half = self._margin(by_batch)
+            if half is not None:
                 columns[f"{prefix}ci_low"] = mean - half / unit
                 columns[f"{prefix}ci_high"] = mean + half / unit
         cause = differences.underfill(setup.placement, sums.fill, [scheme])
@@ -88,7 +91,8 @@ class Averages:
     @cached_property
     def _converse(self) -> float | None:
         """Only beside a peak rate: that of a demand for the most files, none of them favoured."""
-        setup, model = self.point.job.setup, self.point.model
+        setup = self.point.job.setup
+        model = self.point.model
         if (
             not isinstance(model, Fixed)
             or None in model.demand
@@ -97,15 +101,20 @@ class Averages:
             return None
         at_peak = len(requesters(model.demand)) == min(model.users, model.files)
         converse = setup.converse() if at_peak else None
-        return None if converse is None else float(converse)
+        if converse is None:
+            return None
+        return float(converse)
 
     def _mean(self, total: int | Fraction) -> Fraction:
         return Fraction(total, self.point.rounds)
 
     def _margin(self, by_batch: Ints) -> float | None:
         """Rounds tell nothing of how another draw of a random placement would do."""
-        setup, means = self.point.job.setup, self.means(by_batch)
+        setup = self.point.job.setup
+        means = self.means(by_batch)
         if len(set(means)) > 1:
             return margin(means)
         by_chance = not isinstance(self.point.model, Fixed) or self.point.columns.get("loss")
-        return None if setup.placement.traits.random or (by_chance and len(means) == 1) else 0.0
+        if setup.placement.traits.random or (by_chance and len(means) == 1):
+            return None
+        return 0.0

@@ -40,9 +40,13 @@ class Cluster(Workers):
             from distributed import Client
         except ImportError:
             raise missing_extra(argument("scheduler"), "cluster") from None
-        self._address, self._progress, self._version = address, progress, version(_PACKAGE)
+        self._address = address
+        self._progress = progress
+        self._version = version(_PACKAGE)
         self._wait = float(duration(os.environ.get("CCEMU_WAIT") or DEFAULT_WAIT, "CCEMU_WAIT"))
-        self._threads, self._looked, self._staffed = -1, 0.0, monotonic()
+        self._threads = -1
+        self._looked = 0.0
+        self._staffed = monotonic()
         with ExitStack() as stack:
             stack.enter_context(_quiet())
             try:
@@ -70,16 +74,21 @@ class Cluster(Workers):
             return
         with self._talking():
             threads = sum(self._client.nthreads().values())
-        before, self._threads, self._looked = self._threads, threads, monotonic()
-        self.slots, self.queued = max(1, threads), 2 * threads + 8
-        where, gone = f"the Dask scheduler at {self._address}", before > 0
+        before = self._threads
+        self._threads = threads
+        self._looked = monotonic()
+        self.slots = max(1, threads)
+        self.queued = 2 * threads + 8
+        where = f"the Dask scheduler at {self._address}"
+        gone = before > 0
         if threads:
             self._staffed = monotonic()
         elif before:
             self._wait /= 1 + gone
-            self._lack = (
-                f"all the workers of {where} are gone" if gone else f"{where} has no workers"
-            )
+            if gone:
+                self._lack = f"all the workers of {where} are gone"
+            else:
+                self._lack = f"{where} has no workers"
             self._progress.note(f"{self._lack}; waiting up to {self._wait:g} s for some")
         elif monotonic() > self._staffed + self._wait:
             raise InputError(f"{self._lack}; start some, or set CCEMU_WAIT to wait longer")
@@ -126,7 +135,8 @@ class Cluster(Workers):
         ours = found["client"]["packages"]
         for place, theirs in {"the scheduler": found["scheduler"], **found["workers"]}.items():
             for name, parts in (("python", 2), ("distributed", 3)):
-                here, there = ours[name], str(theirs["packages"].get(name))
+                here = ours[name]
+                there = str(theirs["packages"].get(name))
                 if here.split(".")[:parts] != there.split(".")[:parts]:
                     raise InputError(
                         f"version mismatch: {name} is {here} here, and {there} at {place}; "
@@ -186,7 +196,8 @@ def _run_on_worker(task: Task) -> Totals:
     worker_limit: Any = get_worker().memory_manager.memory_limit
     limit = int(USABLE * worker_limit) if worker_limit else memory_limit()
     needs = task.packed.run_bytes - PROCESS_BYTES
-    large, token = 4 * needs > limit - PROCESS_BYTES, allowance.set(limit)
+    large = 4 * needs > limit - PROCESS_BYTES
+    token = allowance.set(limit)
     with _room:  # Threads take turns when their networks would not fit together.
         _room.wait_for(lambda: not _in_use or PROCESS_BYTES + sum(_in_use) + needs <= limit)
         _in_use.append(needs)

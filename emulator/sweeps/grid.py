@@ -53,7 +53,8 @@ class Grid:
             for axis, option in _AXES
             if typed.get(option.name) is not None
         }
-        if (size := math.prod(map(len, self.axes.values()))) > MOST_POINTS:
+        size = math.prod(map(len, self.axes.values()))
+        if size > MOST_POINTS:
             raise TooLargeError(
                 f"the sweep has {size:,} points, over the limit of {MOST_POINTS:,}; "
                 "take larger steps"
@@ -73,7 +74,8 @@ class Grid:
         learns = POPULARITY in self._taken and spec.network.popularity is None
         if self.workload.log and learns and spec.demands.train is None:
             spec = spec.having(train=workload.DEFAULT_TRAIN)
-        self.spec, self._theory_only = spec, theory_only
+        self.spec = spec
+        self._theory_only = theory_only
         self._schemes = spec.scheme
         self._models: dict[object, Model] = {}
 
@@ -131,7 +133,8 @@ class Grid:
         return self._models[key]
 
     def _point(self, label: str, spec: RunSpec) -> SweepPoint:
-        spec, load = self._without_others_options(spec), self.workload
+        spec = self._without_others_options(spec)
+        load = self.workload
         if load.kind:
             model = self.model(spec)
             settled: dict[str, Any] = {USERS.name: model.users, FILES.name: model.files}
@@ -149,14 +152,16 @@ class Grid:
         if not load.kind:
             columns["pattern"] = spaced(spec.demands.pattern or pattern(setup.demand))
             columns["demand"] = spec.demands.demand
-        if (t := spec.network.t) is not None:
+        t = spec.network.t
+        if t is not None:
             columns["t"] = plain(t)
         columns["point"] = identity = point_of(
             setup, model, columns, self._library, self._theory_only
         )
-        columns["sized_by"] = (
-            "M" if spec.network.cache_files is not None else "q" if t is None else "t"
-        )
+        if spec.network.cache_files is not None:
+            columns["sized_by"] = "M"
+        else:
+            columns["sized_by"] = "q" if t is None else "t"
         job = Job(identity, setup, self._schemes_for(setup), self._theory_only, self._library)
         if setup.placement.traits.changing:
             job = replace(job, history=History.of(model, rounds))
@@ -172,13 +177,15 @@ class Grid:
 
     def _schemes_for(self, setup: Setup) -> tuple[Scheme, ...]:
         """Where networks vary, a scheme goes with those that it applies to."""
-        listed, placement = self._schemes, setup.placement
+        listed = self._schemes
+        placement = setup.placement
         if any(len(self.axes.get(o.name, ())) > 1 for o in (placements.PLACEMENT, ACCESS)):
             listed = [s for s in listed if isinstance(s, str) or s.applies_to(placement)] or listed
         return tuple(catalog.select(listed, placement, with_formula=self._theory_only))
 
     def _network_columns(self, setup: Setup) -> dict[str, Any]:
-        channel, of_placement = setup.channel(), placements.columns(setup.placement)
+        channel = setup.channel()
+        of_placement = placements.columns(setup.placement)
         columns = setup.to_json() | {
             "cache_fraction": plain(setup.placement.cache_fraction),
             "library": setup.folder and str(setup.folder.path),
@@ -197,7 +204,9 @@ class Grid:
         """The name and the digest of each real file."""
         library = self.spec.network.library
         try:
-            return [(e.name, digest_of(e.path).hex()) for e in library.entries] if library else None
+            if not library:
+                return None
+            return [(e.name, digest_of(e.path).hex()) for e in library.entries]
         except OSError as error:
             raise unreadable(error) from None
 

@@ -41,7 +41,8 @@ class History:
         it, so putting off the change till then alters nothing.
         """
         assert network.online_caches is not None
-        online_caches, done = network.online_caches, 0
+        online_caches = network.online_caches
+        done = 0
         for first, last in pairwise(runs(self.measured - np.arange(len(self.measured))).tolist()):
             start = int(self.measured[first])
             if start > done:
@@ -56,4 +57,5 @@ class History:
                 stretch = block[: changed.argmax() or _LOOKAHEAD]
                 yield stretch
                 online_caches.move_on(stretch)
-                block, listed = block[len(stretch) :], listed[len(stretch) :]
+                block = block[len(stretch) :]
+                listed = listed[len(stretch) :]

@@ -41,7 +41,8 @@ def point_of(
         "theory_only": theory_only or None,
     }
     more = setup.placement.result_choices()
-    if helpers := sorted(helper for plugin in plugins for helper in plugin.helpers):
+    helpers = sorted(helper for plugin in plugins for helper in plugin.helpers)
+    if helpers:
         more["helpers"] = repr(helpers)
     if isinstance(catalog.kind_of(setup.spec.network), PlacementFunction):
         more["placement"] = repr(setup.placement)
@@ -61,9 +62,9 @@ def is_digested(setup: Setup, scheme: Scheme) -> bool:
     """Whether the point covers all the code behind a row. It cannot see into a live function."""
     if not type(setup.placement).__module__.startswith("emulator."):
         return False
-    return (
-        scheme.plan.plugin.is_all_text if isinstance(scheme.plan, FromPlugin) else scheme.built_in
-    )
+    if isinstance(scheme.plan, FromPlugin):
+        return scheme.plan.plugin.is_all_text
+    return scheme.built_in
 
 
 def _digest(facts: dict[str, Any]) -> str:

@@ -57,7 +57,8 @@ class PointRunner:
 
     def measure(self, first: int, rounds: int, demands: Ints) -> Totals:
         """Gives every scheme each of these demands, which start at number `first` of `rounds`."""
-        if not (history := self.job.history):
+        history = self.job.history
+        if not history:
             sums = self._measure(first, rounds, demands)
             if not self.job.theory_only:
                 sums.fill = fill(self.job.setup.placement, list(map(len, self.network.caches)))
@@ -68,11 +69,13 @@ class PointRunner:
             sums.merge(self._measure(first, rounds, stretch))
             first += len(stretch)
         assert self.network.online_caches is not None
-        placement, listed = self.network.placement, self.network.online_caches.stored
+        placement = self.network.placement
+        listed = self.network.online_caches.stored
         share = Fraction(int(placement.files.lengths @ listed), placement.files.total or 1)
-        sums.fill = (
-            fill(placement, list(map(len, self.network.caches))) / share if share else Fraction(1)
-        )
+        if share:
+            sums.fill = fill(placement, list(map(len, self.network.caches))) / share
+        else:
+            sums.fill = Fraction(1)
         if not history.measured[0]:
             sums.remarks.add("Online caches start empty, and the first rounds count in the mean.")
         return sums
@@ -85,26 +88,30 @@ class PointRunner:
         batches = batches_of(first, len(demands), rounds)
         distinct = distinct_files(demands)
         sums.rounds += np.bincount(batches, minlength=BATCHES)
-        sums.distinct, sums.requests = int(distinct.sum()), int((demands != IDLE).sum())
+        sums.distinct = int(distinct.sum())
+        sums.requests = int((demands != IDLE).sum())
         for files, count in Counter(distinct.tolist()).items():
             sums.cutset = added(sums.cutset, self.job.setup.cutset(files), count)
         if self.job.theory_only:
             self._add_closed_forms(demands, sums)
             return sums
-        schemes, in_batches = self.job.schemes, rounds >= LEAST_ROUNDS_FOR_BATCHES
+        schemes = self.job.schemes
+        in_batches = rounds >= LEAST_ROUNDS_FOR_BATCHES
         for done in self._rounds.deliver(demands, schemes, in_batches, first):
             sums.schemes[schemes[done.scheme].name].add(done, batches[done.rounds])
         return sums
 
     def _add_closed_forms(self, demands: Ints, sums: Totals) -> None:
         placement = self.job.setup.placement
-        alike, examples = placement.traits.uniform and placement.files.equal, {}
+        alike = placement.traits.uniform and placement.files.equal
+        examples = {}
         counts: Counter[object] = Counter()
         for demand in map(from_array, demands.tolist()):
             examples[key := pattern(demand) if alike else demand] = demand
             counts[key] += 1
         for scheme in self.job.schemes:
-            of_scheme, began = sums.schemes[scheme.name], perf_counter()
+            of_scheme = sums.schemes[scheme.name]
+            began = perf_counter()
             for key, demand in examples.items():
                 of_scheme.theory = added(
                     of_scheme.theory, closed_rate(scheme, placement, demand), counts[key]
@@ -114,11 +121,15 @@ class PointRunner:
 
 def round_cost(setup: Setup) -> float:
     """Roughly the microseconds of a round. It goes by size alone, so results do not vary."""
-    placement, users, files = setup.placement, setup.placement.users, setup.files
+    placement = setup.placement
+    users = setup.placement.users
+    files = setup.files
     subfiles = min(placement.most_subfiles(max(files.histogram)), 2**60)
     each_user = 1 if are_batched(placement, subfiles) else 150
     planning = 0 if go_by_shape(placement) else 450
     each_piece = 0.15 + users / (700 if placement.traits.shared_columns else 100) * bool(planning)
     bits = min(int(files.mean), 2**60)
     cost = planning + users * (each_user + subfiles * each_piece + bits / 20_000)
-    return 100 + 2 * cost if placement.traits.changing else cost
+    if placement.traits.changing:
+        return 100 + 2 * cost
+    return cost

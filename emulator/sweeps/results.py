@@ -91,7 +91,9 @@ def _is_partial(cells: list[str], names: list[str]) -> bool:
     if len(cells) < len(names):
         return True
     last = cells[len(names) - 1]
-    return 0 < len(last) < 12 if names[-1] == "check" else names[-1] in COLUMNS and not last
+    if names[-1] == "check":
+        return 0 < len(last) < 12
+    return names[-1] in COLUMNS and not last
 
 
 def _has_decimal_commas(lines: Sequence[tuple[int, list[str]]], names: list[str]) -> bool:
@@ -110,15 +112,18 @@ def _has_decimal_commas(lines: Sequence[tuple[int, list[str]]], names: list[str]
 def _value(name: str, cell: str, decimal_comma: bool) -> Any:
     if not cell or name in TEXT_COLUMNS or name not in COLUMNS:
         return from_cell(cell) or None
-    number, point = cell, "," if decimal_comma else "."
-    if (grouped := _GROUPED.match(cell)) and grouped["mark"] != point:
+    number = cell
+    point = "," if decimal_comma else "."
+    grouped = _GROUPED.match(cell)
+    if grouped and grouped["mark"] != point:
         number = grouped[0].replace(grouped["mark"], "") + cell[grouped.end() :]
     if re.fullmatch(r"-?\d+", number):
         return int(number)
-    if match := _NUMBER.fullmatch(number.replace(",", ".")):
-        return (
-            float(match[1] + "e-2") if match[2] and "e" not in match[1].lower() else float(match[1])
-        )
+    match = _NUMBER.fullmatch(number.replace(",", "."))
+    if match:
+        if match[2] and "e" not in match[1].lower():
+            return float(match[1] + "e-2")
+        return float(match[1])
     if name == "loss":
         return cell  # One figure for each user.
     raise InputError(f"{name} is '{cell}', which is not a plain number; format it as one")
@@ -134,7 +139,8 @@ class ResultsFile:
     def __init__(
         self, path: Path | None, planned: Mapping[Key, Row], unknowable: Container[Key] = ()
     ) -> None:
-        self._path, self._planned = path, planned
+        self._path = path
+        self._planned = planned
         self.rows: dict[Key, Row] = {}
         self._added_cells: dict[Key, Row] = {}  # The cells in the user's own columns.
         self._again: Counter[str] = Counter()  # How many rows are not kept, by the reason.
@@ -144,7 +150,10 @@ class ResultsFile:
         stems = {(stem(point), scheme): (point, scheme) for point, scheme in planned}
         now = [stems.get((stem(key(row)[0]), row["scheme"])) for row in rows]
         for row in (row for row, found in zip(rows, now, strict=True) if not found):
-            cause = "rows of another sweep" if row.get("point") else "a row with no point"
+            if row.get("point"):
+                cause = "rows of another sweep"
+            else:
+                cause = "a row with no point"
             raise InputError(
                 f"{path} holds {cause}; choose another {argument('out')}, or remove it"
             )

@@ -89,7 +89,9 @@ def is_number(value: object) -> TypeGuard[float]:
 def floor_of(row: Row) -> float | None:
     """The cut-set bound, unless skewed demands or unequal files may go below it."""
     skewed = any(row.get(name) for name in ("zipf", "trace", "popularity", "library"))
-    return None if skewed else row.get("mean_cutset")
+    if skewed:
+        return None
+    return row.get("mean_cutset")
 
 
 def worst_cause(rows: Sequence[Row]) -> Row | None:
@@ -112,7 +114,8 @@ def sized_by(rows: Sequence[Row]) -> str:
 def varying(rows: Sequence[Row], x: str | None = None) -> list[str]:
     """The fewest parameters that tell all the points apart, starting with `x`."""
     chosen = [x] if x else []
-    given, many_users = len(chosen), distinct(rows, ["users"]) > 1
+    given = len(chosen)
+    many_users = distinct(rows, ["users"]) > 1
     # With as many distinct files as there can be, the pattern only follows the number of users.
     names = sorted(PARAMETERS, key=lambda name: name == "pattern" and many_users)
     swap = {"cache_fraction": sized_by(rows), sized_by(rows): "cache_fraction"}
@@ -134,6 +137,6 @@ def distinct(rows: Sequence[Row], names: Sequence[str]) -> int:
 def shown(value: object) -> str:
     if value is None:
         return "-"
-    return (
-        f"{value:.6g}" if isinstance(value, float) and value % 1 else str(value).removesuffix(".0")
-    )
+    if isinstance(value, float) and value % 1:
+        return f"{value:.6g}"
+    return str(value).removesuffix(".0")

@@ -44,7 +44,9 @@ class SweepPoint:
     @cached_property
     def cost(self) -> float:
         """Of a round, against those of other points."""
-        return 1 if self.job.theory_only else round_cost(self.job.setup)
+        if self.job.theory_only:
+            return 1
+        return round_cost(self.job.setup)
 
 
 @dataclass
@@ -63,11 +65,16 @@ def workers_of(
     lazy: bool = True,
 ) -> Workers:
     """With no `count`, all cores are used: if `lazy`, once the work proves long enough."""
-    wanted = cores() if count is None else read_integer(count, argument("workers"), 1, MOST_WORKERS)
+    if count is None:
+        wanted = cores()
+    else:
+        wanted = read_integer(count, argument("workers"), 1, MOST_WORKERS)
     if scheduler is not None and most:
         return Cluster(scheduler, progress)
     wanted = min(wanted, most)
-    return Processes(wanted, lazy=lazy and count is None) if wanted > 1 else Workers()
+    if wanted > 1:
+        return Processes(wanted, lazy=lazy and count is None)
+    return Workers()
 
 
 def workers_for(
@@ -91,18 +98,24 @@ class Run:
         forecasts: bool = True,
     ) -> None:
         """Without `forecasts` it promises no time, as the points may be too unlike to judge by."""
-        self._points, self._workers, self._progress = points, workers, progress
+        self._points = points
+        self._workers = workers
+        self._progress = progress
         self._pending: dict[Future[Totals], tuple[Measured, int]] = {}
         self._left = sum(point.rounds for point in points)
         self._work_left = sum(point.rounds * point.cost for point in points)
-        self._step, self._began, self._told = 1, monotonic(), not forecasts
+        self._step = 1
+        self._began = monotonic()
+        self._told = not forecasts
         self._seconds: Counter[str] = Counter()
         self._recent: list[tuple[float, float]] = []  # The work and seconds of finished tasks.
 
     def __iter__(self) -> Iterator[Measured]:
         self._progress.expect(self._left)
         for point in self._points:
-            measured, packed, first = Measured(point, point.rounds), PickledJob(point.job), 0
+            measured = Measured(point, point.rounds)
+            packed = PickledJob(point.job)
+            first = 0
             for demands in self._blocks(point):
                 if measured.error:
                     future: Future[Totals] = Future()
@@ -145,9 +158,14 @@ class Run:
         self._left -= rounds
         self._work_left -= (work := rounds * measured.point.cost)
         self._progress.advance(rounds)
-        if error := ConnectionError("cancelled") if future.cancelled() else future.exception():
+        error: BaseException | None
+        if future.cancelled():
+            error = ConnectionError("cancelled")
+        else:
+            error = future.exception()
+        if error:
             label = measured.point.label
-            measured.error = f"{label}: " * bool(label) + self._workers.cause(error)
+            measured.error = (f"{label}: " if label else "") + self._workers.cause(error)
         elif not measured.error:
             measured.sums.merge(sums := future.result())
             spent = {name: of_scheme.seconds for name, of_scheme in sums.schemes.items()}
@@ -168,13 +186,15 @@ class Run:
         """Judges the rest by the later half of the recent tasks."""
         self._recent = [*self._recent[-20:], (work, seconds)]
         done, taken = map(sum, zip(*self._recent[len(self._recent) // 2 :], strict=True))
-        left, spent = self._work_left * taken / done, monotonic() - self._began
+        left = self._work_left * taken / done
+        spent = monotonic() - self._began
         if spent > TASK_SECONDS:
             self._workers.foresee(left)
         left /= self._workers.slots
         long = spent + left > LONG_SECONDS and left > LONG_SECONDS / 3
         if long and spent > SECONDS_BEFORE_A_FORECAST and not self._told:
-            self._told, total = True, self._seconds.total()
+            self._told = True
+            total = self._seconds.total()
             shares = (f"{name} {part / total:.0%}" for name, part in self._seconds.most_common(3))
             self._progress.note(
                 f"this will take about {in_seconds(left)} more; so far the time went to "

@@ -72,7 +72,8 @@ def run_sweep(
                 outcome.skipped.append(done.error)
                 progress.note(f"skipped {done.error}")
                 continue
-            averages, schemes = Averages(done.point, done.sums), done.point.job.schemes
+            averages = Averages(done.point, done.sums)
+            schemes = done.point.job.schemes
             file.add([as_row(done.point.columns | averages.columns(s)) for s in schemes])
             outcome.notes += (note for note in done.sums.notes if note not in outcome.notes)
     outcome.rows = file.finish()
@@ -107,16 +108,23 @@ def _unfinished(point: SweepPoint, file: ResultsFile) -> SweepPoint:
 
 def _causes(rows: Sequence[Row], points: Sequence[SweepPoint]) -> Iterator[str]:
     """A line for the points whose caches are not full, and one for the others that are off."""
-    chosen = " (the default)" if points[0].job.setup.length_is_default else ""
+    if points[0].job.setup.length_is_default:
+        chosen = " (the default)"
+    else:
+        chosen = ""
     labels = {point.job.identity: point.label for point in points}
     for empty in (True, False):
         caused = (row for row in rows if row["cause"])
         alike = [row for row in caused if ((row["cache_fill"] or 0) < WELL_FILLED) == empty]
-        if worst := worst_cause(alike):
+        worst = worst_cause(alike)
+        if worst:
             affected = (
                 f"{len({row['point'] for row in alike}):,} of {counted(len(points), 'point')}"
             )
-            state = "Caches are well under M" if empty else "Rates are off their closed forms"
+            if empty:
+                state = "Caches are well under M"
+            else:
+                state = "Rates are off their closed forms"
             label = labels[worst["point"]]
             where = f"{state} at {affected}. At {label}, " if label else ""
             yield f"{where}F = {count(round(worst['file_bits']))} bits{chosen}. {worst['cause']}"

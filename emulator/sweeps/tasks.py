@@ -24,7 +24,8 @@ class PickledJob:
     """A job, which is pickled once however many tasks carry it, and opened only when needed."""
 
     def __init__(self, job: Job) -> None:
-        self.key, self._job = uuid4(), job
+        self.key = uuid4()
+        self._job = job
         self.run_bytes = 0 if job.theory_only else job.setup.run_bytes()
 
     def __getstate__(self) -> dict[str, object]:
@@ -44,7 +45,8 @@ class PickledJob:
                 return _cached_by_value(value) or super().reducer_override(value)
 
         try:
-            Pickler(pickled := io.BytesIO()).dump(self._job)
+            pickled = io.BytesIO()
+            Pickler(pickled).dump(self._job)
         except Exception as error:
             raise InputError(
                 f"your scheme or placement cannot be sent to a worker ({error}); use one worker"

@@ -20,7 +20,9 @@ def batches_of(first: int, count: int, rounds: int) -> Ints:
 
 def added(total: Fraction | None, rate: Fraction | None, rounds: int = 1) -> Fraction | None:
     """A formula's sum is None once any round has had no formula."""
-    return None if total is None or rate is None else total + rounds * rate
+    if total is None or rate is None:
+        return None
+    return total + rounds * rate
 
 
 def _by_batch() -> Ints:

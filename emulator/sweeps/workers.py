@@ -55,7 +55,9 @@ class Workers:
             return (
                 f"a worker died or ran out of memory; run it again with fewer {argument('workers')}"
             )
-        return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        if isinstance(error, InputError):
+            return str(error)
+        return f"{type(error).__name__}: {error}"
 
     def close(self) -> None:
         tasks.release()
@@ -65,14 +67,18 @@ class Processes(Workers):
     """A pool that starts afresh when a worker is killed. If `lazy`, only once it is worth it."""
 
     def __init__(self, count: int, lazy: bool) -> None:
-        self._count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
+        if sys.platform == "win32":
+            self._count = min(count, MOST_ON_WINDOWS)
+        else:
+            self._count = count
         self._pool: ProcessPoolExecutor | None = None
         if not lazy:
             self._start()
 
     def _start(self) -> ProcessPoolExecutor:
         tasks.release()
-        self.slots, self.queued = self._count, 2 * self._count
+        self.slots = self._count
+        self.queued = 2 * self._count
         context = multiprocessing.get_context("spawn")
         self._pool = ProcessPoolExecutor(self._count, context, _follow_parent)
         return self._pool
@@ -100,7 +106,8 @@ class Processes(Workers):
 @contextmanager
 def _spawning() -> Iterator[None]:
     """A new worker must not run the user's script again, nor hear Ctrl-C before it is ready."""
-    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    script = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
     _mask_interrupts(True)
     try:
         with _interrupts_put_off():

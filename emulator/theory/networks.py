@@ -65,10 +65,12 @@ def zero_forcing(
     >>> zero_forcing(5, 2, {2: Fraction(1, 10)}, [1] * 5)
     Fraction(3, 4)
     """
-    total, counts = Fraction(0), Counter(lengths)
+    total = Fraction(0)
+    counts = Counter(lengths)
     longest = sorted(counts, reverse=True)
     for t, x in shares.items():
-        if (size := min(t + antennas, users)) > t:
+        size = min(t + antennas, users)
+        if size > t:
             left = [
                 comb(users - n, size)
                 for n in accumulate(map(counts.__getitem__, longest), initial=0)

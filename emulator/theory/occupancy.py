@@ -20,7 +20,9 @@ MOST_USERS = 150  # K! must be a float.
 
 def steps(users: int, files: int) -> float:
     """The work of `distinct_counts`."""
-    return users**3 * (files + 1000) / 6 if users <= MOST_USERS else float("inf")
+    if users <= MOST_USERS:
+        return users**3 * (files + 1000) / 6
+    return float("inf")
 
 
 def distinct_counts(chances: Chances, users: int) -> Chances:

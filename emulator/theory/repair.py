@@ -15,7 +15,8 @@ def expected_sends(losses: Sequence[float]) -> float:
     (2.0, 2.666666667)
     """
     users = Counter(losses)
-    total, sends = 1.0, 1
+    total = 1.0
+    sends = 1
     while (term := 1 - prod((1 - p**sends) ** m for p, m in users.items())) > 1e-14:
         total += term
         sends += 1

@@ -35,7 +35,8 @@ def integer_shares(
     users = read_integer(users, "the number of users", 1, MOST_USERS[placement])
     q = share(cache_fraction, "the cache fraction")
     if placement == "decentralized" and 0 < q < 1:
-        held, lacked = q.numerator, q.denominator - q.numerator
+        held = q.numerator
+        lacked = q.denominator - q.numerator
         powers = accumulate(range(users), lambda x, _: x // lacked * held, initial=lacked**users)
         return dict(enumerate(powers)), q.denominator**users
     shares = {0: 1 - q, users: q}

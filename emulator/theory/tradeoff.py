@@ -66,7 +66,8 @@ def best_converse(users: int, files: int, cache_fraction: Number) -> Fraction:
 
 def gaps(users: int, files: int) -> list[tuple[Fraction, Fraction]]:
     """The ranges of M in which the best known rate is above the best converse."""
-    known, converse = _hull(users, files), converse_corners(users, files)
+    known = _hull(users, files)
+    converse = converse_corners(users, files)
     found: list[tuple[Fraction, Fraction]] = []
     for low, high in pairwise(sorted({point.cache_files for point in (*known, *converse)})):
         if _at(known, (low + high) / 2) > _at(converse, (low + high) / 2):
@@ -89,7 +90,8 @@ def _at(corners: Sequence[Point], memory: Fraction) -> Fraction:
 
 
 def published_points(users: int, files: int) -> Iterator[Point]:
-    k, n = users, files
+    k = users
+    n = files
     for t in range(k + 1):
         rate = Fraction(comb(k, t + 1) - comb(k - min(n, k), t + 1), comb(k, t))
         yield Point(Fraction(n * t, k), rate, "Yu, Maddah-Ali and Avestimehr")

@@ -23,10 +23,8 @@ write_figure(given.out / "patterns.png", rows)
 def line(scheme: str, pattern: str) -> Row:
     cells = {"scheme": scheme, "pattern": pattern if scheme == "adaptive" else "any"}
     for q, printed in zip(SIZES, PRINTED[scheme, pattern], strict=True):
-        ours, formula = (
-            gap_closed(rows, scheme, column, pattern=pattern, cache_fraction=q)
-            for column in ("mean_rate", "mean_theory")
-        )
+        ours = gap_closed(rows, scheme, "mean_rate", pattern=pattern, cache_fraction=q)
+        formula = gap_closed(rows, scheme, "mean_theory", pattern=pattern, cache_fraction=q)
         cells[f"q = {q}"] = f"{ours:.1f} / {formula:.1f} / {printed}"
     return cells
 

@@ -13,7 +13,8 @@ import networkx as nx
 
 import emulator as em
 
-K, RELAYS = 6, range(6, 10)
+K = 6
+RELAYS = range(6, 10)
 LINKS = nx.DiGraph([("server", relay) for relay in RELAYS])
 LINKS.add_edges_from((h, user) for user, own in enumerate(combinations(RELAYS, 2)) for h in own)
 
@@ -26,7 +27,8 @@ def scheme(layout, demand):
             for half in range(2)
         }
         yield em.Message(part, to=[relay])
-        if users := {j, k} & set(LINKS[relay]):
+        users = {j, k} & set(LINKS[relay])
+        if users:
             yield em.Message(part, sender=relay, to=users)
 
 

@@ -15,7 +15,8 @@ for caches, reach in ((7, 3), (8, 2)):
         [(file, (T * k + n) % caches) for file in range(caches) for n in range(T)]
         for k in range(caches)
     ]
-    library, ring = em.Library.random(caches, 6 * 168), f"ring:{caches},{reach}"
+    library = em.Library.random(caches, 6 * 168)
+    ring = f"ring:{caches},{reach}"
     for placement in (em.Packets(caches, held), em.Centralized(caches, Fraction(T, caches))):
         report = em.Network(library, placement, access=ring).deliver(range(caches), "auto")
         assert report.decoded == caches

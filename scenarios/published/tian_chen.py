@@ -7,7 +7,8 @@ from fractions import Fraction
 
 import emulator as em
 
-A, B = 0, 1
+A = 0
+B = 1
 caches = [
     [{(A, n): 1, (B, n): 1} for n in own] + [{(file, n): 1 + file for file in (A, B) for n in own}]
     for own in ((1, 2, 3), (1, 4, 5), (2, 4, 6), (3, 5, 6))

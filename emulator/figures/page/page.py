@@ -52,7 +52,8 @@ def _source(name: str) -> str:
 
 def _demands(recorder: Recorder, reports: Sequence[Report]) -> list[Demand]:
     """The run's own comes first. Idle users stay idle."""
-    layout, first = recorder.layout, reports[0].demand
+    layout = recorder.layout
+    first = reports[0].demand
     count = layout.files ** len(asking(first))
     pieces = count * sum(report.terms for report in reports)
     bits = count * len(reports) * layout.users * max(layout.file_sizes.histogram)
@@ -74,7 +75,8 @@ def _deliveries(
         except InputError:  # Such as a demand that a code file lacks.
             if not found:
                 raise
-    if refused := len(demands) - len(found):
+    refused = len(demands) - len(found)
+    if refused:
         recorder.left_out[f"{counted(refused, 'demand')} that {scheme.name} refuses"] = None
     return found
 
@@ -85,4 +87,6 @@ def _unicast_bits(network: Network, demand: Demand) -> int | None:
         return None
     network.channel.round = 0
     report = network.deliver(demand, "unicast")
-    return None if report.failures else report.bits
+    if report.failures:
+        return None
+    return report.bits

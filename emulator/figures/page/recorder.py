@@ -50,14 +50,19 @@ class Row(NamedTuple):
 
 class Recorder:
     def __init__(self, network: Network) -> None:
-        self._network, self.layout = network, network.layout
-        self._field = beams.FIELD if self.layout.antennas > 1 else self.layout.field
+        self._network = network
+        self.layout = network.layout
+        if self.layout.antennas > 1:
+            self._field = beams.FIELD
+        else:
+            self._field = self.layout.field
         self.left_out: dict[str, None] = {}
         self._rows: dict[Row, int] = {}
 
     def network(self) -> Data:
         """What all the deliveries share. It comes after them, since it has their rows."""
-        layout, field = self.layout, self._field
+        layout = self.layout
+        field = self._field
         shown = self._first(range(layout.files), "files")
         users = [self._user(user, shown) for user in self._first(range(layout.users), "users")]
         return {
@@ -72,10 +77,12 @@ class Recorder:
         }
 
     def delivery(self, demand: Demand, scheme: Scheme) -> Data:
-        network, layout = self._network, self.layout
+        network = self._network
+        layout = self.layout
         network.channel.round = 0
         report = network.deliver(demand, scheme)
-        plan, reasons = network.channel.last_plan, {f.user: f.reason for f in report.failures}
+        plan = network.channel.last_plan
+        reasons = {f.user: f.reason for f in report.failures}
         assert plan is not None
         return {
             "title": printable(report.title),
@@ -90,7 +97,8 @@ class Recorder:
         }
 
     def _user(self, user: int, files: list[int]) -> Data:
-        layout, caches = self.layout, []
+        layout = self.layout
+        caches = []
         for cache in layout.topology.caches_of[user] if layout.topology else [user]:
             held = notation.cache_entries(layout, cache, files + [layout.files] * bool(layout.keys))
             entries = (
@@ -98,12 +106,16 @@ class Recorder:
                 for terms in held
                 for name in names_in(layout, terms)
             )
-            name = notation.cache_name(layout, cache)[0] if layout.topology else "its cache"
+            if layout.topology:
+                name = notation.cache_name(layout, cache)[0]
+            else:
+                name = "its cache"
             caches.append({"name": name, "entries": self._first(entries, "entries of a cache")})
         return {"name": notation.named_users(layout, [user]), "caches": caches}
 
     def _messages(self, plan: Plan) -> Iterator[Data]:
-        listed, payload = Messages(plan), self._network.encode(plan).payload
+        listed = Messages(plan)
+        payload = self._network.encode(plan).payload
         for message in self._first(range(plan.messages), "messages"):
             xors = self._first(range(*plan.first_xor[message : message + 2]), "XORs of a message")
             yield {
@@ -116,7 +128,8 @@ class Recorder:
 
     def _sent(self, plan: Plan, xor: int, payload: Source) -> Data:
         """With antennas there is no one result, since each user hears a sum of its own."""
-        shown, rows = int(plan.xors.longest[xor]), []
+        shown = int(plan.xors.longest[xor])
+        rows = []
         for factor, piece in plan.xors.terms(self.layout, xor, MOST["terms of a sum"] + 1):
             wanting = {k for k, n in enumerate(plan.demand) if n == piece.file} - piece.holders
             note = f"wanted by {few_users(self.layout, wanting)}; "
@@ -143,14 +156,18 @@ class Recorder:
         named = ((part, s) for piece, s in states for part in notation.named_parts(layout, piece))
         in_order = sorted(named, key=lambda pair: pair[0].at)
         parts = [[part.label + part.bits, part.length, state] for part, state in in_order]
-        if rest := decoder.length - sum(len(piece) for piece, _ in states):
+        rest = decoder.length - sum(len(piece) for piece, _ in states)
+        if rest:
             parts.append(["…", rest, "left out"])
         return {"file": file, "parts": parts, "steps": [self._step(user, d, made) for d in found]}
 
     def _step(self, user: User, found: Derivation, made: Source) -> Data:
         assert user.received is not None
-        layout, piece, rows = self.layout, found.piece, []
-        plan, shown = user.received.plan, len(piece)
+        layout = self.layout
+        piece = found.piece
+        rows = []
+        plan = user.received.plan
+        shown = len(piece)
         for factor, message, start, length in found.messages:
             label = notation.scaled_sum(layout, [(factor, f"message {plan.name_of(message)}")], 1)
             symbols = self._symbols(user.received.payload, start, length, shown)
@@ -170,11 +187,13 @@ class Recorder:
             )
         place = int(layout.offsets[piece.row]) + piece.start
         is_right = _read(made, place, shown) == _read(*self._in_library(piece), shown)
-        symbols, role = self._symbols(made, place, shown, shown), "wanted" if is_right else "wrong"
+        symbols = self._symbols(made, place, shown, shown)
+        role = "wanted" if is_right else "wrong"
         return self._sum(rows, Row(piece_label(layout, piece), piece.file, symbols, "", role))
 
     def _cancelled(self, label: str, terms: Sequence[Term], symbols: str) -> Row:
-        file, names = terms[0][1].file if len(terms) == 1 else None, names_in(self.layout, terms)
+        file = terms[0][1].file if len(terms) == 1 else None
+        names = names_in(self.layout, terms)
         return Row(label, file, symbols, "from its cache", "cancelled", tuple(names))
 
     def _sum(self, terms: list[Row], result: Row | None) -> Data:

@@ -56,7 +56,8 @@ class Decoder:
 
     def derivations(self) -> Iterator[Derivation]:
         """How it gets each piece that is decoded."""
-        plan, layout = self._plan, self._plan.layout
+        plan = self._plan
+        layout = self._plan.layout
         rows = layout.rows(self.file)
         for at, length, xor, skip in self._found.tolist():
             row = rows.start + int(layout.offsets[rows].searchsorted(at, "right")) - 1
@@ -112,10 +113,12 @@ class Decoder:
 
     def _not_found(self) -> Xors:
         """The pieces of the file that are neither held nor found."""
-        layout, rows = self._plan.layout, self._plan.layout.rows(self.file)
+        layout = self._plan.layout
+        rows = self._plan.layout.rows(self.file)
         starts = np.concatenate((self._held[:, 0], self._found[:, 0]))
         ends = starts + np.concatenate((self._held[:, 2], self._found[:, 1]))
-        lows, highs = np.sort(np.append(ends, 0)), np.sort(np.append(starts, self.length))
+        lows = np.sort(np.append(ends, 0))
+        highs = np.sort(np.append(starts, self.length))
         edges = np.append(layout.offsets[rows], self.length)
         _, row, low, length = cut_at(edges, lows, (highs - lows).clip(0))
         file = np.full(len(row), self.file)
@@ -193,9 +196,13 @@ def _find(
                         break
             if unknown >= 0 and usable[xor]:
                 at = found[count, 0] = decoded_at[number] + in_file[row[unknown]] + start[unknown]
-                found[count, 1], found[count, 2], found[count, 3] = length[unknown], xor, 0
+                found[count, 1] = length[unknown]
+                found[count, 2] = xor
+                found[count, 3] = 0
                 apart &= reach <= at
-                count, reach, bits = count + 1, at + length[unknown], bits + length[unknown]
+                count = count + 1
+                reach = at + length[unknown]
+                bits = bits + length[unknown]
     return found[:count], apart, bits
 
 
@@ -216,24 +223,31 @@ def cancelling_tables(
     for xor in found[:, 2]:
         heard += 1 if xor < sent else first_source[xor - sent + 1] - first_source[xor - sent]
         held += first[xor + 1] - first[xor]
-    from_payload, from_cache = np.empty((heard, 3), np.int64), np.empty((held, 3), np.int64)
+    from_payload = np.empty((heard, 3), np.int64)
+    from_cache = np.empty((held, 3), np.int64)
 
     heard = held = 0
     for i in range(len(found)):
-        to, wanted, xor, skip = found[i, 0], found[i, 1], found[i, 2], found[i, 3]
+        to = found[i, 0]
+        wanted = found[i, 1]
+        xor = found[i, 2]
+        skip = found[i, 3]
         if xor < sent:
-            from_payload[heard, 0], from_payload[heard, 1] = to, in_payload[xor] + skip
+            from_payload[heard, 0] = to
+            from_payload[heard, 1] = in_payload[xor] + skip
             from_payload[heard, 2] = wanted
             heard += 1
         else:
             for s in range(first_source[xor - sent], first_source[xor - sent + 1]):
                 if skip < sources[s, 1]:
-                    from_payload[heard, 0], from_payload[heard, 1] = to, sources[s, 0] + skip
+                    from_payload[heard, 0] = to
+                    from_payload[heard, 1] = sources[s, 0] + skip
                     from_payload[heard, 2] = min(wanted, sources[s, 1] - skip)
                     heard += 1
         for p in range(first[xor], first[xor + 1]):
             offset = in_cache[row[p]]  # A row is written in any case, which spares a branch.
-            from_cache[held, 0], from_cache[held, 2] = to, min(wanted, length[p] - skip)
+            from_cache[held, 0] = to
+            from_cache[held, 2] = min(wanted, length[p] - skip)
             from_cache[held, 1] = file_start[file[p]] + offset + start[p] + skip
             held += (offset != NOT_HELD) & (skip < length[p])
     return from_payload[:heard], from_cache[:held]

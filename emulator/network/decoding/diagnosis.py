@@ -23,18 +23,23 @@ def why_not(plan: Plan, user: int, index: CacheIndex, decoder: Decoder) -> str:
     reasons = []
     pieces = list(islice(one_by_one(plan, decoder.missing), MOST_PIECES_LOOKED_AT))
     for piece in pieces:
-        if obstacle := obstacle_to(piece, plan, user, index, decoder):
+        obstacle = obstacle_to(piece, plan, user, index, decoder)
+        if obstacle:
             reasons.append(f"{piece_label(plan.layout, piece) if pieces[1:] else 'it'} {obstacle}")
             break
-    if short := shortfall(plan, index, decoder):
+    short = shortfall(plan, index, decoder)
+    if short:
         reasons.append(f"it {short}")
     said = f"missing {listed_pieces(plan.layout, decoder.missing)}"
-    return f"{said}: {'; '.join(reasons)}" if reasons else said
+    if reasons:
+        return f"{said}: {'; '.join(reasons)}"
+    return said
 
 
 def one_by_one(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
     """Cut into packets, and so that each part lies wholly in a message or wholly out of it."""
-    xors, layout = plan.xors, plan.layout
+    xors = plan.xors
+    layout = plan.layout
     for piece in pieces:
         sent = _overlap(xors, [piece])
         edges = {*xors.start[sent].tolist(), *(xors.start + xors.length)[sent].tolist()}
@@ -48,8 +53,10 @@ def one_by_one(plan: Plan, pieces: Iterable[Piece]) -> Iterator[Piece]:
 
 def obstacle_to(piece: Piece, plan: Plan, user: int, index: CacheIndex, decoder: Decoder) -> str:
     """Why the first message that has a piece does not give it. It is empty if none arrived."""
-    xors, who = plan.xors, named_users(plan.layout, [user])
-    has, xor_of = _overlap(xors, [piece])[: plan.terms], owners(xors.first)[: plan.terms]
+    xors = plan.xors
+    who = named_users(plan.layout, [user])
+    has = _overlap(xors, [piece])[: plan.terms]
+    xor_of = owners(xors.first)[: plan.terms]
     heard = xor_of[has & (xors.coefficients[: plan.terms] > 0) & decoder.usable[xor_of]]
     if len(heard):
         others = _undetermined(plan, xor := int(heard[0]), index, decoder.usable, piece)
@@ -68,7 +75,8 @@ def obstacle_to(piece: Piece, plan: Plan, user: int, index: CacheIndex, decoder:
 def shortfall(plan: Plan, index: CacheIndex, decoder: Decoder) -> str:
     """How many equations are lacking, where one message does not tell the whole story."""
     assert decoder.solver is not None
-    tied, given = [*decoder.missing, *decoder.solver.unknown], decoder.solver.given
+    tied = [*decoder.missing, *decoder.solver.unknown]
+    given = decoder.solver.given
     unknown = (index.offset[given.row] == NOT_HELD) & (given.coefficients > 0)
     of_sum = owners(given.first)
     is_mixed = np.bincount(of_sum[unknown], minlength=len(given)) > 1
@@ -78,7 +86,8 @@ def shortfall(plan: Plan, index: CacheIndex, decoder: Decoder) -> str:
     only_messages = (bearing < len(given) - len(index.coded)).all()
     if only_messages and len(bearing) <= len(decoder.missing) and not index.coded:
         return ""
-    lengths, layout = decoder.solver.solution.shortfall, plan.layout
+    lengths = decoder.solver.solution.shortfall
+    layout = plan.layout
     packet = layout.splits[layout.split_of[decoder.file]].unit * bool(layout.coding.packets)
     short = counted(-(-int(lengths.sum()) // packet) if packet else len(lengths), "equation")
     if not len(bearing):
@@ -107,4 +116,6 @@ def _undetermined(
         and not _overlap(Xors.of_pieces([piece]), [but]).any()
     ]
     heard: Ints = usable[: plan.sent].nonzero()[0]
-    return Solver(plan, heard, index, Xors.of_pieces(lacked)).unsolved if lacked else []
+    if lacked:
+        return Solver(plan, heard, index, Xors.of_pieces(lacked)).unsolved
+    return []

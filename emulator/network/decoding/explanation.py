@@ -17,7 +17,8 @@ MOST_TERMS_IN_AN_ENTRY = 6
 
 def explanation(plan: Plan, user: int, index: CacheIndex, decoder: Decoder) -> Iterator[str]:
     """A line for what the user holds, and one for each piece that it lacks."""
-    layout, file = plan.layout, decoder.file
+    layout = plan.layout
+    file = decoder.file
     held = [piece for piece in layout.subfiles(file) if user in piece.holders]
     listed = abridged((piece_label(layout, piece) for piece in held), len(held))
     yield f"wants {file_label(layout, file)}, and holds {listed or 'no part of it as it is'}"
@@ -31,13 +32,20 @@ def explanation(plan: Plan, user: int, index: CacheIndex, decoder: Decoder) -> I
 
 
 def _by_xors(plan: Plan, found: Derivation) -> str:
-    layout, messages = plan.layout, sorted(heard.message for heard in found.messages)
-    heard = f"message {named_messages(plan, messages)}" if messages else "its cache alone"
+    layout = plan.layout
+    messages = sorted(heard.message for heard in found.messages)
+    if messages:
+        heard = f"message {named_messages(plan, messages)}"
+    else:
+        heard = "its cache alone"
     if len(messages) > 1:
         heard = f"the XOR of messages {named_messages(plan, messages)}"
     terms = [label for _, label in _from_the_cache(layout, found)]
     most = MOST_TERMS_IN_A_STEP if found.entries else 40
-    cancels = f", cancelling {abridged(terms, len(terms), most)}" if terms else ""
+    if terms:
+        cancels = f", cancelling {abridged(terms, len(terms), most)}"
+    else:
+        cancels = ""
     return f"{piece_label(layout, found.piece)} from {heard}{cancels}"
 
 
@@ -54,7 +62,11 @@ def _from_the_cache(layout: Layout, found: Derivation) -> list[tuple[int, str]]:
     return held + [
         (
             factor,
-            f"({sum_label(layout, terms, MOST_TERMS_IN_AN_ENTRY)})" * (n < MOST_TERMS_IN_A_STEP),
+            (
+                f"({sum_label(layout, terms, MOST_TERMS_IN_AN_ENTRY)})"
+                if n < MOST_TERMS_IN_A_STEP
+                else ""
+            ),
         )
         for n, (factor, terms, *_) in enumerate(found.entries)
     ]

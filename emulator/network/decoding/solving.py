@@ -47,7 +47,10 @@ class Solver:
     """Makes the `targets` from one user's cache, and from the sent XORs `heard` of a plan."""
 
     def __init__(self, plan: Plan, heard: Ints, index: CacheIndex, targets: Xors) -> None:
-        self._plan, self._heard, self._index, self._targets = plan, heard, index, targets
+        self._plan = plan
+        self._heard = heard
+        self._index = index
+        self._targets = targets
         self.given = plan.xors.take(heard) + index.coded
         self.solution = solve(plan.layout, self.given, targets, index.offset != NOT_HELD)
 
@@ -56,17 +59,17 @@ class Solver:
 
         A fourth column has their coefficients.
         """
-        solution, index = self.solution, self._index
+        solution = self.solution
+        index = self._index
         to = places[solution.stretches.item] + solution.stretches.skip
-        (stretch, run, factor), runs = solution.from_sums, solution.sum_runs
+        stretch, run, factor = solution.from_sums
+        runs = solution.sum_runs
         at = self._starts[runs.item] + runs.skip
         of_sums = np.column_stack([to[stretch], at[run], runs.length[run], factor])
         is_heard = runs.item[run] < len(self._heard)
-        (stretch, run, factor), runs, pieces = (
-            solution.from_pieces,
-            solution.piece_runs,
-            solution.pieces,
-        )
+        stretch, run, factor = solution.from_pieces
+        runs = solution.piece_runs
+        pieces = solution.pieces
         at = index.file_start[pieces.file[runs.item]] + index.offset[pieces.row[runs.item]]
         at += pieces.start[runs.item] + runs.skip
         of_pieces = np.column_stack([to[stretch], at[run], runs.length[run], factor])
@@ -95,26 +98,21 @@ class Solver:
 
     def derivations(self) -> Iterator[Derivation]:
         """Of each part that is determined, for targets of one piece each."""
-        solution, plan = self.solution, self._plan
-        of_sums, of_pieces = (
-            dict(groups(solution.from_sums.row)),
-            dict(groups(solution.from_pieces.row)),
-        )
+        solution = self.solution
+        plan = self._plan
+        of_sums = dict(groups(solution.from_sums.row))
+        of_pieces = dict(groups(solution.from_pieces.row))
         for stretch in solution.is_solved.nonzero()[0].tolist():
             (piece,) = self._pieces(self._targets, solution.stretches.where(ints([stretch])))
-            sums, held = (
-                solution.from_sums.where(of_sums.get(stretch, ints([]))),
-                solution.from_pieces.where(of_pieces.get(stretch, ints([]))),
-            )
+            sums = solution.from_sums.where(of_sums.get(stretch, ints([])))
+            held = solution.from_pieces.where(of_pieces.get(stretch, ints([])))
             terms = zip(
                 held.value.tolist(),
                 self._pieces(solution.pieces, solution.piece_runs.where(held.column)),
                 strict=True,
             )
-            found, runs = (
-                Derivation(piece, [], [], list(terms)),
-                solution.sum_runs.where(sums.column),
-            )
+            found = Derivation(piece, [], [], list(terms))
+            runs = solution.sum_runs.where(sums.column)
             for factor, item, skip, length in ints([sums.value, *runs]).T.tolist():
                 run = int(self._starts[item]) + skip, length
                 if item < len(self._heard):

@@ -164,12 +164,15 @@ class LossyChannel(Channel):
         """Nothing, since the packets go out only when all the messages are made."""
 
     def _carry(self, broadcast: Broadcast) -> Traffic:
-        plan, users = broadcast.plan, self._users
+        plan = broadcast.plan
+        users = self._users
         losses = np.broadcast_to(np.array(self.losses, float), len(users))
         seed = np.random.SeedSequence(self.seed, spawn_key=(2, self.round))
         link = Link(losses, np.random.default_rng(seed))
         reads = [_runs_read(plan, user) for user in users]
-        bursts, needs, outcomes = _bursts(plan), [], []
+        bursts = _bursts(plan)
+        needs = []
+        outcomes = []
         for burst in bursts:
             table = ints([[0, burst.start, burst.length]])
             data = burst.head + assemble(burst.length, [(broadcast.payload, table)]).bytes()
@@ -181,7 +184,8 @@ class LossyChannel(Channel):
         for number, user in enumerate(users):
             heard = (outcome.heard(number) for outcome in outcomes)
             user.received = self._reassemble(zip(bursts, heard, strict=True), read, broadcast)
-        first_bits, needed = 8 * sum(o.first_bytes for o in outcomes), np.hstack(needs)
+        first_bits = 8 * sum(o.first_bytes for o in outcomes)
+        needed = np.hstack(needs)
         resends = self.repair == "retransmit"
         return Traffic(
             payload_bits=plan.bits,
@@ -201,10 +205,12 @@ class LossyChannel(Channel):
         """The broadcast as one user has it, read from the bytes that reached that user."""
         holes = list(sent.holes)
         for burst, (data, lost) in heard:
-            if head := len(burst.head):
+            head = len(burst.head)
+            if head:
                 if len(lost) and lost[0] * self._unit < head:
                     return None
-                payload = Bits((plan := read(bytes(data[:head]))).bits)
+                plan = read(bytes(data[:head]))
+                payload = Bits(plan.bits)
             table = ints([[burst.start, 0, burst.length]])
             Bits.from_bytes(data[head:], burst.length).xor_into(payload, table)
             starts = (burst.start + 8 * (lost * self._unit - head)).tolist()
@@ -221,7 +227,8 @@ class _Burst(NamedTuple):
 
     def packets_with(self, read: tuple[Ints, Ints] | None, unit: int) -> Flags:
         """Marks the packets of `unit` bytes with the head or a run that is `read`."""
-        head, packet_bits = 8 * len(self.head), 8 * unit
+        head = 8 * len(self.head)
+        packet_bits = 8 * unit
         packets = -(-(head + self.length) // packet_bits)
         if read is None:
             return np.zeros(packets, np.bool_)

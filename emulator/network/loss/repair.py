@@ -20,7 +20,8 @@ class Link:
     """Counts what is sent, and draws who hears it."""
 
     def __init__(self, losses: Floats, generator: np.random.Generator) -> None:
-        self.losses, self._generator = losses, generator
+        self.losses = losses
+        self._generator = generator
         self.sends = self.bytes_sent = 0
 
     def send(self, sizes: Ints) -> Flags:
@@ -89,7 +90,8 @@ class _Fountain:
             span = slice(block[0] * unit, (block[-1] + 1) * unit)
             audience = np.flatnonzero(needs[:, block].any(axis=1)).tolist()
             for user, decoded in _pour(data[span], unit, audience, link).items():
-                copies[user][span], has[user, block] = decoded, True
+                copies[user][span] = decoded
+                has[user, block] = True
         return Reception(
             packets * (unit + HEADER_BYTES),
             lambda user: (memoryview(copies[user]), np.flatnonzero(~has[user])),
@@ -103,7 +105,8 @@ def _pour(block: bytes, unit: int, audience: list[int], link: Link) -> dict[int,
     decoders = {user: raptorq.Decoder.with_defaults(len(block), unit) for user in audience}
     decoded: dict[int, bytes] = {}
     source_symbols = -(-len(block) // unit)
-    symbols, sent = encoder.get_encoded_packets(0), 0
+    symbols = encoder.get_encoded_packets(0)
+    sent = 0
     while sent < source_symbols or decoders:
         if sent == len(symbols):
             del symbols
@@ -111,7 +114,8 @@ def _pour(block: bytes, unit: int, audience: list[int], link: Link) -> dict[int,
             symbols = encoder.get_encoded_packets(max(expected, 5 * sent // 4) - source_symbols + 8)
         hears = link.send(ints([len(symbols[sent])]))[:, 0]
         for user in [user for user in decoders if hears[user]]:
-            if (result := decoders[user].decode(symbols[sent])) is not None:
+            result = decoders[user].decode(symbols[sent])
+            if result is not None:
                 decoded[user] = result
                 del decoders[user]
         sent += 1

@@ -119,7 +119,8 @@ class Compact(ArrayPlacement):
     # What it tells its user.
 
     def explain_choices(self) -> Sequence[str]:
-        peak, plain = self.arrays.peak_rate, self.caches * (1 - self.cache_fraction)
+        peak = self.arrays.peak_rate
+        plain = self.caches * (1 - self.cache_fraction)
         gain = (
             f" For distinct requests the rate is {float(peak):.6g}, where caches without coding "
             f"give {float(plain):.6g}: a coding gain of {float(plain / (peak or 1)):.3g}."
@@ -144,7 +145,9 @@ class Compact(ArrayPlacement):
         most = max(16 * self.rows, min(MOST_DEFAULT_BITS, MOST_DEFAULT_CACHED_BITS // copies))
         if even > most:
             return 8 * min(most // 8, max(2**12, 32 * self.rows))
-        return super().default_file_bits() if 32 * even <= most else even
+        if 32 * even <= most:
+            return super().default_file_bits()
+        return even
 
     def cure_for_differences(self, even_size: str | None) -> str:
         even = even_size or use_longer_files()

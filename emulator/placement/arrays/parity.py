@@ -58,7 +58,8 @@ class ParityArray(FamilyMember):
 
     def integers_in(self, columns: int) -> int:
         """All the messages, less the words that avoid these columns and do not sum to 0."""
-        p, places = self.p, self.m + 1
+        p = self.p
+        places = self.m + 1
         taken, more = divmod(columns, places)
         sizes = [p - taken - (place < more) for place in range(places)]  # Of the values left.
         avoiding = int((p - taken - 1) ** more * (p - taken) ** (places - more))
@@ -82,7 +83,8 @@ def _sums_to_zero(sizes: list[int], p: int) -> int:
     Those values are −1, −2, …, so this counts sums of numbers from 1 to `sizes[i]` that are
     multiples of p, by inclusion and exclusion of the numbers that are too large.
     """
-    places, large = len(sizes), max(sizes)
+    places = len(sizes)
+    large = max(sizes)
     longer = sizes.count(large)
     return sum(
         (-1) ** (i + j) * comb(longer, i) * comb(places - longer, j) * comb(spare - 1, places - 1)

@@ -90,7 +90,10 @@ class PDA(ArrayPlacement):
             array = _TypedArray(cells)
             super().__init__(array.columns, array.cache_fraction)
             self.arrays = SharedArrays(array.columns, ((array, Fraction(1)),))
-            self.antennas = None if antennas is None else read_antennas(antennas, "antennas")
+            if antennas is None:
+                self.antennas = None
+            else:
+                self.antennas = read_antennas(antennas, "antennas")
             _check_integers(self.cells, self.antennas or self._antennas_by_default)
 
     @contextmanager
@@ -132,11 +135,14 @@ class PDA(ArrayPlacement):
     @classmethod
     def caches_in(cls, spec: PlacementSpec) -> int | None:
         array = spec.pda
-        return array.caches if array else None
+        if not array:
+            return None
+        return array.caches
 
     @classmethod
     def from_options(cls, caches: int, q: Fraction | None, spec: PlacementSpec) -> Placement:
-        if (array := spec.pda) is None:
+        array = spec.pda
+        if array is None:
             raise InputError(f"placement pda needs its array; give {argument('pda', 'FILE')}")
         if q not in (None, array.cache_fraction):
             raise InputError(
@@ -171,21 +177,23 @@ def _stars_per_column(cells: Ints) -> int:
             raise InputError(
                 f"every column must have the same number of stars, but column 1 has "
                 f"{counted(stars[0], 'star')} and column {column + 1} has {found}"
-                + "; if the rows are the users, transpose it"
-                * (len(set(by_row)) == 1)
+                + ("; if the rows are the users, transpose it" if len(set(by_row)) == 1 else "")
             )
     return int(stars[0])
 
 
 def _check_integers(cells: Ints, antennas: int) -> None:
     rows, columns = (cells != STAR).nonzero()
-    needed, worst = 1, ""
+    needed = 1
+    worst = ""
     for number, places in groups(cells[rows, columns]):
         crowded = (cells[rows[places, None], columns[places]] != STAR).sum(axis=1)
         if len(set(columns[places].tolist())) < len(places):
-            needed, worst = MOST_ANTENNAS + 1, f"{number} stands twice in one column"
+            needed = MOST_ANTENNAS + 1
+            worst = f"{number} stands twice in one column"
         elif crowded.max() > needed:
-            needed, row = int(crowded.max()), rows[places][crowded.argmax()]
+            needed = int(crowded.max())
+            row = rows[places][crowded.argmax()]
             worst = (
                 f"row {row + 1} has {needed} cells that are not stars among the columns of {number}"
             )
@@ -196,9 +204,10 @@ def _check_integers(cells: Ints, antennas: int) -> None:
     try:
         _check_for_one_antenna(cells)
     except InputError as error:
-        hint = f"; with {argument('antennas', needed)} it is a valid array" * (
-            needed <= MOST_ANTENNAS
-        )
+        if needed <= MOST_ANTENNAS:
+            hint = f"; with {argument('antennas', needed)} it is a valid array"
+        else:
+            hint = ""
         raise InputError(f"{error}{hint}") from None
 
 

@@ -56,14 +56,18 @@ class ArrayPlacement(Placement):
         return "unicast", "pda"
 
     def closed_form(self, scheme: str, demand: Demand) -> Fraction | None:
-        arrays, length = self.arrays, self.files.length
+        arrays = self.arrays
+        length = self.files.length
         cut = {file: self._cut_length(file) for file in requests(demand)}
         each = [0 if file is None else cut[file] for file in demand]
         if scheme == "unicast":
             held = sum((a.cache_fraction * share for a, share in arrays.parts), Fraction(0))
             return sum(length(file) for file in demand if file is not None) - held * sum(each)
         uncached = sum(map(length, cut)) - (1 - arrays.uncached) * sum(cut.values())
-        return None if (coded := arrays.coded_bits(each)) is None else coded + uncached
+        coded = arrays.coded_bits(each)
+        if coded is None:
+            return None
+        return coded + uncached
 
     def _cut_length(self, file: int) -> int:
         return self.files.length(file)

@@ -25,7 +25,9 @@ def centralized_within(users: int, q: Fraction, most_rows: int) -> list[FamilyMe
     """The one or two arrays that make centralized placement, if they fit."""
     sizes = sorted({int(users * q), -int(-users * q // 1)})
     fit = min(sizes[0], users - sizes[0]) < 64 and sum(comb(users, t) for t in sizes) <= most_rows
-    return [SubsetsArray(users, t, 1) for t in sizes] if fit else []
+    if fit:
+        return [SubsetsArray(users, t, 1) for t in sizes]
+    return []
 
 
 @lru_cache(maxsize=256)
@@ -36,7 +38,8 @@ def best_arrays(users: int, q: Fraction, most_rows: int) -> SharedArrays:
 
 def shared(users: int, q: Fraction, arrays: Sequence[FamilyMember]) -> SharedArrays:
     """Memory sharing between an array that caches less than q and one that caches more."""
-    low, high = arrays[0].cache_fraction, arrays[-1].cache_fraction
+    low = arrays[0].cache_fraction
+    high = arrays[-1].cache_fraction
     share = (q - low) / (high - low) if high > low else Fraction(0)
     parts = zip(arrays, (1 - share, share), strict=False)
     return SharedArrays(
@@ -72,11 +75,15 @@ def _search(users: int, q: Fraction, most_rows: int) -> list[FamilyMember]:
 
     # A pair reaches a rate below v when its two slopes towards the point (q, v) add up to less
     # than 0. So take the pair with the least sum, move v to its rate, and repeat (Dinkelbach).
-    best, rate, trial = list[int](), np.inf, float(users)
+    best = list[int]()
+    rate = np.inf
+    trial = float(users)
     while trial < rate * (1 - _TIE):
-        rate, slopes = trial, (rates - trial) / np.where(above, abs(above), 1)
+        rate = trial
+        slopes = (rates - trial) / np.where(above, abs(above), 1)
         one = (slopes[low] + np.minimum.accumulate(slopes[high])[last]).argmin()
-        a, b = low[one], high[slopes[high[: last[one] + 1]].argmin()]
+        a = low[one]
+        b = high[slopes[high[: last[one] + 1]].argmin()]
         trial = (rates[a] * above[b] - rates[b] * above[a]) / (above[b] - above[a])
         best = [a, b] if trial < rate * (1 - _TIE) else best
     alone = min((above == 0).nonzero()[0], key=rates.__getitem__, default=None)

@@ -79,7 +79,8 @@ class SharedArrays:
         return holders[order], order
 
     def split(self, length: int) -> Split:
-        if not any(packets := self.packet_bits(length)):
+        packets = self.packet_bits(length)
+        if not any(packets):
             return Split.unheld(self.users, length)
         holders, order = self._in_order
         lengths = ints(packets).repeat([len(cells) for cells in self.cells])
@@ -91,7 +92,8 @@ class SharedArrays:
         packets = ints([self.packet_bits(length) for length in distinct.tolist()])[which].T
         if not packets.any():
             return []
-        order, rows = self._in_order[1][:-1], [len(cells) for cells in self.cells]
+        order = self._in_order[1][:-1]
+        rows = [len(cells) for cells in self.cells]
         owner = np.arange(len(rows)).repeat(rows)[order, None] == np.arange(len(rows))
         before = np.split((owner.cumsum(axis=0) - owner)[order.argsort()], np.cumsum(rows)[:-1])
         each = zip(self.cells, packets, before, strict=True)
@@ -127,7 +129,9 @@ class SharedArrays:
         An integer is sent as often as the busiest of its columns has requests, and is as long as
         the longest of their files. It takes all requests to differ, and so errs on the high side.
         """
-        asks, total, order = min(1.0, chances.sum()), 0.0, lengths.argsort()
+        asks = min(1.0, chances.sum())
+        total = 0.0
+        order = lengths.argsort()
         for array, share in self.parts:
             if asks and (messages := array.messages(self.users)):
                 turns = -(-self.users // array.columns)

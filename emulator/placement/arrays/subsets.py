@@ -58,7 +58,9 @@ class SubsetsArray(FamilyMember):
 
     def integers_in(self, columns: int) -> int:
         """A union first stands in the column of its b lowest points."""
-        n, a, found = self.n, self.a, 0
+        n = self.n
+        a = self.a
+        found = 0
         if columns == self.columns:
             return comb(n, a + self.b)
         for b in range(self.b, 0, -1):
@@ -66,12 +68,14 @@ class SubsetsArray(FamilyMember):
                 wanted = comb(n, b) - columns
                 left = bisect_right(range(n), wanted - 1, key=lambda points: comb(points, b))
                 found += comb(n, a + b) - comb(left, a + b)
-                n, columns = left - 1, comb(left, b) - wanted
+                n = left - 1
+                columns = comb(left, b) - wanted
         return found
 
     def cells(self, columns: int) -> Ints:
         """A union u_1 < u_2 < … has the number Σ_i C(u_i, i)."""
-        n, size = self.n, self.a + self.b
+        n = self.n
+        size = self.a + self.b
         binomial = np.ones((size + 1, n), np.int64)  # Those too large to fit are never read.
         for i in range(size):
             binomial[i + 1] = binomial[i].cumsum() - binomial[i]
@@ -86,5 +90,6 @@ class SubsetsArray(FamilyMember):
         return cells.T
 
 
-NOBODY, EVERYBODY = SubsetsArray(1, 0, 1), SubsetsArray(1, 1, 1)
+NOBODY = SubsetsArray(1, 0, 1)
+EVERYBODY = SubsetsArray(1, 1, 1)
 """The arrays of one row, which no user caches and which every user caches."""

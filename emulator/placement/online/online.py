@@ -80,21 +80,28 @@ class Online(Placement):
             )
         self.copies = read_integer(copies, "the number of copies", 1, self.caches)
         self.policy = read_policy(policy)
-        self.max_subfiles = (
-            None if max_subfiles is None else read_subfiles(max_subfiles, "max_subfiles")
-        )
+        if max_subfiles is None:
+            self.max_subfiles = None
+        else:
+            self.max_subfiles = read_subfiles(max_subfiles, "max_subfiles")
 
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"copies": self.copies, "policy": self.policy}
 
     def fit(self) -> None:
-        share, longest = Fraction(self.copies, self.caches), max(self.files.histogram)
+        share = Fraction(self.copies, self.caches)
+        longest = max(self.files.histogram)
         most = self.max_subfiles or MOST_CENTRALIZED_SUBFILES
         budget = self.max_subfiles or DEFAULT_SUBFILES
         if not self.files.ideal:
-            most, budget = min(most, max(longest, 1)), min(budget, max(longest, 2))
+            most = min(most, max(longest, 1))
+            budget = min(budget, max(longest, 2))
         fits = comb(self.caches, self.copies) <= most
-        listed = Centralized(self.caches, share) if fits else Compact(self.caches, share, budget)
+        listed: Placement
+        if fits:
+            listed = Centralized(self.caches, share)
+        else:
+            listed = Compact(self.caches, share, budget)
         self.of_listed = bind(listed, Setting(self.files))
         """The placement of a file while it is on the list."""
         self.own_traits = replace(
@@ -119,7 +126,8 @@ class Online(Placement):
         return self.with_list(both, np.zeros(self.files.count, np.bool_))
 
     def with_list(self, layout: Layout, listed: Flags) -> Layout:
-        lengths, arrays = len(layout.splits) // 2, []
+        lengths = len(layout.splits) // 2
+        arrays = []
         if isinstance(self.of_listed, Compact):
             arrays = self.of_listed.arrays.over(self.files.lengths * listed)
         split_of = layout.split_of % lengths if lengths > 1 else 0
@@ -136,7 +144,10 @@ class Online(Placement):
             self.files.count,
         )
         listed = f"a list of {'about ' * (not self.files.equal)}{counted(files, 'file')}"
-        arrays = f", by {self.of_listed.choice}" if isinstance(self.of_listed, Compact) else ""
+        if isinstance(self.of_listed, Compact):
+            arrays = f", by {self.of_listed.choice}"
+        else:
+            arrays = ""
         return f"{listed} at t = {self.copies}{arrays}"
 
     # What it tells its user.

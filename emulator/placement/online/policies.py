@@ -16,7 +16,8 @@ from emulator.support.jit import Kernel
 
 POLICIES = "s3fifo", "lru"
 SMALL, MAIN, NAMES, NOWHERE = range(4)
-LISTED, NEW = 1, 2
+LISTED = 1
+NEW = 2
 
 
 def read_policy(policy: object, what: str = "") -> str:
@@ -29,11 +30,15 @@ class FileList:
     """It starts empty, and its files' `lengths` add up to `capacity` at most."""
 
     def __init__(self, lengths: Ints, capacity: int, policy: str) -> None:
-        self._lengths, self._is_lru = ints(lengths), policy == "lru"
+        self._lengths = ints(lengths)
+        self._is_lru = policy == "lru"
         capacity = min(capacity, int(lengths.sum()))
         small = capacity // 10
         # As in libCacheSim, a file must fit the small queue, unless that is too small for most.
-        longest = small if small > 2 * lengths.mean() and not self._is_lru else capacity
+        if small > 2 * lengths.mean() and not self._is_lru:
+            longest = small
+        else:
+            longest = capacity
         self._limits = ints([small, capacity - small, capacity * 9 // 10, capacity, longest])
         # A row for each file, and then for the head of each queue. The queues are rings.
         nodes = np.arange(len(lengths) + 3)
@@ -65,16 +70,23 @@ class FileList:
 def _serve(
     rounds: Ints, lengths: Ints, nodes: Ints, used: Ints, limits: Ints, is_lru: bool
 ) -> Ints:
-    older, newer, queue, hits = nodes[:, 0], nodes[:, 1], nodes[:, 2], nodes[:, 3]
-    heads, capacity, longest = len(lengths), limits[3], limits[4]
+    older = nodes[:, 0]
+    newer = nodes[:, 1]
+    queue = nodes[:, 2]
+    hits = nodes[:, 3]
+    heads = len(lengths)
+    capacity = limits[3]
+    longest = limits[4]
 
     def move(file: int, to: int) -> None:
         if queue[file] != NOWHERE:
-            newer[older[file]], older[newer[file]] = newer[file], older[file]
+            newer[older[file]] = newer[file]
+            older[newer[file]] = older[file]
             used[queue[file]] -= lengths[file]
         queue[file] = to
         if to != NOWHERE:
-            older[file], newer[file] = older[heads + to], heads + to
+            older[file] = older[heads + to]
+            newer[file] = heads + to
             newer[older[file]] = older[heads + to] = file
             used[to] += lengths[file]
 

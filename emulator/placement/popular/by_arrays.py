@@ -57,7 +57,9 @@ class PopularByArrays(ChosenArrays):
         super()._enter(setting, (self.chosen_by and self.chosen_by.origin) or origin)
 
     def __repr__(self) -> str:
-        return repr(self.chosen_by) if self.chosen_by else super().__repr__()
+        if self.chosen_by:
+            return repr(self.chosen_by)
+        return super().__repr__()
 
     def fit(self) -> None:
         if not self.setting:
@@ -76,9 +78,9 @@ class PopularByArrays(ChosenArrays):
         return ints(2 * self.files.lengths + (self.cut_lengths() > 0))
 
     def split(self, file: int, length: int) -> Split:
-        return (
-            self.arrays.split(length) if file in self.cached else Split.unheld(self.caches, length)
-        )
+        if file in self.cached:
+            return self.arrays.split(length)
+        return Split.unheld(self.caches, length)
 
     @property
     def choice(self) -> str:
@@ -152,8 +154,10 @@ def cheapest_arrays(
     budget: int,
 ) -> tuple[float, int, SharedArrays] | None:
     """About the bits of a mean round, the number of files and their arrays, for the best number."""
-    lengths, chances = files.lengths[ranking], popularity.chances[ranking]
-    if (sample := popularity.sample) is not None:
+    lengths = files.lengths[ranking]
+    chances = popularity.chances[ranking]
+    sample = popularity.sample
+    if sample is not None:
         chances = chances * (sample >= 0).mean()
     asked = lengths * (1 - (1 - chances) ** users)
 

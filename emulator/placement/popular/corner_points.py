@@ -39,9 +39,13 @@ class CornerPoints:
     def __init__(
         self, users: int, q: Fraction, files: FileSizes, popularity: Popularity, ranking: Ints
     ) -> None:
-        self._users, self._files, self._popularity = users, files, popularity
-        self._ranking, self._lengths = ranking, files.lengths[ranking]
-        self._before, self._memory = group_starts(self._lengths), q * files.total
+        self._users = users
+        self._files = files
+        self._popularity = popularity
+        self._ranking = ranking
+        self._lengths = files.lengths[ranking]
+        self._before = group_starts(self._lengths)
+        self._memory = q * files.total
 
     def top(self) -> MemorySharing:
         """Whole popular files, and part of the next."""
@@ -130,8 +134,13 @@ class CornerPoints:
         return int(self._before.searchsorted(bits, "right")) - 1
 
     def _mix(self, low: CornerPoint, high: CornerPoint) -> MemorySharing:
-        below, above = self._bits(low), self._bits(high)
-        share = min(Fraction(1), (self._memory - below) / (above - below)) if above > below else 0
+        below = self._bits(low)
+        above = self._bits(high)
+        share: Fraction | int
+        if above > below:
+            share = min(Fraction(1), (self._memory - below) / (above - below))
+        else:
+            share = 0
         return low._replace(share=Fraction(1 - share)), high._replace(share=Fraction(share))
 
     def _in_whole_subfiles(self, mix: MemorySharing) -> MemorySharing:
@@ -151,7 +160,8 @@ class CornerPoints:
         bits = self._before[corners[:, 0]] * corners[:, 1].astype(float) / self._users
         cost = np.concatenate(list(costs.values()))
         fits = corners[:, 0] <= np.repeat([self._fitting(t) for t in costs], len(counts))
-        below, above = fits.nonzero()[0], (~fits).nonzero()[0]
+        below = fits.nonzero()[0]
+        above = (~fits).nonzero()[0]
         low = high = below[np.lexsort((-bits[below], cost[below]))[0]]
         for _ in range(len(above)):  # Each end in turn lowers the line between them.
             high = above[((cost[above] - cost[low]) / (bits[above] - bits[low])).argmin()]
@@ -163,14 +173,17 @@ class CornerPoints:
 
     def _counts(self, sizes: Sequence[int]) -> Ints:
         """The m to try: all of a few, and then a ladder, with those that just fill the cache."""
-        files, (first, rungs) = len(self._ranking), (1000, 1000) if self._files.equal else (24, 24)
+        files = len(self._ranking)
+        first, rungs = (1000, 1000) if self._files.equal else (24, 24)
         filling = [self._fitting(t) + more for t in sizes if t for more in (0, 1)]
         ladder = np.geomspace(first, max(first, files), rungs).round()
         return np.unique(ints([*range(first), *ladder, *filling, files - 1, files]).clip(max=files))
 
     def _requested(self, counts: Ints) -> tuple[Floats, Floats]:
         """For each m, the mean a_1…a_K, and the mean length of the other files asked for."""
-        users, lengths, rounds = self._users, self._lengths, self._popularity.sample
+        users = self._users
+        lengths = self._lengths
+        rounds = self._popularity.sample
         chances = self._popularity.chances[self._ranking]
         passes = [len(chances)] if self._files.equal else counts.tolist()
         exact = sum(occupancy.steps(users, files) for files in passes) <= occupancy.MOST_STEPS
@@ -191,7 +204,8 @@ class CornerPoints:
 
     def _sampled(self, ranks: Ints, counts: Ints) -> tuple[Floats, Floats]:
         """The means of `_requested` from rounds of the files' ranks, with N for no request."""
-        files, ranks = len(self._ranking), np.sort(ranks)
+        files = len(self._ranking)
+        ranks = np.sort(ranks)
         ranks[:, 1:][ranks[:, 1:] == ranks[:, :-1]] = files
         ranks = np.sort(ranks)
         lengths = np.append(self._lengths, 0)[ranks]

@@ -52,9 +52,10 @@ class Popular(Ranked):
         max_subfiles: int | None = None,
     ) -> None:
         super().__init__(users, cache_fraction, popularity, cache_files=cache_files)
-        self.max_subfiles = (
-            None if max_subfiles is None else read_subfiles(max_subfiles, "max_subfiles")
-        )
+        if max_subfiles is None:
+            self.max_subfiles = None
+        else:
+            self.max_subfiles = read_subfiles(max_subfiles, "max_subfiles")
 
     def _choose(self, corners: CornerPoints, ranking: Ints) -> tuple[MemorySharing, str]:
         limits = {

@@ -102,19 +102,27 @@ class Ranked(Symmetric):
         """What it caches, in words."""
 
         def top(files: int) -> str:
-            return "the top file" if files == 1 else f"the top {files:,} files"
+            if files == 1:
+                return "the top file"
+            return f"the top {files:,} files"
 
         def cut(holders: int) -> str:
-            return "whole" if holders == self.caches else f"at t = {holders}"
+            if holders == self.caches:
+                return "whole"
+            return f"at t = {holders}"
 
         if not self.corners:
             return "nothing"
-        first, last = self.corners[0], self.corners[-1]
+        first = self.corners[0]
+        last = self.corners[-1]
         if first.share == 1:
             return f"{top(first.files)} {cut(first.holders)}"
         if first.holders == last.holders and first.files < last.files:
             more = last.files - first.files
-            rest = "the next" if more == 1 else f"each of the next {counted(more, 'file')}"
+            if more == 1:
+                rest = "the next"
+            else:
+                rest = f"each of the next {counted(more, 'file')}"
             return f"{top(first.files)} {cut(first.holders)}, and {portion(last.share)} of {rest}"
         parts = (
             f"{portion(share)} of {'each of ' * (m > 1)}{top(m)} "
@@ -134,7 +142,8 @@ class Ranked(Symmetric):
         return _closed_form(scheme, self.caches, self.corners, tuple(shape))
 
     def ideal_layers(self) -> list[Layers]:
-        users, corners = self.caches, self.corners
+        users = self.caches
+        corners = self.corners
         tiers = [_shares(users, corners[tier:]) for tier in range(len(corners) + 1)]
         shares = {size: np.array([x.get(size, 0) for x in tiers], object) for size in tiers[0]}
         return [
@@ -148,13 +157,18 @@ class Ranked(Symmetric):
         return self.notes
 
     def surprising_choices(self) -> Sequence[str]:
-        return self.explain_choices() if self.is_limited else self.explain_choices()[:-1]
+        if self.is_limited:
+            return self.explain_choices()
+        return self.explain_choices()[:-1]
 
     def default_file_bits(self) -> int:
         """Where an even length is long, one at which slightly different shares divide evenly."""
-        even, step = self.even_length(), self.step
+        even = self.even_length()
+        step = self.step
         if even <= MOST_DEFAULT_BITS:
-            return super().default_file_bits() if 8 * even <= MOST_DEFAULT_BITS else even
+            if 8 * even <= MOST_DEFAULT_BITS:
+                return super().default_file_bits()
+            return even
         return min(even, step * max(16, MOST_DEFAULT_BITS // step))
 
     def ideal_fill(self) -> Fraction:
@@ -169,8 +183,11 @@ class Ranked(Symmetric):
         return sum(map(self.most_subfiles, cached.tolist())) + len(self.files.histogram)
 
     def touched_bits(self) -> int:
-        files, ranking = self.files, self.ranking
-        return len(ranking) * files.length(0) if files.equal else int(files.lengths[ranking].sum())
+        files = self.files
+        ranking = self.ranking
+        if files.equal:
+            return len(ranking) * files.length(0)
+        return int(files.lengths[ranking].sum())
 
     # Its options, and how results show them.
 
@@ -198,7 +215,9 @@ class Ranked(Symmetric):
         return {"popularity_content": self.weighed.digest}
 
     def result_choices(self) -> dict[str, Any]:
-        return {"corners": str(self.corners)} if self.is_limited else {}
+        if self.is_limited:
+            return {"corners": str(self.corners)}
+        return {}
 
     # How it is stored on disk.
 
@@ -281,7 +300,8 @@ def _closed_form(
     scheme: str, users: int, corners: MemorySharing, wanted: tuple[tuple[int, int, int], ...]
 ) -> Fraction:
     """Each subset size is a network of its own, whose files are as long as those subfiles."""
-    pattern, total = [count for count, _, _ in wanted], Fraction(0)
+    pattern = [count for count, _, _ in wanted]
+    total = Fraction(0)
     for size in _shares(users, corners):
         lengths = [
             bits * _shares(users, corners[tier:]).get(size, Fraction(0)) for _, bits, tier in wanted

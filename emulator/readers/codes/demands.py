@@ -65,7 +65,10 @@ def with_demands(
                 or equation.head.name.letter == "Y"
             )
             words = named[place] or ()
-            is_everyone = set(words) == set(everyone) if demands else words == everyone
+            if demands:
+                is_everyone = set(words) == set(everyone)
+            else:
+                is_everyone = words == everyone
             if is_everyone and "(" not in equation.head.text and (is_a_set or others):
                 named[place] = None
     found = []
@@ -93,4 +96,6 @@ def _demand_in(head: Token, users: int, are_counted: bool) -> Words | None:
         raise head.slip(_HOW)
     if bracketed or any(word.isalpha() for word in words):
         return words
-    return words if len(words) == users and ("," in head.text or not are_counted) else None
+    if len(words) == users and ("," in head.text or not are_counted):
+        return words
+    return None

@@ -2,7 +2,8 @@
 
 import re
 from bisect import insort
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from emulator.bits.field import Field
 from emulator.readers.codes.demands import Sent, Words, with_demands, words_of
@@ -20,7 +21,9 @@ class Equations:
     """The equations by their kinds, with their sums worked out and their ranges written out."""
 
     def __init__(self, found: list[Equation], field: Field | None) -> None:
-        self.field, self.zeros, self._terms = field, dict[str, None](), 0
+        self.field = field
+        self.zeros = dict[str, None]()
+        self._terms = 0
         self.caches: dict[int, list[Sum]] = {}
         self.sent: list[Sent] = []
         self.demands: list[tuple[Token, Words]] = []
@@ -38,14 +41,17 @@ class Equations:
                 self._add(equation)
         if not self.caches:
             raise InputError("there is no cache, like Z1 = A1+B1; add one")
-        self.first_user, last = min(1, *self.caches), max(self.caches)
+        self.first_user = min(1, *self.caches)
+        last = max(self.caches)
         read_integer(last, "the number of users in the code", most=MOST_USERS)
-        if gaps := [user for user in range(self.first_user, last) if user not in self.caches]:
+        gaps = [user for user in range(self.first_user, last) if user not in self.caches]
+        if gaps:
             raise InputError(f"there is a Z{last} but no Z{gaps[0]}; add it, even if it is empty")
         self._ungroup()
 
     def _add(self, equation: Equation) -> None:
-        head, name = equation.head, equation.head.name
+        head = equation.head
+        name = equation.head.name
         packets = [token.name for token in equation.tokens if token.kind == "packet"]
         is_a_file = packets and all(
             terms.letter == name.letter and any(terms[1:3]) for terms in packets
@@ -56,7 +62,8 @@ class Equations:
         sums = sums_of(equation.tokens, self.field, self.zeros)
         each = {name: sums}
         for place, clause in equation.ranges:
-            values, variable = self._values(place, clause), clause["variable"]
+            values = self._values(place, clause)
+            variable = clause["variable"]
             if variable in name[1:3]:
                 each = {
                     _at(n, variable, v): self._written_out(s, variable, [v])
@@ -80,7 +87,8 @@ class Equations:
         head = equation.head
         if head.name.letter not in "dD":
             raise head.slip("start a cache with Z1 =, a delivery with X(A,B) =, or write: field 5")
-        words, user = words_of(equation), head.name.low or ""
+        words = words_of(equation)
+        user = head.name.low or ""
         if len(words) > 1 or not user.isdecimal():
             self.demands.append((head, words))
             return
@@ -98,17 +106,21 @@ class Equations:
 
     def size(self, letter: str) -> int | None:
         """N or K, if a line gives it."""
-        numbers = (
-            (t.number for t in self.sizes[letter].tokens if t.kind == "number")
-            if letter in self.sizes
-            else ()
-        )
+        numbers: Iterable[Fraction]
+        if letter in self.sizes:
+            numbers = (t.number for t in self.sizes[letter].tokens if t.kind == "number")
+        else:
+            numbers = ()
         return next(map(int, numbers), None)
 
     def _values(self, place: Token, clause: re.Match[str]) -> Sequence[int]:
         if clause["each"]:
             return [int(word[:9]) for word in re.findall(r"\d+", clause["each"])]
-        last = int(clause["last"]) if clause["last"].isdecimal() else self.size(clause["last"])
+        last: int | None
+        if clause["last"].isdecimal():
+            last = int(clause["last"])
+        else:
+            last = self.size(clause["last"])
         if last is None:
             raise place.slip(f"{clause['last']} is not given; add a line like {clause['last']} = 3")
         return range(int(clause["first"] or 1), min(last, MOST_TERMS) + 1)
@@ -119,7 +131,8 @@ class Equations:
         for written_sum in sums:
             varies = any(_at(name, variable, 0) != name for name in written_sum.coefficients)
             for value in values if varies else values[:1]:
-                if (terms := self._terms + len(written_sum.coefficients) + 1) > MOST_TERMS:
+                terms = self._terms + len(written_sum.coefficients) + 1
+                if terms > MOST_TERMS:
                     raise written_sum.start.slip(
                         f"the ranges make over {MOST_TERMS:,} terms, the limit"
                     )
@@ -127,7 +140,9 @@ class Equations:
                     _at(name, variable, value): c for name, c in written_sum.coefficients.items()
                 }
                 if len(named) < len(written_sum.coefficients):
-                    raise written_sum.start.slip(f"at {variable} = {value} this names a packet twice")
+                    raise written_sum.start.slip(
+                        f"at {variable} = {value} this names a packet twice"
+                    )
                 found.append(
                     written_sum._replace(
                         coefficients=named, text=f"{written_sum.text} ({variable} = {value})"

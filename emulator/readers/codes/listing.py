@@ -53,7 +53,9 @@ class Naming:
         return cls(list(map(Name, letters)), letters, names, [])
 
     def of(self, file: int, packet: int) -> Name:
-        return self.keys[packet] if file == KEY else self.packets[file][packet]
+        if file == KEY:
+            return self.keys[packet]
+        return self.packets[file][packet]
 
     def demand(self, demand: Iterable[int | None]) -> str:
         return ",".join("-" if file is None else self.asked[file] for file in demand)

@@ -34,7 +34,10 @@ class Files:
         """`defined` are the files whose packets are listed. `asked` are the words of demands."""
         letters = {name.letter for name in names} | {word for word in asked if word.isalpha()}
         has_j = letters & {"J", "j"} or any(word.isdecimal() and int(word) > 9 for word in asked)
-        self._key_letters = {"Key"} if has_j and "A" in letters else {"Key", "K", "k"}
+        if has_j and "A" in letters:
+            self._key_letters = {"Key"}
+        else:
+            self._key_letters = {"Key", "K", "k"}
         self._names = {n: token for n, token in names.items() if n.letter not in self._key_letters}
         self.keys = [name for name in names if name.letter in self._key_letters]
         file_letters = sorted(letters - self._key_letters) or ["A"]
@@ -43,10 +46,13 @@ class Files:
             and file_letters[0].upper() >= "F"
             and file_letters[0] not in asked
         )
-        self._letter, self.first, self.notes = file_letters[0], 1, list[str]()
-        self.splits = (
-            self._by_number(caches, defined) if self.is_numbered else self._by_letter(file_letters)
-        )
+        self._letter = file_letters[0]
+        self.first = 1
+        self.notes = list[str]()
+        if self.is_numbered:
+            self.splits = self._by_number(caches, defined)
+        else:
+            self.splits = self._by_letter(file_letters)
 
     def name(self, file: int) -> Name:
         if not self.is_numbered:
@@ -56,7 +62,10 @@ class Files:
 
     def packet(self, file: int, label: Name) -> Name:
         if not self.is_numbered:
-            low = label.low and (_bare(label.low) or "∅") if label.high is None else label.low
+            if label.high is None:
+                low = label.low and (_bare(label.low) or "∅")
+            else:
+                low = label.low
             return Name(self.name(file).letter, low, label.high, is_terse=True)
         low, high = (s and s.replace(_FILE, str(file + self.first)) for s in label[1:3])
         return Name(self._letter, low, high)
@@ -84,9 +93,8 @@ class Files:
             likely = by_definition or {
                 p for p, candidates in possible.items() if _is_even(candidates, caches)
             }
-            possible = (
-                {p: possible[p] for p in likely & possible.keys()} if len(likely) == 1 else possible
-            )
+            if len(likely) == 1:
+                possible = {p: possible[p] for p in likely & possible.keys()}
         name, token = max(
             self._names.items(), key=lambda n: (all(n[0][1:3]), n[0].low != n[0].high)
         )
@@ -104,7 +112,10 @@ class Files:
         ((place, splits),) = possible.items()
         self.first = min(file for file, _ in splits.values())
         high = splits[name][1].high
-        self._whole = Name("", None, high) if place == "high" else Name("", _FILE)
+        if place == "high":
+            self._whole = Name("", None, high)
+        else:
+            self._whole = Name("", _FILE)
         self.notes.append(f"{name} was taken to be in file {splits[name][0]}.")
         return {name: (file - self.first, label) for name, (file, label) in splits.items()}
 
@@ -122,7 +133,8 @@ class Files:
         splits = {}
         for name in self._names:
             text = (name.high if place == "high" else name.low) or ""
-            if not (found := re.search(pattern[place], text)):
+            found = re.search(pattern[place], text)
+            if not found:
                 return None
             rest = text[: found.start(2)] + _FILE + text[found.end(2) :]
             splits[name] = (
@@ -130,7 +142,9 @@ class Files:
                 Name("", name.low, rest) if place == "high" else Name("", rest, name.high),
             )
         files = sorted({file for file, _ in splits.values()})
-        return splits if files[0] < 2 and files == [*range(files[0], files[-1] + 1)] else None
+        if files[0] < 2 and files == [*range(files[0], files[-1] + 1)]:
+            return splits
+        return None
 
     def check_gaps(self, last_asked: int) -> None:
         """A letter that follows none of the others is a slip, unless the demands reach it."""
@@ -159,7 +173,9 @@ def _is_even(splits: dict[Name, Split], caches: Sequence[Sequence[Sum]]) -> bool
 def _bare(script: str) -> str:
     """Without the brackets that tell no two packets apart."""
     text = re.sub(r"[()∅]", "", script)
-    return text[1:-1] if re.fullmatch(r"\{[^{}]*\}", text) else text
+    if re.fullmatch(r"\{[^{}]*\}", text):
+        return text[1:-1]
+    return text
 
 
 def label_of(rest: Name) -> str | None:
@@ -168,8 +184,12 @@ def label_of(rest: Name) -> str | None:
         (s and re.sub(rf"^\(?{_FILE}\)?[,;]?|,?{_FILE}", "", s)) or None for s in rest[1:3]
     )
     if high is None:
-        return None if low is None else _bare(low)
-    return _bare(high) if low is None else f"{_bare(low)}^{_bare(high)}"
+        if low is None:
+            return None
+        return _bare(low)
+    if low is None:
+        return _bare(high)
+    return f"{_bare(low)}^{_bare(high)}"
 
 
 def in_order(labels: Iterable[str]) -> list[str]:
@@ -180,7 +200,9 @@ class PacketNames:
     """Numbers the packets. The files share their labels, unless each has as many of its own."""
 
     def __init__(self, files: Files, count: int) -> None:
-        self._files, self._count, self.notes = files, count, list[str]()
+        self._files = files
+        self._count = count
+        self.notes = list[str]()
         self._labels = {name: label_of(rest) for name, (_, rest) in files.splits.items()}
         self._keys = in_order({label_of(name) or "" for name in files.keys})
         self._number()
@@ -196,15 +218,17 @@ class PacketNames:
     def _number(self) -> None:
         each = [set[str]() for _ in range(self._count)]
         for name, (file, _) in self._files.splits.items():
-            if (label := self._labels[name]) is not None:
+            label = self._labels[name]
+            if label is not None:
                 each[file].add(label)
         every = set().union(*each)
         self.are_own = len({len(of_file) for of_file in each}) == 1 and len(each[0]) < len(every)
         if not self.are_own and self._count * len(every) > MOST_PACKETS:
             raise TooLargeError(f"the code has over {MOST_PACKETS:,} packets, which is the limit")
-        self.labels = (
-            list(map(in_order, each)) if self.are_own else [in_order(every) or ["1"]] * self._count
-        )
+        if self.are_own:
+            self.labels = list(map(in_order, each))
+        else:
+            self.labels = [in_order(every) or ["1"]] * self._count
         self._numbers = [{label: n for n, label in enumerate(of_file)} for of_file in self.labels]
 
     def join_orders(self, fixed: Iterable[Name]) -> None:
@@ -212,12 +236,14 @@ class PacketNames:
         labels = {label for label in self._labels.values() if label}
         if all(map(str.isdecimal, labels)) and "9" in labels:
             return  # They count the packets.
-        orders, kept = defaultdict(list), {self._labels.get(name) for name in fixed}
+        orders = defaultdict(list)
+        kept = {self._labels.get(name) for name in fixed}
         for label in in_order(labels):
             orders[re.sub(r"[\w,]+", _sorted_members, label)].append(label)
         same: dict[str, str] = {}
         for alike in orders.values():
-            if len(chosen := [label for label in alike if label in kept] or alike[:1]) == 1:
+            chosen = [label for label in alike if label in kept] or alike[:1]
+            if len(chosen) == 1:
                 same |= {label: chosen[0] for label in alike if label != chosen[0]}
         self._labels = {
             name: same.get(label_list or "", label_list)
@@ -234,13 +260,16 @@ class PacketNames:
     def of(self, name: Name, of_whole_file: int = 0) -> tuple[int, int]:
         if name not in self._labels:
             return KEY, self._keys.index(label_of(name) or "")
-        file, label = self._files.splits[name][0], self._labels[name]
+        file = self._files.splits[name][0]
+        label = self._labels[name]
         return file, of_whole_file if label is None else self._numbers[file][label]
 
     def naming(self, first_user: int) -> Naming:
-        files, spelling = self._files, dict[str, Name]()
+        files = self._files
+        spelling = dict[str, Name]()
         for _, rest in files.splits.values():
-            if (label := label_of(rest)) is not None:
+            label = label_of(rest)
+            if label is not None:
                 spelling.setdefault(label, rest)
         spelling.setdefault("1", Name("", f"{_FILE},1" if files.is_numbered else "1"))
         names = [files.name(file) for file in range(self._count)]

@@ -44,7 +44,9 @@ class _Reading:
     """Turns the equations' names into numbers."""
 
     def __init__(self, found: Equations, demand: str | None) -> None:
-        self._found, self._users, self._notes = found, len(found.caches), list[str]()
+        self._found = found
+        self._users = len(found.caches)
+        self._notes = list[str]()
         self._caches = [found.caches[user] for user in sorted(found.caches)]
         self._sent = with_demands(found.sent, found.demands, self._users, found.first_user)
         self._declared = [terms for sums in found.files.values() for terms in sums]
@@ -85,7 +87,9 @@ class _Reading:
             raise self._sent[0].head.slip(
                 "the users count from 0, so in a demand 1 could be file A or file B; use letters"
             )
-        return min(1, *numbers) if numbers else 1
+        if numbers:
+            return min(1, *numbers)
+        return 1
 
     def _numbers(self, head: Token, words: Words) -> Asked:
         if len(words) != self._users:
@@ -108,7 +112,9 @@ class _Reading:
         return asked
 
     def listing(self) -> Listing:
-        deliveries, packets, found = self._deliveries(), self._packets, self._found
+        deliveries = self._deliveries()
+        packets = self._packets
+        found = self._found
         cached = [entry for cache in self._caches for entry in cache]
         if self._must_fail(deliveries):
             packets.join_orders(
@@ -123,9 +129,8 @@ class _Reading:
                 f"{naming.demand(self._assumed)}; a line like d = (1,2,3), or "
                 f"{argument('demand')}, gives another."
             )
-        if names := [
-            equation.name for equation in self._sent if equation.name and equation.name[1:]
-        ]:
+        names = [equation.name for equation in self._sent if equation.name and equation.name[1:]]
+        if names:
             self._notes.append(
                 f"Taken for messages, not demands: {abridged(names, len(names), 4)}."
             )
@@ -179,7 +184,8 @@ class _Reading:
         def named(sums: list[Sum]) -> set[tuple[int, int]]:
             return {packet for combination in self._combinations(sums) for packet in combination}
 
-        held, packets = list(map(named, self._caches)), range(len(self._packets.labels[0]))
+        held = list(map(named, self._caches))
+        packets = range(len(self._packets.labels[0]))
         for demand, sent in deliveries.items():
             heard = named([terms for equation in sent for terms in equation.sums])
             for known, file in zip(held, demand, strict=True):
@@ -191,7 +197,9 @@ class _Reading:
 
     def _combinations(self, sums: list[Sum]) -> list[Combination]:
         """One for each sum, or one for each packet where a sum is of whole files."""
-        found, packets, field = list[Combination](), self._packets, self._found.field or GF2
+        found = list[Combination]()
+        packets = self._packets
+        field = self._found.field or GF2
         count = len(packets.labels[0])
         for terms in sums:
             whole = [name for name in terms.coefficients if packets.is_whole(name)]
@@ -222,19 +230,22 @@ class _Reading:
 
     def _field_notes(self) -> list[str]:
         """What the field makes 0, and the sums that it makes one symbol."""
-        notes, field = list(self._found.zeros), self._found.field or GF2
+        notes = list(self._found.zeros)
+        field = self._found.field or GF2
         for sums in (*self._caches, *(equation.sums for equation in self._sent)):
             seen: dict[object, Sum] = {}
             for written_sum in sums:
                 terms = sorted(self._combinations([written_sum])[0].items())
                 if not terms:
                     notes.append(
-                        f"On line {written_sum.start.line}, {written_sum.text} is zero, and so tells "
-                        f"nothing."
+                        f"On line {written_sum.start.line}, {written_sum.text} is zero, and so "
+                        f"tells nothing."
                     )
                     continue
                 scaled = field.times[field.inverse[terms[0][1]]]
-                first = seen.setdefault(tuple((place, scaled[c]) for place, c in terms), written_sum)
+                first = seen.setdefault(
+                    tuple((place, scaled[c]) for place, c in terms), written_sum
+                )
                 if first is not written_sum and first.text == written_sum.text:
                     notes.append(
                         f"On line {written_sum.start.line}, {written_sum.text} is written twice."

@@ -37,7 +37,8 @@ def sums_of(tokens: list[Token], field: Field | None, notes: dict[str, None]) ->
 
     Without a `field` sums are XORs. `notes` gains each coefficient that the field makes 0.
     """
-    goes_on, kept = ("plus", "minus", "times", "over", "comma", "line"), list[Token]()
+    goes_on = "plus", "minus", "times", "over", "comma", "line"
+    kept = list[Token]()
     for token, after in zip(tokens, [*tokens[1:], None], strict=False):
         if token.kind != "line":
             kept.append(token)
@@ -61,15 +62,19 @@ def sums_of(tokens: list[Token], field: Field | None, notes: dict[str, None]) ->
 
 class _Parser:
     def __init__(self, tokens: list[Token], field: Field | None, notes: dict[str, None]) -> None:
-        self._tokens, self._at, self._notes = tokens, 0, notes
-        self._field, self._has_field = field or GF2, field is not None
+        self._tokens = tokens
+        self._at = 0
+        self._notes = notes
+        self._field = field or GF2
+        self._has_field = field is not None
 
     @property
     def next(self) -> Token:
         return self._tokens[self._at]
 
     def _take(self, *kinds: str) -> Token | None:
-        if (token := self.next).kind not in kinds:
+        token = self.next
+        if token.kind not in kinds:
             return None
         self._at += 1
         return token
@@ -84,7 +89,9 @@ class _Parser:
 
     def _sum(self, depth: int) -> list[Sum]:
         """One sum, or the several that a pair of brackets lists."""
-        first, total, field = self._at, dict[Name, int](), self._field
+        first = self._at
+        total = dict[Name, int]()
+        field = self._field
         while (sign := self._take("plus", "minus")) or self._at == first:
             is_negative = bool(sign and sign.kind == "minus") != bool(self._take("minus"))
             factor, inner = self._product(depth, field.minus_one if is_negative else 1)
@@ -96,16 +103,22 @@ class _Parser:
                 before = total.get(name, 0)
                 total[name] = field.add(before, int(field.times[factor, inner_coefficient]))
                 if before and not total[name]:
-                    said = "a sum of numbers" if name == _ONE else f"the coefficient of {name}"
+                    if name == _ONE:
+                        said = "a sum of numbers"
+                    else:
+                        said = f"the coefficient of {name}"
                     self._notes[f"On line {self.next.line}, {said} comes to 0 in {field}."] = None
         tokens = self._tokens[first : self._at]
         return [Sum(total, tokens[0], "".join(map(_shown, tokens[:MOST_TOKENS_SHOWN])))]
 
     def _product(self, depth: int, factor: int) -> tuple[int, list[Sum]]:
         """Its numbers multiplied together, and its one other factor."""
-        rest, start, divides = None, self.next, False
+        rest = None
+        start = self.next
+        divides = False
         while True:
-            token, inner = self.next, self._factor(depth, may_divide=not divides)
+            token = self.next
+            inner = self._factor(depth, may_divide=not divides)
             if len(inner) == 1 and inner[0].is_number:
                 number = inner[0].coefficients[_ONE]
                 factor = int(
@@ -122,7 +135,8 @@ class _Parser:
                 return factor, [Sum({_ONE: 1}, start)] if rest is None else rest
 
     def _factor(self, depth: int, may_divide: bool = True) -> list[Sum]:
-        if not (token := self._take(*_FACTORS)):
+        token = self._take(*_FACTORS)
+        if not token:
             found = "the end" if self.next.kind == "end" else f"'{self.next.text}'"
             raise self.next.slip(f"a packet like A1 should stand here, and not {found}")
         if depth > MOST_DEPTH:
@@ -130,23 +144,30 @@ class _Parser:
         if token.kind == "packet":
             return [Sum({token.name: 1}, token)]
         if token.kind == "open":
-            inner, closing = self.listed(depth + 1), self._take("close")
+            inner = self.listed(depth + 1)
+            closing = self._take("close")
             if not closing or closing.text[-1] != _CLOSING[token.text[-1]]:
                 raise token.slip(f"this '{token.text}' is never closed")
             return inner
         if token.kind == "fraction":
-            top, bottom = self._factor(depth + 1), self._factor(depth + 1)
+            top = self._factor(depth + 1)
+            bottom = self._factor(depth + 1)
             if len(top) != 1 or len(bottom) != 1 or not bottom[0].is_number:
                 raise token.slip("write a fraction as a sum over a number")
             times = self._field.times[self._inverse(bottom[0].coefficients[_ONE], token)]
             return [Sum({name: int(times[c]) for name, c in top[0].coefficients.items()}, token)]
-        number = self._alpha(token) if token.kind == "alpha" else self._number(token, may_divide)
+        if token.kind == "alpha":
+            number = self._alpha(token)
+        else:
+            number = self._number(token, may_divide)
         return [Sum({_ONE: number}, token)]
 
     def _number(self, token: Token, may_divide: bool) -> int:
-        number, (over, bottom, *_) = token.number, self._tokens[self._at : self._at + 2] * 2
+        number = token.number
+        over, bottom, *_ = self._tokens[self._at : self._at + 2] * 2
         if may_divide and (over.kind, bottom.kind) == ("over", "number") and bottom.number:
-            number, self._at = number / bottom.number, self._at + 2
+            number = number / bottom.number
+            self._at = self._at + 2
         if not self._has_field and number not in (0, 1):
             raise token.slip("coefficients need a field; start the file with a line like: field 5")
         try:
@@ -170,5 +191,7 @@ class _Parser:
 
 def _shown(token: Token) -> str:
     if token.kind == "packet":
-        return token.text if token.text.isalnum() else str(token.name)
+        if token.text.isalnum():
+            return token.text
+        return str(token.name)
     return {r"\oplus": "⊕", r"\{": "", r"\}": ""}.get(token.text, token.text)

@@ -124,13 +124,15 @@ def equations(text: str) -> tuple[Field | None, list[Equation]]:
     >>> str(one.tokens[1].name), [token.kind for token in two.tokens]
     ('W_1^2', ['number', 'packet', 'line'])
     """
-    named, found = None, list[Equation]()
+    named = None
+    found = list[Equation]()
     for number, raw in enumerate(text.split("\n"), 1):
         line, columns = _plain(raw)
         at = 0
         while at < len(line):
             place = Token("", "", number, columns[at])
-            if match := _FIELD.match(line, at):
+            match = _FIELD.match(line, at)
+            if match:
                 if named:
                     raise place.slip("the field is named twice")
                 named = _field(match, place._replace(column=columns[match.start(1)]))
@@ -158,14 +160,17 @@ def _plain(line: str) -> tuple[str, list[int]]:
     """A line without its decorations, and the column that each character came from."""
     columns = list(range(1, len(line) + 1))
     for pattern, new in _COMPILED:
-        parts, kept, at = list[str](), list[int](), 0
+        parts = list[str]()
+        kept = list[int]()
+        at = 0
         for match in pattern.finditer(line):
             text = new if isinstance(new, str) else new(match)
             parts += line[at : match.start()], text
             kept += columns[at : match.start()] + [columns[match.start()]] * len(text)
             at = match.end()
         if parts:
-            line, columns = "".join(parts) + line[at:], kept + columns[at:]
+            line = "".join(parts) + line[at:]
+            columns = kept + columns[at:]
     return line, columns
 
 
@@ -174,7 +179,9 @@ def _words(text: str) -> str:
     counts = _FIELD.search(text) or re.match(
         r"(?i)\s*((user|cache) *\d+:?|(over )?GF|over)\s*$", text
     )
-    return counts[0] if counts else r"\quad "
+    if counts:
+        return counts[0]
+    return r"\quad "
 
 
 def _range_at(line: str, at: int) -> re.Match[str] | None:
@@ -189,7 +196,8 @@ def _field(match: re.Match[str], place: Token) -> Field:
 
 
 def _head(match: re.Match[str], place: Token) -> Token:
-    if user := match["user"] or match["cache"]:
+    user = match["user"] or match["cache"]
+    if user:
         return place._replace(kind="cache", text=f"Z{user}", name=Name("Z", user))
     if match["sent"]:
         return place._replace(kind="sent", text=match["of"], name=Name(match["sent"].upper()))
@@ -198,7 +206,8 @@ def _head(match: re.Match[str], place: Token) -> Token:
 
 
 def _token(match: re.Match[str] | None, place: Token, ahead: str) -> Token:
-    if dots := _UNWRITTEN.match(ahead):
+    dots = _UNWRITTEN.match(ahead)
+    if dots:
         raise place.slip(f"'{dots[0]}' stands for terms that are not there; write them out")
     if ahead.startswith("="):
         raise place.slip("start a cache with Z1 =, a delivery with X(A,B) =, or write: field 5")
@@ -224,9 +233,12 @@ def _token(match: re.Match[str] | None, place: Token, ahead: str) -> Token:
 
 
 def _name(letter: str, scripts: str, place: Token) -> Name:
-    found, at = dict[bool, str](), 0
-    if bare := re.match(rf"{_GROUP}|{_BARE}", scripts):
-        found[False], at = _tidy(bare[0]), bare.end()
+    found = dict[bool, str]()
+    at = 0
+    bare = re.match(rf"{_GROUP}|{_BARE}", scripts)
+    if bare:
+        found[False] = _tidy(bare[0])
+        at = bare.end()
     for mark, text in re.findall(rf"([_^])\s*({_SCRIPT})", scripts[at:]):
         if (mark == "^") in found:
             raise place.slip(f"{letter} has two scripts in one place; join them, like A_{{1,2}}")

@@ -29,7 +29,9 @@ def as_latex(code: Listing) -> str:
         if not code.field.adds_by_xor:
             return str(element)
         power = code.field.powers.index(element)
-        return r"\alpha " if power == 1 else rf"\alpha^{{{power}}}"
+        if power == 1:
+            return r"\alpha "
+        return rf"\alpha^{{{power}}}"
 
     def written(with_files: bool) -> str:
         plus = r"\oplus" if code.field.size == 2 else "+"
@@ -47,7 +49,8 @@ def as_latex(code: Listing) -> str:
 def _shorter(code: Listing, written: Callable[[bool], str]) -> str:
     """It lists each file's packets only where the rest would be read in another way."""
     with suppress(InputError):
-        if parse_code(text := written(False)) == code:
+        text = written(False)
+        if parse_code(text) == code:
             return text
     return written(True)
 
@@ -85,15 +88,19 @@ def _sum(
 
 def _wrapped(sums: list[str], plus: str) -> str:
     """Breaks the line between two sums, or within one that has a line to itself."""
-    lines, room = [""], _TERMS_IN_A_LINE
+    lines = [""]
+    room = _TERMS_IN_A_LINE
     for written_sum in sums:
         terms = re.split(rf" (?=(?:{re.escape(plus)}|-) )", written_sum)
         if len(terms) > room and lines[-1]:
-            lines, room = [*lines, ""], _TERMS_IN_A_LINE
+            lines = [*lines, ""]
+            room = _TERMS_IN_A_LINE
         for term in terms:
             if not room:
-                lines, room = [*lines, ""], _TERMS_IN_A_LINE
-            lines[-1], room = f"{lines[-1]} {term}", room - 1
+                lines = [*lines, ""]
+                room = _TERMS_IN_A_LINE
+            lines[-1] = f"{lines[-1]} {term}"
+            room = room - 1
         lines[-1] += r",\;"
     return " \\\\\n  &\\qquad ".join(line.strip().removesuffix(r"\;") for line in lines)[:-1]
 

@@ -23,25 +23,33 @@ def best_selection(xors: Xors, subfile: Ints, lengths: Ints) -> Ints:
 @Kernel
 def _select(subfile: Ints, message: Ints, lengths: Ints, longest_first: Ints) -> Ints:
     """y for each subfile, given the subfile and the message of each piece."""
-    none, closed = -1, -2
-    last_piece, previous_piece = np.full(len(lengths), none), np.empty_like(subfile)
+    none = -1
+    closed = -2
+    last_piece = np.full(len(lengths), none)
+    previous_piece = np.empty_like(subfile)
     for piece in range(len(subfile)):
         previous_piece[piece] = last_piece[subfile[piece]]
         last_piece[subfile[piece]] = piece
 
     messages = message[-1] + 1 if len(message) else 0
     partner = np.full(messages, none)  # The subfile that each message is matched to.
-    seen_by, seen_from = np.full(messages, none), np.full(messages, none)
+    seen_by = np.full(messages, none)
+    seen_from = np.full(messages, none)
     matched_to = np.full(len(lengths), none)
-    reached, kept = np.empty_like(lengths), np.zeros_like(lengths)
+    reached = np.empty_like(lengths)
+    kept = np.zeros_like(lengths)
     for root in longest_first:
-        reached[0], count, visited, free = root, 1, 0, none
+        reached[0] = root
+        count = 1
+        visited = 0
+        free = none
         while visited < count and free == none:
             piece = last_piece[reached[visited]]
             while piece != none and free == none:
                 m = message[piece]
                 if partner[m] != closed and seen_by[m] != root:
-                    seen_by[m], seen_from[m] = root, reached[visited]
+                    seen_by[m] = root
+                    seen_from[m] = reached[visited]
                     if partner[m] == none:
                         free = m
                     else:

@@ -33,7 +33,8 @@ class RequestedSubfiles:
     """The subfiles that a demand needs, file by file."""
 
     def __init__(self, layout: Layout, demand: Demand) -> None:
-        self._layout, self._users = layout, [user for user, _ in asking(demand)]
+        self._layout = layout
+        self._users = [user for user, _ in asking(demand)]
         files = requesters(demand)
         self._files = list(files)
         self._groups = [[self._users.index(user) for user in group] for group in files.values()]
@@ -46,7 +47,8 @@ class RequestedSubfiles:
             return None
         for rows in self._rows:
             room = MOST_FLOWS - sum(len(lattice.above) for lattice in lattices)
-            if (lattice := Lattice.under(self._masks(rows), len(self._users), room)) is None:
+            lattice = Lattice.under(self._masks(rows), len(self._users), room)
+            if lattice is None:
                 return None
             lattices.append(lattice)
         lengths = [
@@ -54,16 +56,15 @@ class RequestedSubfiles:
             for sets, rows in zip((lattice.sets for lattice in lattices), self._rows, strict=True)
         ]
         with activity("solving the program of balanced"):
-            balancing, exact = (
-                BalancingProgram(lattices, self._groups),
-                not self._layout.cutting.random,
-            )
+            balancing = BalancingProgram(lattices, self._groups)
+            exact = not self._layout.cutting.random
             flows = _integer_flows(balancing, np.concatenate(lengths), exact)
         return self._regrouped(map(_moves, lattices, flows))
 
     def by_levels(self) -> Regrouped | None:
         """A cheaper reassignment, unless even that is too much work."""
-        users, steps = len(self._users), sum(self._layout.sizes[rows].sum() for rows in self._rows)
+        users = len(self._users)
+        steps = sum(self._layout.sizes[rows].sum() for rows in self._rows)
         if users >= subsets.WORD or steps > MOST_STEPS_BY_LEVELS:
             return None
         held: list[dict[int, int]] = [defaultdict(int) for _ in self._rows]
@@ -78,13 +79,16 @@ class RequestedSubfiles:
         return self._regrouped(moves)
 
     def _masks(self, rows: Ints) -> Ints:
-        holders, masks = self._layout.holders[rows], np.zeros(len(rows), np.int64)
+        holders = self._layout.holders[rows]
+        masks = np.zeros(len(rows), np.int64)
         for place, user in enumerate(self._users):
             masks[subsets.contain(holders, user)] |= 1 << place
         return masks
 
     def _regrouped(self, moves: Iterable[Iterable[Move]]) -> Regrouped:
-        layout, splits, every_slice = self._layout, [], []
+        layout = self._layout
+        splits = []
+        every_slice = []
         for rows, made in zip(self._rows, moves, strict=True):
             slices: dict[int, list[Slice]] = defaultdict(list)
             for mask, row, length in ints(
@@ -114,7 +118,8 @@ def _integer_flows(balancing: BalancingProgram, lengths: Floats, exact: bool) ->
     Rounding each flow by itself would pad nearly every XOR. An `exact` corner, and a search for the
     best whole lengths, take longer to save a few bits. That matters where a formula could be met.
     """
-    messages, size = len(balancing.messages), balancing.first_flow[-1]
+    messages = len(balancing.messages)
+    size = balancing.first_flow[-1]
     if size > (MOST_FLOWS_FOR_A_VERTEX if exact else FEW_FLOWS):
         scale = lengths.mean()
         xors = balancing.program(lengths / scale).near_optimum()[:messages] * scale
@@ -149,21 +154,28 @@ def _level(held: list[dict[int, int]], size: int, users: int) -> int:
 
     lengths = [n for bits in held for mask, n in bits.items() if mask.bit_count() == size]
     enough = xors(size) * len(held) * comb(users, size - 1) // xors(size - 1)
-    return sorted(lengths, reverse=True)[enough] if enough < len(lengths) else 0
+    if enough < len(lengths):
+        return sorted(lengths, reverse=True)[enough]
+    return 0
 
 
 def _pour(bits: dict[int, int], size: int, level: int, users: int) -> Iterator[Move]:
     """Moves what lies above the level to the emptiest of the sets one smaller."""
     for mask in [mask for mask, n in bits.items() if mask.bit_count() == size and n > level]:
-        excess, bits[mask] = bits[mask] - level, level
+        excess = bits[mask] - level
+        bits[mask] = level
         smaller = (mask ^ 1 << user for user in range(users) if mask >> user & 1)
         emptiest = [(bits.get(below, 0), below * 0x9E3779B1 % 2**31, below) for below in smaller]
         heapify(emptiest)
-        portion = -(-excess // size) if len(bits) > comb(users, size - 1) // 4 else excess
+        if len(bits) > comb(users, size - 1) // 4:
+            portion = -(-excess // size)
+        else:
+            portion = excess
         while excess:
             _, draw, below = emptiest[0]
             moved = min(portion, excess)
-            excess, bits[below] = excess - moved, bits[below] + moved
+            excess = excess - moved
+            bits[below] = bits[below] + moved
             heapreplace(emptiest, (bits[below], draw, below))
             yield mask, below, moved
 
@@ -175,7 +187,8 @@ def _take(slices: list[Slice], bits: int) -> list[Slice]:
         row, start, length = slices.pop()
         if length > bits:
             slices.append((row, start, length - bits))
-            start, length = start + length - bits, bits
+            start = start + length - bits
+            length = bits
         taken.append((row, start, length))
         bits -= length
     return taken

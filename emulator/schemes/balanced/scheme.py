@@ -29,10 +29,15 @@ def balanced(layout: Layout, demand: Demand) -> Plan:
     plan = leaders.SCHEME.planned(layout, demand)
     if plan.bits == lower_bound(layout, demand):
         return plan
-    wanted, notes = RequestedSubfiles(layout, demand), []
-    if (reassigned := wanted.by_program()) is None:
+    wanted = RequestedSubfiles(layout, demand)
+    notes = []
+    reassigned = wanted.by_program()
+    if reassigned is None:
         reassigned = wanted.by_levels()
-        instead = "reassigned by a cheaper rule" if reassigned else "sent what leaders does"
+        if reassigned:
+            instead = "reassigned by a cheaper rule"
+        else:
+            instead = "sent what leaders does"
         notes = [f"Balanced left its program out (over {MOST_FLOWS:,} flows), and {instead}."]
     if reassigned and (evened := leaders.leaders(reassigned.layout, demand)).bits < plan.bits:
         plan = reassigned.real_plan(evened)

@@ -48,24 +48,31 @@ def shortest(
     With a count above the number of packets, there is no delivery yet. The spans stay as they are.
     """
     work = zeros(8, packing.packets + len(has) + 1)
-    sent, latest, length, stale = work[3], zeros(1, packing.packets + 1)[0], count, 0
+    sent = work[3]
+    latest = zeros(1, packing.packets + 1)[0]
+    length = count
+    stale = 0
     copy(best, latest, min(count, packing.packets))
-    before, span = zeros(2, len(has)), spans(packing, 1)[0]
+    before = zeros(2, len(has))
+    span = spans(packing, 1)[0]
     for user in range(len(has)):
-        before[0][user], before[1][user] = has[user][0], needs[user][0]
+        before[0][user] = has[user][0]
+        before[1][user] = needs[user][0]
     for _ in range(passes):
         if count <= enough:
             break
         if stale > PASSES_BEFORE_A_RESTART:
-            length, stale = packing.packets + 1, 0
-        kept = (
-            _keep(packing, needs, latest, length, span, work, chance)
-            if length <= packing.packets
-            else 0
-        )
-        found, stale = _pass(packing, has, needs, kept, length, work, chance), stale + 1
+            length = packing.packets + 1
+            stale = 0
+        if length <= packing.packets:
+            kept = _keep(packing, needs, latest, length, span, work, chance)
+        else:
+            kept = 0
+        found = _pass(packing, has, needs, kept, length, work, chance)
+        stale = stale + 1
         for user in range(len(has)):
-            has[user][0], needs[user][0] = before[0][user], before[1][user]
+            has[user][0] = before[0][user]
+            needs[user][0] = before[1][user]
         if found <= length:
             length, stale = found, stale if found == length else 0
             copy(sent, latest, length)
@@ -84,8 +91,11 @@ def _keep(
     Each user reads only the sums of messages that lie in its cache and its file. It keeps all of
     those for most users, and some for the others.
     """
-    sent, of_user = work[3], work[6]
-    span[0], dropped, share = 0, 1 + draw(chance, len(needs)), draw(chance, 8)
+    sent = work[3]
+    of_user = work[6]
+    span[0] = 0
+    dropped = 1 + draw(chance, len(needs))
+    share = draw(chance, 8)
     for user in range(len(needs)):
         shuffle(chance, latest, length)
         is_dropped = draw(chance, len(needs) - user) < dropped
@@ -102,19 +112,26 @@ def _pass(
     packing: Packing, has: Any, needs: Any, kept: int, most: int, work: Any, chance: Row
 ) -> int:
     """Completes the first `kept` messages in `work`. It gives up once it must send over `most`."""
-    sent, order, keys = work[3], work[4], work[5]
-    count, density = 0, draw(chance, 4) ** 2
+    sent = work[3]
+    order = work[4]
+    keys = work[5]
+    count = 0
+    density = draw(chance, 4) ** 2
     while True:
         waiting = worst = 0
         for user in range(len(has)):
             short = needs[user][0] - has[user][0]
             if short:
-                key, at = 4 * short + draw(chance, 7), waiting
+                key = 4 * short + draw(chance, 7)
+                at = waiting
                 while at and keys[at - 1] < key:
-                    order[at], keys[at] = order[at - 1], keys[at - 1]
+                    order[at] = order[at - 1]
+                    keys[at] = keys[at - 1]
                     at -= 1
-                order[at], keys[at] = user, key
-                waiting, worst = waiting + 1, max(worst, short)
+                order[at] = user
+                keys[at] = key
+                waiting = waiting + 1
+                worst = max(worst, short)
         if not waiting or count + worst > most:
             return count + worst
         if count >= kept:
@@ -130,8 +147,13 @@ def _message(
     packing: Packing, has: Any, needs: Any, waiting: int, density: int, work: Any, chance: Row
 ) -> int:
     """Of a few sparse vectors that many users need, the one that the fewest of them have."""
-    order, taken, space, narrower = work[4], work[5], work[6], work[7]
-    taken[0], served, count = order[0], 1, needs[order[0]][0]
+    order = work[4]
+    taken = work[5]
+    space = work[6]
+    narrower = work[7]
+    taken[0] = order[0]
+    served = 1
+    count = needs[order[0]][0]
     for i in range(count):
         space[i] = needs[order[0]][2 * i + 1]
     shuffle(chance, space, count)
@@ -142,9 +164,11 @@ def _message(
         for j in range(served + 1):
             serves_all = serves_all and _outside(packing, has[taken[j]], narrower, left, 0) != 0
         if serves_all:
-            served, count = served + 1, left
+            served = served + 1
+            count = left
             copy(narrower, space, count)
-    best, least = 0, 2**40
+    best = 0
+    least = 2**40
     for _ in range(VECTORS_TRIED):
         vector = 0
         for _ in range(draw(chance, 1 + density)):
@@ -164,7 +188,8 @@ def _message(
             if not reduced(packing, has[taken[j]], vector):
                 missed += 2 * served - j
         if missed < least:
-            best, least = vector, missed
+            best = vector
+            least = missed
         if not missed:
             break
     return best
@@ -201,7 +226,9 @@ def _improve(
     passes: int,
     seed: int,
 ) -> tuple[int, Row]:
-    has, needs, chance = spans(packing, len(caches)), spans(packing, len(caches)), zeros(1, 1)[0]
+    has = spans(packing, len(caches))
+    needs = spans(packing, len(caches))
+    chance = zeros(1, 1)[0]
     for user in range(len(caches)):
         start(packing, caches[user], wanted[user][0], wanted[user][1], has[user], needs[user])
     chance[0] = seed
@@ -225,22 +252,29 @@ class Delivery:
 
     def improve(self, enough: int, passes: int, seed: object = 0) -> list[int]:
         """Makes up to so many more passes, in growing runs. The result depends on no clock."""
-        packing, last = self.packing, self.passes + passes
+        packing = self.packing
+        last = self.passes + passes
         width = max(map(len, self.caches), default=0) + 1
         caches = [entries + [0] * (width - len(entries)) for entries in self.caches]
         wanted = [[packets.start, len(packets)] for packets in self.wanted]
         while self.messages is None or (len(self.messages) > enough and self.passes < last):
             run = max(1, min(3 * self.passes + 4, 4000, last - self.passes))
-            count = packing.packets + 1 if self.messages is None else len(self.messages)
+            if self.messages is None:
+                count = packing.packets + 1
+            else:
+                count = len(self.messages)
             best = (self.messages or []) + [0] * (packing.packets + 1)
             arguments = caches, wanted, best, count, enough, run, seeded(seed, self.passes)
             count, best = _IMPROVE(run * self.pass_cost, packing, *arguments) if caches else (0, [])
-            self.messages, self.passes = list(best[:count]), self.passes + run
+            self.messages = list(best[:count])
+            self.passes = self.passes + run
         return self.messages
 
     def prune(self) -> list[int]:
         """Drops each term that no user would miss, so that the messages can be read."""
-        packing, messages, terms = self.packing, self.messages or [], -1
+        packing = self.packing
+        messages = self.messages or []
+        terms = -1
         while terms != (terms := thin(packing, messages, len(messages))):
             for at in reversed(range(len(messages))):
                 for packet in packing.terms(messages[at]):
@@ -253,7 +287,8 @@ class Delivery:
         return messages
 
     def _decodes(self, user: int, messages: list[int]) -> bool:
-        packing, has = self.packing, spans(self.packing, 1)[0]
+        packing = self.packing
+        has = spans(self.packing, 1)[0]
         for vector in self.caches[user] + messages:
             extend(packing, has, vector)
         return not any(
@@ -266,12 +301,15 @@ class Delivery:
         Take the users in some order, give each all that those before it hold and want, and add up
         what each still lacks. It goes on only from the best few orders of each length.
         """
-        packing, best = self.packing, {frozenset[int](): (0, spans(self.packing, 1)[0])}
+        packing = self.packing
+        best = {frozenset[int](): (0, spans(self.packing, 1)[0])}
         most = 0
         while best:
-            before, best = sorted(best.items(), key=lambda item: -item[1][0])[:MOST_ORDERS], {}
+            before = sorted(best.items(), key=lambda item: -item[1][0])[:MOST_ORDERS]
+            best = {}
             for taken, (total, given) in before:
-                most, files = max(most, total), {self.wanted[user] for user in taken}
+                most = max(most, total)
+                files = {self.wanted[user] for user in taken}
                 for user in (k for k, packets in enumerate(self.wanted) if packets not in files):
                     span = list(given)
                     for entry in self.caches[user]:

@@ -46,7 +46,8 @@ _kept: WeakKeyDictionary[Layout, dict[object, Any]] = WeakKeyDictionary()
 
 def search(effort: Effort, layout: Layout, demand: Demand) -> Plan:
     kept = _kept.setdefault(layout, {})
-    if (sums := kept.get((effort, demand))) is None:
+    sums = kept.get((effort, demand))
+    if sums is None:
         sums = list(_messages(effort, layout, demand))
         if len(kept) < MOST_KEPT_PLANS:
             kept[effort, demand] = sums
@@ -65,7 +66,9 @@ def _messages(effort: Effort, layout: Layout, demand: Demand) -> Iterator[dict[P
         layer = [piece for piece in packets if len(piece) >= high]
         packing = Packing.of(layout.field, len(layer))
         place = {(piece.file, piece.row, piece.start): n for n, piece in enumerate(layer)}
-        caches, wanted, of_file = [], [], [piece.file for piece in layer]
+        caches = []
+        wanted = []
+        of_file = [piece.file for piece in layer]
         for user, file in asking(demand):
             held = [{n: 1} for n, piece in enumerate(layer) if user in piece.holders]
             for entry in range(len(entries[user])):

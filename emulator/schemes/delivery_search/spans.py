@@ -37,11 +37,10 @@ class Packing(NamedTuple):
         size = field.size
         width = size.bit_length() + (-1 if field.adds_by_xor else 1)
         lows = sum(1 << width * packet for packet in range(packets))
-        fold = (
-            int(field.times[2 % size, size // 2])
-            if field.adds_by_xor
-            else lows * (2 ** (width - 1) - size)
-        )
+        if field.adds_by_xor:
+            fold = int(field.times[2 % size, size // 2])
+        else:
+            fold = lows * (2 ** (width - 1) - size)
         return cls(size, packets, width, 2**width - 1, lows, fold)
 
     @property
@@ -93,25 +92,30 @@ def times(packing: Packing, vector: int, factor: int) -> int:
 @helper
 def weight(packing: Packing, vector: int) -> int:
     """The number of its terms."""
-    filled, count = 0, 0
+    filled = 0
+    count = 0
     for bit in range(packing.width):
         filled |= vector >> bit & packing.lows
     while filled:
-        filled, count = filled & filled - 1, count + 1
+        filled = filled & filled - 1
+        count = count + 1
     return count
 
 
 @helper
 def pivot(packing: Packing, vector: int) -> tuple[int, int]:
     """The place of its first term, and the factor that makes that term −1."""
-    place, factor = 0, 1
+    place = 0
+    factor = 1
     while not vector >> place & packing.lane:
         place += packing.width
-    power, exponent = vector >> place & packing.lane, packing.size - 2
+    power = vector >> place & packing.lane
+    exponent = packing.size - 2
     while exponent:
         if exponent & 1:
             factor = times(packing, factor, power)
-        power, exponent = times(packing, power, power), exponent >> 1
+        power = times(packing, power, power)
+        exponent = exponent >> 1
     return place, packing.size - factor if packing.size & 1 else factor
 
 
@@ -157,7 +161,9 @@ def intersect(packing: Packing, space: Row, count: int, span: Span, found: Row, 
     Each vector is reduced by the span, and then by what the earlier ones left. If nothing is left,
     the same steps on the vectors themselves give one that is in both.
     """
-    rests, places, origins = work[0], work[1], work[2]
+    rests = work[0]
+    places = work[1]
+    origins = work[2]
     outside = inside = 0
     for i in range(count):
         vector = space[i]
@@ -169,10 +175,8 @@ def intersect(packing: Packing, space: Row, count: int, span: Span, found: Row, 
                 vector = plus(packing, vector, times(packing, origins[j], factor))
         if rest:
             places[outside], factor = pivot(packing, rest)
-            rests[outside], origins[outside] = (
-                times(packing, rest, factor),
-                times(packing, vector, factor),
-            )
+            rests[outside] = times(packing, rest, factor)
+            origins[outside] = times(packing, vector, factor)
             outside += 1
         else:
             found[inside] = vector
@@ -183,9 +187,11 @@ def intersect(packing: Packing, space: Row, count: int, span: Span, found: Row, 
 @helper
 def thin(packing: Packing, vectors: Row, count: int) -> int:
     """Makes independent vectors sparser within their span, two at a time, and counts the terms."""
-    total, before = 0, -1
+    total = 0
+    before = -1
     while total != before:
-        before, total = total, 0
+        before = total
+        total = 0
         for i in range(count):
             least = weight(packing, vectors[i])
             for j in range(count):
@@ -193,7 +199,8 @@ def thin(packing: Packing, vectors: Row, count: int) -> int:
                     other = plus(packing, vectors[i], times(packing, vectors[j], factor))
                     terms = weight(packing, other)
                     if terms < least:
-                        vectors[i], least = other, terms
+                        vectors[i] = other
+                        least = terms
             total += least
     return total
 

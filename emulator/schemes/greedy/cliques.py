@@ -33,10 +33,12 @@ def cover(
     number are *twins*: the same bits, for different users. The search for one clique stops turning
     back after `most_steps` words.
     """
-    users, wants = len(first_want) - 1, len(lengths)
+    users = len(first_want) - 1
+    wants = len(lengths)
     start, end = np.zeros(wants, np.int64), lengths.copy()  # What each want still lacks.
     owner, twin = np.empty(wants, np.int64), np.arange(wants)  # Twins form a ring.
-    one_twin, wanting = np.full(wants, NONE), np.zeros(wants, np.int64)
+    one_twin = np.full(wants, NONE)
+    wanting = np.zeros(wants, np.int64)
     unserved = np.zeros(wants // WORD + 1, np.int64)
     held = np.zeros((len(unserved), users), np.int64)
     backlog = np.zeros(users, np.int64)
@@ -52,14 +54,19 @@ def cover(
             held[w // WORD, user] |= 1 << w % WORD  # So that its own user never rules it out.
             known = one_twin[subfile[w]]
             if known != NONE:
-                twin[w], twin[known] = twin[known], w
+                twin[w] = twin[known]
+                twin[known] = w
             one_twin[subfile[w]] = w
             wanting[subfile[w]] += 1
 
-    receivers, rivals = np.empty(users, np.int64), np.empty(users, np.int64)
+    receivers = np.empty(users, np.int64)
+    rivals = np.empty(users, np.int64)
     picks = np.empty((users + 1, users), np.int64)  # picks[n]: the wants of the first n receivers.
-    next_rival, worth = np.empty(users + 1, np.int64), np.empty(users + 1)
-    best, oldest, steps = np.empty(users, np.int64), first_want[:-1].copy(), np.zeros(1, np.int64)
+    next_rival = np.empty(users + 1, np.int64)
+    worth = np.empty(users + 1)
+    best = np.empty(users, np.int64)
+    oldest = first_want[:-1].copy()
+    steps = np.zeros(1, np.int64)
 
     def holds(user: int, w: int) -> bool:
         return bool(holders[w, user // WORD] >> user % WORD & 1)
@@ -67,7 +74,8 @@ def cover(
     def first_fit(since: int, user: int, count: int) -> int:
         """The user's first want from `since` on that the first `count` receivers hold."""
         limit = first_want[user + 1]
-        word, mask = since // WORD, -1 << since % WORD
+        word = since // WORD
+        mask = -1 << since % WORD
         while word * WORD < limit:
             fits = unserved[word] & mask
             for r in range(count):
@@ -75,8 +83,11 @@ def cover(
             steps[0] += count
             if fits:
                 found = word * WORD + int(math.log2(fits & -fits) + 0.5)
-                return found if found < limit else NONE
-            word, mask = word + 1, -1
+                if found < limit:
+                    return found
+                return NONE
+            word = word + 1
+            mask = -1
         return NONE
 
     def search(seed: int) -> int:
@@ -90,19 +101,28 @@ def cover(
                     place -= 1
                 rivals[place] = user
                 count += 1
-        receivers[0], picks[1, 0], worth[1], next_rival[1] = owner[seed], seed, price[seed], 0
-        best[0], best_size, best_worth = seed, 1, price[seed]
-        size, tries, steps[0] = 1, 0, 0
+        receivers[0] = owner[seed]
+        picks[1, 0] = seed
+        worth[1] = price[seed]
+        next_rival[1] = 0
+        best[0] = seed
+        best_size = 1
+        best_worth = price[seed]
+        size = 1
+        tries = 0
+        steps[0] = 0
         while size:
             hope = worth[size] + (count - next_rival[size]) * price[seed]
             if hope <= best_worth + 1e-9:
                 size = size - 1 if tries < MOST_TRIES and steps[0] < most_steps else 0
                 continue
             user = rivals[next_rival[size]]
-            receivers[size], picks[size, size] = user, oldest[user]
+            receivers[size] = user
+            picks[size, size] = oldest[user]
             next_rival[size] += 1
             tries += 1
-            total, r = 0.0, size
+            total = 0.0
+            r = size
             while r >= 0:
                 pick = first_fit(picks[size, r], receivers[r], size + 1)
                 if pick == NONE:
@@ -112,9 +132,11 @@ def cover(
                 r -= 1
             if r < 0:
                 size += 1
-                next_rival[size], worth[size] = next_rival[size - 1], total
+                next_rival[size] = next_rival[size - 1]
+                worth[size] = total
                 if total > best_worth + 1e-9:
-                    best_size, best_worth = size, total
+                    best_size = size
+                    best_worth = total
                     for r in range(size):
                         best[r] = picks[size, r]
         return best_size
@@ -134,25 +156,32 @@ def cover(
             while backlog[user] and start[oldest[user]] == end[oldest[user]]:
                 oldest[user] += 1
 
-    first, sent = np.zeros(wants + 1, np.int64), np.empty((wants + users, 3), np.int64)
+    first = np.zeros(wants + 1, np.int64)
+    sent = np.empty((wants + users, 3), np.int64)
     cliques = pieces = 0
     for seed in dearest:
         while start[seed] < end[seed]:
-            size, amount, uncoded_cost = search(seed), end[seed] - start[seed], 0.0
+            size = search(seed)
+            amount = end[seed] - start[seed]
+            uncoded_cost = 0.0
             for w in best[:size]:
                 amount = min(amount, end[w] - start[w])
                 uncoded_cost += 1 / wanting[subfile[w]]
             if uncoded_cost < 1 - 1e-9:  # Shared among twins, uncoded bits beat this XOR.
-                size, amount = 1, end[seed] - start[seed]
+                size = 1
+                amount = end[seed] - start[seed]
             if pieces + size > len(sent):
                 sent = np.concatenate((sent, sent))
             for w in best[:size]:
-                sent[pieces, 0], sent[pieces, 1], sent[pieces, 2] = w, start[w], amount
+                sent[pieces, 0] = w
+                sent[pieces, 1] = start[w]
+                sent[pieces, 2] = amount
                 pieces += 1
             cliques += 1
             first[cliques] = pieces
             for p in range(pieces - size, pieces):  # A twin that holds the rest is served too.
-                piece, low = sent[p, 0], sent[p, 1]
+                piece = sent[p, 0]
+                low = sent[p, 1]
                 w = piece
                 while True:
                     decodes = True
@@ -163,5 +192,7 @@ def cover(
                     w = twin[w]
                     if w == piece:
                         break
-    want, starts, amounts = sent[:pieces, 0], sent[:pieces, 1], sent[:pieces, 2]
+    want = sent[:pieces, 0]
+    starts = sent[:pieces, 1]
+    amounts = sent[:pieces, 2]
     return first[: cliques + 1], want.copy(), starts.copy(), amounts.copy()

@@ -13,7 +13,8 @@ from emulator.plans.xors import Xors
 from emulator.support.arrays import Ints, group_starts, ints, owners, runs, spans
 from emulator.support.jit import search_kernel
 
-FEWEST_PASSES, MOST_PASSES = 30, 2000
+FEWEST_PASSES = 30
+MOST_PASSES = 2000
 MOST_FRUITLESS_PASSES = 250
 PAIRS_IN_ALL_PASSES = 1_000_000_000  # Of a want and an XOR.
 NONE = -1
@@ -26,13 +27,17 @@ def recoloured(layout: Layout, xors: Xors, user: Ints, file: Ints, row: Ints) ->
     if there are too many packets.
     """
     unit = int(np.gcd.reduce(np.concatenate((layout.lengths[row], xors.length))))
-    copies, before = layout.lengths[row] // unit, int(xors.longest.sum()) // unit
+    copies = layout.lengths[row] // unit
+    before = int(xors.longest.sum()) // unit
     wants = int(copies.sum())
     passes = min(MOST_PASSES, 2 * wants, PAIRS_IN_ALL_PASSES // (wants * before))
     if passes < min(FEWEST_PASSES, 2 * wants):
         return xors.take(ints([])), ints([])
-    subfile, step = owners(group_starts(copies)), spans(0 * copies, copies)
-    user, file, row = user[subfile], file[subfile], row[subfile]
+    subfile = owners(group_starts(copies))
+    step = spans(0 * copies, copies)
+    user = user[subfile]
+    file = file[subfile]
+    row = row[subfile]
 
     def packet_at(file: Ints, row: Ints, step: Ints) -> Ints:
         return ints((file * layout.edges[-1] + layout.edges[row]) + step * unit)
@@ -40,7 +45,8 @@ def recoloured(layout: Layout, xors: Xors, user: Ints, file: Ints, row: Ints) ->
     names, packet = np.unique(packet_at(file, row, step), return_inverse=True)
     holders = ints(layout.holders[row].T)
     copies = xors.length // unit
-    piece, nth = owners(group_starts(copies)), spans(0 * copies, copies)
+    piece = owners(group_starts(copies))
+    nth = spans(0 * copies, copies)
     sent = names.searchsorted(
         packet_at(xors.file[piece], xors.row[piece], xors.start[piece] // unit + nth)
     )
@@ -58,15 +64,15 @@ def recoloured(layout: Layout, xors: Xors, user: Ints, file: Ints, row: Ints) ->
 
 def _search(colour: Ints, passes: int, user: Ints, packet: Ints, holders: Ints) -> Ints:
     """The passes take the XORs reversed, or largest first, and now and then at random."""
-    chance, last_gain = np.random.default_rng(0), 0
+    chance = np.random.default_rng(0)
+    last_gain = 0
     for number in range(passes):
         sizes = np.bincount(colour)
         key = chance.random(len(sizes)) - sizes * (number % 5 < 4)
-        order = (
-            np.lexsort((colour, key[colour]))
-            if number % 5 in (1, 3, 4)
-            else (-colour).argsort(kind="stable")
-        )
+        if number % 5 in (1, 3, 4):
+            order = np.lexsort((colour, key[colour]))
+        else:
+            order = (-colour).argsort(kind="stable")
         colour = _first_fit(order, user, packet, holders)
         last_gain = number if colour.max() + 1 < len(sizes) else last_gain
         if number - last_gain > MOST_FRUITLESS_PASSES:
@@ -89,31 +95,43 @@ def _served_by(sent: Ints, clique: Ints, holders: Ints, packet: Ints, user: Ints
 @search_kernel
 def _first_fit(order: Ints, user: Ints, packet: Ints, holders: Ints) -> Ints:
     """Each want's XOR. `holders` has a row for each word of the users' bit masks."""
-    words, wants, colours = len(holders), len(order), 0
-    colour, twin, last = np.empty_like(order), np.empty_like(order), np.full(wants, NONE)
+    words = len(holders)
+    wants = len(order)
+    colours = 0
+    colour = np.empty_like(order)
+    twin = np.empty_like(order)
+    last = np.full(wants, NONE)
     receivers = np.zeros((words, wants), np.int64)
-    lack_none, lack_one = np.full((words, wants), -1), np.zeros((words, wants), np.int64)
+    lack_none = np.full((words, wants), -1)
+    lack_one = np.zeros((words, wants), np.int64)
     for want in order:
-        word, bit = user[want] // WORD, 1 << user[want] % WORD
-        best, other = colours, last[packet[want]]
+        word = user[want] // WORD
+        bit = 1 << user[want] % WORD
+        best = colours
+        other = last[packet[want]]
         while other != NONE:  # An XOR that has this packet already may serve this user too.
             if lack_one[word, colour[other]] & bit:
                 best = min(best, colour[other])
             other = twin[other]
         is_new = best == colours
-        holds_all, first_receivers, lacking = lack_none[word], receivers[0], ~holders[0, want]
+        holds_all = lack_none[word]
+        first_receivers = receivers[0]
+        lacking = ~holders[0, want]
         for c in range(best):
             if (first_receivers[c] & lacking) | (bit & ~holds_all[c]) == 0:
                 fits = True
                 for w in range(1, words):
                     fits &= receivers[w, c] & ~holders[w, want] == 0
                 if fits:
-                    best, is_new = c, True
+                    best = c
+                    is_new = True
                     break
-        colour[want], colours = best, max(colours, best + 1)
+        colour[want] = best
+        colours = max(colours, best + 1)
         receivers[word, best] |= bit
         if is_new:
-            twin[want], last[packet[want]] = last[packet[want]], want
+            twin[want] = last[packet[want]]
+            last[packet[want]] = want
             for w in range(words):
                 held = holders[w, want]
                 lack_one[w, best] = lack_one[w, best] & held | lack_none[w, best] & ~held

@@ -17,7 +17,8 @@ from emulator.plans.xors import Xors
 from emulator.support.arrays import Floats, Ints, group_starts, owners, spans
 from emulator.support.jit import search_kernel
 
-FEWEST_ROUNDS, MOST_ROUNDS = 10, 30
+FEWEST_ROUNDS = 10
+MOST_ROUNDS = 30
 MOST_FRUITLESS_ROUNDS = 6
 PAIRS_IN_ALL_ROUNDS = 500_000_000  # Of a packet and a clique.
 NOISE = 0.03  # On a clique's worth, so that each round tries other places.
@@ -41,11 +42,13 @@ def rematched(layout: Layout, demand: Demand, xors: Xors, user: Ints) -> tuple[X
     """
     unchanged = xors, np.arange(len(user))
     unit = int(np.gcd.reduce(xors.length))
-    cliques, copies = int(xors.longest.sum()) // unit, xors.length // unit
+    cliques = int(xors.longest.sum()) // unit
+    copies = xors.length // unit
     rounds = min(MOST_ROUNDS, PAIRS_IN_ALL_ROUNDS // (cliques * int(copies.sum())))
     if rounds < FEWEST_ROUNDS or layout.users > WORD:
         return unchanged
-    piece, step = owners(group_starts(copies)), spans(np.zeros_like(copies), copies)
+    piece = owners(group_starts(copies))
+    step = spans(np.zeros_like(copies), copies)
     clique = group_starts(xors.longest // unit)[owners(xors.first)[piece]] + step
     holders = layout.holders[xors.row, 0]
     receivers = _receivers(demand, xors, holders)
@@ -56,14 +59,16 @@ def rematched(layout: Layout, demand: Demand, xors: Xors, user: Ints) -> tuple[X
     if clique.max() + 1 == cliques:
         return unchanged
     order = clique.argsort(kind="stable")
-    piece, step = piece[order], step[order]
+    piece = piece[order]
+    step = step[order]
     columns = xors.file[piece], xors.row[piece], xors.start[piece] + step * unit
     return Xors(group_starts(np.bincount(clique)), *columns, np.full(len(piece), unit)), piece
 
 
 def _receivers(demand: Demand, xors: Xors, holders: Ints) -> Ints:
     """For each piece, the users who want its file, and lack nothing else in its XOR."""
-    receivers, xor = np.zeros_like(holders), owners(xors.first)
+    receivers = np.zeros_like(holders)
+    xor = owners(xors.first)
     for user, file in asking(demand):
         lacks = ~holders >> user & 1
         alone = np.add.reduceat(lacks, xors.first[:-1])[xor] == 1
@@ -73,7 +78,8 @@ def _receivers(demand: Demand, xors: Xors, holders: Ints) -> Ints:
 
 def _search(packets: _Packets, clique: Ints, rounds: int) -> Ints:
     chance = np.random.default_rng(0)
-    counts, users = [clique.max()], np.unique(packets.user)
+    counts = [clique.max()]
+    users = np.unique(packets.user)
     for _ in range(rounds):
         for user in users:
             clique = _deal(packets, clique, user, chance)
@@ -85,9 +91,12 @@ def _search(packets: _Packets, clique: Ints, rounds: int) -> Ints:
 
 def _deal(packets: _Packets, clique: Ints, user: int, chance: np.random.Generator) -> Ints:
     """Each packet's clique, numbered without gaps, after one user's have been matched again."""
-    of_user, others = (packets.user == user).nonzero()[0], (packets.user != user).nonzero()[0]
-    count, joined = clique.max() + 1, clique[others]
-    receivers, holders = np.zeros(count, np.int64), np.full(count, -1)
+    of_user = (packets.user == user).nonzero()[0]
+    others = (packets.user != user).nonzero()[0]
+    count = clique.max() + 1
+    joined = clique[others]
+    receivers = np.zeros(count, np.int64)
+    holders = np.full(count, -1)
     np.bitwise_or.at(receivers, joined, packets.receivers[others])
     np.bitwise_and.at(holders, joined, packets.holders[others])
     worth = np.bincount(joined, packets.price[others], count) + NOISE * chance.random(count)
@@ -112,22 +121,32 @@ def _match(receivers: Ints, holders: Ints, packet_receivers: Ints, packet_holder
 
     A packet fits a place if each side's receivers hold what the other side has.
     """
-    place, packet = np.full(len(packet_holders), NONE), np.full(len(holders), NONE)
-    seen, seen_from = np.zeros(len(place), np.bool_), np.empty_like(place)
+    place = np.full(len(packet_holders), NONE)
+    packet = np.full(len(holders), NONE)
+    seen = np.zeros(len(place), np.bool_)
+    seen_from = np.empty_like(place)
     reached = np.empty_like(packet)
     for root in range(len(packet)):
-        reached[0], count, visited, free = root, 1, 0, NONE
+        reached[0] = root
+        count = 1
+        visited = 0
+        free = NONE
         while visited < count and free == NONE:
             at = reached[visited]
             visited += 1
             for p in range(len(place)):
-                if receivers[at] & ~packet_holders[p] or packet_receivers[p] & ~holders[at] or seen[p]:
+                if (
+                    receivers[at] & ~packet_holders[p]
+                    or packet_receivers[p] & ~holders[at]
+                    or seen[p]
+                ):
                     continue
                 seen_from[p] = at
                 if place[p] == NONE:
                     free = p
                     break
-                seen[p], reached[count] = True, place[p]
+                seen[p] = True
+                reached[count] = place[p]
                 count += 1
         if free != NONE:  # Otherwise the packets seen lead nowhere, now or later.
             for at in reached[1:count]:

@@ -52,7 +52,8 @@ class _Wants:
     @classmethod
     def of(cls, layout: Layout, demand: Demand) -> "_Wants":
         user, row = wanted(layout, demand)
-        user, row = user[layout.sizes[row] > 0], row[layout.sizes[row] > 0]
+        user = user[layout.sizes[row] > 0]
+        row = row[layout.sizes[row] > 0]
         order = subsets.order(layout.holders[row] | subsets.singletons(user, layout.users))
         return cls(layout, user[order], as_array(demand)[user[order]], row[order])
 
@@ -70,12 +71,14 @@ class _Cover:
 
 
 def greedy(layout: Layout, demand: Demand) -> Plan:
-    fallback, bound = adaptive.SCHEME.planned(layout, demand), lower_bound(layout, demand)
+    fallback = adaptive.SCHEME.planned(layout, demand)
+    bound = lower_bound(layout, demand)
     if fallback.bits == bound:
         return fallback
     if layout.even and (optimal := balanced.SCHEME.planned(layout, demand)).bits == bound:
         return replace(optimal, notes=("Greedy sent the plan of balanced, which meets the bound.",))
-    wants, unheld = _Wants.of(layout, demand), held_by_at_most(layout, demand, 0)
+    wants = _Wants.of(layout, demand)
+    unheld = held_by_at_most(layout, demand, 0)
     if len(wants.row) * layout.users**2 > MOST_WORK:
         note = "Greedy left its search out, for too many users, and sent the plan of adaptive."
         return replace(fallback, notes=(note,))
@@ -88,14 +91,16 @@ def greedy(layout: Layout, demand: Demand) -> Plan:
         prices = _repriced(wants, prices, latest)
         latest = _one_pass(wants, prices)
         best = min(best, latest, key=lambda candidate: candidate.bits)
-    xors, user = best.xors, wants.user[best.want]
+    xors = best.xors
+    user = wants.user[best.want]
     if best.bits + unheld.length.sum() > NEAR_ENOUGH * bound:
         if best.bits + unheld.length.sum() < fallback.bits:
             xors, piece = rematched(layout, demand, xors, user)
             user = user[piece]
         fewer, its_users = recoloured(layout, xors, wants.user, wants.file, wants.row)
         if fewer and fewer.longest.sum() < xors.longest.sum():
-            xors, user = fewer, its_users
+            xors = fewer
+            user = its_users
     if xors.longest.sum() + unheld.length.sum() >= fallback.bits:
         return fallback
     return _as_plan(layout, demand, xors, user, unheld)

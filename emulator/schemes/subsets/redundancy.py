@@ -18,17 +18,14 @@ def only_independent(layout: Layout, demand: Demand, xors: Xors) -> Plan:
     if len(xors) > MOST_XORS:
         return Plan.of(layout, demand, xors)
     subfiles, subfile = np.unique(xors.file * len(layout.lengths) + xors.row, return_inverse=True)
-    count, numbers = len(xors), np.arange(len(xors))
-    row, column = (
-        np.append(owners(xors.first), numbers),
-        np.append(subfile, len(subfiles) + numbers),
-    )
+    count = len(xors)
+    numbers = np.arange(len(xors))
+    row = np.append(owners(xors.first), numbers)
+    column = np.append(subfile, len(subfiles) + numbers)
     is_sent, left = eliminate(GF2, Sparse(row, column, 1 + 0 * row), len(subfiles), count, count, 0)
     left = left.where(left.column != len(subfiles) + left.row)  # The XORs that each is the sum of.
     plan = Plan.of(layout, demand, xors.take(is_sent.nonzero()[0]))
-    implied, source = (
-        group_starts(~is_sent)[left.row],
-        group_starts(is_sent)[left.column - len(subfiles)],
-    )
+    implied = group_starts(~is_sent)[left.row]
+    source = group_starts(is_sent)[left.column - len(subfiles)]
     runs = ints([plan.offsets[source], plan.xors.longest[source]]).T
     return plan.implying(xors.take((~is_sent).nonzero()[0]), implied, runs)

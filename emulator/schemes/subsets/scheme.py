@@ -26,10 +26,14 @@ from emulator.theory.networks import multi_access
 def subsets(layout: Layout, demand: Demand) -> Plan:
     assert layout.topology is not None
     caches = Regrouped.by_caches(layout)
-    parts, reach = caches.layout, layout.topology.caches_of
-    files, rows, unions = [ints([])], [ints([])], [sets.empty(0, parts.users)]
+    parts = caches.layout
+    reach = layout.topology.caches_of
+    files = [ints([])]
+    rows = [ints([])]
+    unions = [sets.empty(0, parts.users)]
     for user, file in asking(demand):
-        reached, span = sets.of(reach[user], parts.users), parts.rows(file)
+        reached = sets.of(reach[user], parts.users)
+        span = parts.rows(file)
         rows.append(span.start + np.flatnonzero(~(parts.holders[span] & reached).any(axis=1)))
         unions.append(parts.holders[rows[-1]] | reached)
         files.append(np.full(len(rows[-1]), file))
@@ -42,10 +46,8 @@ def subsets(layout: Layout, demand: Demand) -> Plan:
 
 def _formula(placement: Placement, demand: Demand) -> Fraction | None:
     assert placement.topology is not None
-    shares, reached = (
-        placement.of_caches.subfile_shares(),
-        len(placement.topology.caches_of[0]),
-    )
+    shares = placement.of_caches.subfile_shares()
+    reached = len(placement.topology.caches_of[0])
     if shares is None or not placement.files.equal or len(requesters(demand)) < placement.users:
         return None
     return multi_access(placement.caches, reached, shares) * placement.files.mean
@@ -53,11 +55,9 @@ def _formula(placement: Placement, demand: Demand) -> Fraction | None:
 
 def _needs(placement: Placement) -> str | None:
     complete = placement.topology and placement.topology.subset_size
-    return (
-        None
-        if complete
-        else f"it needs a user for each set of caches, like {argument('access', 'subsets:4,2')}"
-    )
+    if complete:
+        return None
+    return f"it needs a user for each set of caches, like {argument('access', 'subsets:4,2')}"
 
 
 SCHEME: Scheme = Scheme("subsets", subsets, _needs, _formula, tailored=True)
