@@ -2,25 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from emulator.bits.field import GF2, Field
-from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.links import Links
 from emulator.readers.codes.listing import Naming
-
-
-@dataclass(frozen=True)
-class Coding:
-    """What the caches hold beyond plain subfiles, and the field that sums are in."""
-
-    field: Field = GF2
-    """The field of the coefficients in caches and messages."""
-    entries: Sequence[CodedEntries] = ()
-    """The sums that each cache holds, if any cache holds one."""
-    packets: int = 0
-    """How many packets of a file go by number, as in A1 and A2."""
-    keys: int = 0
-    """How many random packets belong to no file. They are kept as one more file, after the last."""
+from emulator.support.arrays import Ints, group_starts, ints
 
 
 @dataclass(frozen=True)
@@ -67,3 +56,34 @@ class Cutting:
     """Whether the caches drew their packets by chance."""
     changing: bool = False
     """Whether the caches change after each delivery, so that another layout follows this one."""
+
+
+class CodedEntries(NamedTuple):
+    """Entry i is the sum of the terms `first[i]:first[i + 1]`. Keys are the packets of file N."""
+
+    first: Ints
+    file: Ints
+    packet: Ints
+    coefficient: Ints
+
+    @classmethod
+    def of(cls, entries: Sequence[Ints]) -> "CodedEntries":
+        """From a table for each entry, whose rows are its files, packets and coefficients."""
+        file, packet, coefficient = np.hstack([np.empty((3, 0), np.int64), *entries])
+        return cls(
+            group_starts(ints([entry.shape[1] for entry in entries])), file, packet, coefficient
+        )
+
+
+@dataclass(frozen=True)
+class Coding:
+    """What the caches hold beyond plain subfiles, and the field that sums are in."""
+
+    field: Field = GF2
+    """The field of the coefficients in caches and messages."""
+    entries: Sequence[CodedEntries] = ()
+    """The sums that each cache holds, if any cache holds one."""
+    packets: int = 0
+    """How many packets of a file go by number, as in A1 and A2."""
+    keys: int = 0
+    """How many random packets belong to no file. They are kept as one more file, after the last."""

@@ -6,9 +6,8 @@ from typing import Any
 
 from emulator.bits.field import field_of
 from emulator.layout import subsets
-from emulator.layout.coded_entries import CodedEntries
 from emulator.layout.labels import MOST_PACKETS, PacketNumbers
-from emulator.layout.parts import Coding
+from emulator.layout.parts import CodedEntries, Coding
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.entries import EntryReader

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.layout.coded_entries import CodedEntries
-from emulator.layout.parts import Coding
+from emulator.layout.parts import CodedEntries, Coding
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
 from emulator.placement.spec import PlacementSpec

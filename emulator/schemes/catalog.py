@@ -13,6 +13,7 @@ from emulator.schemes import (
     leaders,
     pda,
     simplified,
+    subsets,
     turns,
     uncoded,
     unicast,
@@ -25,7 +26,6 @@ from emulator.schemes.base import Scheme
 from emulator.schemes.custom import FromPlugin, SchemeFunction, plan_by
 from emulator.schemes.delivery_search import scheme as search
 from emulator.schemes.greedy import scheme as greedy
-from emulator.schemes.subsets import scheme as subsets
 from emulator.support.errors import InputError, unknown
 from emulator.support.options import Option
 from emulator.support.user_code import Plugin

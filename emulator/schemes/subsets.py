@@ -9,6 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from emulator.bits.elimination import Sparse, eliminate
+from emulator.bits.field import GF2
 from emulator.layout import subsets as sets
 from emulator.layout.layout import Layout
 from emulator.placement.base import Placement
@@ -17,10 +19,11 @@ from emulator.plans.plan import Plan
 from emulator.plans.regrouping import Regrouped
 from emulator.plans.xors import Xors
 from emulator.schemes.base import Scheme
-from emulator.schemes.subsets.redundancy import only_independent
 from emulator.support.arguments import argument
-from emulator.support.arrays import ints, runs
+from emulator.support.arrays import group_starts, ints, owners, runs
 from emulator.theory.networks import multi_access
+
+MOST_XORS = 20_000  # Past this, it does not look for redundant ones.
 
 
 def subsets(layout: Layout, demand: Demand) -> Plan:
@@ -61,3 +64,21 @@ def _needs(placement: Placement) -> str | None:
 
 
 SCHEME: Scheme = Scheme("subsets", subsets, _needs, _formula, tailored=True)
+
+
+def only_independent(layout: Layout, demand: Demand, xors: Xors) -> Plan:
+    """A message for each XOR of whole subfiles that is not a sum of those before it."""
+    if len(xors) > MOST_XORS:
+        return Plan.of(layout, demand, xors)
+    subfiles, subfile = np.unique(xors.file * len(layout.lengths) + xors.row, return_inverse=True)
+    count = len(xors)
+    numbers = np.arange(len(xors))
+    row = np.append(owners(xors.first), numbers)
+    column = np.append(subfile, len(subfiles) + numbers)
+    is_sent, left = eliminate(GF2, Sparse(row, column, 1 + 0 * row), len(subfiles), count, count, 0)
+    left = left.where(left.column != len(subfiles) + left.row)  # The XORs that each is the sum of.
+    plan = Plan.of(layout, demand, xors.take(is_sent.nonzero()[0]))
+    implied = group_starts(~is_sent)[left.row]
+    source = group_starts(is_sent)[left.column - len(subfiles)]
+    runs = ints([plan.offsets[source], plan.xors.longest[source]]).T
+    return plan.implying(xors.take((~is_sent).nonzero()[0]), implied, runs)

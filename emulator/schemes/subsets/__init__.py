@@ -1,1 +1,0 @@
-"""`subsets`, for multi-access caches, and how it drops redundant XORs."""
