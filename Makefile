@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all test-floors test-browser check paper bench
+.PHONY: demo test test-all test-floors test-browser check docs paper bench
 
 demo: .venv/runtime
 	$(BIN)/ccemu run --library docs/figures --pattern 5,2,2 -q 0.1 --out out/received --force
@@ -26,6 +26,10 @@ check: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/runtime
+	$(BIN)/pip install --quiet --editable ".[docs]"
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs out/site
 
 paper: .venv/runtime
 	ls scenarios/paper/[a-z]*.py | xargs -P 2 -I {} $(BIN)/python {} --out out/paper

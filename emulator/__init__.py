@@ -22,13 +22,20 @@ if TYPE_CHECKING:
     from emulator.figures.plots import plot
     from emulator.layout.layout import Layout
     from emulator.layout.piece import Piece
+    from emulator.layout.split import Split
+    from emulator.network.broadcast import Broadcast
+    from emulator.network.cache import Cache
+    from emulator.network.channel import Channel
     from emulator.network.library import Library
     from emulator.network.loss.channel import LossyChannel
     from emulator.network.network import Network
-    from emulator.network.report import Report
+    from emulator.network.report import Failure, Report
+    from emulator.network.server import Server
+    from emulator.network.user import User
     from emulator.placement.arrays.compact import Compact
     from emulator.placement.arrays.parity import Parity
     from emulator.placement.arrays.pda import PDA
+    from emulator.placement.base import Placement
     from emulator.placement.centralized import Centralized
     from emulator.placement.code import Code
     from emulator.placement.decentralized import Decentralized
@@ -40,7 +47,9 @@ if TYPE_CHECKING:
     from emulator.placement.prefix import Prefix
     from emulator.placement.unequal import Unequal
     from emulator.placement.xor import Xor
-    from emulator.runs.verified import verify
+    from emulator.plans.plan import Plan
+    from emulator.runs.tally import FailedDemand
+    from emulator.runs.verified import Verified, verify
     from emulator.schemes.message_types import Beam, Message, Slot
     from emulator.support.errors import InputError
     from emulator.sweeps.api import sweep
@@ -48,10 +57,15 @@ if TYPE_CHECKING:
 __all__ = [
     "PDA",
     "Beam",
+    "Broadcast",
+    "Cache",
     "Centralized",
+    "Channel",
     "Code",
     "Compact",
     "Decentralized",
+    "FailedDemand",
+    "Failure",
     "Gibbs",
     "InputError",
     "Key",
@@ -64,12 +78,18 @@ __all__ = [
     "Packets",
     "Parity",
     "Piece",
+    "Placement",
+    "Plan",
     "Popular",
     "Prefix",
     "Report",
+    "Server",
     "Slot",
+    "Split",
     "Top",
     "Unequal",
+    "User",
+    "Verified",
     "Xor",
     "Zipf",
     "compare",
@@ -83,10 +103,15 @@ __all__ = [
 # Each name is imported on first use, so that `ccemu --help` loads nothing slow.
 _HOMES = {
     "Beam": "schemes.message_types",
+    "Broadcast": "network.broadcast",
+    "Cache": "network.cache",
     "Centralized": "placement.centralized",
+    "Channel": "network.channel",
     "Code": "placement.code",
     "Compact": "placement.arrays.compact",
     "Decentralized": "placement.decentralized",
+    "FailedDemand": "runs.tally",
+    "Failure": "network.report",
     "Gibbs": "demands.gibbs",
     "InputError": "support.errors",
     "Key": "placement.entries",
@@ -100,12 +125,18 @@ _HOMES = {
     "Packets": "placement.packets",
     "Parity": "placement.arrays.parity",
     "Piece": "layout.piece",
+    "Placement": "placement.base",
+    "Plan": "plans.plan",
     "Popular": "placement.popular.popular",
     "Prefix": "placement.prefix",
     "Report": "network.report",
+    "Server": "network.server",
     "Slot": "schemes.message_types",
+    "Split": "layout.split",
     "Top": "placement.popular.ranked",
     "Unequal": "placement.unequal",
+    "User": "network.user",
+    "Verified": "runs.verified",
     "Xor": "placement.xor",
     "Zipf": "demands.independent_requests",
     "compare": "comparison.api",

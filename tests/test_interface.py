@@ -1,6 +1,7 @@
 """What programs may rely on, and what importing costs."""
 
 import ast
+import inspect
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,8 @@ def test_every_released_name_is_exported():
     released += " Prefix Report Zipf Layout Piece plot sweep theory"
     released += " Message Packets Popular Top Unequal Xor"
     released += " Compact Online compare Key Beam Slot verify Code search"
+    released += " Broadcast Cache Channel FailedDemand Failure Placement Plan Server Split User"
+    released += " Verified"
     assert [name for name in released.split() if not hasattr(em, name)] == []
     assert sorted(em.__all__) == sorted(released.split())
 
@@ -53,3 +56,20 @@ def test_a_layer_imports_only_those_below_it(layer):
 def test_no_folder_shares_its_name_with_a_public_function():
     folders = {path.parent.name for path in Path(em.__file__).parent.rglob("__init__.py")}
     assert folders & set(em.__all__) == {"theory"}  # That one is the module itself.
+
+
+PUBLIC = [getattr(em, name) for name in em.__all__ if name != "theory"]
+PUBLIC += [getattr(em.theory, name) for name in em.theory.__all__]
+REFERENCE = (Path(__file__).parent.parent / "docs/reference.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("public", PUBLIC, ids=lambda public: public.__name__)
+def test_the_reference_has_each_name_with_its_arguments_and_an_example(public):
+    name = public.__name__
+    assert f":: emulator.{name}" in REFERENCE or name in em.theory.__all__
+    assert ">>>" in public.__doc__
+    if f"{name}()" in REFERENCE or public is em.InputError:  # Users do not make those themselves.
+        return
+    text = public.__doc__ + (em.sweep.__doc__ if public is em.compare else "")
+    assert [one for one in inspect.signature(public).parameters if f" {one}: " not in text] == []
+    assert inspect.isclass(public) or "Returns:" in text

@@ -37,11 +37,27 @@ def search(
 ) -> Code | None:
     """Finds a linear code: caches of `cache_files` files, and a delivery for every demand.
 
-    It stops at the first code whose worst rate is at most `rate`. With none, it goes as low as it
-    can in so many `seconds`. It tries small numbers of `subfiles` and small fields first, unless
-    they are given. With a `code`, it keeps those caches and messages, and fills in the other
-    demands. What it gives has been delivered in bits on every demand. It gives None if it found
-    nothing, which proves nothing. A KeyboardInterrupt ends it with the best so far.
+    What it gives has been delivered in bits on every demand. A KeyboardInterrupt ends it with the
+    best so far.
+
+    Args:
+        users: K.
+        files: N.
+        cache_files: M.
+        rate: It stops at the first code whose worst rate is at most this. With None it goes as low
+            as it can.
+        cache_fraction: q, in place of M.
+        t: The papers' t, in place of M.
+        subfiles: The packets in a file. By default it tries few first.
+        field: The size of the field. By default it tries small ones first.
+        code: A code whose caches and messages it keeps, and whose other demands it fills in.
+        seconds: The longest to search.
+        seed: It fixes the order of the candidates.
+        workers: How many processes to use.
+        scheduler: The address of a Dask scheduler to run on.
+
+    Returns:
+        The `Code`, or None if it found none, which proves nothing.
 
     >>> import emulator as em
     >>> em.verify(search(code=em.Code("Z1 = A1+B1, Z2 = A2+B2"))).worst_rate

@@ -35,11 +35,16 @@ class _BurnIn:
 class Gibbs(Model):
     """A model of correlated demands, in which users tend to copy their neighbours' requests.
 
-    With probability `correlation` a user picks uniformly from the set of files that its neighbours
-    last asked for. Otherwise, or if it has no neighbour, it draws from Zipf(`zipf`). `graph` is a
-    networkx graph, a family's name or a file, and `users` may be None if it has its own nodes.
-    There are `files` files. The first `burn_in` rounds are dropped: by default, as many as five
-    chains need to agree. `sample` gives a row of file numbers for each round, fixed by `seed`.
+    Args:
+        users: K, or None if the graph has its own nodes.
+        files: N.
+        correlation: The chance that a user picks uniformly from the set of files that its
+            neighbours last asked for.
+        zipf: Otherwise, or if it has no neighbour, it draws from Zipf's law with this exponent.
+        graph: A networkx graph, a family's name or a file.
+        burn_in: The rounds to drop first. By default, as many as five chains need to agree.
+        seed: The same seed gives the same rounds.
+        fresh: A model of independent requests to draw from, in place of `zipf`.
 
     >>> model = Gibbs(users=8, files=1000, correlation=0.9)
     >>> model.converged, model.sample(rounds=10).shape
@@ -104,6 +109,7 @@ class Gibbs(Model):
 
     @property
     def converged(self) -> bool:
+        """Whether R-hat is within 0.01 of 1."""
         return abs(self.r_hat - 1) <= TOLERANCE
 
     @property

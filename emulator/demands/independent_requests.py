@@ -57,9 +57,11 @@ class Independent(Model):
 class Zipf(Independent):
     """A model of demands in which each user asks for a file on its own, by Zipf's law.
 
-    Each of `users` asks for file n of `files` with probability in proportion to n^−θ, where θ is
-    `zipf`, and θ = 0 is uniform. `sample` gives a row of file numbers for each round, and the same
-    rows for the same `seed`.
+    Args:
+        users: K.
+        files: N.
+        zipf: θ. File n is asked for with a chance in proportion to n^−θ, so 0 is uniform.
+        seed: The same seed gives the same rounds.
 
     >>> Zipf(users=3, files=10, zipf=1).sample(rounds=500).shape
     (500, 3)

@@ -53,11 +53,23 @@ def plot(
 ) -> Canvas:
     """Draws a sweep, as `ccemu plot` does, and gives the matplotlib figure.
 
-    Measured rates are markers, and closed forms and bounds are lines. `results` is a sweep's file
-    or its rows. The figure is written to `out` if that is given, and `force` lets it replace any
-    file. `x` is a column, and `y` is `rate`, `request`, `messages` or `channel`. `scheme` and
-    `where` pick rows, `log` names the logarithmic axes, and `size` is in inches. `share_panel` puts
-    all the placements in one panel.
+    Measured rates are markers, and closed forms and bounds are lines.
+
+    Args:
+        results: A sweep's file, or its rows.
+        out: A file to write the figure to: .png, .svg or .pdf.
+        x: A column. By default it is the one that varies most.
+        y: `"rate"`, `"request"`, `"messages"` or `"channel"`.
+        scheme: Draw only these schemes.
+        where: Draw only these rows, like `{"users": 8}`.
+        title: By default, the parameters that do not vary.
+        log: The logarithmic axes: `"x"`, `"y"`, `"xy"` or `"none"`.
+        size: The width and the height, in inches.
+        share_panel: Whether to put all the placements in one panel.
+        force: Whether `out` may replace any file.
+
+    Returns:
+        The matplotlib figure.
 
     >>> import emulator as em
     >>> figure = em.plot(em.sweep(users=3, cache_fraction="0:1:1/3", scheme="coded"))

@@ -11,7 +11,13 @@ from emulator.support.arrays import Ints, ints, runs
 
 @dataclass(frozen=True)
 class Split:
-    """One file's subfiles, in the standard order. None is empty, and no set of holders repeats."""
+    """One file's subfiles, as `Placement.split` gives them. Make one with `of`.
+
+    They are in the standard order. None is empty, and no set of holders repeats.
+
+    >>> Split.of(2, {(0,): 4, (1,): 4}).lengths.tolist()
+    [4, 4]
+    """
 
     holders: Ints
     lengths: Ints

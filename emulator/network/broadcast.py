@@ -17,7 +17,13 @@ from emulator.support.quantities import counted, read_integer
 
 @dataclass(frozen=True, repr=False)
 class Broadcast:
-    """A sequence of messages. `broadcast[i]` is a copy of message i's bits."""
+    """A sequence of messages. `broadcast[i]` is a copy of message i's bits.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(2, 8), em.Centralized(2, "1/2"))
+    >>> print(network.encode(network.server.plan([0, 1])))
+    A{2} ⊕ B{1} → users 1,2  (4 bits)
+    """
 
     plan: Plan
     payload: Source

@@ -95,7 +95,13 @@ class CacheIndex:
 
 
 class Cache:
-    """The bits that one cache holds. `len(cache)` is how many."""
+    """The bits that one cache holds. `len(cache)` is how many.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(2, 8), em.Centralized(2, "1/2"))
+    >>> network.caches[0]
+    <Cache: 8 bits in 2 subfiles>
+    """
 
     def __init__(self, index: CacheIndex, content: Source, missed: Set[int] = frozenset()) -> None:
         self.index = index

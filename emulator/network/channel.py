@@ -30,8 +30,15 @@ class Traffic:
 class Channel:
     """An ideal link: every user hears every bit, and is told the plan free of charge.
 
-    `bits` is all that the channel has carried. Set `tamper` to a function from a broadcast to a
-    damaged one, and users get that instead.
+    Attributes:
+        bits: All that it has carried.
+        tamper: Set it to a function from a broadcast to a damaged one, and users get that instead.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(2, 8), em.Centralized(2, "1/2"))
+    >>> _ = network.deliver([0, 1])
+    >>> network.channel
+    <Channel: ideal, 4 bits carried>
     """
 
     describes = False

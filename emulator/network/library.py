@@ -72,7 +72,13 @@ class Library:
 
     @classmethod
     def random(cls, files: int, bits: Number, seed: int = 0) -> "Library":
-        """`files` files of `bits` seeded random bits each, named 1, 2, 3…"""
+        """`files` files of `bits` seeded random bits each, named 1, 2, 3…
+
+        Args:
+            files: N, how many there are.
+            bits: F, in bits or like `"8MB"`.
+            seed: It fixes the bits.
+        """
         files = read_integer(files, "the number of files", 1, MOST_FILES)
         return cls.drawn(FileSizes(files, size(bits, "the file size")), seed)
 

@@ -51,12 +51,23 @@ _THREADED_WORK = 50_000
 class Network(Displayed):
     """A server with a library, a broadcast link, and users whose caches a placement fills.
 
-    `library` is a `Library`, and `placement` is one such as `Centralized`. Making the network runs
-    the placement phase, and each call of `deliver` is a delivery phase. `channel` may be a
-    `LossyChannel`. With `access`, users read the caches that they reach, and need not have one
-    each. It is a list of each user's caches, a networkx graph, or text like `"ring:6,2"`. `links`
-    is a networkx graph on "server" and the users' numbers, which says who can hear whom. With
-    `antennas`, the server sends so many streams at once.
+    Making the network runs the placement phase, and each call of `deliver` is a delivery phase. In
+    a notebook it shows its caches.
+
+    Args:
+        library: The files.
+        placement: One such as `Centralized`.
+        channel: A `LossyChannel`, in place of an ideal link.
+        access: The caches that each user reaches, where users need not have one each: lists, a
+            networkx graph, or text like `"ring:6,2"`.
+        links: A networkx graph on `"server"` and the users' numbers, which says who can hear whom.
+        antennas: How many streams the server sends at once.
+
+    Attributes:
+        server: The `Server`.
+        users: Each `User`.
+        caches: Each `Cache`.
+        channel: The `Channel`.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(files=2, bits=1000), em.Centralized(2, "1/2"))

@@ -25,7 +25,20 @@ from emulator.support.text import printable
 
 @dataclass(frozen=True)
 class Failure:
-    """A user that did not get its file. `missing` is empty if it decoded the wrong bits."""
+    """A user that did not get its file.
+
+    Attributes:
+        user: Its number.
+        file: The number of the file that it asked for.
+        reason: Why it failed, in words.
+        missing: The pieces that it could not work out. There are none if it decoded the wrong bits.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(2, 8), em.Centralized(2, "1/2"))
+    >>> network.channel.tamper = lambda broadcast: broadcast.without(0)
+    >>> network.deliver([0, 1]).failures[0]
+    Failure(user=0, file=0, reason='missing A{2}')
+    """
 
     user: int
     file: int
@@ -35,13 +48,27 @@ class Failure:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Report(Displayed):
-    """What one call of `Network.deliver` measured.
+    """What one call of `Network.deliver` measured. A notebook shows its table and picture.
 
-    `bits` is the payload that crossed the channel in its `messages`, and `rate` is the same in
-    files, which papers also call the load. `theory` is the scheme's closed form for the rate, and
-    `lower_bound_bits` is the least that any scheme could send from these caches. `decoded` counts
-    the users who got their file, and `failures` says why any other did not. docs/python.md lists
-    every field.
+    Attributes:
+        scheme: The scheme's name.
+        chosen: The scheme that `auto` picked.
+        demand: Each user's file.
+        bits: The payload that crossed the channel.
+        messages: How many messages that was.
+        terms: The pieces in all of them.
+        padding_bits: The zeros added to pieces that are shorter than their XOR.
+        failures: A `Failure` for each user who did not get its file.
+        header_bits: What a lossy channel adds to the payload before any repair.
+        repair_bits: What it sends to make up for losses.
+        packets: On a lossy channel, the packets that the broadcast was cut into.
+        sends: How many times a packet was sent there.
+        expected_sends: The closed form for that, under `retransmit`.
+        files: With `keep_files`, each correctly decoded file, by user.
+        seconds: The time to `plan`, to `encode` and send, and to `decode` and compare.
+        sent_bits: Where users send, the bits from each.
+        notes: What shaped the result other than the scheme, such as a search that was too large to
+            run.
 
     >>> import emulator as em
     >>> report = em.Network(em.Library.random(3, 300), em.Centralized(3, "1/3")).deliver([0, 1, 2])

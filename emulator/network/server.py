@@ -26,7 +26,13 @@ from emulator.support.quantities import counted
 
 
 class Server:
-    """`split_files` holds the split form of each file, at the places that `file_starts` gives."""
+    """The holder of the files, which carries out any plan. A network has it as `network.server`.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(2, 8), em.Centralized(2, "1/2"))
+    >>> network.server.encode(network.server.plan([0, 1], "coded"))
+    <Broadcast: 1 message, 4 bits>
+    """
 
     def __init__(self, placement: Placement, layout: Layout, split_files: Source) -> None:
         self._placement = placement

@@ -26,7 +26,19 @@ class DecodingError(Exception):
 
 
 class User:
-    """`cache` is all that it can read, and `caches` are the objects in which that lies."""
+    """One of `network.users`. It has its caches and what the channel gave it, and nothing else.
+
+    Attributes:
+        number: Its place among the users.
+        cache: All that it can read, as one `Cache`.
+        caches: The caches in which that lies.
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(2, 8), em.Centralized(2, "1/2"))
+    >>> _ = network.deliver([0, 1])
+    >>> network.users[1].decode() == network.library[1]
+    True
+    """
 
     def __init__(self, number: int, cache: Cache, caches: Sequence[Cache] | None = None) -> None:
         self.number = number

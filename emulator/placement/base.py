@@ -68,10 +68,21 @@ class Placement(ABC):
 
     Every other method has an answer that suits any placement, and a subclass overrides those that
     it knows better. They stand in groups: its closed forms, what it tells its user, the size of its
-    layout, its options, and its stored form.
+    layout, its options, and its stored form. All that depends on the library is known only in the
+    copy that a network makes, which is `network.layout.placement`.
 
-    There is a cache for each of `users`, and it holds `cache_fraction` of the library, or else
-    `cache_files` files. All that depends on the library is known in the copy that `bind` makes.
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
+
+    >>> import emulator as em
+    >>> class Nothing(em.Placement):
+    ...     name = "nothing"
+    ...     def split(self, file, length):
+    ...         return em.Split.of(self.caches, {(): length})
+    >>> em.Network(em.Library.random(2, 8), Nothing(2, 0)).deliver([0, 1]).rate
+    Fraction(2, 1)
     """
 
     name: str

@@ -11,9 +11,13 @@ from emulator.placement.uniform import UniformPlacement, cached_shares
 class Centralized(Symmetric, UniformPlacement):
     """The centralized placement of Maddah-Ali and Niesen: a subfile for every set of t = Kq users.
 
-    There are K = `users` caches, and each holds q = `cache_fraction` of the library, or else
-    `cache_files` files. The subpacketization is C(K, t), and each multicast message serves t + 1
-    users. When t is not whole, memory sharing splits each file between ⌊t⌋ and ⌊t⌋ + 1.
+    The subpacketization is C(K, t), and each multicast message serves t + 1 users. When t is not
+    whole, memory sharing splits each file between ⌊t⌋ and ⌊t⌋ + 1.
+
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(4, 600), em.Centralized(4, cache_fraction="1/2"))

@@ -36,9 +36,11 @@ CODE: Option["Code"] = Option(
 class Code(Packets):
     r"""A linear code in a paper's notation: its caches, and the messages for some demands.
 
-    `text` is a code file or the LaTeX of an example. `em.verify` delivers it, `text()` and
-    `latex()` write it so that it reads back the same, and `notes` say how it was read. It is also
-    a placement, whose messages the scheme `code` sends.
+    `em.verify` delivers it. It is also a placement, whose messages the scheme `code` sends.
+
+    Args:
+        text: A code file, or the LaTeX of an example.
+        source: What notes and errors call it, such as its file's name.
 
     >>> import emulator as em
     >>> code = Code(r"Z_1 = A_1 \oplus B_1, \quad Z_2 = A_2 \oplus B_2, \quad X_{(A,B)} = B_1, A_2")
@@ -69,6 +71,7 @@ class Code(Packets):
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Code":
+        """The code in the file at `path`."""
         text = read_text(as_path(path, "the code's path"), "the code", MOST_CHARACTERS)
         try:
             return cls(text, source=str(path))

@@ -47,11 +47,17 @@ PACKET_SIZE = Option(
 class Decentralized(UniformPlacement):
     """The decentralized placement of Maddah-Ali and Niesen: each cache draws packets on its own.
 
-    There are `users` caches. Each draws `cache_fraction` of every file's packets, uniformly and by
-    the `seed`, so x_s tends to q^s (1−q)^(K−s) as files grow. The size may be given as
-    `cache_files` instead, or as `cache_sizes` with a share for each cache. `packet_size` is in
-    bits. By default it is 1, or as much as keeps the longest file to about 2^16 packets. A short
-    last packet is cached only when every q is 1.
+    Each cache draws its share of every file's packets uniformly, so x_s tends to q^s (1−q)^(K−s) as
+    files grow. A short last packet is cached only when every q is 1.
+
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        packet_size: In bits. By default it is 1, or as much as keeps the longest file to about 2^16
+            packets.
+        seed: It fixes the draws.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
+        cache_sizes: A share for each cache, in place of `cache_fraction`.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(2, 1000), em.Decentralized(2, "1/2", packet_size=1))

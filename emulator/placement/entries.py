@@ -24,6 +24,9 @@ class Key:
     A key is a random packet that belongs to no file. It takes room in a cache, and a scheme gets it
     from `layout.key(number)` to hide a message from those who lack it.
 
+    Args:
+        number: Which key it is.
+
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(1, 8), em.Packets(1, [[Key(0)]], keys=1))
     >>> network.deliver([0], lambda layout, _: [[layout.packet(0, 0), layout.key(0)]]).leaked_bits

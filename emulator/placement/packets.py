@@ -21,12 +21,16 @@ from emulator.support.quantities import counted, read_integer
 class Packets(Placement):
     """A placement that you write out: every file is cut into equal packets.
 
-    `packets` is their number, or a list of their labels. `caches` has a list of entries for each
-    cache. An entry is (file, packet) or a `Key`; or a list of those, of which the cache holds only
-    the sum; or a dict from those to their coefficients. `field` is the size of the finite field: a
-    prime up to 251, or a power of 2 up to 256. `keys` is the number of keys. Bits left over at the
-    end of a file are cached nowhere. M is measured from the fullest cache. Here cache k holds
-    A_k ⊕ B_k:
+    Bits left over at the end of a file are cached nowhere. M is measured from the fullest cache. In
+    the example, cache k holds A_k ⊕ B_k.
+
+    Args:
+        packets: How many packets a file has, or a list of their labels.
+        caches: A list of entries for each cache. An entry is (file, packet) or a `Key`; or a list
+            of those, of which the cache holds only the sum; or a dict from those to their
+            coefficients.
+        field: The size of the finite field: a prime up to 251, or a power of 2 up to 256.
+        keys: How many keys there are.
 
     >>> Packets(2, [[[(0, k), (1, k)]] for k in range(2)])
     <Packets: 2 in a file, 2 caches of up to 1 entry, with XORs>

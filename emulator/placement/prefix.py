@@ -8,8 +8,12 @@ from emulator.placement.uniform import UniformPlacement
 class Prefix(UniformPlacement):
     """Conventional caching: every user holds the same first share q of each file.
 
-    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
-    files. No user has side information that another lacks, so no XOR can help.
+    No user has side information that another lacks, so no XOR can help.
+
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(4, 600), em.Prefix(users=4, cache_fraction="1/4"))

@@ -49,8 +49,11 @@ class _Solution(NamedTuple):
 class Unequal(Placement):
     """The centralized placement of Ibrahim, Zewail and Yener, for caches of different sizes.
 
-    `cache_sizes` is each cache's share of the library, for up to 10 caches. A linear program finds
-    the uncoded placement that suits distinct requests best, and the scheme `balanced` delivers it.
+    A linear program finds the uncoded placement that suits distinct requests best, and the scheme
+    `balanced` delivers it.
+
+    Args:
+        cache_sizes: Each cache's share of the library, for up to 10 caches.
 
     >>> Unequal(["0.4", "0.5", "0.6"]).peak_rate
     Fraction(11, 15)

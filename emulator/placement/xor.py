@@ -21,8 +21,12 @@ class Xor(Placement):
     """The coded placement of Chen, Fan and Letaief, for N ≤ K files and caches of M ≤ 1/K.
 
     It cuts K packets of M·F bits from the start of each file, and cache k holds only the XOR of all
-    the packets k. K is `users`, and M is 1/K unless `cache_fraction` or `cache_files` is given.
-    With the scheme `xor`, the peak rate is N(1 − M).
+    the packets k. With the scheme `xor`, the peak rate is N(1 − M).
+
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q. By default M is 1/K.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(files=2, bits=8), Xor(users=2))

@@ -51,6 +51,11 @@ class Plan:
     The XORs after the last message are *implied*: they are not sent, since users can rebuild them.
     Implied XOR j equals the XOR of `sources[first_source[j]:first_source[j + 1]]`, which are runs
     of the payload, as rows of (start, length).
+
+    >>> import emulator as em
+    >>> network = em.Network(em.Library.random(2, 8), em.Centralized(2, "1/2"))
+    >>> network.server.plan([0, 1], "unicast")
+    <Plan: 2 messages, 8 bits>
     """
 
     layout: Layout = field(repr=False)
@@ -123,6 +128,7 @@ class Plan:
 
     @property
     def messages(self) -> int:
+        """How many messages are sent."""
         return len(self.first_xor) - 1
 
     @cached_property
@@ -142,6 +148,7 @@ class Plan:
 
     @property
     def bits(self) -> int:
+        """The length of the payload."""
         return int(self.offsets[-1])
 
     @property

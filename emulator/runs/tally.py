@@ -11,6 +11,17 @@ from emulator.plans.demand import Demand, pattern
 
 
 class FailedDemand(NamedTuple):
+    """A demand on which `verify` found fault.
+
+    Attributes:
+        demand: Each user's file.
+        problems: What went wrong, in words.
+
+    >>> import emulator as em
+    >>> em.verify(em.Centralized(1, 0), lambda layout, demand: []).failures[0].demand
+    (0,)
+    """
+
     demand: Demand
     problems: list[str]
 

@@ -25,7 +25,24 @@ from emulator.support.quantities import Number
 
 @dataclass(frozen=True)
 class Verified:
-    """What `verify` measured. The rates are None if any demand failed."""
+    """What `verify` measured. The rates are None if any demand failed.
+
+    Attributes:
+        cache_files: M.
+        worst_rate: R, the highest rate of any demand.
+        mean_rate: The mean over the demands.
+        demands: How many were delivered.
+        failures: A `FailedDemand` for each that failed.
+        patterns: For each pattern, its `demands`, `failures` and `worst_rate`.
+        leaked_bits: The most that any delivery leaks to a listener, with keys or with `leaks`.
+        leaked_to_users: The same for each user.
+        notes: What else there is to know of the result.
+        link_bits: With links, the most that each carried.
+
+    >>> import emulator as em
+    >>> em.verify(em.Centralized(2, "1/2")).worst_rate
+    Fraction(1, 2)
+    """
 
     cache_files: Fraction
     worst_rate: Fraction | None
@@ -56,16 +73,23 @@ def verify(
 ) -> Verified:
     """Delivers many demands under a placement and a scheme, and gives their point (M, R).
 
-    The `scheme` is by default `auto`, or for a `Code` its own messages, on its own demands.
-    The library is `files` random files, by default one for each user, of `file_size` bits or else
-    of a small size that divides evenly. `demands` is a list of them, or a class such as
-    `"distinct"`, `"every-file"` or `"active:2"`. By default it is all N^K, or a sample if those are
-    over 5,000. `access`, `links` and `antennas` are as for `Network`. With links, relays ask for
-    nothing unless the demands say so, and `link_bits` has the most that each link carried.
+    Args:
+        placement: Any placement, or a `Code`.
+        scheme: A name or a function. By default it is `auto`, or for a `Code` its own messages, on
+            its own demands.
+        files: N, the number of random files. By default there is one for each user.
+        demands: A list of them, or a class such as `"distinct"`, `"every-file"` or `"active:2"`. By
+            default it is all N^K, or a sample if those are over 5,000. With links, relays ask for
+            nothing unless the demands say so.
+        file_size: F in bits. By default it is small, and divides evenly.
+        access: As for `Network`.
+        links: As for `Network`.
+        antennas: As for `Network`.
+        leaks: Whether to find what others learn of the files. With keys it always does.
+        seed: It fixes the files, and any sample.
 
-    The result has M as `cache_files`, the `worst_rate` and the `mean_rate`, and `patterns`, with
-    those figures for each pattern. Each of its `failures` has a `demand` and its `problems`. With
-    keys or with `leaks`, `leaked_bits` and `leaked_to_users` are the most that any delivery leaks.
+    Returns:
+        A `Verified`.
 
     >>> import emulator as em
     >>> found = verify(em.Centralized(3, "1/3"), "leaders", files=3)

@@ -14,9 +14,12 @@ Sum = Piece | Iterable[Piece] | Mapping[Piece, int | Fraction]
 class Message:
     """A sum of `pieces` with a sender and hearers of its own, for a scheme to yield.
 
-    The `sender` is a user's number, or None for the server. A user makes the message from its cache
-    and from the earlier messages that it heard. Only the users in `to` hear it, or with None all
-    whom the sender reaches.
+    A user makes a message from its cache and from the earlier messages that it heard.
+
+    Args:
+        pieces: A piece, some pieces to add up, or a dict from pieces to their coefficients.
+        sender: A user's number, or None for the server.
+        to: The users who hear it, or None for all whom the sender reaches.
 
     >>> import emulator as em
     >>> def swap(layout, demand):
@@ -36,7 +39,11 @@ class Message:
 class Beam:
     """A sum of `pieces` that L antennas send so that the users `nulled` do not hear it.
 
-    Those may be up to L − 1 users, and all others hear it. It goes in a `Slot`.
+    It goes in a `Slot`.
+
+    Args:
+        pieces: A piece, some pieces to add up, or a dict from pieces to their coefficients.
+        nulled: Up to L − 1 users. All others hear it.
 
     >>> import emulator as em
     >>> layout = em.Network(em.Library.random(2, 8), em.Centralized(2, 0), antennas=2).layout
@@ -53,6 +60,9 @@ class Slot:
     """Some `beams` that a server with several antennas sends at once, for a scheme to yield.
 
     Each user hears one sum of those that are not nulled at it. A slot counts as one message.
+
+    Args:
+        beams: The beams that go out together.
 
     >>> import emulator as em
     >>> def apart(layout, demand):

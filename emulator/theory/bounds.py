@@ -22,6 +22,14 @@ def cutset(files: int, cache_fraction: Number, distinct: int) -> Fraction:
     It bounds the worst demand for L distinct files of equal length, under any placement. It is no
     bound on a single run.
 
+    Args:
+        files: N.
+        cache_fraction: q.
+        distinct: L.
+
+    Returns:
+        The bound, in files.
+
     >>> cutset(files=1000, cache_fraction="0.1", distinct=3)
     Fraction(233, 111)
     """
@@ -36,6 +44,14 @@ def converse(users: int, files: int, cache_fraction: Number) -> Fraction:
 
     For s ≤ min(N, K) and α in [0, 1], let ℓ be the least with c = (s(s−1) − ℓ(ℓ−1))/2 + αs at most
     (N−ℓ+1)ℓ. Then R ≥ s − 1 + α − Mc/(N−ℓ+1) (Yu, Maddah-Ali and Avestimehr).
+
+    Args:
+        users: K.
+        files: N.
+        cache_fraction: q.
+
+    Returns:
+        The bound, in files.
 
     >>> converse(users=4, files=4, cache_fraction="3/32")
     Fraction(21, 8)

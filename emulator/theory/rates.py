@@ -96,8 +96,16 @@ def rate(
 ) -> Fraction:
     """The traffic of one delivery, in files.
 
-    `pattern` says how many users ask for each distinct file. `lengths` gives those files' lengths
-    in the unit wanted for the answer, and is all ones if left out. `idle` more users want nothing.
+    Args:
+        scheme: Its name.
+        placement: `"centralized"`, `"decentralized"` or `"prefix"`.
+        cache_fraction: q.
+        pattern: How many users ask for each distinct file.
+        lengths: Those files' lengths, in the unit wanted for the answer. By default they are all 1.
+        idle: How many more users want nothing.
+
+    Returns:
+        The rate under ideal subfile lengths.
 
     >>> rate("adaptive", "centralized", "0.1", pattern=(5, 2, 2))
     Fraction(14, 5)
@@ -137,6 +145,14 @@ def peak_rate(placement: str, users: int, cache_fraction: Number) -> Fraction:
 
     It is K(1−q)/(1+Kq) for centralized placement with Kq whole, and ((1−q)/q)(1 − (1−q)^K) for
     decentralized placement.
+
+    Args:
+        placement: As for `rate`.
+        users: K.
+        cache_fraction: q.
+
+    Returns:
+        That rate, in files.
 
     >>> peak_rate("centralized", users=32, cache_fraction="1/4")
     Fraction(8, 3)

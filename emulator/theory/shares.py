@@ -17,6 +17,14 @@ def subfile_shares(placement: str, users: int, cache_fraction: Number) -> dict[i
     With t = Kq, centralized placement has (⌊t⌋+1−t)/C(K,⌊t⌋) at ⌊t⌋ and (t−⌊t⌋)/C(K,⌊t⌋+1) at
     ⌊t⌋+1. Decentralized placement tends to q^s (1−q)^(K−s). Prefix has 1−q at 0 and q at K.
 
+    Args:
+        placement: As for `rate`.
+        users: K.
+        cache_fraction: q.
+
+    Returns:
+        Each x_s, by s.
+
     >>> subfile_shares("centralized", users=5, cache_fraction="0.3")
     {1: Fraction(1, 10), 2: Fraction(1, 20)}
     """

@@ -38,6 +38,13 @@ class Point(NamedTuple):
 def known_points(users: int, files: int) -> list[Point]:
     """The corners of the best known curve, from M = 0 to M = N, each with its source.
 
+    Args:
+        users: K.
+        files: N.
+
+    Returns:
+        Points with `cache_files`, `rate` and `source`.
+
     >>> [(str(m), str(r)) for m, r, _ in known_points(users=2, files=2)]
     [('0', '2'), ('1/2', '1'), ('1', '1/2'), ('2', '0')]
     """
@@ -46,6 +53,14 @@ def known_points(users: int, files: int) -> list[Point]:
 
 def best_known(users: int, files: int, cache_fraction: Number) -> Fraction:
     """The least worst rate that the listed schemes reach, with memory sharing.
+
+    Args:
+        users: K.
+        files: N.
+        cache_fraction: q.
+
+    Returns:
+        The rate, in files.
 
     >>> best_known(users=4, files=2, cache_fraction="1/3")
     Fraction(1, 1)
@@ -56,6 +71,14 @@ def best_known(users: int, files: int, cache_fraction: Number) -> Fraction:
 
 def best_converse(users: int, files: int, cache_fraction: Number) -> Fraction:
     """The highest of the listed lower bounds on the worst rate, under any placement.
+
+    Args:
+        users: K.
+        files: N.
+        cache_fraction: q.
+
+    Returns:
+        The bound, in files.
 
     >>> best_converse(users=4, files=2, cache_fraction="1/3")
     Fraction(1, 1)

@@ -84,10 +84,13 @@ OPTIONS = (LOSS, MTU, REPAIR)
 class LossyChannel(Channel):
     """A packet erasure channel, to give to a `Network` in place of its ideal link.
 
-    Each user loses each packet on its own, with probability `loss` (one figure, or one each).
-    `mtu` is the size of a packet with its 4-byte header, rounded down to whole bytes. The packets
-    carry the plan's description, which every user needs, and then the payload. `repair` is
-    `retransmit`, `fountain` or `none`. The seed and `round` fix which packets are lost.
+    The packets carry the plan's description, which every user needs, and then the payload.
+
+    Args:
+        loss: The chance that a user loses a packet: one figure, or one for each user.
+        mtu: The size of a packet with its 4-byte header, rounded down to whole bytes.
+        repair: `"retransmit"`, `"fountain"` or `"none"`.
+        seed: With the number of the round, it fixes which packets are lost.
 
     >>> import emulator as em
     >>> library, placement = em.Library.random(2, "30kB"), em.Centralized(2, "1/2")

@@ -40,9 +40,14 @@ MAX_SUBFILES = Option(
 class Compact(ArrayPlacement):
     """The placement with the least peak rate whose subpacketization is at most `max_subfiles`.
 
-    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
-    files. It takes the best of two families of placement delivery arrays, with memory sharing, and
-    is centralized placement where that fits. The schemes `pda` and `pda-adaptive` deliver it.
+    It takes the best of two families of placement delivery arrays, with memory sharing, and is
+    centralized placement where that fits. The schemes `pda` and `pda-adaptive` deliver it.
+
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        max_subfiles: The most parts that a file may be cut into.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
 
     >>> import emulator as em
     >>> placement = Compact(users=50, cache_fraction="1/5", max_subfiles=1000)

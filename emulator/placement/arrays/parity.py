@@ -106,9 +106,13 @@ class _ByPlace(ParityArray):
 class Parity(ArrayPlacement):
     """The parity array of Yan, Cheng, Tang and Chen, whose subpacketization is only p^m.
 
-    It is for K = p(m+1) `users` and q = 1/p, which is given as `cache_fraction` or through
-    `cache_files`. The rows are the words of length m + 1 over Z_p that sum to 0, and user ip + v
-    caches those with v at place i. The scheme `pda` delivers it at rate p − 1.
+    The rows are the words of length m + 1 over Z_p that sum to 0, and user ip + v caches those with
+    v at place i. The scheme `pda` delivers it at rate p − 1.
+
+    Args:
+        users: K, which must be p(m+1).
+        cache_fraction: q, which must be 1/p.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
 
     >>> Parity(users=32, cache_fraction="1/4").rows
     16384

@@ -74,6 +74,11 @@ class PDA(ArrayPlacement):
     each integer. An integer is at most once in a column, and among its columns each of its rows has
     at most L cells that are not stars.
 
+    Args:
+        text: The array, as plain text or LaTeX.
+        antennas: L, if the array is for more than one.
+        source: What errors call the text, such as its file's name.
+
     >>> array = PDA(r"* & 1 \\ 1 & *")
     >>> array.users, array.cache_fraction
     (2, Fraction(1, 2))
@@ -111,6 +116,7 @@ class PDA(ArrayPlacement):
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], antennas: int | None = None) -> "PDA":
+        """The array in the file at `path`, for so many `antennas`."""
         text = read_text(as_path(path, "the array's path"), "the array", MOST_TEXT_BYTES)
         return cls(text, antennas, source=str(path))
 

@@ -47,11 +47,18 @@ POLICY = Option(
 class Online(Placement):
     """Online coded caching: the caches start empty, and store parts of what they overhear.
 
-    There are K = `users` caches of M files each, given by `cache_fraction` or `cache_files`. All
-    follow one list of KM/t files, each placed as by `Centralized` with t = `copies`. Any other file
-    is sent whole. It then joins the list, `policy` (`s3fifo` or `lru`) drops another, and each user
-    keeps its own subfiles of what it heard. So each `deliver` moves the caches on. Where C(K, t) is
-    over `max_subfiles`, or by default over 20,000, it takes the arrays of `Compact`.
+    All caches follow one list of KM/t files, each placed as by `Centralized`. Any other file is
+    sent whole. It then joins the list, another leaves, and each user keeps its own subfiles of what
+    it heard. So each `deliver` moves the caches on.
+
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        copies: t, how many users hold each bit of a listed file.
+        policy: Which file leaves the list, by `"s3fifo"` or `"lru"`.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
+        max_subfiles: Where C(K, t) is over this, or by default over 20,000, it takes the arrays of
+            `Compact`.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(4, 800), Online(2, "1/4", copies=1))

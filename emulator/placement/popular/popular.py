@@ -25,11 +25,18 @@ _BYTES_FOR_A_PIECE = 200
 class Popular(Ranked):
     """Placement by popularity: it codes over as many of the most requested files as is best.
 
-    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
-    files. `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or
-    a demand model. It minimizes the mean rate of the scheme `balanced`, so on the demands that it
-    is made for, it is never above `Top` or `Centralized`. Where the best cut has more subfiles than
-    `max_subfiles`, the files or the memory allow, it may take the arrays of `Compact`.
+    It minimizes the mean rate of the scheme `balanced`, so on the demands that it is made for, it
+    is never above `Top` or `Centralized`.
+
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        popularity: A weight for each file, a dict, Series or table of names and weights,
+            `"zipf:0.8"`, or a model of demands. Random files are named 1 to N, but labels that
+            include 0 are taken for file numbers.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
+        max_subfiles: Where the best cut has more subfiles than this, the files or the memory allow,
+            it may take the arrays of `Compact`.
 
     >>> import emulator as em
     >>> placement = Popular(users=8, cache_fraction="0.1", popularity="zipf:0.8")

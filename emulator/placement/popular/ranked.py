@@ -271,9 +271,11 @@ class _StoredRanked(Ranked):
 class Top(Ranked):
     """Conventional caching: each cache holds the most requested files whole, and part of the next.
 
-    There are `users` caches, and each holds `cache_fraction` of the library, or else `cache_files`
-    files. `popularity` is a weight for each file, a mapping from names to weights, `"zipf:0.8"`, or
-    a demand model.
+    Args:
+        users: K, the number of caches, which is the number of users unless they share.
+        cache_fraction: q, the share of the library in each cache, like 0.1 or `"1/3"`.
+        popularity: As for `Popular`.
+        cache_files: M, the size of each cache in files, in place of `cache_fraction`.
 
     >>> import emulator as em
     >>> network = em.Network(em.Library.random(3, 800), Top(2, "1/3", popularity=[1, 5, 2]))
