@@ -20,6 +20,13 @@ EQUAL_FILES_ONLY = {"gap_closed", "cutset", "cutset_exact", "mean_cutset"}
 EQUAL_FILES_ONLY |= {"peak_rate", "peak_rate_exact"}
 
 
+def is_counted_on_the_clock(key, old, path):
+    """On a log, plain caches are counted request by request, and no longer decoded in rounds."""
+    if "compare --trace" not in path:
+        return False
+    return key == "measured" or (old.get("strategy") == "listening" and key != "strategy")
+
+
 def is_corrected(key, old, path):
     """Figures that misled: a bound that does not hold, and one random placement's ± 0."""
     is_interval = (
@@ -37,6 +44,8 @@ def differences(old, new, path):
             elif old.get("scheme") in IMPROVING and key not in KEPT:
                 if key in AMOUNTS and value is not None and new[key] > value:
                     yield f"{path}.{key} grew from {value} to {new[key]}"
+            elif is_counted_on_the_clock(key, old, path):
+                continue
             elif is_corrected(key, old, path):
                 if new[key] is not None:
                     yield f"{path}.{key} is {new[key]}, which misleads"

@@ -11,8 +11,8 @@ from emulator.support.quantities import counted, in_bytes, short
 from emulator.support.text import abridged
 
 if TYPE_CHECKING:
+    from emulator.comparison.case import Case, Result
     from emulator.comparison.comparison import Comparison
-    from emulator.comparison.verdict import Case, Result
 
 
 @options.command(*TAKES)
@@ -108,28 +108,30 @@ def _print(comparison: "Comparison", out: Path | None) -> None:
     if len({case.window for case in comparison.cases}) == 1:
         output.paragraph(
             f"Savings are against none, which already saves {first.multicast_saving:z.1%} by "
-            "multicast: it sends a file once when several users want it."
+            "multicast: it sends a file once to all who wait for it."
         )
     output.notes(comparison.notes)
     if out:
         output.say(f"The figure is in {out}")
     output.say()
-    output.paragraph(comparison.verdict)
+    for line in comparison.verdict.split("\n"):
+        output.paragraph(line)
 
 
 def _row(comparison: "Comparison", case: "Case", result: "Result", coded: bool) -> dict[str, str]:
     from emulator.comparison.summary import setting
     from emulator.sweeps.rows import shown
 
-    if result.rate is None:
-        bits = output.NONE
+    load = result.load
+    row = {name.replace("_", " "): shown(setting(case)[name]) for name in comparison.varied}
+    row["rate"] = output.decimal(load.rate if load else None)
+    row["±"] = output.decimal(load.margin if load else None)
+    row["saving"] = output.percent(case.saving(result))
+    if coded:
+        row["uncoded"] = output.decimal(result.uncoded.rate if load and result.uncoded else None)
+    row["fill"] = f"{load.fill:,.0f}" if load else output.NONE
+    if load:
+        row["bits"] = "decoded" if load.is_decoded else "counted"
     else:
-        bits = "decoded" if result.measured else "counted"
-    return (
-        {name.replace("_", " "): shown(setting(case)[name]) for name in comparison.varied}
-        | {"rate": output.decimal(result.rate), "±": output.decimal(result.margin)}
-        | {"saving": output.percent(case.saving(result))}
-        | ({"uncoded": output.decimal(result.uncoded_rate)} if coded else {})
-        | {"fill": output.NONE if result.fill is None else f"{result.fill:,.0f}"}
-        | {"bits": "FAILED" if result.failures else bits}
-    )
+        row["bits"] = "FAILED" if result.failures else output.NONE
+    return row

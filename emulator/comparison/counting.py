@@ -1,4 +1,4 @@
-"""The strategies whose traffic follows from a list of files, so that it can be counted."""
+"""Counts, round by round, the strategies whose traffic follows from a list of files."""
 
 from fractions import Fraction
 from typing import cast
@@ -19,25 +19,16 @@ MOST_COPIES_TRIED = 16
 MOST_REQUESTS_TO_CHOOSE_BY = 400_000
 
 
-def rates_of(
-    rounds: Ints, files: FileSizes, cache_fraction: Fraction, online: Online | None
-) -> dict[str, tuple[Floats, Floats]]:
-    """The rate in each round of each strategy that can be counted, with XORs and without."""
+def plain_rates(rounds: Ints, files: FileSizes, cache_fraction: Fraction) -> dict[str, Floats]:
+    """The files that each plain strategy with no placement sends in each round of a model."""
     users = rounds.shape[1]
-    unit = float(files.mean or 1)
-    plain = {
-        name: private_caches(rounds, files, int(cache_fraction * files.total), name)
-        for name in POLICIES
-    }
-    plain["none"] = sent_once(rounds, files)
-    rates = {name: (bits / unit, bits / unit) for name, bits in plain.items()}
-    listening = cast(Online, bind(Online(users, cache_fraction, copies=users), Setting(files)))
-    for name, placement in (("listening", listening), ("online", online)):
-        if placement:
-            coded, uncoded = online_bits(rounds, placement)
-            unit = float(placement.files.mean or 1)
-            rates[name] = coded / unit, uncoded / unit
-    return rates
+    capacity = int(cache_fraction * files.total)
+    bits = {policy: private_caches(rounds, files, capacity, policy) for policy in POLICIES}
+    bits["none"] = sent_once(rounds, files)
+    for name, policy in (("listening", "s3fifo"), ("listening-lru", "lru")):
+        listening = bind(Online(users, cache_fraction, users, policy), Setting(files))
+        bits[name], _ = online_bits(rounds, cast(Online, listening))
+    return {name: by_round / float(files.mean or 1) for name, by_round in bits.items()}
 
 
 def sent_once(rounds: Ints, files: FileSizes) -> Floats:
@@ -66,33 +57,56 @@ def private_caches(rounds: Ints, files: FileSizes, capacity: int, policy: str) -
 def online_bits(rounds: Ints, placement: Online) -> tuple[Floats, Floats]:
     """The bits in each round under `balanced` and `uncoded`. With arrays, those are estimates."""
     status = placement.empty_list().serve(rounds)
-    users = placement.users
-    copies = placement.copies
-    lengths = placement.files.lengths[rounds]
-    unheld = unheld_shares(users, copies)
-    whole = (lengths * (status == NEW)).sum(axis=1, dtype=float)
-    coded = np.sort(lengths * (status == LISTED))[:, ::-1] @ unheld
-    # A file that k users want is sent but for the share that all k hold, which is C(t,k)/C(K,k).
-    ordered = np.sort(np.where(abs(status) == LISTED, rounds, -1))
-    first = np.maximum.accumulate((np.diff(ordered, prepend=-2) > 0) * np.arange(users), axis=1)
-    held_by_all = np.append(1, unheld_shares(users, users - copies))
-    added = -np.diff(held_by_all)[np.arange(users) - first]
-    uncoded = (placement.files.lengths[ordered] * (ordered >= 0) * added).sum(axis=1)
-    if isinstance(placement.of_listed, Compact):
-        asks = (ordered >= 0).sum(axis=1)
-        arrays = placement.of_listed.arrays
-        mean = ints([int(placement.files.mean)])
-        each = {n: arrays.mean_coded_bits(np.array([n / users]), mean) for n in set(asks.tolist())}
-        coded = np.minimum(uncoded, [each[n] for n in asks.tolist()])
+    uncoded = _listed_uncoded(rounds, status, placement)
+    coded = _listed_coded(rounds, status, placement)
+    whole = _sent_whole(rounds, status, placement)
     return whole + coded, whole + uncoded
+
+
+def coded_online_bits(rounds: Ints, placement: Online) -> Floats:
+    """The first of those alone."""
+    status = placement.empty_list().serve(rounds)
+    return _sent_whole(rounds, status, placement) + _listed_coded(rounds, status, placement)
+
+
+def _sent_whole(rounds: Ints, status: Ints, placement: Online) -> Floats:
+    bits: Floats = (placement.files.lengths[rounds] * (status == NEW)).sum(axis=1, dtype=float)
+    return bits
+
+
+def _listed_coded(rounds: Ints, status: Ints, placement: Online) -> Floats:
+    users = placement.users
+    if not isinstance(placement.of_listed, Compact):
+        lengths = placement.files.lengths[rounds] * (status == LISTED)
+        bits: Floats = np.sort(lengths)[:, ::-1] @ unheld_shares(users, placement.copies)
+        return bits
+    asking = (abs(status) == LISTED).sum(axis=1).tolist()
+    mean = ints([int(placement.files.mean)])
+    arrays = placement.of_listed.arrays
+    estimate = {n: arrays.mean_coded_bits(np.array([n / users]), mean) for n in set(asking)}
+    return np.minimum(_listed_uncoded(rounds, status, placement), [estimate[n] for n in asking])
+
+
+def _listed_uncoded(rounds: Ints, status: Ints, placement: Online) -> Floats:
+    """A file that k users want is sent but for the share that all k hold, C(t,k)/C(K,k)."""
+    users = placement.users
+    ordered = np.sort(np.where(abs(status) == LISTED, rounds, -1))
+    is_first = np.diff(ordered, prepend=-2) > 0
+    first_of_file = np.maximum.accumulate(is_first * np.arange(users), axis=1)
+    held_by_k = np.append(1, unheld_shares(users, users - placement.copies))
+    added = -np.diff(held_by_k)[np.arange(users) - first_of_file]
+    bits: Floats = (placement.files.lengths[ordered] * (ordered >= 0) * added).sum(axis=1)
+    return bits
 
 
 def best_online(earlier: Ints, candidates: list[Online]) -> Online:
     """The one that sends least in the later half of the rounds that are learnt from."""
     rounds = earlier[-max(2, MOST_REQUESTS_TO_CHOOSE_BY // earlier.shape[1]) :]
-    return min(
-        candidates, key=lambda figures: online_bits(rounds, figures)[0][len(rounds) // 2 :].sum()
-    )
+
+    def bits(candidate: Online) -> float:
+        return float(coded_online_bits(rounds, candidate)[len(rounds) // 2 :].sum())
+
+    return min(candidates, key=bits)
 
 
 def copies_to_try(users: int, cache_fraction: Fraction) -> list[int]:

@@ -37,9 +37,10 @@ STRATEGIES = (
     "listening",
     "online",
     "compact",
+    "listening-lru",
 )
-NONE, LRU, TOP, CENTRALIZED, POPULAR, S3FIFO, LISTENING, ONLINE, COMPACT = STRATEGIES
-PLAIN = NONE, LRU, S3FIFO, LISTENING, TOP
+NONE, LRU, TOP, CENTRALIZED, POPULAR, S3FIFO, LISTENING, ONLINE, COMPACT, LISTENING_LRU = STRATEGIES
+PLAIN = NONE, LRU, S3FIFO, LISTENING, LISTENING_LRU, TOP
 CODED = CENTRALIZED, COMPACT, POPULAR, ONLINE
 
 MOST_PIECES = 80_000  # In a round under `popular`.
@@ -102,28 +103,28 @@ class Strategies:
             return _QuickPopular(self.users, self.cache_fraction, popularity)
         return Popular(self.users, self.cache_fraction, popularity, max_subfiles=most)
 
-    def setup(self, strategy: str) -> Setup:
+    def sized(self, strategy: str) -> Placement:
         """Ideal files get a length that divides evenly, if a short one does."""
         placement = self.placement(strategy)
-        files = self.files
         subfiles = placement.ideal_subpacketization()
         if strategy == CENTRALIZED:
             self._check_fits(subfiles)
-        if files.ideal:
-            even = placement.even_length()
-            room = MOST_CACHED_BITS // min(self.cases, 16) // (placement.touched_bits() or 1)
-            most = max(16 * subfiles, min(2**16, room))
-            if isinstance(placement, Ranked) and strategy != TOP:
-                step = placement.step
-            else:
-                step = 1
-            if even <= most:
-                length = even * -(-256 // even)
-            else:
-                length = most // step * step or most
-            placement = with_length(placement, length)
-        setup = Setup(self.spec, placement, most_distinct(self.users, files.count))
-        setup.check_memory()
+        if not self.files.ideal:
+            return placement
+        even = placement.even_length()
+        room = MOST_CACHED_BITS // min(self.cases, 16) // (placement.touched_bits() or 1)
+        most = max(16 * subfiles, min(2**16, room))
+        if even <= most:
+            return with_length(placement, even * -(-256 // even))
+        step = 1
+        if isinstance(placement, Ranked) and strategy != TOP:
+            step = placement.step
+        return with_length(placement, most // step * step or most)
+
+    def setup(self, strategy: str, is_emulated: bool) -> Setup:
+        setup = Setup(self.spec, self.sized(strategy), most_distinct(self.users, self.files.count))
+        if is_emulated:
+            setup.check_memory()
         return setup
 
     def _check_fits(self, subfiles: int) -> None:

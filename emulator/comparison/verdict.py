@@ -1,216 +1,163 @@
-"""One case's results, and what may be said of them."""
+"""What may be said of a comparison: the answer, and then a line for all that it rests on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 from math import ceil
 
-from emulator.comparison.cautions import traffic
-from emulator.comparison.strategies import CENTRALIZED, CODED, COMPACT, NONE, PLAIN
-from emulator.demands.model import Model
-from emulator.demands.traces import Timing, Trace
-from emulator.runs.specs import RunSpec
-from emulator.support.notes import Note
-from emulator.support.quantities import counted, in_bytes
-from emulator.sweeps.averages import margin
+from emulator.comparison.case import THE_SAME, Case, Contest
+from emulator.comparison.cautions import if_guessed
+from emulator.comparison.strategies import PLAIN
+from emulator.demands.traces import Trace
+from emulator.support.quantities import counted, in_bits_a_second, in_bytes
 
-THE_SAME = 5e-4
+DAY = 86_400
+ENOUGH_OF_A_DAY = DAY / 2
 
 
-@dataclass
-class Result:
-    """`rate` is None for a strategy that could not run, or that a user failed to decode."""
+def leading(cases: Sequence[Case]) -> Case:
+    """The case in which coding does best."""
 
-    strategy: str
-    scheme: str | None = None
-    rate: float | None = None
-    means: Sequence[float] = ()
-    """Of each batch of rounds."""
-    uncoded_rate: float | None = None
-    uncoded_means: Sequence[float] = ()
-    fill: float | None = None
-    """The files that must be broadcast to fill its caches."""
-    measured: bool = False
-    """Whether its bits were decoded, and not only counted."""
-    is_full: bool = True
-    """Whether rounding left its caches near their size."""
-    failures: int = 0
-    choice: str | None = None
+    def standing(case: Case) -> tuple[bool, bool, float]:
+        gain = case.gain
+        return case.contest is not None, case.pays, 0 if gain is None else gain
 
-    @property
-    def margin(self) -> float | None:
-        return margin(self.means)
-
-    @property
-    def interval(self) -> tuple[float | None, float | None]:
-        rate = self.rate
-        half = self.margin
-        if rate is None or half is None:
-            return None, None
-        return rate - half, rate + half
-
-    def without_coding(self) -> "Result":
-        name = f"{self.strategy} without its XORs"
-        return replace(self, strategy=name, rate=self.uncoded_rate, means=self.uncoded_means)
+    return max(cases, key=standing)
 
 
-@dataclass
-class Case:
-    """One cache size and one window. Every strategy has the same `rounds`."""
-
-    label: str
-    spec: RunSpec
-    model: Model
-    cache_fraction: Fraction
-    assumes: str
-    all_rounds: int
-    all_requests: int
-    file_bytes: float | None
-    """The real mean size of a file, where each has its own."""
-    timing: Timing | None
-    cautions: Sequence[Note]
-    rounds: int = 0
-    requests: int = 0
-    """In those rounds."""
-    multicast_saving: float = 0
-    """The share of the requested bits that `none` spares by sending a file once in a round."""
-    results: dict[str, Result] = field(default_factory=dict)
-
-    @property
-    def window(self) -> Fraction | None:
-        return self.spec.demands.window
-
-    def saving(self, result: Result) -> float | None:
-        """The share of the traffic of `none` that a strategy spares."""
-        uncached_rate = self.results[NONE].rate
-        if result.rate is None or not uncached_rate:
-            return None
-        return 1 - result.rate / uncached_rate
-
-    def _ran(self, among: Sequence[str]) -> list[Result]:
-        return [r for name in among if (r := self.results.get(name)) and r.rate is not None]
-
-    @property
-    def rivals(self) -> list[Result]:
-        """The plain caches, and the coded ones when they send no XOR."""
-        return self._ran(PLAIN[1:]) + [result.without_coding() for result in self._ran(CODED)]
-
-    @property
-    def contest(self) -> tuple[Result, Result] | None:
-        """The best coded strategy and its best rival. A loser counts only with full caches."""
-        coded = _best(self._ran(CODED))
-        plain = _best(self.rivals)
-        if coded and plain and not _is_less(coded, plain):
-            coded = _best([result for result in self._ran(CODED) if result.is_full])
-        is_backed = any(result.measured for result in self._ran(CODED))
-        if coded and plain and is_backed:
-            return coded, plain
-        return None
-
-    @property
-    def gain(self) -> float | None:
-        """The share of the best rival's traffic that the best coded strategy spares."""
-        contest = self.contest
-        if not contest or not contest[1].rate:
-            return None
-        return 1 - (contest[0].rate or 0) / contest[1].rate
-
-    @property
-    def pays(self) -> bool:
-        """Whether that gain is more than its interval, batch against batch."""
-        contest = self.contest
-        if not contest or not _is_less(*contest):
-            return False
-        coded, plain = contest
-        half = margin([a - b for a, b in zip(plain.means, coded.means, strict=True)])
-        return half is not None and (plain.rate or 0) - (coded.rate or 0) > half
-
-    @property
-    def verdict(self) -> str:
-        contest = self.contest
-        if not contest:
-            return "No verdict: no coded strategy was measured with full caches."
-        beats = "beats" if self.pays else "does not beat"
-        if not self.pays and (self.gain or 0) >= THE_SAME:
-            beats = "does not clearly beat"
-        return f"Coding {beats} the best plain cache ({contest[1].strategy}): {self.grounds}"
-
-    @property
-    def grounds(self) -> str:
-        """How much the best coded strategy sends, and all that this rests on."""
-        assert self.contest is not None
-        coded = self.contest[0]
-        gain = self.gain or 0
-        name = coded.strategy
-        if not coded.measured:
-            name += ", which is counted and not emulated,"
-        if abs(gain) < THE_SAME:
-            said = "at best it sends the same."
-        elif gain < 0:
-            said = f"{name} sends {-gain:.1%} more."
-        else:
-            said = (
-                f"{name} sends {gain:.1%} less{'' if self.pays else ', which is within the noise'}."
-            )
-        return " ".join(
-            filter(None, (said, *self.caveats, self._untried, self.payback, self.assumes))
+def verdict_on(cases: Sequence[Case]) -> str:
+    """Of several cases, it quotes the leading one."""
+    best = leading(cases)
+    contest = best.contest
+    if contest is None:
+        return "No verdict: no coded strategy was measured with full caches."
+    if len(cases) == 1:
+        opening = f"Coding {_outcome(contest)} the best plain cache ({contest.plain.name}):"
+    else:
+        opening = (
+            f"{_tally(cases, contest)} It does best at {best.label}: against {contest.plain.name},"
         )
-
-    @property
-    def caveats(self) -> list[str]:
-        """The unit, and whatever could overturn the verdict."""
-        unit = "That counts requests, as if all objects were of one size."
-        if self.file_bytes is not None and self.contest:
-            coded, plain = (
-                (result.rate or 0) * self.all_rounds * self.file_bytes for result in self.contest
-            )
-            unit = traffic(coded, plain, self.all_rounds, self.timing)
-        return [unit, *self.cautions]
-
-    @property
-    def _untried(self) -> str:
-        """The coded strategies that a loss says nothing of."""
-        stand_in = self.results.get(COMPACT)
-        names = [
-            name
-            for name in CODED
-            if (result := self.results.get(name)) and (result.rate is None or not result.is_full)
-            if not (name == CENTRALIZED and stand_in)
-        ]
-        if self.pays or not names:
-            return ""
-        return f"That leaves out {' and '.join(names)}, for the cause in the notes."
-
-    @property
-    def payback(self) -> str:
-        """When the winner, with its filling counted, is ahead of every plain cache for good."""
-        if not self.contest or not (winner := self.contest[0 if self.pays else 1]).fill:
-            return ""
-        behind = (
-            (winner.fill - (other.fill or 0)) / ((other.rate or 0) - (winner.rate or 0))
-            for other in self._ran(PLAIN)
-            if _is_less(winner, other)
-        )
-        rounds = ceil(max(behind, default=0))
-        if rounds <= 0:
-            return ""
-        fill = counted(round(winner.fill) or 1, "file")
-        if self.file_bytes is not None:
-            fill = in_bytes(round(winner.fill * self.file_bytes))
-        said = (
-            f"Filling the caches of {winner.strategy} takes {fill}, which is paid back after "
-            f"{counted(rounds, 'round')}"
-        )
-        if isinstance(self.model, Trace) and rounds > self.all_rounds:
-            said += f", where the measured part of the log has only {self.all_rounds:,}"
-        return f"{said}."
+    waits = [caution for caution in best.cautions if caution.kind == "wait"]
+    answer = " ".join([opening, _margin(contest), _amounts(best, contest), *waits])
+    return "\n".join([answer, *_grounds(best, contest)])
 
 
-def _best(results: Sequence[Result]) -> Result | None:
-    """Of those that send the same, the first."""
-    least = min(results, key=lambda result: result.rate or 0, default=None)
-    return next((result for result in results if least and not _is_less(least, result, 1e-9)), None)
+def _outcome(contest: Contest) -> str:
+    if contest.pays:
+        return "beats"
+    if contest.coded.is_below(contest.plain):
+        return "does not clearly beat"
+    return "does not beat"
 
 
-def _is_less(one: Result, other: Result, by: float = THE_SAME) -> bool:
-    return (one.rate or 0) < (1 - by) * (other.rate or 0)
+def _tally(cases: Sequence[Case], best: Contest) -> str:
+    judged = [case for case in cases if case.contest]
+    among = f"the {counted(len(judged), 'case')}"
+    if len(judged) < len(cases):
+        among += " that could be measured"
+    paying = sum(case.pays for case in judged)
+    return f"Coding {_outcome(best)} the best plain cache in {paying or 'any'} of {among}."
+
+
+def _margin(contest: Contest) -> str:
+    name = contest.coded.name
+    if not contest.coded.is_decoded:
+        name += ", which is counted and not emulated,"
+    gain = contest.gain
+    if gain is None and contest.coded.rate:
+        return f"{name} sends more, since its rival sends nothing."
+    if gain is None or abs(gain) < THE_SAME:
+        return "at best it sends the same."
+    if gain < 0:
+        return f"{name} sends {-gain:.1%} more."
+    if contest.pays:
+        return f"{name} sends {gain:.1%} less."
+    return f"{name} sends {gain:.1%} less, which is within the noise."
+
+
+def _amounts(case: Case, contest: Contest) -> str:
+    """The unit, and with sizes the bytes that each of the two sends."""
+    if case.file_bytes is None:
+        return "That counts requests, as if all objects were of one size."
+    bytes_for_rate = case.all_rounds * case.file_bytes
+
+    def both(scale: float) -> str:
+        coded = in_bytes(round(contest.coded.rate * bytes_for_rate * scale))
+        plain = in_bytes(round(contest.plain.rate * bytes_for_rate * scale))
+        return f"{coded} against {plain}"
+
+    said = f"That is {both(1)} for {counted(case.all_requests, 'request')}"
+    if case.rounds < case.all_rounds:
+        said += ", judged by a sample"
+    timing = case.timing
+    if timing and timing.duration >= ENOUGH_OF_A_DAY:
+        said += f", or {both(DAY / timing.duration)} a day at the log's pace{if_guessed(timing)}"
+    return f"{said}."
+
+
+def _grounds(case: Case, contest: Contest) -> Iterator[str]:
+    if case.window:
+        yield _busiest_window(case, contest, float(case.window))
+    yield from (caution for caution in case.cautions if caution.kind != "wait")
+    yield _rivals(case)
+    if case.untried and not contest.pays:
+        yield f"That leaves out {' and '.join(case.untried)}, for the cause in the notes."
+    yield from _payback(case, contest)
+    yield _assumptions(case)
+
+
+def _busiest_window(case: Case, contest: Contest, seconds: float) -> str:
+    """That sizes the link."""
+
+    def pace(files: float) -> str:
+        if case.file_bytes is None:
+            return f"{files / seconds:.3g} files a second"
+        return in_bits_a_second(8 * files * case.file_bytes / seconds)
+
+    among = " of the sample" if case.rounds < case.all_rounds else ""
+    coded = contest.coded
+    plain = contest.plain
+    return (
+        f"In its busiest window{among}, {coded.name} sends {pace(coded.files.max())}, and "
+        f"{plain.name} {pace(plain.files.max())}."
+    )
+
+
+def _rivals(case: Case) -> str:
+    names = ", ".join(load.name for load in case.loads(PLAIN))
+    said = f"The rivals were {names}, and each coded strategy's caches without XORs"
+    if isinstance(case.model, Trace):
+        return f"{said}, all with the same deadlines as coding."
+    return f"{said}."
+
+
+def _payback(case: Case, contest: Contest) -> Iterator[str]:
+    """When the winner, with its filling counted, is ahead of every plain cache for good."""
+    winner = contest.coded if contest.pays else contest.plain
+    beaten = [other for other in case.loads(PLAIN) if winner.is_below(other)]
+    behind = [(winner.fill - other.fill) / (other.rate - winner.rate) for other in beaten]
+    rounds = ceil(max(behind, default=0))
+    if not winner.fill or rounds <= 0:
+        return
+    if case.file_bytes is None:
+        fill = counted(max(1, round(winner.fill)), "file")
+    else:
+        fill = in_bytes(round(winner.fill * case.file_bytes))
+    said = (
+        f"Filling the caches of {winner.name} takes {fill}, which is paid back after "
+        f"{counted(rounds, 'round')}"
+    )
+    if isinstance(case.model, Trace) and rounds > case.all_rounds:
+        said += f", where the measured part of the log has only {case.all_rounds:,}"
+    yield f"{said}."
+
+
+def _assumptions(case: Case) -> str:
+    if not isinstance(case.model, Trace):
+        known = "the popularity is known and steady"
+    elif case.known_catalog:
+        known = "the objects are known beforehand"
+    else:
+        known = "no object is known before it is asked for"
+    file_bits = case.spec.network.file_size
+    if file_bits is not None:
+        known += f", that files have {counted(file_bits, 'bit')}"
+    return f"This assumes that {known}, and that all the caches hear one broadcast link."

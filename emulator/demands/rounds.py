@@ -33,3 +33,8 @@ def rounds_of(wanted: Ints, who: Ints, users: int, window: Ints | None = None) -
     rounds = np.full((before[-1], users), IDLE)
     rounds[before[owners(runs(window))] + turn, who] = wanted
     return rounds
+
+
+def windows_of_rounds(first_times: Ints, width: int) -> Ints:
+    """The window of each round that `rounds_of` made, from the time of its first request."""
+    return windows(np.maximum.accumulate(first_times), width)

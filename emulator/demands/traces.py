@@ -12,7 +12,8 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from emulator.demands.model import Model, Recorded
-from emulator.demands.rounds import rounds_of, windows
+from emulator.demands.rounds import rounds_of, windows, windows_of_rounds
+from emulator.demands.timeline import Timeline
 from emulator.placement.popularity import Popularity
 from emulator.plans.demand import IDLE
 from emulator.readers.logs import BLANK, NO_REQUEST, Log
@@ -64,7 +65,7 @@ class Trace(Recorded):
         round_rule: RoundRule = RoundRule(),
     ) -> None:
         self._log = log
-        self._dealing = round_rule
+        self._rule = round_rule
         self._notes = list(log.notes)
         self.left_out: Counter[str] = Counter()
         """How many requests were left out, by reason."""
@@ -88,6 +89,7 @@ class Trace(Recorded):
         self._more_files = f"raise {argument('files')}"
         self._file_of = self._number_files(library)
         wanted = np.append(self._file_of, [NO_REQUEST, BLANK])[log.objects]
+        self._row_rounds: list[Ints] = []
         if log.has_row_per_request:
             self.requests = len(log.objects) + log.untimed
             self._leave_out("with no time", ints([log.untimed]))
@@ -97,6 +99,7 @@ class Trace(Recorded):
             )
             who, users = self._caches(wanted[:, 0], order, users)
             row_rounds = [self._deal(wanted[:, 0], who, users, part) for part in (first, rest)]
+            self._row_rounds = row_rounds
             self.earlier, demands = (
                 np.where(rows == IDLE, IDLE, wanted[rows, 0]) for rows in row_rounds
             )
@@ -128,14 +131,62 @@ class Trace(Recorded):
             cure = self._cures[self.left_out.most_common(1)[0][0]]
             doubt(f"most of the log is not used: {self.notes[-1]}; {cure}")
         alone = (self.demands != IDLE).sum() < 1.1 * self.rounds < 1.1 * self.rounds * self.users
-        if self._dealing.window and self._log.unit_is_guessed and alone:
+        if self._rule.window and self._log.unit_is_guessed and alone:
             doubt(
                 "nearly every window has one request; if the times are not seconds, give "
                 f"{argument('time_unit')}"
             )
 
+    @cached_property
+    def windows(self) -> tuple[Ints, Ints]:
+        """The window of each round that is learnt from, and of each that is measured.
+
+        The numbers run on through both. With no window, each round is one.
+        """
+        width = self._window_width
+        if not width:
+            numbers = np.arange(len(self.earlier) + self.rounds)
+            return numbers[: len(self.earlier)], numbers[len(self.earlier) :]
+        earlier, measured = (
+            windows_of_rounds(self._clock(rounds, idle=2**62).min(axis=1), width)
+            for rounds in self._row_rounds
+        )
+        return earlier, measured + earlier.max(initial=-1) + 1
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """Every request in a round, those that are learnt from included."""
+        demands = np.concatenate((self.earlier, self.demands))
+        if not self._row_rounds:
+            return Timeline.of_rounds(demands)
+        rows = np.concatenate(self._row_rounds)
+        arrivals = self._clock(rows, idle=-(2**62))
+        # As for coding, no measured request shares a send with one that is only learnt from.
+        arrivals[: len(self.earlier)] -= 2**62 - 1
+        round_, cache = (rows != IDLE).nonzero()
+        arrival = arrivals[round_, cache]
+        if self._window_width:
+            deadline = arrival + self._window_width
+        else:
+            deadline = arrivals.max(axis=1)[round_]
+        window = np.concatenate(self.windows)[round_]
+        timeline = Timeline(demands[round_, cache], cache, arrival, deadline, window)
+        return timeline.where(np.lexsort((rows[round_, cache], arrival)))
+
+    @property
+    def _window_width(self) -> int:
+        """On the log's clock. It is 0 with no window."""
+        if not self._rule.window or not self._row_rounds:
+            return 0
+        return min(ceil(self._rule.window * SECOND), 2**61)
+
+    def _clock(self, rows: Ints, idle: int) -> Ints:
+        """The time of each of these rows, or else its number."""
+        times = rows if self._log.times is None else self._log.times[rows]
+        return np.where(rows == IDLE, idle, times)
+
     def popularity(self) -> Popularity | None:
-        if not self._dealing.train:
+        if not self._rule.train:
             return None
         return self._learnt
 
@@ -178,7 +229,7 @@ class Trace(Recorded):
     @property
     def notes(self) -> list[str]:
         notes = list(self._notes)
-        if self._dealing.train:
+        if self._rule.train:
             notes.append(
                 f"learning from the first {counted(len(self.earlier), 'round')}, and measuring on "
                 f"the other {self.rounds:,}"
@@ -223,7 +274,7 @@ class Trace(Recorded):
         objects = self._log.objects[self._known]
         requests = np.bincount(objects[objects >= 0], minlength=len(names))
         ties = np.arange(len(names))
-        if self._dealing.train:  # By name, since the order in which they appear tells of the rest.
+        if self._rule.train:  # By name, since the order in which they appear tells of the rest.
             ties = ints(sorted(ties.tolist(), key=names.__getitem__))
             ties = ties[ints(list(map(len, names)))[ties].argsort(kind="stable")]
         file_of = ties[(-requests[ties]).argsort(kind="stable")].argsort()
@@ -259,7 +310,7 @@ class Trace(Recorded):
                 )
             return None, users
         named = int(who.max()) + 1
-        spread = self._dealing.spread
+        spread = self._rule.spread
         users = users or max(named, 1)
         if users > max(named, 0) and not spread:
             raise InputError(
@@ -288,13 +339,13 @@ class Trace(Recorded):
         """Rounds of the numbers of these rows."""
         rows = rows[(wanted[rows] >= 0) & (True if who is None else who[rows] >= 0)]
         caches = np.arange(len(rows)) % users if who is None else who[rows]
-        width = self._dealing.window
+        width = self._rule.window
         times = self._log.times
         if not len(rows):
             return np.empty((0, users), np.int64)
         if width and times is not None:
             return rounds_of(rows, caches, users, windows(times[rows], ceil(width * SECOND)))
-        if not self._dealing.spread:
+        if not self._rule.spread:
             counts = np.bincount(caches, minlength=users)
             self._leave_out(
                 "after the last round in which every user asks",

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from emulator.comparison.verdict import Case
+from emulator.comparison.case import Case
 from emulator.figures.canvas import Axes, Canvas, literal, styled
 from emulator.figures.curves import along
 from emulator.figures.styles import PlotStyle
@@ -17,6 +17,7 @@ _STYLES = {  # Plain caches are dashed, and coded ones solid.
     "lru": PlotStyle("#E69F00", "", 0, (4, 2)),
     "s3fifo": PlotStyle("#999933", "", 0, (2, 1)),
     "listening": PlotStyle("#000000", "", 0, (7, 2)),
+    "listening-lru": PlotStyle("#56B4E9", "", 0, (3, 1, 1, 1)),
     "top": PlotStyle("#CC79A7", "D", 4, (6, 1.5, 1, 1.5)),
     "centralized": PlotStyle("#009E73", "s", 5, (1, 0)),
     "compact": PlotStyle("#882255", "p", 5, (1, 0)),
@@ -64,9 +65,10 @@ def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
         for row in rows:
             case, result = row["case"], row["case"].results.get(strategy)
             unit = case.requests / case.rounds if option is WINDOW else 1
-            if result and result.rate is not None:
-                points.append((row["x"], result.rate / unit, (result.margin or 0) / unit))
-                decoded &= result.measured
+            if result and result.load:
+                load = result.load
+                points.append((row["x"], load.rate / unit, (load.margin or 0) / unit))
+                decoded &= load.is_decoded
         label = strategy if decoded else f"{strategy} (counted)"
         if points:
             x, y, error = zip(*points, strict=True)

@@ -62,7 +62,7 @@ class Log:
     """How many requests were left out, since their time is empty."""
     unit_is_guessed: bool = False
     cautions: Sequence[Note] = ()
-    unused: Mapping[Kind, Column] = field(default_factory=dict)
+    unused: Mapping[Kind, Sequence[Column]] = field(default_factory=dict)
     """The first rows of the columns that look like times or sizes, and that no option names."""
 
 
@@ -275,7 +275,7 @@ class _LogReading:
             untimed=rows - len(objects),
             unit_is_guessed=form.startswith(GUESSED),
             cautions=cautions,
-            unused={kind: column for kind, column in self._likely_columns() if kind not in found},
+            unused={kind: [column] for kind, column in self._likely_columns() if kind not in found},
         )
 
     def _said(self, parts: list[str]) -> list[str]:

@@ -1,7 +1,6 @@
 """One column of a table, and what it looks like. Readers guess, warn and suggest from this."""
 
 import re
-import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +8,18 @@ from functools import cached_property
 from http import HTTPStatus
 from typing import Literal
 
-Kind = Literal["objects", "times", "sizes", "statuses", "methods", "ranges", "hosts", "ranks"]
+Kind = Literal[
+    "objects",
+    "times",
+    "sizes",
+    "statuses",
+    "methods",
+    "ranges",
+    "hosts",
+    "ranks",
+    "clients",
+    "directions",
+]
 
 OBJECTS = re.compile(
     r"(file|object|obj|item|content|video|movie|title|page|url|uri|path|key|lbn|name)_?(id|name)?s?"
@@ -80,8 +90,8 @@ class Column:
 
     @property
     def name(self) -> str:
-        """As an option takes it on a command line."""
-        return shlex.quote(self.title or str(self.number + 1))
+        """As an option takes it."""
+        return self.title or str(self.number + 1)
 
     @property
     def first_values(self) -> str:

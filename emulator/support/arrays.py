@@ -73,6 +73,15 @@ def groups(keys: Ints) -> Iterator[tuple[int, Ints]]:
         yield int(keys[order[low]]), order[low:high]
 
 
+def sums_by(group: Ints, amounts: Ints | Floats | Flags, groups: int = 0) -> Floats:
+    """The sum of the amounts in each group, for at least so many groups.
+
+    >>> sums_by(ints([0, 2, 2]), ints([5, 1, 3])).tolist()
+    [5.0, 0.0, 4.0]
+    """
+    return np.bincount(group, amounts, groups).astype(float, copy=False)
+
+
 def cut_at(edges: Ints, starts: Ints, lengths: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     """Cuts ranges wherever a segment starts. `edges` has those starts, in order, and the end.
 

@@ -142,6 +142,18 @@ def in_bytes(number: int) -> str:
     return f"{Decimal(number):.1e} bytes"
 
 
+def in_bits_a_second(pace: float) -> str:
+    """A bit rate in the unit that suits it.
+
+    >>> in_bits_a_second(1.25e7)
+    '12.5 Mbit/s'
+    """
+    for power, prefix in enumerate(("", "k", "M", "G")):
+        if pace < 999.5 * 1000**power:
+            return f"{pace / 1000**power:.3g} {prefix}bit/s"
+    return f"{pace / 1000**4:.3g} Tbit/s"
+
+
 def plain(number: Fraction) -> int | float:
     """The nearest JSON number: an int when whole."""
     if number.denominator == 1:

@@ -39,6 +39,7 @@ class Job:
     with_bound: bool = True
     with_theory: bool = True
     """Whether the closed forms are worth their time, where rounds go in batches."""
+    keeps_round_bits: bool = False
 
 
 class PointRunner:
@@ -98,7 +99,10 @@ class PointRunner:
         schemes = self.job.schemes
         in_batches = rounds >= LEAST_ROUNDS_FOR_BATCHES
         for done in self._rounds.deliver(demands, schemes, in_batches, first):
-            sums.schemes[schemes[done.scheme].name].add(done, batches[done.rounds])
+            of_scheme = sums.schemes[schemes[done.scheme].name]
+            of_scheme.add(done, batches[done.rounds])
+            if self.job.keeps_round_bits:
+                of_scheme.round_bits.append((first + done.rounds, done.bits))
         return sums
 
     def _add_closed_forms(self, demands: Ints, sums: Totals) -> None:

@@ -41,6 +41,8 @@ class SchemeTotals:
     theory: Fraction | None = Fraction(0)
     seconds: float = 0
     notes: Notes = field(default_factory=Notes)
+    round_bits: list[tuple[Ints, int]] = field(default_factory=list)
+    """Where a job asks for them: the numbers of some rounds, and the payload of each of those."""
 
     def add(self, done: Deliveries, batches: Ints) -> None:
         """`batches` says which batch each of its rounds belongs to."""

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import emulator as em
-from emulator.comparison import comparison
+from emulator.comparison import trial
 
 LOG = "--trace log.csv --file-column url --time-column time"
 
@@ -35,6 +35,7 @@ def test_the_rates_agree_with_the_exact_means(ccemu):
         "lru",
         "s3fifo",
         "listening",
+        "listening-lru",
     ]
     for strategy, exact in {"top": 4.369, "centralized": 4.214, "popular": 3.940}.items():
         result = results[strategy]
@@ -45,14 +46,14 @@ def test_the_rates_agree_with_the_exact_means(ccemu):
 
 def test_it_says_when_coding_does_not_pay(ccemu):
     printed = ccemu("compare -K 8 -N 1000 -M 50 --zipf 1.2 --rounds 100").out
-    assert printed.splitlines()[-1].startswith("Coding does not beat the best plain cache (top)")
+    assert "\nCoding does not beat the best plain cache (top)" in printed
 
 
 def test_a_log_small_enough_to_count(ccemu):
     write_log((time, "u", url, 1) for time, url in enumerate("aaab" + "aabb"))
     finished = ccemu(f"compare {LOG} -K 2 -M 1 --json")
     fixed = {"none": 1, "lru": 1, "top": 0.5, "centralized": 0.5, "popular": 0.5}
-    assert rates(finished) == fixed | {"s3fifo": 1, "listening": 1, "online": 1}
+    assert rates(finished) == fixed | {"s3fifo": 1, "listening": 1, "online": 1, "listening-lru": 1}
     assert (finished.json["requests"], finished.json["left_out"]) == (8, 0)
 
 
@@ -161,7 +162,7 @@ def test_one_user_gains_nothing_from_coding():
 def test_a_sample_is_the_same_for_all_and_near_the_whole(monkeypatch):
     log = {"url": [url for _, _, url, _ in skewed(8000, 0)]}
     whole = em.compare(trace=log, file_column="url", users=4, cache_fraction=0.2)
-    monkeypatch.setattr(comparison, "BUDGET", 40_000)
+    monkeypatch.setattr(trial, "BUDGET", 40_000)
     part = em.compare(trace=log, file_column="url", users=4, cache_fraction=0.2)
     (rounds,) = {result["rounds"] for result in part["results"]}
     assert rounds < 200 < whole["results"][0]["rounds"]

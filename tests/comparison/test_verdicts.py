@@ -1,5 +1,8 @@
 """Whatever could overturn a verdict stands in it."""
 
+import runpy
+from pathlib import Path
+
 import pytest
 
 import emulator as em
@@ -46,15 +49,51 @@ def test_statuses_are_a_caution(ccemu):
     assert "7 of 12" in cautions(found)["statuses"]
 
 
-def test_traffic_in_bytes_and_for_a_day():
-    log = {"url": range(400), "bytes": [10**6] * 400, "time": range(10**9, 10**9 + 4000, 10)}
+@pytest.mark.parametrize(
+    ("step", "said"),
+    [(10, "200 MB for 200 requests. A"), (1000, "requests, or 86.8 MB against 86.8 MB a day")],
+)
+def test_traffic_is_in_bytes_and_for_a_day_only_on_a_long_log(step, said):
+    log = {
+        "url": range(400),
+        "bytes": [10**6] * 400,
+        "time": range(10**9, 10**9 + 400 * step, step),
+    }
     columns = {"file_column": "url", "size_column": "bytes", "time_column": "time"}
     found = em.compare(trace=log, users=2, cache_files="10MB", **columns)
     assert found["cases"][0]["cache_files"] == 10
-    assert (
-        "200 MB against 200 MB over 100 rounds, or 8.68 GB against 8.68 GB a day"
-        in found["verdict"]
-    )
+    assert said in found["verdict"].splitlines()[0]
+
+
+def sent(found):
+    return {result["strategy"]: result["bytes"] for result in found["results"]}
+
+
+ON_THE_CLOCK = "--time-column time --user-column client --size-column bytes"
+
+
+def test_a_plain_server_sends_once_for_a_window(ccemu):
+    found = ccemu(f"{COMPARE} window-batch.csv {ON_THE_CLOCK} --window 100s -q 0.25").json
+    assert (sent(found)["none"], sent(found)["top"]) == (160e6, 120e6)
+    assert sent(found)["centralized"] == pytest.approx(120e6, rel=1e-3)
+    assert not found["cases"][0]["pays"]
+    assert "top 480 kbit/s" in found["verdict"]
+
+
+def test_a_listening_lru_cache_is_a_rival(ccemu):
+    found = ccemu(f"{COMPARE} lan-party.csv {ON_THE_CLOCK} --window 10s -M 30MB").json
+    assert (sent(found)["listening-lru"], sent(found)["top"]) == (89e6, 800e6)
+    assert found["verdict"].startswith("Coding does not beat the best plain cache (listening-lru)")
+
+
+@pytest.mark.parametrize(("window", "none", "top"), [(30, 33.7, 23), (300, 11.6, 8.8)])
+def test_the_manuals_log_gives_the_figures_of_a_separate_count(ccemu, window, none, top):
+    runpy.run_path(str(Path(__file__).parents[2] / "scenarios/web_log.py"))
+    options = f"{ON_THE_CLOCK} --keep status=200 -M 500MB --window {window}s"
+    found = sent(ccemu(f"{COMPARE} access.log {options}").json)
+    # That count cut the halves a little otherwise, and its `top` held whole files alone.
+    assert (found["none"], found["top"]) == pytest.approx((none * 1e9, top * 1e9), rel=0.02)
+    assert found["centralized"] < found["none"]
 
 
 @pytest.mark.parametrize(
