@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -20,6 +21,8 @@ class Frame:
 
     rows: int
     cells: KnownFormat
+    durations: frozenset[str] = frozenset()
+    """The columns that were durations, and so are in seconds whatever their headings say."""
 
     def __str__(self) -> str:
         return f"a table of {counted(self.rows, 'row')}"
@@ -30,7 +33,7 @@ class Frame:
 
     @classmethod
     def of(cls, table: Any) -> "Frame":
-        by_name = columns_of(table)
+        by_name = {name: list(values) for name, values in columns_of(table).items()}
         names = list(by_name)
         columns = [list(map(cell_text, values)) for values in by_name.values()]
         lengths = set(map(len, columns))
@@ -41,9 +44,14 @@ class Frame:
             )
         text = "\n".join(map(joined, zip(*columns, strict=True))) + "\n"
         header = list(map(str, names))
-        return cls(
-            len(columns[0]), KnownFormat("columns", text, header, by_request=False, unit="row")
-        )
+        cells = KnownFormat("columns", text, header, by_request=False, unit="row")
+        durations = (str(name) for name, values in by_name.items() if _are_durations(values))
+        return cls(len(columns[0]), cells, frozenset(durations))
+
+
+def _are_durations(values: list[Any]) -> bool:
+    first = next((value for value in values if cell_text(value)), None)
+    return isinstance(first, timedelta | np.timedelta64)
 
 
 def columns_of(table: Any) -> dict[Any, Iterable[Any]]:

@@ -1,7 +1,7 @@
 """Checks a log as it was read, and says where it is unlikely to be what its owner meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from emulator.support.notes import Note
 from emulator.support.quantities import counted
 from emulator.support.text import abridged
 
-WATCHED: tuple[Kind, ...] = ("statuses", "methods", "hosts", "ranges")
+WATCHED: tuple[Kind, ...] = ("statuses", "methods", "hosts", "ranges", "directions", "clients")
 """The kinds of column that the checks read, whether or not an option names them."""
 
 _WITH_A_PORT = re.compile(r"(\d+\.\d+\.\d+\.\d+|\[.*\]|[\w-]+(?:\.[\w-]+)+):\d{1,5}")
@@ -67,11 +67,78 @@ def check_users(path: str, users: Sequence[str]) -> None:
 
 def cautions(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) -> list[Note]:
     """From the columns that name the objects, and those of the `WATCHED` kinds."""
+
+    def of_kind(*kinds: Kind) -> list[Column]:
+        return [column for column in others if column.kind in kinds]
+
     found = [
-        Note(_no_downloads([c for c in others if c.kind in WATCHED[:2]]), kind="statuses"),
-        Note(_parts(objects, named_by, others), kind="ranges"),
+        Note(_no_downloads(of_kind("statuses", "methods", "directions")), kind="statuses"),
+        Note(_parts(objects, named_by, of_kind("statuses", "hosts", "ranges")), kind="ranges"),
     ]
     return [caution for caution in found if caution]
+
+
+def behind_a_proxy(users: Column, clients: Sequence[Column]) -> Iterator[Note]:
+    for column in clients:
+        is_forwarded = "forwarded" in heading(column.title) and column.number != users.number
+        if is_forwarded and len(column.values) > len(users.values):
+            yield Note(
+                f"{users} has {counted(len(users.values), 'user')}, which may be proxies, since "
+                f"{column} has {len(column.values):,}; give {argument('user_column', column.name)}",
+                kind="clients",
+            )
+
+
+def queries(
+    names: Sequence[str], objects: Ints, sizes: Sequence[tuple[str, str]]
+) -> Iterator[Note]:
+    """Says where a query makes one object many, or its loss makes many one.
+
+    `sizes` has an object's name and its size for some rows.
+    """
+    asked = [number for number, name in enumerate(names) if "?" in name]
+    if not asked:
+        return
+    emptied = sum(names[number].endswith("?") for number in asked)
+    if emptied:
+        sized = {(name, size) for name, size in _known(sizes) if name.endswith("?")}
+        differ = len(sized) > len({name for name, _ in sized})
+        yield Note(
+            f"one name may be different objects, since names end in '?' ({emptied:,} of "
+            f"{len(names):,}), where the log has dropped the query"
+            f"{', and their sizes differ' if differ else ''}; log the whole address",
+            kind="queries",
+        )
+    paths = len({without_query(names[number]) for number in asked})
+    once = np.count_nonzero(np.bincount(objects[objects >= 0])[asked] == 1)
+    is_content = _sizes_differ([(without_query(name), size) for name, size in sizes if "?" in name])
+    if 3 * paths <= 2 * len(asked) and 2 * once > len(asked) and not is_content:
+        left = len(set(map(without_query, names)))
+        yield Note(
+            f"most names with a '?' are asked for only once, as if a token follows it; if so, add "
+            f"{argument('strip_query', True)}, which makes {len(names):,} objects {left:,}",
+            kind="queries",
+        )
+
+
+def without_query(name: str) -> str:
+    return name.partition("?")[0]
+
+
+def _known(sizes: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(name, size) for name, size in sizes if size.strip() not in ("", "-", "0")]
+
+
+def _sizes_differ(sizes: Sequence[tuple[str, str]]) -> bool:
+    """Whether most of the rows that repeat a name give it a size that it has not had."""
+    known = _known(sizes)
+    names = len({name for name, _ in known})
+    return 2 * (len(set(known)) - names) > len(known) - names
+
+
+def _is_inward(direction: str) -> bool:
+    """A proxy such as apt-cacher marks its own fetches I, its errors E, and its answers O."""
+    return direction in ("I", "E")
 
 
 def _no_downloads(columns: Sequence[Column]) -> str:
@@ -79,8 +146,9 @@ def _no_downloads(columns: Sequence[Column]) -> str:
     seen = set[str]()
     cures = {}
     for column in columns:
-        bad = {cell for cell in set(column.cells) if NO_DOWNLOAD.fullmatch(cell.strip())}
-        good = [value for value in column.values if not NO_DOWNLOAD.fullmatch(value)]
+        is_bad = _is_inward if column.kind == "directions" else NO_DOWNLOAD.fullmatch
+        bad = {cell for cell in set(column.cells) if is_bad(cell.strip())}
+        good = [value for value in column.values if not is_bad(value)]
         if bad:
             marked.append(np.fromiter(map(bad.__contains__, column.cells), np.bool_))
             seen |= {cell.strip() for cell in bad}
@@ -104,7 +172,7 @@ def _parts(objects: Ints, named_by: Sequence[Column], others: Sequence[Column]) 
     telling = [
         column
         for column in others
-        if column.kind in WATCHED[2:]
+        if column.kind != "statuses"
         and column.number not in {naming_column.number for naming_column in named_by}
         if len(set(zip(objects.tolist(), map(str.lower, column.cells), strict=True))) > names
     ]

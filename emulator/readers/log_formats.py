@@ -15,17 +15,22 @@ from emulator.support.arguments import argument
 from emulator.support.errors import InputError, expect
 
 APART = "\x1f"
-WEB_COLUMNS = ["client", "time", "url", "status", "bytes", "method", "host"]
+WEB_COLUMNS = ["client", "time", "url", "status", "bytes", "method", "host", "forwarded"]
 MOST_KEYS = 500
 _SAMPLE = 100_000
 _DAY = 86_400
 _WEB_LINE = re.compile(
-    r"""(?: ([\w.-]*[A-Za-z_][\w.-]* | [\d.]+(?=:)) (?::\d+)? \ (?!-\ ) )?   # A virtual host.
+    r"""(?: \[[\w.-]+\]\ )?                                     # LanCache's name for a service.
+    (?: ([\w.-]*[A-Za-z_][\w.-]* | [\d.]+(?=:)) (?::\d+)? \ (?![-/]\ ) )?   # A virtual host.
     ([^\s,]+) (?:,\ ?[^\s,]+)*                                   # The client, and its proxies.
+    (?: \ /\ [^\s,]+ (?:,\ ?[^\s,]+)* )?                        # LanCache has them after a slash.
     \ [\w-]+ \ (?: \S+ | [^\[\n:]*?[^\s-] ) \ + \[ (\d\d?/\w{3}/\d{4}:[^\]\n]+) \]
     \ " (?: ([A-Z-]+) \ ([^"\\\n]*(?:\\.[^"\\\n]*)*) | [^"\n]* ) " \ (\d{3}|-) \ (\d+|-)""",
     re.VERBOSE,
 )
+
+# X-Forwarded-For, after the referrer and the agent. The client is the first of its addresses.
+_FORWARDED = re.compile(r'" "(\d+\.\d+\.\d+\.\d+|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:.]*)[^"]*"\Z')
 _JSON_LINE = re.compile(
     r'(?:[^{\t]*?(?::|\]| -| F) +)?(?=\{\s*")'
 )  # Perhaps after syslog's prefix.
@@ -116,21 +121,35 @@ def _each_line(text: str, read: Callable[[str], Any]) -> tuple[list[Any], tuple[
 
 def _web(text: str) -> KnownFormat:
     """Where there are several virtual hosts, an object is a host and a path."""
-    rows, unread = _each_line(text, lambda line: (m := _WEB_LINE.match(line)) and m.groups(""))
+    rows, unread = _each_line(text, _web_fields)
     hosts = len({row[0].lower() for row in rows if row and row[0]})
+    is_proxied = any(row[-1] for row in rows if row)
 
-    def line(host: str, client: str, time: str, method: str, request: str, *answer: str) -> str:
+    def line(host: str, client: str, time: str, method: str, request: str, *rest: str) -> str:
+        status, size, forwarded = rest
         url, space, _ = request.rpartition(" HTTP/")
-        url = url if space else request
-        url = host.lower() + url if hosts > 1 and url.startswith("/") else url
-        return APART.join((client, time, url, *answer, method, host))
+        if not space:
+            url = request
+        if hosts > 1 and url.startswith("/"):
+            url = host.lower() + url
+        if is_proxied and not forwarded:  # This one came straight from its client.
+            forwarded = client
+        return APART.join((client, time, url, status, size, method, host, forwarded))
 
     lines = (line(*row) if row else "" for row in rows)
+    name = "a web server's log"
     if hosts > 1:
-        name = f"a web server's log of {hosts:,} hosts"
-    else:
-        name = "a web server's log"
+        name += f" of {hosts:,} hosts"
     return KnownFormat(name, "\n".join(lines), WEB_COLUMNS, unread)
+
+
+def _web_fields(line: str) -> tuple[str, ...] | None:
+    fields = _WEB_LINE.match(line)
+    if not fields:
+        return None
+    forwarded = _FORWARDED.search(line, fields.end())
+    is_third = line.count('" "', fields.end()) >= 2  # An agent may look like an address too.
+    return *fields.groups(""), forwarded[1] if forwarded and is_third else ""
 
 
 def _json_line(line: str) -> Any:
@@ -200,8 +219,17 @@ def _w3c(text: str) -> KnownFormat:
 
 def _w3c_cells(line: str, fields: int) -> list[str]:
     cells = line.rstrip(" ").split("\t")
-    if len(cells) == fields:
+    if len(cells) != fields:
+        cells = line.split()
+    if '"' not in line:
         return cells
-    if '"' in line and len(line.split()) > fields:
-        return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
-    return line.split()
+    if len(cells) > fields:
+        cells = re.findall(r'"(?:[^"]|"")*"(?!\S)|\S+', line)
+    return list(map(_unquoted, cells))
+
+
+def _unquoted(cell: str) -> str:
+    """Within quotes, a quote is written twice."""
+    if len(cell) > 1 and cell[0] == cell[-1] == '"':
+        return cell[1:-1].replace('""', '"')
+    return cell

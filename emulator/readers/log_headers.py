@@ -26,7 +26,9 @@ def first_full_row(table: Table) -> tuple[int, Row]:
         filled = sum(bool(cell.strip()) for cell in row)
         headed = any(headed_users(later) for _, later in table.head[index + 1 : index + 8])
         comment = row[0].startswith("#") and width(row) != cells
-        if headed_users(row) or not (headed or comment or filled == 1 < cells):
+        below = {cell.strip() for _, later in table.head[index + 1 :] for cell in later} - {""}
+        is_title = filled == 1 < cells and below.isdisjoint(map(str.strip, row))
+        if headed_users(row) or not (headed or comment or is_title):
             return line, row
     return table.head[0]
 
@@ -73,7 +75,7 @@ def user_columns(
     if by_request or is_headed:
         titled = is_headed or table.header
         raise _for_requests(table, table.profile(line, cells, top) if titled else columns, line)
-    if header is not False and len(columns) > 1 and names[columns[0].number] in _INDEX_HEADINGS:
+    if header is not False and len(columns) > 1 and _is_an_index(columns[0], names, header):
         columns = columns[1:]
         header = True
     below = [replace(profiled, cells=profiled.cells[header is not False :]) for profiled in columns]
@@ -88,6 +90,17 @@ def user_columns(
             f"{argument('file_column')}"
         )
     return [column.number for column in columns], header
+
+
+def _is_an_index(column: Column, names: list[str], header: bool | None) -> bool:
+    """Whether the first column numbers the rounds. With no heading, its values must show that."""
+    if names[column.number] or header:
+        return names[column.number] in _INDEX_HEADINGS
+    cells = [cell.strip() for cell in column.cells[1:]]
+    others = [name for name in names[column.number + 1 :] if name]
+    are_numbered = others[: len(others) or 1] == list(map(str, range(len(others))))
+    are_named = not any(name.isdecimal() or name in cells for name in others)
+    return len(set(cells)) == len(cells) and (are_numbered or are_named)
 
 
 def _strangers(columns: list[Column]) -> tuple[bool, bool]:
@@ -147,6 +160,9 @@ def _for_requests(table: Table, columns: list[Column], line: int, other: str = "
 def looks_like_a_header(table: Table, line: int, first: list[str], raw: Iterable[str]) -> bool:
     """Names in a header are distinct, and are never asked for."""
     counts = Counter(raw)
+    first = list(filter(None, first))  # An empty cell is no heading.
+    if not first:
+        return False
     objects = {cell.strip() for cell in counts}
     if len(set(first)) < len(first) or objects & set(first) or any(map(str.isdecimal, first)):
         return False

@@ -16,6 +16,7 @@ import numpy as np
 
 from emulator.readers import log_checks
 from emulator.readers.frames import Frame, cell_text
+from emulator.readers.log_advice import is_clock, is_date, likely_sizes, likely_times
 from emulator.readers.log_checks import WATCHED
 from emulator.readers.log_headers import (
     first_full_row,
@@ -25,7 +26,13 @@ from emulator.readers.log_headers import (
 )
 from emulator.readers.profile import Column, Kind, are_whole
 from emulator.readers.table import Table, usual_width, width
-from emulator.readers.times import GUESSED, TimeError, read_times, unit_in
+from emulator.readers.times import (
+    GUESSED,
+    TimeError,
+    is_unix_time_in_another_unit,
+    read_times,
+    unit_in,
+)
 from emulator.support.arguments import argument
 from emulator.support.arrays import Floats, Ints, ints
 from emulator.support.errors import InputError, doubt
@@ -63,7 +70,7 @@ class Log:
     unit_is_guessed: bool = False
     cautions: Sequence[Note] = ()
     unused: Mapping[Kind, Sequence[Column]] = field(default_factory=dict)
-    """The first rows of the columns that look like times or sizes, and that no option names."""
+    """The columns of times, sizes and clients that no option names. Only the last is whole."""
 
 
 Keep = Mapping[str, frozenset[str]]
@@ -95,8 +102,9 @@ class LogFormat:
 
     file_column: Sequence[str] | None = None
     user_column: str | None = None
-    time_column: str | None = None
+    time_column: Sequence[str] | None = None
     size_column: str | None = None
+    strip_query: bool | None = None
     header: bool | None = None
     separator: str | None = None
     line_format: re.Pattern[str] | None = None
@@ -106,8 +114,9 @@ class LogFormat:
     def columns(self) -> list[tuple[str, str]]:
         """Each column that is named, after its role."""
         named = [("objects", name) for name in self.file_column or ()]
-        roles = {"users": self.user_column, "times": self.time_column, "sizes": self.size_column}
-        named += [(role, name) for role, name in roles.items() if name is not None]
+        named += [("users", name) for name in [self.user_column] if name is not None]
+        named += [("times", name) for name in self.time_column or ()]
+        named += [("sizes", name) for name in [self.size_column] if name is not None]
         if (named or self.keep) and not self.file_column:
             needy = argument(f"{named[0][0].removesuffix('s')}_column" if named else "keep")
             raise InputError(
@@ -129,7 +138,7 @@ def read_log(sources: Sequence[Path | Frame], form: LogFormat) -> Log:
     for source in sources:
         table = Table(source, "the trace", MOST_BYTES, headings, form.separator, form.line_format)
         files.append(_File(table, named, form.header))
-    reading = _LogReading(files)
+    reading = _LogReading(files, bool(form.strip_query))
     if not named:
         return reading.as_demands()
     reading.keep(list((form.keep or {}).values()))
@@ -171,11 +180,7 @@ class _File:
         line, titles = (line, top) if header else (line - 1, None)
         self.profile = table.profile(line, cells, titles)
         if named:
-            wanted += [
-                (str(profiled.kind), profiled.number)
-                for profiled in self.profile
-                if profiled.kind in WATCHED
-            ]
+            wanted += [(str(column.kind), column.number) for column in self._watched(wanted)]
         read = table.cells([number for _, number in wanted], line, cells, needed, titles)
         self.columns: dict[str, list[Column]] = {}
         for (role, number), column_cells in zip(wanted, read, strict=True):
@@ -191,11 +196,24 @@ class _File:
             )
         self.notes += log_checks.skipped_lines(table, len(read[0]))
 
+    def _watched(self, wanted: list[tuple[str, int]]) -> Iterator[Column]:
+        """The columns that the checks read. What an option names is no host, nor another client."""
+        named = {number for role, number in wanted if role in ("users", "objects")}
+        for column in self.profile:
+            is_taken = column.kind in ("hosts", "clients") and column.number in named
+            if (
+                column.kind in WATCHED
+                and not is_taken
+                and (column.values or column.kind != "clients")
+            ):
+                yield column
+
 
 class _LogReading:
     """The files' columns end to end, on their way to a `Log`."""
 
-    def __init__(self, files: list[_File]) -> None:
+    def __init__(self, files: list[_File], strips_queries: bool) -> None:
+        self._strips_queries = strips_queries
         self._files = files
         first = files[0]
         self._path = abridged((str(file.table.path) for file in files), len(files), 3)
@@ -211,7 +229,7 @@ class _LogReading:
     def as_demands(self) -> Log:
         columns = self._columns["demands"]
         cells = list(chain(*zip(*(column.cells for column in columns), strict=True)))
-        objects, names = self._numbered("demands", cells)
+        objects, names = self._numbered("demands", self._stripped(cells))
         said = f"a request on each line ({columns[0].first_values})"
         users = len(columns)
         if users > 1:
@@ -256,12 +274,14 @@ class _LogReading:
         if "times" in found:
             times, form = self._times(time_unit)
             said.append(f"the times are {form}")
-        objects, names = self._numbered("objects", _joined(found["objects"]))
+        naming = [
+            replace(column, cells=self._stripped(column.cells)) for column in found["objects"]
+        ]
+        objects, names = self._numbered("objects", _joined(naming))
         if "users" in found:
             users, labels = self._numbered("users", found["users"][0].cells)
             log_checks.check_users(self._path, labels)
-        watched = [column for role in WATCHED for column in found.get(role, ())]
-        cautions = log_checks.cautions(objects, found["objects"], watched)
+        cautions = self._cautions(objects, names)
         for caution in cautions:
             doubt(f"{self._path}: {caution}")
         return Log(
@@ -275,7 +295,7 @@ class _LogReading:
             untimed=rows - len(objects),
             unit_is_guessed=form.startswith(GUESSED),
             cautions=cautions,
-            unused={kind: [column] for kind, column in self._likely_columns() if kind not in found},
+            unused=self._unused(),
         )
 
     def _said(self, parts: list[str]) -> list[str]:
@@ -288,22 +308,88 @@ class _LogReading:
                 replace(column, cells=list(compress(column.cells, rows))) for column in columns
             ]
 
-    def _likely_columns(self) -> Iterator[tuple[Kind, Column]]:
-        """From the last. Web servers and proxies write the size next after the status."""
+    def _stripped(self, cells: list[str]) -> list[str]:
+        if not self._strips_queries:
+            return cells
+        return list(map(log_checks.without_query, cells))
+
+    def _unused(self) -> dict[Kind, Sequence[Column]]:
         profile = self._files[0].profile
-        for before, column in reversed(list(zip([None, *profile], profile, strict=False))):
-            if column.kind in ("times", "sizes"):
-                yield column.kind, column
-            elif before and before.kind == "statuses" and column.numbers and not column.title:
-                yield "sizes", column
+        likely: dict[Kind, Sequence[Column]] = {
+            "sizes": likely_sizes(profile),
+            "times": likely_times(profile),
+        }
+        clients = [column for column in self._columns.get("clients", ()) if column.values]
+        if clients and "users" not in self._columns:
+            likely["clients"] = [max(clients, key=lambda column: len(column.values))]
+        is_unused = {"clients", *(likely.keys() - self._columns.keys())}
+        return {kind: columns for kind, columns in likely.items() if columns and kind in is_unused}
+
+    def _cautions(self, objects: Ints, names: list[str]) -> list[Note]:
+        found = self._columns
+        watched = [column for role in WATCHED for column in found.get(role, ())]
+        cautions = log_checks.cautions(objects, found["objects"], watched)
+        if "users" in found:
+            cautions += log_checks.behind_a_proxy(found["users"][0], found.get("clients", ()))
+        profile = self._files[0].profile
+        named = _joined([profile[column.number] for column in found["objects"]])
+        sizes = [
+            pair
+            for column in likely_sizes(profile)
+            for pair in zip(named, column.cells, strict=True)
+        ]
+        if not self._strips_queries:
+            cautions += log_checks.queries(names, objects, sizes)
+        return cautions
+
+    def _time_column(self) -> Column:
+        """With the date first, where the time is in several."""
+        columns = sorted(self._columns["times"], key=is_clock)
+        if len(columns) > 1:
+            rows = zip(*(column.cells for column in columns), strict=True)
+            cells = [
+                " ".join(map(str.strip, row)) if all(map(_is_filled, row)) else "" for row in rows
+            ]
+            return replace(columns[0], title="", cells=cells)
+        profile = self._files[0].profile
+        both = [column.name for column in likely_times(profile)]
+        if len(both) > 1 and is_date(profile[columns[0].number]):
+            doubt(
+                f"{self._path}: {columns[0]} has only the days; give "
+                f"{argument('time_column', both)}"
+            )
+        if len(both) > 1 and is_clock(profile[columns[0].number]):
+            raise InputError(
+                f"{self._path}: {columns[0]} has only the time of day; give "
+                f"{argument('time_column', both)}"
+            )
+        return columns[0]
+
+    def _unit_of(self, column: Column) -> Fraction | None:
+        """What its type or its heading says, unless its values plainly say otherwise."""
+        source = self._files[0].table.path
+        if isinstance(source, Frame) and column.title in source.durations:
+            return Fraction(1)
+        unit = unit_in(column.title)
+        if unit and is_unix_time_in_another_unit(column.cells, unit):
+            doubt(
+                f"{self._path}: the values of {column} are Unix times in another unit than its "
+                f"heading says, and were read so; if the heading is right, give "
+                f"{argument('time_unit')}"
+            )
+            return None
+        return unit
 
     def _times(self, unit: Fraction | None) -> tuple[Ints, str]:
-        timed = [cell.strip() not in ("", "-") for cell in self._columns["times"][0].cells]
-        if any(timed) and not all(timed):
-            self._only(timed)
+        self._columns["times"] = [self._time_column()]
+        cells = self._columns["times"][0].cells
+        if not are_whole(cells, 19):
+            timed = list(map(_is_filled, cells))
+            if any(timed) and not all(timed):
+                self._only(timed)
         (column,) = self._columns["times"]
         try:
-            times, form = read_times(column.cells, unit or unit_in(column.title))
+            times, form = read_times(column.cells, unit or self._unit_of(column))
             return ints(times), form
         except TimeError as error:
             raise self._error_at("times", error.cell, str(error)) from None
@@ -353,6 +439,10 @@ class _LogReading:
                 ):
                     return file.table.error(cause)
         return InputError(f"{self._path}: {cause}")
+
+
+def _is_filled(cell: str) -> bool:
+    return cell.strip() not in ("", "-")
 
 
 def _end_to_end(parts: Sequence[Column]) -> Column:

@@ -29,10 +29,14 @@ OBJECTS = re.compile(
 _HEADINGS: dict[Kind, str] = {
     "statuses": r"(\w+[._])*(status(_?code)?|response_?(code|status))|edgeresponsestatus",
     "methods": r"(\w+[._])*(method|verb|op|op_?code|operation)",
-    "hosts": r"cs[_(]host\)?|(virtual_?|v|http_|request[._])host|server_name",
+    "clients": r"(\w+\.)*(client|remote|c|src|source|viewer|user|device|customer)_?"
+    r"(ip|id|addr(ess)?|host)?|ip(_?addr(ess)?)?|id\.orig_h|forwarded",
+    "hosts": r"cs[_(]host\)?|(\w+[._])*(virtual_?|v|\w*request)?host(_?name|_?header)?"
+    r"|server_name|domain",
     "ranges": r"(\w+[._(])*(range(_start)?|query(_?string)?|args|offset)\)?",
     "ranks": r"(\w+_)?(global)?rank(ing)?|position|pos|place|rang",
-    "sizes": r"(?!\w*(header|cs_b|request_(size|len|b)))[\w.]*(size|bytes|length|_len)(_\w+)?",
+    "sizes": r"(?![\w.]*(header|cs_b|req(uest)?_?(body_?)?(size|len|b)|received|upload"
+    r"|bytes_(read|in)\b))[\w.]*(size|bytes|length|_len)(_\w+)?",
     "times": r"@?(time_?stamp|date_?time|time|ts|date|t)(_(ms|us|ns|s|local|utc|iso8601))?",
     "objects": rf"{OBJECTS.pattern}|cs_uri(_stem)?|(\w+[._])+(url|uri|path)|cache_?key",
 }
@@ -49,6 +53,8 @@ _VALUES: dict[Kind, str] = {
     "statuses": rf"(\w+/)?({_STATUSES}|000|444|499|5\d\d)",
     "methods": r"(?i)gets?|read|head|post|put|patch|delete|options|connect|purge|set|add|replace"
     r"|cas|append|prepend|del|incr|decr|write|rest\.\w+\.\w+",
+    "clients": r"\d{1,3}(\.\d{1,3}){3}|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:]+",
+    "directions": "[IOE]",
     "ranges": r"bytes[= ]\d*-.*",
     "times": r"1\d{9}(\d{3}|\d{6}|\d{8,9}|\.\d+)?|\[?(\d{4}-\d\d-\d\d|\d\d/\w{3}/\d{4}).*",
     "objects": r"(\w+://|/|[A-Za-z]\w*:)\S+",
@@ -130,12 +136,30 @@ class Column:
         """By its heading, or else by nine in ten of its values."""
         for kind, pattern in _HEADINGS.items():
             is_named = re.fullmatch(pattern, heading(self.title))
-            if is_named and (kind != "sizes" or self.share_of(r"[\d.eE+-]+") > 0.9):
+            if is_named and self._can_be(kind):
                 return kind
         for kind, pattern in _VALUES.items():
-            if self.share_of(pattern) > 0.9 and (kind != "statuses" or self._has_answers):
+            if self.share_of(pattern) > 0.9 and self._is_plainly(kind):
                 return kind
         return None
+
+    def _can_be(self, kind: Kind) -> bool:
+        """Whether its values bear out its heading."""
+        if kind == "sizes":
+            return self.share_of(r"[\d.eE+-]+") > 0.9
+        if kind == "hosts" and heading(self.title) == "host":  # Old logs call their clients so.
+            return self.share_of(r"([\w-]+\.)+[A-Za-z]+(:\d+)?") > 0.9
+        return True
+
+    def _is_plainly(self, kind: Kind) -> bool:
+        """Whether values of the right form are enough, with no heading to say so."""
+        if kind == "statuses":
+            return self._has_answers
+        if kind == "directions":
+            return {"I", "O"} <= self.values.keys()
+        if kind == "clients":
+            return not re.search("resp|server|dst|dest|upstream|^s_", heading(self.title))
+        return True
 
     def share_of(self, pattern: str) -> float:
         matching = sum(n for value, n in self.values.items() if re.fullmatch(pattern, value))

@@ -17,6 +17,7 @@ from emulator.readers.text import read_text
 from emulator.support.arguments import argument
 from emulator.support.errors import InputError, unknown
 from emulator.support.quantities import counted
+from emulator.support.text import abridged
 
 _DELIMITERS = ",;\t|"
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "none": APART}
@@ -195,10 +196,16 @@ class Table:
         is_label = found and isinstance(self.path, Frame)  # A frame's labels may be integers.
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= cells and not is_label:
             return int(name) - 1
+        if not found and name.isdecimal():
+            raise InputError(
+                f"{self.path} has {counted(cells, 'column')}, so there is no column {name[:20]}; "
+                f"they are {self._listed(cells)}"
+            )
         if not found and not self.known and sum(map(bool, map(_DATA.search, top))) > len(top) / 3:
             raise InputError(
                 f"{self.path} has no header that names a column '{name}'; give the column's "
-                f"number, or describe a log's lines with {argument('line_format')}"
+                f"number, or describe a log's lines with {argument('line_format')}. Its columns "
+                f"are {self._listed(cells)}"
             )
         if not found:
             raise unknown(f"column in {self.path}", name, [cell.strip() for cell in top])
@@ -208,6 +215,13 @@ class Table:
                 f"instead, like {found[0] + 1}"
             )
         return found[0]
+
+    def _listed(self, cells: int) -> str:
+        """Each column's number, and its cell in the first row that has them all."""
+        row = self.header[1] if self.header else None
+        row = row or next((row for _, row in self.head if len(row) >= cells), self.head[0][1])
+        shown = (f"{number} ({cell.strip()[:30]})" for number, cell in enumerate(row[:cells], 1))
+        return abridged(shown, min(cells, len(row)), 24)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         unit = self.known.unit if self.known else "line"

@@ -2,14 +2,20 @@
 
 import codecs
 import re
+import sys
 import unicodedata
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
 
-from emulator.support.errors import InputError, TooLargeError
+from emulator.support.errors import InputError, TooLargeError, missing_extra
+from emulator.support.pipes import read_all
 from emulator.support.quantities import in_bytes
+
+STANDARD_INPUT = Path("standard input")
+"""This very object stands for the pipe, and a file of that name does not."""
+
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,12 +27,12 @@ _PACKED: dict[bytes, Callable[[], Any]] = {
     rb"\x1f\x8b": lambda: import_module("zlib").decompressobj(31),
     rb"BZh[1-9](1AY&SY|\x17rE8P)": lambda: import_module("bz2").BZ2Decompressor(),
     rb"\xfd7zXZ": lambda: import_module("lzma").LZMADecompressor(),
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": lambda: _zstandard().ZstdDecompressor(),
 }
 _PACKED_BLOCK = 2**16
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or zip archive; save it as CSV or plain text",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
-    b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first, with: zstd -d FILE",
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     b"PAR1\x15": "a Parquet file; export it as CSV, or in Python give its DataFrame as trace=",
     b"%PDF-": "a PDF; paste its text into a plain text file",
@@ -61,18 +67,16 @@ def read_text(path: Path, what: str, most_bytes: int) -> str:
 def _read(path: Path, what: str, most_bytes: int) -> bytes:
     over = f"over the limit of {in_bytes(most_bytes)}; cut it"
     try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > most_bytes
-            data = b"" if too_large else file.read(most_bytes + 1)
+        data = _bytes_of(path, most_bytes)
     except OSError as error:
         raise InputError(f"cannot read {what} {path}: {error.strerror}; check the path") from None
-    if too_large or len(data) > most_bytes:
+    if data is None or len(data) > most_bytes:
         raise TooLargeError(f"{what} {path} is {over}")
     packer = next((make for mark, make in _PACKED.items() if re.match(mark, data)), None)
     if packer:
         try:
             data = _unpacked(data, packer, most_bytes + 1)
-        except MemoryError:
+        except (MemoryError, InputError):
             raise
         except Exception as error:  # Each packer has errors of its own.
             raise InputError(f"{what} {path} cannot be unpacked ({error}); get it again") from None
@@ -81,6 +85,27 @@ def _read(path: Path, what: str, most_bytes: int) -> bytes:
     if data[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(f"{what} {path} is a tar archive; take the file out of it first")
     return data
+
+
+def _bytes_of(path: Path, most_bytes: int) -> bytes | None:
+    """Up to one byte past the limit. It is None for a file that is known to be longer."""
+    if path is STANDARD_INPUT:
+        if sys.stdin.isatty():
+            raise InputError("- reads from standard input; pipe something in")
+        return read_all(sys.stdin.buffer, most_bytes + 1)
+    with path.open("rb") as file:
+        if path.stat().st_size > most_bytes:
+            return None
+        return read_all(file, most_bytes + 1)
+
+
+def _zstandard() -> Any:
+    try:
+        return import_module(
+            "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+        )
+    except ImportError:
+        raise missing_extra("reading a .zst file", "zstd") from None
 
 
 def _unpacked(data: bytes, unpacker: Callable[[], Any], most_bytes: int) -> bytes:

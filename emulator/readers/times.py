@@ -96,6 +96,19 @@ def unit_in(heading: str) -> Fraction | None:
     return next((time_unit(unit, "") for unit, names in _SPELLINGS.items() if last in names), None)
 
 
+def is_unix_time_in_another_unit(cells: Sequence[str], unit: Fraction) -> bool:
+    """Whether numbers are dates from 2001 to 2039 in some unit, and in this unit are not."""
+    sample = [cell.strip() for cell in (*cells[:100], *cells[-100:])]
+    if not all(map(_NUMBER.fullmatch, sample)):
+        return False
+    numbers = [float(text.replace(",", ".")) for text in sample]
+
+    def are_dates(seconds: Fraction) -> bool:
+        return all(1e9 <= number * seconds < 2.2e9 for number in numbers)
+
+    return not are_dates(unit) and any(map(are_dates, _UNITS))
+
+
 def _numbers(numbers: Sequence[int | Decimal], unit: Fraction | None) -> tuple[list[int], str]:
     """As seconds, 10^11 is in the year 5138, so larger numbers are in a smaller unit."""
     low = min(numbers)

@@ -6,8 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from emulator.readers.profile import Column, heading
-from emulator.readers.table import Row, Table, usual_width
+from emulator.readers.profile import Column, form, heading
+from emulator.readers.table import Row, Table, usual_width, width
 from emulator.support.arguments import argument
 from emulator.support.errors import InputError, doubt
 from emulator.support.quantities import counted, fraction
@@ -40,6 +40,7 @@ def read_weights(path: Path, column: str | None = None) -> Weights:
     title = ""
     while not headed and rows[1:] and rows[0][0] < table.head[0][0] + 5 and _is_title(rows[0][1]):
         line, (*_, title) = rows.pop(0)
+        _refuse_an_empty_weight(table, line, title, rows)
         skipped = f", below line {line}"
     for line, cells in rows:
         columns = 2 if headed else min(2, len(rows[0][1]))
@@ -67,6 +68,20 @@ def read_weights(path: Path, column: str | None = None) -> Weights:
     read = counted(len(rows), "rank" if are_ranks else "weight")
     said = f"Popularity: read {read} from {path}{skipped} ({' '.join(rows[0][1])}, …)"
     return Weights(names, weights.cells, are_ranks, said)
+
+
+def _refuse_an_empty_weight(table: Table, line: int, cell: str, below: Rows) -> None:
+    """A row like `a,` is no title if it stands right above the others, and is named as they are."""
+    row = next(row for number, row in table.head if number == line)
+    next_line, next_row = below[0]
+    if len(row) < 2 or width(row) > 1 or next_line > line + 1 or _is_title(next_row):
+        return
+    names = [cells[0] for _, cells in below[:200]]
+    is_heading = _NAME_HEADINGS.fullmatch(heading(cell)) or _WEIGHT_HEADINGS.fullmatch(
+        heading(cell)
+    )
+    if form(cell) in map(form, names) and not is_heading:
+        raise table.error(f"the weight of '{cell}' is empty; give one, or remove the row", line)
 
 
 def _guessed(table: Table) -> tuple[Rows, bool]:

@@ -187,16 +187,22 @@ def _logs(logs: Any, what: str) -> tuple[str | Frame, ...]:
 TRACE = Option(
     "trace",
     "FILE",
-    "A request log, in place of a model. Repeat it for a log in several files.",
+    "A request log, or - for standard input. Repeat it for a log in several files.",
     _logs,
     column=ResultColumn("Trace", "trace", 62, text=True),
     repeatable=True,
 )
+
+
+def _columns(names: Any, what: str) -> tuple[str, ...]:
+    return tuple(map(str, names if isinstance(names, list | tuple) else [names]))
+
+
 FILE_COLUMN = Option(
     "file_column",
     "NAME",
     "The objects' column, in a log with a row for each request. Repeat it if several name one.",
-    lambda names, what: tuple(map(str, names if isinstance(names, list | tuple) else [names])),
+    _columns,
     repeatable=True,
 )
 USER_COLUMN = Option(
@@ -218,8 +224,13 @@ SEPARATOR = Option(
     "separator", "TEXT", "What parts a log's cells: any text, or tab, space or none.", as_text
 )
 TIME_COLUMN = Option(
-    "time_column", "NAME", "The column of times, which puts the requests in order.", as_text
+    "time_column",
+    "NAME",
+    "The column of times, which puts the requests in order. Repeat it for a date and a time.",
+    _columns,
+    repeatable=True,
 )
+STRIP_QUERY = Option("strip_query", "", "Name a log's objects without what follows '?'.", _switch)
 SIZE_COLUMN = Option(
     "size_column", "NAME", "The column of the objects' sizes. -F is then the mean.", as_text
 )
@@ -283,7 +294,7 @@ PANELS: dict[str, tuple[Option[Any], ...]] = {
     "Many rounds": (MODEL, ROUNDS, ZIPF, CORRELATION, GRAPH, BURN_IN),
     "Request logs": (
         *(TRACE, FILE_COLUMN, USER_COLUMN, TIME_COLUMN, SIZE_COLUMN, HEADER, SEPARATOR),
-        *(LINE_FORMAT, KEEP, TIME_UNIT, WINDOW, SPREAD, TRAIN),
+        *(STRIP_QUERY, LINE_FORMAT, KEEP, TIME_UNIT, WINDOW, SPREAD, TRAIN),
     ),
     "Lost packets": channel.OPTIONS,
 }

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from emulator.demands import graphs
@@ -14,8 +15,10 @@ from emulator.demands.model import Model
 from emulator.demands.traces import RoundRule, Trace
 from emulator.layout.file_sizes import FileSizes
 from emulator.placement.popularity import POPULARITY, Popularity
+from emulator.readers.frames import Frame
 from emulator.readers.graphs import Graph
 from emulator.readers.logs import Log, read_log
+from emulator.readers.text import STANDARD_INPUT
 from emulator.runs import options
 from emulator.runs.setup import file_count, user_count
 from emulator.runs.specs import DemandSpec, RunSpec
@@ -70,9 +73,7 @@ class Workload:
         if logs is None:
             raise InputError(f"the request log is not given; add {argument('trace', 'FILE')}")
         with activity("reading the log"):
-            sources = [
-                as_path(log, argument("trace")) if isinstance(log, str) else log for log in logs
-            ]
+            sources = list(map(_source, logs))
             return cls(kind, log=read_log(sources, spec.log_format))
 
     def model(self, spec: RunSpec) -> Model:
@@ -147,6 +148,12 @@ class Workload:
                 "converged": model.converged,
             }
         return fields
+
+
+def _source(log: str | Frame) -> Path | Frame:
+    if isinstance(log, Frame):
+        return log
+    return STANDARD_INPUT if log == "-" else as_path(log, argument("trace"))
 
 
 def _round_rule(demands: DemandSpec) -> RoundRule:

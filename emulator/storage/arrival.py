@@ -12,6 +12,7 @@ from typing import BinaryIO, Self
 
 from emulator.storage.container import BROADCAST, DIGEST_BYTES, PREAMBLE, Envelope, claimed_sizes
 from emulator.storage.disk import Advance, DiskBits
+from emulator.support.pipes import read_some
 
 _READ_BYTES = 2**20
 
@@ -78,7 +79,7 @@ class Arriving(Envelope):
 
     def _take(self, count: int, digested: bool = False) -> bool:
         """Copies so many bytes, and says whether they all came."""
-        while count and (block := self._pipe.read(min(count, _READ_BYTES))):
+        while count and (block := read_some(self._pipe, min(count, _READ_BYTES))):
             if digested:
                 self._digest.update(block)
             with self._changed:

@@ -55,10 +55,11 @@ def sweep(
     trace: LogSource | Sequence[LogSource] | None = None,
     file_column: str | Sequence[str] | None = None,
     user_column: str | None = None,
-    time_column: str | None = None,
+    time_column: str | Sequence[str] | None = None,
     size_column: str | None = None,
     header: bool | None = None,
     separator: str | None = None,
+    strip_query: bool | None = None,
     line_format: str | re.Pattern[str] | None = None,
     keep: str | Iterable[str] | Mapping[str, object] | None = None,
     time_unit: str | None = None,
@@ -112,10 +113,11 @@ def sweep(
         trace: A request log, in one or more files or tables.
         file_column: The log's columns that name an object.
         user_column: Its column of users. Without one, K users take turns.
-        time_column: Its column of times.
+        time_column: Its column of times, or those of the date and the time.
         size_column: Its column of the objects' sizes, in bytes.
         header: Whether it has a header, where that is not plain.
         separator: What parts its cells.
+        strip_query: Whether to name its objects without what follows `?`.
         line_format: A regular expression whose named groups are its columns.
         keep: The rows to use, like `{"status": [200, 206]}`.
         time_unit: The unit of times that are numbers, like `"ms"`.

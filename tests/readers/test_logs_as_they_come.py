@@ -170,7 +170,9 @@ def test_small_times(tmp_path):
     (tmp_path / "t").write_text("".join(json.dumps({"t": t, "u": 1}) + "\n" for t in (1e-5, 2.0)))
     frame = Frame.of({"t": np.array([10, 2_000_000], "timedelta64[us]"), "u": [1, 1]})
     for source in (tmp_path / "t", frame):
-        assert read_log([source], LogFormat(file_column=["u"], time_column="t")).times.tolist() == [
+        assert read_log(
+            [source], LogFormat(file_column=["u"], time_column=["t"])
+        ).times.tolist() == [
             10,
             2_000_000,
         ]

@@ -115,7 +115,7 @@ def test_latex_decoration(ccemu):
 def test_times(tmp_path, times):
     (tmp_path / "log").write_text("when,url\n" + "".join(f"{time},/a\n" for time in times))
     later, earlier = logs.read_log(
-        [tmp_path / "log"], LogFormat(file_column=["url"], time_column="when")
+        [tmp_path / "log"], LogFormat(file_column=["url"], time_column=["when"])
     ).times
     assert later - earlier == 90 * SECOND
 
@@ -148,6 +148,6 @@ def test_times_that_could_be_a_spreadsheets_days_are_pointed_out(tmp_path):
     assert (
         "spreadsheet's days"
         in logs.read_log(
-            [tmp_path / "log"], LogFormat(file_column=["url"], time_column="when")
+            [tmp_path / "log"], LogFormat(file_column=["url"], time_column=["when"])
         ).notes[0]
     )

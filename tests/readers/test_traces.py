@@ -97,7 +97,6 @@ def test_the_most_requested_objects_are_kept(read):
         ("user_1,user_2\n", "a header and no requests"),
         (b"PK\x03\x04", "save it as CSV"),
         (b"\x1f\x8b", "cannot be unpacked"),
-        (b"\x28\xb5\x2f\xfd", "zstd"),
     ],
 )
 def test_what_is_not_plain_is_refused_with_its_line(read, data, cause):
