@@ -13,8 +13,10 @@ from emulator.placement.binding import bind
 from emulator.placement.online.online import Online
 from emulator.placement.online.policies import LISTED, NEW, POLICIES, FileList
 from emulator.support.arrays import Floats, Ints, ints
+from emulator.support.machine import each
 from emulator.theory.occupancy import unheld_shares
 
+MANY_REQUESTS = 100_000  # Then counting is worth threads.
 MOST_COPIES_TRIED = 16
 MOST_REQUESTS_TO_CHOOSE_BY = 400_000
 
@@ -106,7 +108,7 @@ def best_online(earlier: Ints, candidates: list[Online]) -> Online:
     def bits(candidate: Online) -> float:
         return float(coded_online_bits(rounds, candidate)[len(rounds) // 2 :].sum())
 
-    return min(candidates, key=bits)
+    return candidates[int(np.argmin(each(bits, candidates, threaded=rounds.size > MANY_REQUESTS)))]
 
 
 def copies_to_try(users: int, cache_fraction: Fraction) -> list[int]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
+from operator import call
 from typing import Any
 
 import numpy as np
@@ -41,6 +43,7 @@ from emulator.schemes.catalog import resolve
 from emulator.support.arguments import argument
 from emulator.support.arrays import Flags, Floats, Ints, sums_by
 from emulator.support.errors import InputError, TooLargeError
+from emulator.support.machine import each
 from emulator.support.notes import Notes
 from emulator.support.quantities import counted, read_integer
 from emulator.sweeps.averages import Averages
@@ -107,7 +110,15 @@ class Trial:
         self._rounds_in = np.bincount(self._rounds.window)
         self._taken = self._sample()
         """The windows that every strategy is measured on."""
+        if self._log and ONLINE in self._emulated and self._has_no_xors(self._emulated[ONLINE]):
+            del self._emulated[ONLINE]
         self._take_counts()
+
+    @staticmethod
+    def _has_no_xors(setup: Setup) -> bool:
+        """A list that every cache holds whole is a plain cache, and a log's are counted."""
+        placement = setup.placement
+        return isinstance(placement, Online) and placement.copies == placement.users
 
     def _is_emulated(self, strategy: str) -> bool:
         if strategy == ONLINE:
@@ -162,17 +173,17 @@ class Trial:
     ) -> tuple[dict[str, Floats], dict[str, Floats]]:
         server = PlainServer(timeline, self._files)
         capacity = int(self._q * self._files.total)
-        counted = {policy: server.with_private_caches(capacity, policy) for policy in POLICIES}
-        counted[NONE] = server.without_caches()
-        counted[LISTENING] = server.with_listening_caches(capacity, "s3fifo")
-        counted[LISTENING_LRU] = server.with_listening_caches(capacity, "lru")
-        uncoded = {}
+        counts = {name: partial(server.with_private_caches, capacity, name) for name in POLICIES}
+        counts[NONE] = partial(server.without_caches)
+        counts[LISTENING] = partial(server.with_listening_caches, capacity, "s3fifo")
+        counts[LISTENING_LRU] = partial(server.with_listening_caches, capacity, "lru")
         for name, setup in self._setups.items():
-            if name == TOP:
-                counted[name] = server.with_placement(setup.placement)
-            elif name in CODED:
-                uncoded[name] = server.with_placement(setup.placement)
-        return counted, uncoded
+            if name != NONE:
+                counts[name] = partial(server.with_placement, setup.placement)
+        is_long = len(timeline) > counting.MANY_REQUESTS
+        files = dict(zip(counts, each(call, list(counts.values()), is_long), strict=True))
+        uncoded = {name: files.pop(name) for name in CODED if name in files}
+        return files, uncoded
 
     def _sample(self) -> Ints:
         """The windows that all strategies can deliver within the case's share of the budget."""

@@ -129,11 +129,15 @@ class Layout:
             self._starts_in_cache = {key: kept}
         return kept
 
-    @cached_property
+    @property
     def of_caches(self) -> "Layout":
         """The same split forms, with caches and not users as the holders."""
         if not self.topology:
-            return self
+            return self  # Were this kept, the cycle would hold each passing layout in memory.
+        return self._of_caches
+
+    @cached_property
+    def _of_caches(self) -> "Layout":
         splits = [cast(Split, split.of_caches) for split in self.splits]
         return replace(self, users=self.caches, splits=splits, topology=None)
 

@@ -6,7 +6,7 @@ users and files. So one of them is planned, and that plan is renumbered for the 
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from time import perf_counter
@@ -108,6 +108,7 @@ class Rounds:
         self._with_bound = with_bound
         self._network = network
         layout = network.layout
+        self._first_layout = layout
         self._of_shapes: dict[tuple[str, Shape], Planned | None] = {}
         self._checked = {IDLE}
         pieces = layout.users * layout.most_subfiles
@@ -179,7 +180,7 @@ class Rounds:
                     if key not in self._of_shapes:
                         planned = self._plan(scheme, demand, result)
                         if self._is_shared(scheme, planned):
-                            self._of_shapes[key] = planned
+                            self._of_shapes[key] = self._to_keep(planned)
                         else:
                             self._of_shapes[key] = None
                     shared = self._of_shapes[key]
@@ -196,6 +197,12 @@ class Rounds:
                     result.record(at, plan_of[at], batch, batch.deliver(self._network))
         left: Flags = numbers[shape_of] == LEFT
         return left
+
+    def _to_keep(self, planned: Planned) -> Planned:
+        """Online caches go through many layouts with the same rows. None of those stays alive."""
+        if planned.plan.layout is self._first_layout:
+            return planned
+        return replace(planned, plan=replace(planned.plan, layout=self._first_layout))
 
     def _is_shared(self, scheme: Scheme, planned: Planned) -> bool:
         """Whether its counts cannot depend on the users' numbers."""

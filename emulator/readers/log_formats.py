@@ -198,7 +198,7 @@ def _w3c(text: str) -> KnownFormat:
             fields = found[1].split()
         elif found := _DATE.match(line):
             with suppress(InputError):
-                day = read_times([found[1]])[0][0] // SECOND
+                day = int(read_times([found[1]])[0][0]) // SECOND
                 last_hour = 0
         elif line.strip() and not line.startswith("#"):
             cells = _w3c_cells(line, len(fields))

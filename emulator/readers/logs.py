@@ -4,11 +4,12 @@ The reader decides only what the file makes plain, and otherwise says which line
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
-from itertools import chain, compress
+from itertools import chain, compress, count
 from pathlib import Path
 from typing import Any
 
@@ -344,14 +345,14 @@ class _LogReading:
 
     def _time_column(self) -> Column:
         """With the date first, where the time is in several."""
-        columns = sorted(self._columns["times"], key=is_clock)
+        profile = self._files[0].profile
+        columns = sorted(self._columns["times"], key=lambda one: is_clock(profile[one.number]))
         if len(columns) > 1:
             rows = zip(*(column.cells for column in columns), strict=True)
             cells = [
                 " ".join(map(str.strip, row)) if all(map(_is_filled, row)) else "" for row in rows
             ]
             return replace(columns[0], title="", cells=cells)
-        profile = self._files[0].profile
         both = [column.name for column in likely_times(profile)]
         if len(both) > 1 and is_date(profile[columns[0].number]):
             doubt(
@@ -389,8 +390,7 @@ class _LogReading:
                 self._only(timed)
         (column,) = self._columns["times"]
         try:
-            times, form = read_times(column.cells, unit or self._unit_of(column))
-            return ints(times), form
+            return read_times(column.cells, unit or self._unit_of(column))
         except TimeError as error:
             raise self._error_at("times", error.cell, str(error)) from None
         except OverflowError:
@@ -414,19 +414,27 @@ class _LogReading:
 
     def _numbered(self, role: str, cells: Sequence[str]) -> tuple[Ints, list[str]]:
         """Each cell's number, and the text that each number stands for."""
+        distinct = defaultdict[str, int](count().__next__)
+        places = np.fromiter(map(distinct.__getitem__, cells), np.int64, len(cells))
         numbers: dict[str, int] = {}
-        number_of: dict[str, int] = dict.fromkeys(cells, BLANK)
-        for cell in number_of:
-            name = from_cell(cell.strip())
-            if name and cell.strip() == "-":
-                number_of[cell] = NO_REQUEST
-            elif name:
-                number_of[cell] = numbers.setdefault(name, len(numbers))
-            for part in name.split(_BETWEEN) if "E+" in name else ():
-                if _ROUNDED_BY_A_SPREADSHEET.fullmatch(part):
-                    cause = "is an id that a spreadsheet has rounded; export that column as text"
-                    raise self._error_at(role, part, f"'{part}' {cause}")
-        return ints(np.fromiter(map(number_of.get, cells), np.int64, len(cells))), list(numbers)
+        number_of = []
+        for cell in map(str.strip, distinct):
+            name = from_cell(cell)
+            if not name:
+                number_of.append(BLANK)
+            elif cell == "-":
+                number_of.append(NO_REQUEST)
+            else:
+                number_of.append(numbers.setdefault(name, len(numbers)))
+            if "E+" in name:
+                self._check_not_rounded(role, name)
+        return ints(number_of)[places], list(numbers)
+
+    def _check_not_rounded(self, role: str, name: str) -> None:
+        for part in name.split(_BETWEEN):
+            if _ROUNDED_BY_A_SPREADSHEET.fullmatch(part):
+                cause = "is an id that a spreadsheet has rounded; export that column as text"
+                raise self._error_at(role, part, f"'{part}' {cause}")
 
     def _error_at(self, role: str, cell: str, cause: str) -> InputError:
         """At the first line that has this cell in a column of this role."""

@@ -7,8 +7,11 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
+
 from emulator.readers.profile import are_whole
 from emulator.support.arguments import argument
+from emulator.support.arrays import Ints, ints
 from emulator.support.errors import InputError
 from emulator.support.quantities import duration
 
@@ -46,7 +49,7 @@ class TimeError(InputError):
         self.cell = cell
 
 
-def read_times(cells: Sequence[str], unit: Fraction | None = None) -> tuple[list[int], str]:
+def read_times(cells: Sequence[str], unit: Fraction | None = None) -> tuple[Ints, str]:
     """The times in a column, and what they were taken for.
 
     All must be in one form. A time with no zone is in UTC. `unit` is the seconds that 1 stands for.
@@ -55,11 +58,12 @@ def read_times(cells: Sequence[str], unit: Fraction | None = None) -> tuple[list
     texts = cells if whole else [cell.strip("[] ") for cell in cells]
     are_numbers = whole or all(map(_NUMBER.fullmatch, texts))
     if are_numbers and (unit or not all(map(_COMPACT.fullmatch, texts))):
-        exact = (Decimal(text.replace(",", ".")) for text in texts)
-        return _numbers(list(map(int, texts) if whole else exact), unit)
+        if whole:
+            return _whole_numbers(np.fromiter(map(int, texts), np.int64, len(texts)), unit)
+        return _decimals([Decimal(text.replace(",", ".")) for text in texts], unit)
     distinct = list(dict.fromkeys(cells))
     times, form = _dates(distinct)
-    return list(map(dict(zip(distinct, times, strict=True)).__getitem__, cells)), form
+    return ints(list(map(dict(zip(distinct, times, strict=True)).__getitem__, cells))), form
 
 
 def _dates(cells: Sequence[str]) -> tuple[list[int], str]:
@@ -109,10 +113,23 @@ def is_unix_time_in_another_unit(cells: Sequence[str], unit: Fraction) -> bool:
     return not are_dates(unit) and any(map(are_dates, _UNITS))
 
 
-def _numbers(numbers: Sequence[int | Decimal], unit: Fraction | None) -> tuple[list[int], str]:
+def _whole_numbers(numbers: Ints, unit: Fraction | None) -> tuple[Ints, str]:
+    high = int(numbers.max())
+    unit, form = _unit(int(numbers.min()), high, unit)
+    times, over = (unit * SECOND).as_integer_ratio()
+    if max(high, 1) * times < 2**63:
+        return numbers * times // over, form
+    return ints([number * times // over for number in numbers.tolist()]), form
+
+
+def _decimals(numbers: Sequence[Decimal], unit: Fraction | None) -> tuple[Ints, str]:
+    unit, form = _unit(min(numbers), max(numbers), unit)
+    times, over = (unit * SECOND).as_integer_ratio()
+    return ints([int(number * times // over) for number in numbers]), form
+
+
+def _unit(low: int | Decimal, high: int | Decimal, unit: Fraction | None) -> tuple[Fraction, str]:
     """As seconds, 10^11 is in the year 5138, so larger numbers are in a smaller unit."""
-    low = min(numbers)
-    high = max(numbers)
     if unit:
         form = _UNITS.get(unit, f"in units of {float(unit):g} seconds")
     elif any(first <= low and high < last for first, last in _WINDOWS_TICKS):
@@ -128,8 +145,7 @@ def _numbers(numbers: Sequence[int | Decimal], unit: Fraction | None) -> tuple[l
             form = f"{GUESSED} {argument('time_unit')} says otherwise"
         if int(low) in _SPREADSHEET_DAYS and int(high) in _SPREADSHEET_DAYS:
             form += f"; a spreadsheet's days need {argument('time_unit')} d"
-    times, over = (unit * SECOND).as_integer_ratio()
-    return [int(number * times // over) for number in numbers], form
+    return unit, form
 
 
 def _aware(time: datetime) -> datetime:

@@ -106,6 +106,7 @@ class Run:
         self._work_left = sum(point.rounds * point.cost for point in points)
         self._step = 1
         self._began = monotonic()
+        self._forecasts = forecasts
         self._told = not forecasts
         self._seconds: Counter[str] = Counter()
         self._recent: list[tuple[float, float]] = []  # The work and seconds of finished tasks.
@@ -188,7 +189,7 @@ class Run:
         done, taken = map(sum, zip(*self._recent[len(self._recent) // 2 :], strict=True))
         left = self._work_left * taken / done
         spent = monotonic() - self._began
-        if spent > TASK_SECONDS:
+        if spent > TASK_SECONDS and self._forecasts:
             self._workers.foresee(left)
         left /= self._workers.slots
         long = spent + left > LONG_SECONDS and left > LONG_SECONDS / 3
