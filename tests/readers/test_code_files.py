@@ -89,7 +89,7 @@ def test_fractions_brackets_labels_keys_and_whole_files():
         ("Z2", "Z1", "line 2, column 1: Z1 is given twice"),
         ("Z2", "Z3", "no Z2"),
         ("X(A,B)", "X(A,B,A)", "line 3, column 1: this demand is for 3 users"),
-        ("X(A,B)", "Q(A,B)", "line 3, column 8: start a cache"),
+        ("X(A,B)", "Q(A,B)", "line 3, column 1: 'Q(A,B) = B1, A2' could be a message"),
         ("Z1 =", "field 6\nZ1 =", "line 1, column 7: there is no field"),
         ("Z1 = A1", "field 5\nZ1 = A1/5", "line 2, column 9: this divides by 0 in GF(5)"),
     ],

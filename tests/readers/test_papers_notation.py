@@ -121,7 +121,7 @@ def test_both_orders_stay_apart_where_both_are_cached():
         ),
         ("Z0 = A1, B1\nZ1 = A2, B2\nX(1,1) = A1+A2", "1 could be file A or file B"),
         (f"{THREE}X_1 = A1\nd = (1,2,3)\nX_2 = A2\nd = (1,1,1)", "above it or to those below"),
-        ("Z1 = A_1, \\ldots, A_4", "line 1, column 11: '\\ldots' stands for terms"),
+        ("Z1 = A_1, \\ldots, A_4", "line 1, column 11: '…' stands for terms"),
         ("Z₁ = A₁ + \\mathbf{B}₁ ? A₂", "line 1, column 23: cannot read '?'"),
         ("field 5\nZ1 = \\alpha A1", "line 2, column 6: α is the primitive element of GF(2^m)"),
         ("Z1 = W_{1,1} + W_{3,1}", "without a gap"),

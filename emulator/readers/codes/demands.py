@@ -4,8 +4,9 @@ import re
 from bisect import bisect_left
 from typing import NamedTuple
 
+from emulator.readers.codes.roles import Equation
 from emulator.readers.codes.sums import Sum
-from emulator.readers.codes.tokens import Equation, Token
+from emulator.readers.codes.tokens import Token
 
 Words = tuple[str, ...]
 """A demand as it is written: a letter, a number or a dash for each user."""
@@ -41,7 +42,7 @@ def _words(script: str) -> Words:
     return tuple(re.split(r"\s*[,;]\s*|\s+", text) if re.search(r"[,;\s]", text) else text)
 
 
-def _name(head: Token) -> str:
+def message_name(head: Token) -> str:
     return head.name.letter + re.sub(r"[\\\s&$]", "", head.text)
 
 
@@ -53,6 +54,8 @@ def with_demands(
     A head like X_{12} may name two users or a demand of two. It is a demand unless that would leave
     a line `d = …` without messages, or the other heads are all names.
     """
+    settled = [equation for equation in sent if equation.words]
+    sent = [equation for equation in sent if not equation.words]
     everyone = tuple(str(first_user + user) for user in range(users))
     are_counted = any(_words(equation.head.text) == ("9",) for equation in sent) and users > 1
     named = [_demand_in(equation.head, users, are_counted) for equation in sent]
@@ -62,7 +65,7 @@ def with_demands(
             is_a_set = (
                 "\\{" in equation.head.text
                 or "{{" in equation.head.text
-                or equation.head.name.letter == "Y"
+                or equation.head.name.letter != "X"
             )
             words = named[place] or ()
             if demands:
@@ -82,12 +85,14 @@ def with_demands(
                 "each demand could belong to the messages above it or to those below; put it first"
             )
         asked = asked or (demands[max(before - 1, 0)][1] if demands else None)
-        found.append(equation._replace(words=asked, name=_name(equation.head)))
-    return found
+        found.append(equation._replace(words=asked, name=message_name(equation.head)))
+    return found + settled
 
 
 def _demand_in(head: Token, users: int, are_counted: bool) -> Words | None:
     """The demand that a head names: in brackets, by letters, or by a number for each user."""
+    if re.fullmatch(r"[\s_{}]*", head.text):
+        return None
     bracketed = re.search(r"\([^()]*[,;\s][^()]*\)|\([A-Za-ce-z]+\)", head.text)
     words = _words(bracketed[0] if bracketed else head.text)
     if words == ("d",) or ("_" in head.text and "^" in head.text and not bracketed):

@@ -34,6 +34,13 @@ class Name(NamedTuple):
         )
 
 
+class Stretch(NamedTuple):
+    """Text on one line that was not read as part of the code."""
+
+    line: int
+    text: str
+
+
 @dataclass(frozen=True)
 class Naming:
     """The author's names for the files, their packets and the keys, and the first user's number."""
@@ -76,6 +83,7 @@ class Listing:
     """How the text was read."""
     text: str = dataclasses.field(default="", compare=False, repr=False)
     """What it was read from, if anything."""
+    skipped: list[Stretch] = dataclasses.field(default_factory=list, compare=False, repr=False)
 
     @property
     def files(self) -> int:

@@ -12,11 +12,16 @@ from string import ascii_uppercase
 
 from emulator.bits.field import GF2, Field
 from emulator.readers.codes.demands import Sent, Words, with_demands
-from emulator.readers.codes.equations import MOST_TERMS, MOST_USERS, Equations
+from emulator.readers.codes.equations import MOST_USERS, Equations
+from emulator.readers.codes.families import MOST_TERMS
 from emulator.readers.codes.listing import KEY, Asked, Combination, Listing, Name
+from emulator.readers.codes.markup import Plain
 from emulator.readers.codes.names import Files, PacketNames
+from emulator.readers.codes.phrases import Phrases
+from emulator.readers.codes.roles import Roles
+from emulator.readers.codes.skipped import Skipped
 from emulator.readers.codes.sums import Sum
-from emulator.readers.codes.tokens import Token, equations
+from emulator.readers.codes.tokens import Scanner, Token
 from emulator.support.arguments import argument
 from emulator.support.errors import InputError
 from emulator.support.quantities import counted, read_integer
@@ -36,8 +41,14 @@ def parse_code(text: str, field: Field | None = None, demand: str | None = None)
     (['1', '2'], [{(0, 0): 1, (1, 0): 1}], {(0, 1): [{(1, 0): 1}, {(0, 1): 1}]})
     """
     read_integer(len(text), "the number of characters in the code", most=MOST_CHARACTERS)
-    named, found = equations(text)
-    return replace(_Reading(Equations(found, field or named), demand).listing(), text=text)
+    plain = Plain(text)
+    scanner = Scanner(plain)
+    skipped = Skipped(plain)
+    roles = Roles(Phrases(scanner.tokens), skipped)
+    found = Equations(roles.equations, field or scanner.field)
+    listing = _Reading(found, demand).listing()
+    notes = [*listing.notes, *skipped.notes(found.places)]
+    return replace(listing, text=text, notes=notes, skipped=skipped.stretches())
 
 
 class _Reading:
@@ -72,7 +83,7 @@ class _Reading:
         self._count = 1 + max([last, *named])
         for letter, count, noun in (("N", self._count, "file"), ("K", self._users, "cache")):
             if found.size(letter) not in (None, count):
-                raise found.sizes[letter].head.slip(
+                raise found.sizes[letter][0].slip(
                     f"the code has {counted(count, noun)}, not this many"
                 )
         self._packets = PacketNames(self._files, self._count)
@@ -129,7 +140,17 @@ class _Reading:
                 f"{naming.demand(self._assumed)}; a line like d = (1,2,3), or "
                 f"{argument('demand')}, gives another."
             )
-        names = [equation.name for equation in self._sent if equation.name and equation.name[1:]]
+        for head, words in found.demands:
+            if head.is_prose and head.name.low and deliveries:
+                self._notes.append(
+                    f"The words on line {head.line} were taken for the demand {','.join(words)}."
+                )
+        bare = [str(one.head.line) for one in self._sent if one.head.is_prose]
+        if bare:
+            lines = abridged(bare, len(bare), 4)
+            self._notes.append(f"Sums with no label were taken for messages, from line {lines}.")
+        names = [one.name for one in self._sent if one.name and one.name[1:]]
+        names = list(dict.fromkeys(names))
         if names:
             self._notes.append(
                 f"Taken for messages, not demands: {abridged(names, len(names), 4)}."
@@ -166,6 +187,8 @@ class _Reading:
             if before.setdefault(equation.name, equation) is not equation:
                 raise equation.head.slip(f"{equation.name} is given twice for one demand")
         for head, words in self._found.demands:
+            if head.is_prose and not deliveries:
+                continue
             if self._numbers(head, words) not in deliveries:
                 raise head.slip("this demand has no messages; add them, like X = A2+B1")
         return {demand: list(of_demand.values()) for demand, of_demand in deliveries.items()}

@@ -1,4 +1,4 @@
-"""The second step in reading a code: the one small grammar, of lists of sums of packets.
+"""The grammar of a cache or a delivery, which is a list of sums of packets.
 
 list    = sum, with commas between
 sum     = product, with signs between
@@ -6,6 +6,7 @@ product = factors side by side, or with · or / between
 factor  = a number, a power of α, a packet, a fraction, or a list in brackets
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from emulator.bits.field import GF2, Field
@@ -33,19 +34,9 @@ class Sum(NamedTuple):
 
 
 def sums_of(tokens: list[Token], field: Field | None, notes: dict[str, None]) -> list[Sum]:
-    """A line break parts two sums, unless it follows or precedes a sign.
-
-    Without a `field` sums are XORs. `notes` gains each coefficient that the field makes 0.
-    """
-    goes_on = "plus", "minus", "times", "over", "comma", "line"
-    kept = list[Token]()
-    for token, after in zip(tokens, [*tokens[1:], None], strict=False):
-        if token.kind != "line":
-            kept.append(token)
-            continue
-        is_whole = kept and kept[-1].kind not in (*goes_on, "open")
-        if is_whole and after and after.kind not in (*goes_on, "close"):
-            kept.append(token._replace(kind="comma"))
+    """Without a `field` sums are XORs. `notes` gains each coefficient that the field makes 0."""
+    kept = tokens[:1]
+    kept += (token for before, token in pairwise(tokens) if not _is_one_comma(before, token))
     if not kept:
         return []
     end = kept[-1]._replace(kind="end", column=kept[-1].column + len(kept[-1].text))
@@ -58,6 +49,11 @@ def sums_of(tokens: list[Token], field: Field | None, notes: dict[str, None]) ->
             raise terms.start.slip(f"'{terms.text}' has a number that multiplies no packet")
         terms.coefficients.pop(_ONE, None)
     return sums
+
+
+def _is_one_comma(one: Token, other: Token) -> bool:
+    """As in `A1, and B1`."""
+    return one.kind == other.kind == "comma" and one.text != other.text
 
 
 class _Parser:
