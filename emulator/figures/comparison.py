@@ -61,19 +61,20 @@ def draw(axes: Axes, cases: Sequence[Case], varied: str) -> None:
     rows = along(axes, [{"x": x, "case": case} for x, case in zip(places, cases, strict=True)], "x")
     for strategy, look in _STYLES.items():
         points = []
-        decoded = True
+        decoded = []
         for row in rows:
             case, result = row["case"], row["case"].results.get(strategy)
             unit = case.requests / case.rounds if option is WINDOW else 1
             if result and result.load:
                 load = result.load
                 points.append((row["x"], load.rate / unit, (load.margin or 0) / unit))
-                decoded &= load.is_decoded
-        label = strategy if decoded else f"{strategy} (counted)"
+                decoded.append(load.is_decoded)
+        label = strategy if any(decoded) else f"{strategy} (counted)"
         if points:
             x, y, error = zip(*points, strict=True)
             style: dict[str, Any] = look._asdict() | {"markerfacecolor": "none", "linewidth": 1.2}
-            style["marker"] = look.marker * decoded
+            style["marker"] = look.marker if any(decoded) else ""
+            style["markevery"] = decoded
             axes.errorbar(x, y, error, label=label, elinewidth=0.5, **style)
     axes.set_ylabel("Files sent for a request" if option is WINDOW else "Rate (files a round)")
     axes.set_ylim(bottom=0)
