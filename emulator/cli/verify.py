@@ -107,24 +107,37 @@ def _to_json(verification: "Verification") -> dict[str, Any]:
         for tally in tallies
         for demand, problems in tally.failed[:MOST_LISTED_FAILURES]
     ]
-    return setup.to_json() | {
-        "file_bits": plain(setup.files.mean),
-        "subfiles": verification.subfiles,
-        "schemes": [tally.scheme for tally in tallies],
-        "exhaustive": verification.trials.kind == "all",
-        "chosen": verification.trials.chosen,
-        "sampled": verification.trials.kind == "sample",
-        "demands": len(verification.trials.weights),
-        "deliveries": sum(tally.deliveries for tally in tallies),
-        "failures": verification.failures,
-        "failed": failed,
-        "results": results,
-        **output.exact_fields("best_uncoded", verification.best_uncoded),
-        **output.exact_fields("converse", verification.converse),
-        **output.exact_fields("best_known", known_bounds and known_bounds.best_known),
-        **output.exact_fields("best_converse", known_bounds and known_bounds.best_converse),
-        "notes": verification.notes,
-    }
+    return (
+        setup.to_json()
+        | _of_code_file(verification)
+        | {
+            "file_bits": plain(setup.files.mean),
+            "subfiles": verification.subfiles,
+            "schemes": [tally.scheme for tally in tallies],
+            "exhaustive": verification.trials.kind == "all",
+            "chosen": verification.trials.chosen,
+            "sampled": verification.trials.kind == "sample",
+            "demands": len(verification.trials.weights),
+            "deliveries": sum(tally.deliveries for tally in tallies),
+            "failures": verification.failures,
+            "failed": failed,
+            "results": results,
+            **output.exact_fields("best_uncoded", verification.best_uncoded),
+            **output.exact_fields("converse", verification.converse),
+            **output.exact_fields("best_known", known_bounds and known_bounds.best_known),
+            **output.exact_fields("best_converse", known_bounds and known_bounds.best_converse),
+            "notes": verification.notes,
+        }
+    )
+
+
+def _of_code_file(verification: "Verification") -> dict[str, Any]:
+    from emulator.placement.code import Code
+
+    code = verification.setup.placement
+    if not isinstance(code, Code):
+        return {}
+    return {"skipped": [stretch._asdict() for stretch in code.listing.skipped]}
 
 
 def _pattern_json(pattern: tuple[int, ...], pattern_tally: "PatternTally") -> dict[str, Any]:
@@ -161,7 +174,12 @@ def _print_patterns(verification: "Verification", tally: "Tally") -> None:
 
 
 def _print(verification: "Verification") -> None:
+    from emulator.runs.code_notes import delivered_by_others
+
     setup = verification.setup
+    by_others = delivered_by_others(setup.placement, [one.scheme for one in verification.tallies])
+    if by_others:
+        output.paragraph(by_others)
     headings.network(setup, verification.subfiles)
     output.paragraph(_tried(verification))
     output.say()
@@ -171,7 +189,12 @@ def _print(verification: "Verification") -> None:
         if tally.failures or verification.trials.chosen or len(verification.tallies) == 1:
             _print_patterns(verification, tally)
     failures = verification.failures
-    output.say(f"{failures:,} failed." if failures else "Every user decoded its file every time.")
+    if failures:
+        output.say(f"{failures:,} failed.")
+    elif by_others:
+        output.say("With messages that are not the file's, every user decoded its file every time.")
+    else:
+        output.say("Every user decoded its file every time.")
     best = verification.best
     if best:
         output.paragraph(_point(verification, best.scheme, best.worst_rate))
@@ -209,11 +232,8 @@ def _point(verification: "Verification", scheme: str, rate: Fraction) -> str:
     chosen = verification.trials.chosen
     point += " on this sample." if sampled else " on these demands." if chosen else "."
     if verification.converse is None or verification.best_uncoded is None:
-        if chosen:
-            needs = "it is for all demands"
-        else:
-            needs = "it needs equal files, an equal cache each, and one shared link"
-        return f"{point} No converse is shown: {needs}."
+        cause = verification.setup.why_no_converse() or "it is for all demands"
+        return f"{point} No converse is shown: {cause}."
     uncoded = f"The best uncoded caches give {short(verification.best_uncoded)}"
     if verification.known_bounds and not sampled:
         return f"{point} {verification.known_bounds.verdict(rate)} {uncoded}."

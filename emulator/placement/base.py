@@ -45,8 +45,6 @@ class Traits:
     """All files get the same share of the caches, and all users the same chance of each bit."""
     files_alike: bool = True
     """No file is favoured, so that one demand is as good as another of its pattern."""
-    equal_caches: bool = True
-    """Each user has a cache of its own, and all are of one size."""
     random: bool = False
     """Files of one length are split in different ways, by chance."""
     reorders: bool = False
@@ -160,6 +158,11 @@ class Placement(ABC):
         return [self.cache_fraction] * self.caches
 
     @property
+    def has_equal_caches(self) -> bool:
+        """Whether each user has a cache of its own, and all are of one size."""
+        return not self.topology and len(set(self.cache_shares())) == 1
+
+    @property
     def traits(self) -> Traits:
         """Its traits as the users see it. Users who share caches are no longer alike."""
         if not self.topology:
@@ -168,7 +171,6 @@ class Placement(ABC):
             self.own_traits,
             symmetric=False,
             uniform=False,
-            equal_caches=False,
             arrays=False,
             shared_columns=False,
         )

@@ -86,7 +86,7 @@ class Decentralized(UniformPlacement):
                 raise InputError("cache_sizes takes a share for each user, and no other size")
             cache_fraction = unequal.mean(self.cache_sizes)
         equal = len(set(self.cache_sizes or ())) < 2
-        self.own_traits = Traits(uniform=equal, equal_caches=equal, random=True, reorders=True)
+        self.own_traits = Traits(uniform=equal, random=True, reorders=True)
         super().__init__(users, cache_fraction, cache_files=cache_files)
         if packet_size is None:
             self.packet_size = None

@@ -16,7 +16,7 @@ from emulator.layout.requests import Demand, requests
 from emulator.layout.split import Split
 from emulator.placement import cache_sizes as unequal
 from emulator.placement.balancing_program import BalancingProgram, Lattice
-from emulator.placement.base import Placement, Traits
+from emulator.placement.base import Placement
 from emulator.placement.cache_sizes import CACHE_SIZES, Sizes
 from emulator.placement.spec import PlacementSpec
 from emulator.support.arguments import argument
@@ -60,7 +60,6 @@ class Unequal(Placement):
     """
 
     name = "centralized"
-    own_traits = Traits(equal_caches=False)
 
     def __init__(self, cache_sizes: Sequence[Number]) -> None:
         self.cache_sizes = unequal.read_sizes(cache_sizes)

@@ -13,6 +13,15 @@ def failure_text(failure: Failure, layout: Layout) -> str:
     return f"{named_users(layout, [failure.user])} did not get file {file}: {failure.reason}"
 
 
+def problems_from_zero(report: Report) -> list[str]:
+    """As `problems`, with users and files counted from 0, as Python's demands count them."""
+    failed = [
+        f"user {failure.user} did not get file {failure.file}: {failure.reason}"
+        for failure in report.failures
+    ]
+    return failed or problems(report)
+
+
 def problems(report: Report) -> list[str]:
     """Each user who did not decode, and each way in which the count contradicts the theory."""
     if report.failures:

@@ -1,7 +1,7 @@
 """What can be said of a code beyond its rates: the demands that it leaves out, and its field."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
@@ -154,3 +154,15 @@ def on_failure(placement: Placement, failed: Iterable[str]) -> list[str]:
     if isinstance(placement, Code) and "code" in failed and not _decodes(placement):
         return other_field(placement)
     return []
+
+
+def delivered_by_others(placement: Placement, schemes: Sequence[str]) -> str | None:
+    """What must be said first where the messages that were tried are not a code file's own."""
+    if not isinstance(placement, Code) or "code" in schemes:
+        return None
+    names = ", ".join(schemes)
+    if placement.listing.deliveries:
+        return (
+            f"The messages of {placement.source} were not tried: {names} delivered to its caches."
+        )
+    return f"{placement.source} has no messages, so {names} delivered to its caches."

@@ -281,19 +281,32 @@ class Setup:
     def cutset(self, distinct: int) -> Fraction | None:
         """None where it says nothing of a demand for this many files."""
         placement = self.placement
-        alike = placement.traits.equal_caches and placement.traits.files_alike and self.files.equal
+        alike = placement.has_equal_caches and placement.traits.files_alike and self.files.equal
         if not (distinct and alike and placement.has_one_link and placement.cache_fraction <= 1):
             return None
         return theory.cutset(self.files.count, placement.cache_fraction, distinct)
 
     def converse(self) -> Fraction | None:
         """None where it does not hold."""
+        if self.why_no_converse():
+            return None
         placement = self.placement
-        if not (placement.traits.equal_caches and self.files.equal and self.files.mean):
-            return None
-        if not placement.has_one_link or placement.cache_fraction > 1:
-            return None
         return theory.converse(placement.users, self.files.count, placement.cache_fraction)
+
+    def why_no_converse(self) -> str | None:
+        """What the network has that the curves of the plain model are not for."""
+        placement = self.placement
+        if placement.keys:
+            return "the curves are for caches without keys"
+        if placement.topology or not placement.has_one_link:
+            return "the curves are for a cache for each user, and one shared link"
+        if not placement.has_equal_caches:
+            return "the curves are for caches of one size, and these differ"
+        if not (self.files.equal and self.files.mean):
+            return "the curves are for files of one size"
+        if placement.cache_fraction > 1:
+            return "the caches are larger than the library"
+        return None
 
     def schemes(self, with_formula: bool = False) -> list[Scheme]:
         return select(self.spec.scheme, self.placement, with_formula)

@@ -14,7 +14,7 @@ class FailedDemand(NamedTuple):
     """A demand on which `verify` found fault.
 
     Attributes:
-        demand: Each user's file.
+        demand: Each user's file. Users and files count from 0, here and in the problems.
         problems: What went wrong, in words.
 
     >>> import emulator as em

@@ -54,6 +54,15 @@ def _point(code: Code, notes: list[str]) -> Point:
     """A point is for all demands, so those that a code lacks get the deliveries of `search`."""
     users = code.caches
     files = code.listing.files
+    if code.keys:
+        raise InputError(
+            f"{code.source} has keys, and the curves are for caches without; leave it out"
+        )
+    if len({len(cache) for cache in code.listing.caches}) > 1:
+        raise InputError(
+            f"{code.source} has caches of different sizes, and the curves are for caches of one "
+            "size; leave it out"
+        )
     read_integer(files**users, f"the number of demands of {code.source}", most=MOST_DEMANDS)
     every = list(product(range(files), repeat=users))
     lacking = [demand for demand in every if demand not in code.listing.deliveries]

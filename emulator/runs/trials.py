@@ -49,7 +49,7 @@ class Trials:
         users = setup.placement.users
         files = setup.files.count
         full = sum(None not in demand for demand in counts)
-        is_all = kind == "all" and users < 64 and full == len(counts) == files**users
+        is_all = kind == "all" and users < 64 and full == files**users
         return cls(kind, {demand: weight / total for demand, weight in weights.items()}, not is_all)
 
     @classmethod

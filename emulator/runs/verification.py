@@ -1,7 +1,7 @@
 """Delivers every demand, or demands that stand for them, under each scheme."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -9,6 +9,7 @@ from emulator.demands.classes import DemandClass
 from emulator.demands.patterns import Pattern
 from emulator.layout.links import relays_in
 from emulator.network.network import Network
+from emulator.network.report import Report
 from emulator.network.rounds import Rounds
 from emulator.placement.base import Placement
 from emulator.placement.code import Code
@@ -40,6 +41,7 @@ def deliver_all(
     progress: Progress,
     notes: Notes,
     leaks: bool,
+    problems_of: Callable[[Report], list[str]] = problems,
 ) -> list[Tally]:
     """Delivers each demand under each scheme, and adds to `notes` what the plans say."""
     tallies = [Tally(scheme.name) for scheme in schemes]
@@ -51,7 +53,7 @@ def deliver_all(
         alike = [demands[number] for number in done.rounds.tolist()]
         counts = Counter(weights[demand] for demand in alike)  # Adding fractions is slow.
         weight = sum(share * count for share, count in counts.items())
-        found = problems(done.report) if done.report else []
+        found = problems_of(done.report) if done.report else []
         tally.add(alike[0], network.layout.in_files(done.bits), weight, found, len(alike))
         tally.users_send |= done.users_send
         if done.report:
@@ -140,13 +142,15 @@ class Verification:
                 placement.users, setup.files.count, placement.cache_fraction
             )
 
-    def run(self, progress: Progress) -> None:
+    def run(
+        self, progress: Progress, problems_of: Callable[[Report], list[str]] = problems
+    ) -> None:
         network = self.setup.network()
         placement = self.setup.placement
         empty = underfill(placement, fill(placement, list(map(len, network.caches))), self._schemes)
         notes = Notes(filter(None, [empty, *self.setup.schemes_left_out]))
         self.tallies = deliver_all(
-            network, self._schemes, self.trials.weights, progress, notes, self.leaks
+            network, self._schemes, self.trials.weights, progress, notes, self.leaks, problems_of
         )
         self.notes += islice(notes, MOST_NOTES)
         self.notes += code_notes.on_failure(

@@ -12,6 +12,7 @@ from emulator.placement.base import Placement
 from emulator.placement.binding import setting_for
 from emulator.placement.code import Code
 from emulator.plans.demand import checked
+from emulator.runs.checks import problems_from_zero
 from emulator.runs.options import read
 from emulator.runs.setup import Setup, bound
 from emulator.runs.tally import FailedDemand, PatternTally
@@ -115,7 +116,7 @@ def verify(
         expect(demands, Iterable, "the demands", "a list of them, or a class like 'distinct'")
         trials = Trials.listed(setup, (checked(demand, users, count) for demand in demands))
     verification = Verification(setup, trials, leaks)
-    verification.run(Progress())
+    verification.run(Progress(), problems_from_zero)
     (tally,) = verification.tallies
     return Verified(
         cache_files=placement.cache_fraction * count,

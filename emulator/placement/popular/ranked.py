@@ -178,6 +178,12 @@ class Ranked(Symmetric):
 
     # The size of its layout.
 
+    def most_subfiles(self, length: int) -> int:
+        """A file that is cached in part has an uncached subfile, which the top file may lack."""
+        _, one_of_each_tier = np.unique(self.tiers, return_index=True)
+        cuts = (self.subfile_lengths(file, length) for file in one_of_each_tier.tolist())
+        return max(sum(comb(self.caches, size) for size in sizes) for sizes in cuts)
+
     def layout_rows(self) -> int:
         cached = np.unique(self.kinds()[self.ranking]) // (len(self.corners) + 1)
         return sum(map(self.most_subfiles, cached.tolist())) + len(self.files.histogram)
