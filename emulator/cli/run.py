@@ -44,6 +44,7 @@ def run(
     from emulator.cli.show import Views
     from emulator.plans.memo import sharing
     from emulator.runs import faults
+    from emulator.runs.code_notes import delivered_by_others
     from emulator.runs.options import read
     from emulator.runs.received import ReceivedFiles
     from emulator.runs.setup import Setup
@@ -71,9 +72,12 @@ def run(
         result.notes += faults.unnoticed(fault, reports)
 
     with activity("drawing"):
-        views.draw(network)
+        views.draw(network, fault)
     with redirect_stdout(sys.stderr if json else sys.stdout):
         if show or explain or not json:
+            by_others = delivered_by_others(setup.placement, [chosen.name for chosen in schemes])
+            if by_others:
+                output.paragraph(by_others)
             headings.network(setup, setup.subfiles(network.layout))
             headings.demand(setup)
         views.print(network)

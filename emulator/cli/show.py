@@ -78,9 +78,10 @@ class Views:
             return self._seen
         return [min(self._seen, key=lambda seen: (bool(seen.report.failures), seen.report.bits))]
 
-    def draw(self, network: Network) -> None:
+    def draw(self, network: Network, fault: str | None) -> None:
         if self._picture and self._is_page:
-            write_page(self._picture, network, [(s.scheme, s.report) for s in self._featured])
+            delivered = [(seen.scheme, seen.report) for seen in self._featured]
+            write_page(self._picture, network, delivered, fault)
         elif self._picture:
             from emulator.figures.marks import Explained
             from emulator.figures.picture import picture

@@ -141,6 +141,7 @@ def test_a_failure_is_shown_as_one(show, fault, sign):
     page = show(f"{THREE} --fault {fault}", status=1)
     page.go("Result")
     assert "FAILED: only 1 of 3" in page.text()
+    assert f"--fault {fault}" in page.text("header")
     assert sign in page.texts("#users .file .chip")
     page.go("User 1")
     page.shoot(fault)
@@ -180,3 +181,42 @@ def test_every_step_fits_a_phone(show, name, options):
     assert page.driver.execute_script(widest) <= 360
     page.go("User 1")
     page.shoot(f"phone-{name}")
+
+
+def test_a_reload_and_the_browsers_back_keep_the_place(show):
+    page = show("--demand 2,2,1 -N 2 -q 1/3 --scheme coded,leaders")
+    assert page.text("#title").endswith("Demand: B, B, A.")
+    page.find("#scheme")[0].send_keys(Keys.DOWN)
+    page.press(Keys.PAGE_DOWN)
+    page.find("#request-0")[0].click()
+    page.press(Keys.RIGHT, Keys.RIGHT, Keys.PAGE_UP)
+    controls = "return [$('scheme').value, $('slider').value]"
+    before = page.text("main"), page.driver.execute_script(controls)
+    assert before[1] == ["leaders", "2"]
+    page.driver.refresh()
+    assert (page.text("main"), page.driver.execute_script(controls)) == before
+    page.driver.get("about:blank")
+    page.driver.back()
+    assert (page.text("main"), page.driver.execute_script(controls)) == before
+
+
+def test_what_is_cut_short_is_marked_where_it_is_cut(show):
+    page = show("--demand 12,1,2,3,4,5,6,7,8 -N 12 -q 1/3 --scheme coded")
+    assert "L is file 12" in page.text()
+    assert "… and more" in page.text("#users")
+    page.go("Messages")
+    assert "Only the first 40 of 126 messages" in page.text()
+    assert "These are the first 8 of" in page.text()
+
+
+def test_a_coded_cache_is_solved_with_and_the_field_is_beside_the_sum(show):
+    page = show(TIAN_CHEN)
+    page.resize(1280, 720)
+    page.go("User 1")
+    page.press(Keys.RIGHT)
+    assert "GF(5)" in page.text() and "solves with" in page.text()
+    assert "cancelled" not in page.text()
+    assert page.driver.execute_script("return scrollY") == 0
+    assert min(one.size["height"] for one in page.find("button, input")) >= 44
+    assert max(one.size["height"] for one in page.find("#stage td .chip")) < 30
+    page.shoot("projector")

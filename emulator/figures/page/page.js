@@ -6,14 +6,23 @@ const data = JSON.parse($("data").textContent);
 const ROLES = {
   received: "received: ",
   cancelled: "cancelled, ",
+  combined: "a sum from its cache, which it solves with",
   wanted: "★ wanted",
   wrong: "✗ differs from the file",
 };
+
+const FAULTS = {
+  flip: "flips a bit of one message",
+  drop: "drops one message",
+  cache: "flips a bit in the first user's cache",
+};
+const MOVES = { ArrowLeft: -1, PageUp: -1, ArrowRight: 1, PageDown: 1 };
 
 let scheme = data.schemes[0];
 let delivery = scheme.deliveries[0];
 let steps = [];
 let at = 0;
+let remembering = null;
 
 // Children that are strings become text, and never markup.
 function element(tag, className, ...children) {
@@ -25,7 +34,12 @@ function element(tag, className, ...children) {
 const line = (text, className = "") => element("p", className, text);
 const number = (count) => count.toLocaleString("en");
 const bits = (count) => `${number(count)} bit${count === 1 ? "" : "s"}`;
-const demandText = (own) => own.demand.map((file) => file ?? "-").join(", ");
+const demandText = (one) => one.demand.map((file) => file ?? "-").join(", ");
+
+function shortDemand() {
+  const text = demandText({ demand: delivery.demand.slice(0, 12) });
+  return delivery.demand.length > 12 ? `${text}, …` : text;
+}
 
 function chip(label, file, state = "") {
   return element("span", `chip ${file === null ? "" : `kind-${file % 8}`} ${state}`, label);
@@ -55,13 +69,24 @@ function sumTable({ terms, result }) {
   return element("table", "", rows, result !== null && tableRow("=", row(result), "result"));
 }
 
+// What a reader must know to check a sum by hand.
+function sumNote({ bits: length, bitsShown }) {
+  const sentences = [];
+  if (bitsShown < length) sentences.push(`These are the first ${bitsShown} of ${bits(length)}.`);
+  if (data.field) {
+    sentences.push(`The numbers are symbols of ${data.field}.`);
+    sentences.push("Multiply each row by the coefficient in its label, and then add the rows.");
+  }
+  return sentences.length > 0 && element("p", "", element("small", "", sentences.join(" ")));
+}
+
 function listSteps() {
   const listed = [{ chapter: "Placement" }, { chapter: "Requests" }];
   delivery.messages.forEach((_, message) => listed.push({ chapter: "Messages", message }));
-  delivery.users.forEach((own, user) => {
-    if (own.file === null) return;
+  delivery.users.forEach((one, user) => {
+    if (one.file === null) return;
     const chapter = data.users[user].name.replace("user", "User");
-    for (let piece = 0; piece < Math.max(own.steps.length, 1); piece++) {
+    for (let piece = 0; piece < Math.max(one.steps.length, 1); piece++) {
       listed.push({ chapter, user, piece });
     }
   });
@@ -73,12 +98,12 @@ const decodedBy = (user) => steps.slice(0, at + 1).filter((step) => step.user ==
 const isDone = (user) => !steps.slice(at + 1).some((step) => step.user === user);
 
 function fileBar(user) {
-  const { file, parts, steps: own } = delivery.users[user];
+  const { file, parts, steps: sums } = delivery.users[user];
   const chips = parts.map(([label, length, state]) => {
     let look = state === "cached" ? "" : "lacking";
     if (typeof state === "number" && state < decodedBy(user)) {
       const isNew = steps[at].user === user && steps[at].piece === state;
-      const { role } = row(own[state].result);
+      const { role } = row(sums[state].result);
       look = isNew || role === "wrong" ? role : "";
     }
     if (state === "left out" && isDone(user) && !delivery.users[user].failure) look = "";
@@ -97,13 +122,14 @@ function verdict(user) {
 }
 
 function placementStage() {
-  const files = data.library.map((name, file) =>
-    element("span", "", chip(data.labels[file], file), ` is file ${name}. `),
+  const files = data.library.map((file) =>
+    element("span", "", chip(file.label, file.number), ` is file ${file.name}. `),
   );
+  const others = data.files - data.library.length;
   return [
     element("h2", "", "Placement"),
     line("Each cache is filled before anyone has asked for a file. They are shown below."),
-    element("p", "", files),
+    element("p", "", files, others > 0 && `… and ${number(others)} more.`),
     line(data.notation),
   ];
 }
@@ -112,29 +138,35 @@ function requestsStage() {
   return [
     element("h2", "", `Requests: ${demandText(delivery)}`),
     line("Each user's file is drawn below its cache. A dashed piece with a ? is one that it lacks."),
+    data.allUsers > data.users.length &&
+      line(`Only the first ${data.users.length} of ${number(data.allUsers)} users are shown.`),
     scheme.deliveries.length > 1 && line("Press a user's request to change it."),
   ];
 }
 
 function messageStage({ message }) {
-  const { name, from, to, sent, sums } = delivery.messages[message];
+  const { name, from, to, sent, sums, allSums } = delivery.messages[message];
+  const shown = delivery.messages.length;
   const length = sent - (delivery.messages[message - 1]?.sent ?? 0);
   return [
     element("h2", "", `Message ${name}, from ${from.replace("server", "the server")} to ${to}`),
-    line(`It has ${bits(length)}, and starts like this.`),
-    sums.map(sumTable),
+    line(`It has ${bits(length)}.`),
+    allSums > sums.length && line(`Only the first ${sums.length} of its ${allSums} sums are shown.`),
+    sums.flatMap((sum) => [sumTable(sum), sumNote(sum)]),
+    delivery.allMessages > shown &&
+      line(`Only the first ${shown} of ${number(delivery.allMessages)} messages are shown.`),
     sums[0]?.result === null && line("Each user hears its own weighted sum of these beams."),
   ];
 }
 
 function decodingStage({ user, piece }) {
   const { name } = data.users[user];
-  const { steps: own, failure } = delivery.users[user];
-  const sum = own[piece];
+  const { steps: sums, failure } = delivery.users[user];
+  const sum = sums[piece];
   const without = failure ? "can decode nothing" : "has nothing to decode";
   return [
     element("h2", "", `${name} ${sum ? `decodes ${row(sum.result).label}` : without}`),
-    sum && sumTable(sum),
+    sum && [sumTable(sum), sumNote(sum)],
     fileBar(user),
     verdict(user),
   ];
@@ -174,15 +206,15 @@ function count(step) {
 
 // Of the demands in which this user asks for its next file, the one nearest to the current.
 function nextRequest(user) {
-  const fileOf = (own) => own.users[user].file;
+  const fileOf = (one) => one.users[user].file;
   const files = [...new Set(scheme.deliveries.map(fileOf))].sort((a, b) => a - b);
   const file = files[(files.indexOf(fileOf(delivery)) + 1) % files.length];
-  return nearest(scheme.deliveries.filter((own) => fileOf(own) === file));
+  return nearest(scheme.deliveries.filter((one) => fileOf(one) === file));
 }
 
 function nearest(deliveries) {
-  const changes = (own) => own.demand.filter((file, n) => file !== delivery.demand[n]).length;
-  return deliveries.reduce((best, own) => (changes(own) < changes(best) ? own : best));
+  const changes = (one) => one.demand.filter((file, n) => file !== delivery.demand[n]).length;
+  return deliveries.reduce((best, one) => (changes(one) < changes(best) ? one : best));
 }
 
 function request(user) {
@@ -197,11 +229,11 @@ function request(user) {
 function userPanel({ name, caches }, user) {
   const step = steps[at];
   const sum = step.user === user && delivery.users[user].steps[step.piece];
-  const cancelled = sum ? sum.terms.flatMap((index) => row(index).cachedAs) : [];
+  const used = sum ? sum.terms.map(row) : [];
+  const roleOf = (label) => used.find(({ cachedAs }) => cachedAs.includes(label))?.role;
   const held = caches.map((cache) => {
-    const chips = cache.entries.map(([label, file]) =>
-      chip(label, file, cancelled.includes(label) ? "cancelled" : ""),
-    );
+    const chips = cache.entries.map(([label, file]) => chip(label, file, roleOf(label)));
+    if (cache.isCut) chips.push(element("small", "", "… and more, which is not shown"));
     return [element("small", "", cache.name), element("div", "chips", chips[0] ? chips : "nothing")];
   });
   const asks = at > 0 && delivery.users[user].file !== null;
@@ -218,7 +250,7 @@ function show(step) {
   at = Math.max(0, Math.min(step, steps.length - 1));
   const focused = document.activeElement.id;
   const fill = (id, children) => $(id).replaceChildren(...children.flat().filter(Boolean));
-  const chapters = [...new Set(steps.map((own) => own.chapter))].map((name, n) => {
+  const chapters = [...new Set(steps.map((one) => one.chapter))].map((name, n) => {
     const made = button(name, `chapter-${n}`, () => show(steps.findIndex((s) => s.chapter === name)));
     return Object.assign(made, { ariaCurrent: name === steps[at].chapter });
   });
@@ -227,7 +259,10 @@ function show(step) {
   fill("count", count(steps[at]));
   fill("users", data.users.map(userPanel));
   Object.assign($("slider"), { max: steps.length - 1, value: at });
-  $(focused)?.focus();
+  $("scheme").selectedIndex = data.schemes.indexOf(scheme);
+  $("title").textContent = `${data.title}. Demand: ${shortDemand()}.`;
+  $(focused)?.focus({ preventScroll: true });
+  remember();
 }
 
 // Another delivery starts again at its requests.
@@ -237,24 +272,54 @@ function choose(chosen) {
   show(Math.min(at, 1));
 }
 
-$("title").textContent = data.title;
+// The address holds the place. Its mark tells it from that of a page that this one has replaced.
+function remember() {
+  const place = new URLSearchParams({
+    scheme: scheme.name,
+    demand: delivery.demand.map((file) => file ?? "-").join("."),
+    step: at,
+    page: data.mark,
+  });
+  clearTimeout(remembering); // Browsers limit how often a page may change its address.
+  remembering = setTimeout(() => history.replaceState(null, "", `#${place}`));
+}
+
+function recall() {
+  const place = new URLSearchParams(location.hash.slice(1));
+  const read = (key) => (place.get("page") === data.mark ? place.get(key) : null);
+  const demand = read("demand")?.replaceAll(".", ", ");
+  scheme = data.schemes.find(({ name }) => name === read("scheme")) ?? data.schemes[0];
+  delivery = scheme.deliveries.find((one) => demandText(one) === demand) ?? scheme.deliveries[0];
+  steps = listSteps();
+  show(Number.parseInt(read("step"), 10) || 0);
+}
+
+if (data.fault) {
+  $("fault").textContent = `Drawn with --fault ${data.fault}, which ${FAULTS[data.fault]}.`;
+  $("fault").hidden = false;
+}
 $("footer").append(
   line(`Every ${data.field ? `symbol of ${data.field}` : "bit"} here is from a real delivery.`),
-  data.field ? line("A row shows its symbols before they are multiplied by its coefficient.") : "",
-  line("The counts leave out headers and repair. The left and right arrow keys step too."),
+  line("The counts leave out headers and repair. The arrow keys, PageUp and PageDown step too."),
   data.leftOut.length ? line(`Left out: ${data.leftOut.join("; ")}.`) : "",
 );
 $("scheme").append(...data.schemes.map(({ name }) => new Option(name)));
 $("scheme").hidden = data.schemes.length < 2;
 $("scheme").onchange = ({ target }) => {
   scheme = data.schemes[target.selectedIndex];
+  target.blur();
   choose(nearest(scheme.deliveries));
 };
 $("back").onclick = () => show(at - 1);
 $("next").onclick = () => show(at + 1);
 $("slider").oninput = ({ target }) => show(Number(target.value));
-document.onkeydown = ({ key, target, altKey, metaKey }) => {
-  const move = { ArrowLeft: -1, ArrowRight: 1 }[key];
-  if (move && !altKey && !metaKey && !target.matches("input, select")) show(at + move);
+document.onkeydown = (event) => {
+  const move = MOVES[event.key];
+  if (!move || event.altKey || event.metaKey || event.ctrlKey) return;
+  event.preventDefault();
+  show(at + move);
+  if ($("stage").getBoundingClientRect().top < 0) $("back").scrollIntoView();
 };
-choose(delivery);
+window.onhashchange = recall;
+window.onpageshow = recall;
+recall();

@@ -6,6 +6,7 @@ from importlib.resources import files
 from itertools import product
 from pathlib import Path
 from string import Template
+from zlib import crc32
 
 from emulator.figures.page.recorder import Data, Recorder
 from emulator.network.network import Network
@@ -30,7 +31,9 @@ def check_page(path: Path, overwrite: bool, library: Path | None) -> None:
     check_target(path, overwrite or (path.is_file() and _OURS in path.read_bytes()), library)
 
 
-def write_page(path: Path, network: Network, delivered: Sequence[tuple[Scheme, Report]]) -> None:
+def write_page(
+    path: Path, network: Network, delivered: Sequence[tuple[Scheme, Report]], fault: str | None
+) -> None:
     """It opens on the demand that was `delivered`, and has the others too if they are few."""
     recorder = Recorder(network)
     demands = _demands(recorder, [report for _, report in delivered])
@@ -40,6 +43,8 @@ def write_page(path: Path, network: Network, delivered: Sequence[tuple[Scheme, R
         for scheme, _ in delivered
     ]
     data = {"title": title(network.layout), "schemes": schemes, **recorder.network()}
+    data["fault"] = fault
+    data["mark"] = f"{crc32(json.dumps(data).encode()):08x}"
     parts = {kind: _source(f"page.{kind}") for kind in ("css", "js")}
     text = json.dumps(data, separators=(",", ":")).replace("<", r"\u003c")
     with staged(path) as file:

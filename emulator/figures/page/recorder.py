@@ -56,23 +56,27 @@ class Recorder:
             self._field = beams.FIELD
         else:
             self._field = self.layout.field
+        self._most_symbols = BITS_SHOWN if self._field.width == 1 else SYMBOLS_SHOWN
         self.left_out: dict[str, None] = {}
         self._rows: dict[Row, int] = {}
+        self._requested = set[int]()
 
     def network(self) -> Data:
         """What all the deliveries share. It comes after them, since it has their rows."""
         layout = self.layout
         field = self._field
         shown = self._first(range(layout.files), "files")
-        users = [self._user(user, shown) for user in self._first(range(layout.users), "users")]
+        named = sorted({*shown, *self._requested})
+        users = [self._user(user, named) for user in self._first(range(layout.users), "users")]
         return {
             "plus": "⊕" if field.size == 2 else "+",
             "field": None if field.size == 2 else str(field),
-            "library": [printable(layout.file_sizes.name(file)) for file in shown],
+            "files": layout.files,
+            "library": [self._file(file) for file in named],
             "notation": notation.how_pieces_are_named(layout),
             "users": users,
+            "allUsers": layout.users,
             "rows": list(self._rows),
-            "labels": [notation.file_label(layout, file) for file in shown],
             "leftOut": list(self.left_out),
         }
 
@@ -84,16 +88,25 @@ class Recorder:
         plan = network.channel.last_plan
         reasons = {f.user: f.reason for f in report.failures}
         assert plan is not None
+        self._requested.update(file for file in demand[: MOST["users"]] if file is not None)
         return {
             "title": printable(report.title),
             "demand": [None if n is None else notation.file_label(layout, n) for n in demand],
             "bits": report.bits,
             "decoded": [report.decoded, report.asked],
             "messages": list(self._messages(plan)),
+            "allMessages": plan.messages,
             "users": [
                 self._decoding(user, file) | {"failure": reasons.get(user.number)}
                 for user, file in self._first(zip(network.users, demand, strict=True), "users")
             ],
+        }
+
+    def _file(self, file: int) -> Data:
+        return {
+            "number": file,
+            "label": notation.file_label(self.layout, file),
+            "name": printable(self.layout.file_sizes.name(file)),
         }
 
     def _user(self, user: int, files: list[int]) -> Data:
@@ -110,7 +123,10 @@ class Recorder:
                 name = notation.cache_name(layout, cache)[0]
             else:
                 name = "its cache"
-            caches.append({"name": name, "entries": self._first(entries, "entries of a cache")})
+            listed = list(islice(entries, MOST["entries of a cache"] + 1))
+            shown = self._first(listed, "entries of a cache")
+            is_cut = len(shown) < len(listed) or (bool(shown) and len(files) < layout.files)
+            caches.append({"name": name, "entries": shown, "isCut": is_cut})
         return {"name": notation.named_users(layout, [user]), "caches": caches}
 
     def _messages(self, plan: Plan) -> Iterator[Data]:
@@ -124,6 +140,7 @@ class Recorder:
                 "to": few_users(self.layout, listed.receivers(message)),
                 "sent": plan.message_span(message)[1],
                 "sums": [self._sent(plan, xor, payload) for xor in xors],
+                "allSums": int(plan.first_xor[message + 1] - plan.first_xor[message]),
             }
 
     def _sent(self, plan: Plan, xor: int, payload: Source) -> Data:
@@ -137,7 +154,8 @@ class Recorder:
             symbols = self._symbols(*self._in_library(piece), len(piece), shown)
             rows.append(Row(sum_label(self.layout, [(factor, piece)]), piece.file, symbols, note))
         symbols = self._symbols(payload, int(plan.offsets[xor]), shown, shown)
-        return self._sum(rows, None if plan.xors.are_slots else Row("sent", None, symbols, ""))
+        result = None if plan.xors.are_slots else Row("sent", None, symbols, "")
+        return self._sum(rows, result, shown)
 
     def _decoding(self, user: User, file: int | None) -> Data:
         """A *part* of the file is its label, its bits, and the step that gives it or its state."""
@@ -175,13 +193,13 @@ class Recorder:
         for factor, terms, start, length in found.entries[: MOST["terms of a sum"] + 1]:
             label = notation.scaled_sum(layout, [(factor, f"({sum_label(layout, terms)})")], 1)
             symbols = self._symbols(user.cache.content, start, length, shown)
-            rows.append(self._cancelled(label, terms, symbols))
+            rows.append(self._from_cache(label, terms, symbols))
         for factor, held_piece in found.held[: MOST["terms of a sum"] + 1]:
             symbols = self._symbols(
                 user.cache.content, user.cache.locate(held_piece), len(held_piece), shown
             )
             rows.append(
-                self._cancelled(
+                self._from_cache(
                     sum_label(layout, [(factor, held_piece)]), [(1, held_piece)], symbols
                 )
             )
@@ -189,20 +207,26 @@ class Recorder:
         is_right = _read(made, place, shown) == _read(*self._in_library(piece), shown)
         symbols = self._symbols(made, place, shown, shown)
         role = "wanted" if is_right else "wrong"
-        return self._sum(rows, Row(piece_label(layout, piece), piece.file, symbols, "", role))
+        return self._sum(
+            rows, Row(piece_label(layout, piece), piece.file, symbols, "", role), shown
+        )
 
-    def _cancelled(self, label: str, terms: Sequence[Term], symbols: str) -> Row:
-        file = terms[0][1].file if len(terms) == 1 else None
-        names = names_in(self.layout, terms)
-        return Row(label, file, symbols, "from its cache", "cancelled", tuple(names))
+    def _from_cache(self, label: str, terms: Sequence[Term], symbols: str) -> Row:
+        """A piece is cancelled. A cached sum is one of the equations that the user solves."""
+        names = tuple(names_in(self.layout, terms))
+        if len(terms) > 1:
+            return Row(label, None, symbols, "", "combined", names)
+        return Row(label, terms[0][1].file, symbols, "from its cache", "cancelled", names)
 
-    def _sum(self, terms: list[Row], result: Row | None) -> Data:
+    def _sum(self, terms: list[Row], result: Row | None, length: int) -> Data:
         shown = self._first(terms, "terms of a sum")
         if len(shown) < len(terms):
             shown.append(Row("…", None, "", "more terms"))
         numbers = [self._rows.setdefault(row, len(self._rows)) for row in shown]
         return {
             "terms": numbers,
+            "bits": length,
+            "bitsShown": min(length, self._most_symbols * self._field.width),
             "result": result and self._rows.setdefault(result, len(self._rows)),
         }
 
@@ -212,7 +236,7 @@ class Recorder:
 
     def _symbols(self, source: Source, start: int, length: int, padded_to: int) -> str:
         width = self._field.width
-        count = min(BITS_SHOWN if width == 1 else SYMBOLS_SHOWN, -(-padded_to // width))
+        count = min(self._most_symbols, -(-padded_to // width))
         value = int.from_bytes(_read(source, start, min(length, count * width)), "little")
         symbols = (str(value >> width * n & 2**width - 1) for n in range(count))
         return ("" if width == 1 else " ").join(symbols)
