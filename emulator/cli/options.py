@@ -9,7 +9,9 @@ from typing import Any
 import click
 
 from emulator.cli.flags import SHORT, long_flag
+from emulator.cli.inputs import inputs_in
 from emulator.cli.output import complain
+from emulator.support.files import reading
 from emulator.support.options import Option
 
 PATH = click.Path(readable=False, path_type=Path)
@@ -79,6 +81,10 @@ class Command(click.Command):
             if times > 1 and isinstance(option, click.Option) and not option.multiple:
                 complain(f"{option.opts[0]} is given {times} times, and the last one counts")
         return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with reading(inputs_in(ctx.params)):
+            return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         panels: dict[str, list[tuple[str, str]]] = {"Options": []}

@@ -1,5 +1,6 @@
 """The placement phase on disk: a cache file for each user, and the server's record."""
 
+import re
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -27,8 +28,15 @@ def cache_path(home: Path, user: int) -> Path:
 
 
 def check_home(home: Path, users: int, library: Path, overwrite: bool) -> None:
-    for path in (home / record.FILE_NAME, *(cache_path(home, user) for user in range(users))):
+    caches = (cache_path(home, user) for user in range(users))
+    for path in (home / record.FILE_NAME, *caches, *_caches_past(home, users)):
         check_target(path, overwrite, library)
+
+
+def _caches_past(home: Path, users: int) -> list[Path]:
+    """Those of an earlier placement with more users, which no broadcast would serve."""
+    numbered = (re.fullmatch(r"user-([0-9]+)\.cache", path.name) for path in home.glob("user-*"))
+    return [home / match[0] for match in numbered if match and int(match[1]) > users]
 
 
 def write_library(library: Library, path: Path, overwrite: bool) -> None:
@@ -89,4 +97,6 @@ def place(
             finish(file)
             cache_bits.append(index.length)
         record.check_at_rest(entries)
+    for path in _caches_past(home, layout.users):
+        path.unlink()
     return cache_bits

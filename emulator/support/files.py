@@ -3,13 +3,26 @@
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, cast
 
 from emulator.support.arguments import argument
 from emulator.support.errors import InputError, expect
+
+_INPUTS: ContextVar[tuple[Path, ...]] = ContextVar("inputs", default=())
+
+
+@contextmanager
+def reading(inputs: Iterable[Path]) -> Iterator[None]:
+    """Within the block, `check_target` refuses these files, even where it may overwrite."""
+    token = _INPUTS.set(tuple(inputs))
+    try:
+        yield
+    finally:
+        _INPUTS.reset(token)
 
 
 @contextmanager
@@ -56,6 +69,8 @@ def check_target(path: Path, overwrite: bool, library: Path | None = None) -> No
             f"{path} is inside the library {library}; choose {argument('out')} elsewhere"
         )
     nearest_folder(path)
+    if path.is_file() and any(path.samefile(source) for source in _INPUTS.get()):
+        raise InputError(f"{path} is an input of this command; choose another {argument('out')}")
     if path.exists() and not path.is_file():
         raise InputError(
             f"{path} is a folder or a device, not a file; choose another {argument('out')}"
