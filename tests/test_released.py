@@ -18,6 +18,7 @@ DESCRIBED = {"overhead_bits", "header_bits", "channel_bits", "mean_channel_rate"
 DESCRIBED |= {"packets", "sends", "expected_sends"}
 EQUAL_FILES_ONLY = {"gap_closed", "cutset", "cutset_exact", "mean_cutset"}
 EQUAL_FILES_ONLY |= {"peak_rate", "peak_rate_exact"}
+EQUAL_CACHES_ONLY = {"best_uncoded", "best_uncoded_exact", "converse", "converse_exact"}
 
 
 def is_counted_on_the_clock(key, old, path):
@@ -33,7 +34,8 @@ def is_corrected(key, old, path):
         str(key).endswith(("ci_low", "ci_high")) and old.get("placement") == "decentralized"
     )
     unequal = "--library" in path or "--size-column" in path
-    return is_interval or (key in EQUAL_FILES_ONLY and unequal)
+    is_curve_on_unequal_caches = key in EQUAL_CACHES_ONLY and "own.py:scattered" in path
+    return is_interval or is_curve_on_unequal_caches or (key in EQUAL_FILES_ONLY and unequal)
 
 
 def differences(old, new, path):
