@@ -59,6 +59,9 @@ class Workers:
             return str(error)
         return f"{type(error).__name__}: {error}"
 
+    def abandon(self) -> None:
+        """Gives up the tasks that are under way, so that `close` need not wait for them."""
+
     def close(self) -> None:
         tasks.release()
 
@@ -96,6 +99,12 @@ class Processes(Workers):
                 return self._pool.submit(job)
             except BrokenExecutor:
                 return self._start().submit(job)
+
+    def abandon(self) -> None:
+        # The pool has a method for this only from Python 3.14.
+        processes = getattr(self._pool, "_processes", None) or {}
+        for process in list(processes.values()):
+            process.terminate()
 
     def close(self) -> None:
         super().close()
