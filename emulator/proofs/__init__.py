@@ -1,0 +1,1 @@
+"""Proves lower bounds on the rate, and checks the proofs exactly."""
