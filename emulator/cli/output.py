@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.support.errors import InputWarning
+from emulator.support.quantities import short
 from emulator.support.text import abridged, printable
 
 FAILED = 1
@@ -28,6 +29,7 @@ SECRECY = (
 )
 _WIDEST_PARAGRAPH = 100
 _IN_ASCII = {"⊕": "+", "→": "->", "×": "x", "…": "...", "±": "+-", "·": ".", "−": "-", "─": "-"}
+_IN_ASCII |= {"≥": ">=", "∧": "^"}
 
 
 def say(text: str = "") -> None:
@@ -43,7 +45,8 @@ def paragraph(text: str) -> None:
 
 def notes(lines: Iterable[str]) -> None:
     for line in lines:
-        paragraph(line[:1].upper() + line[1:] + ("." if not line.endswith(".") else ""))
+        stop = "" if line.endswith((".", "?")) else "."
+        paragraph(line[:1].upper() + line[1:] + stop)
 
 
 def complain(text: str) -> None:
@@ -120,6 +123,10 @@ def percent(share: float | None) -> str:
 def share(part: float | None) -> str:
     """A percentage, if it is from 0 to 100."""
     return percent(part if part is not None and 0 <= part <= 1 else None)
+
+
+def ranges(found: Sequence[tuple[Fraction, Fraction]]) -> str:
+    return " and ".join(f"from {short(low)} to {short(high)}" for low, high in found)
 
 
 def without_empty(rows: Sequence[dict[str, str]], *headings: str) -> list[dict[str, str]]:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import factorial, perm, prod
 
 from emulator.plans.demand import Demand
@@ -58,6 +59,14 @@ def all_patterns(users: int, files: int, largest: int | None = None) -> Iterator
         for first in range(min(users, largest or users), -(-users // files) - 1, -1):
             for rest in all_patterns(users - first, files - 1, first):
                 yield first, *rest
+
+
+def demands_with(pattern: Pattern | None, users: int, files: int) -> list[tuple[int, ...]]:
+    """Every demand of a pattern, which has its largest count first. With None, every demand."""
+    every = product(range(files), repeat=users)
+    if pattern is None:
+        return list(every)
+    return [one for one in every if sorted(Counter(one).values(), reverse=True) == list(pattern)]
 
 
 def read_demand(text: str, names: Sequence[str] | None) -> Demand:

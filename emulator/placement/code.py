@@ -99,6 +99,10 @@ class Code(Packets):
         return Fraction(max(map(len, self.listing.caches)), self.listing.packets)
 
     @property
+    def has_unequal_caches(self) -> bool:
+        return len({len(cache) for cache in self.listing.caches}) > 1
+
+    @property
     def notes(self) -> list[str]:
         """How it was read."""
         listing = self.listing

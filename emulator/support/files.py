@@ -47,6 +47,12 @@ def staged(path: Path, durable: bool = True) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
+def write_text(path: Path, text: str) -> None:
+    """All of it or none, in UTF-8."""
+    with staged(path) as file:
+        file.write(text.encode())
+
+
 def finish(file: BinaryIO) -> None:
     """Puts a file on the disk, and closes it."""
     file.flush()

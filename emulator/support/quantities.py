@@ -199,6 +199,17 @@ def short(number: Fraction) -> str:
     return f"{float(number):.6g}"
 
 
+def short_bound(number: Fraction) -> str:
+    """As `short`, but a decimal is rounded down, so that a lower bound stays true.
+
+    >>> short_bound(Fraction(1999, 3001)), short_bound(Fraction(2, 3))
+    ('0.66611', '2/3')
+    """
+    if number.denominator < 1000:
+        return str(number)
+    return f"{number * 10**5 // 1 / 10**5:.5f}"
+
+
 def duration(value: Number, what: str) -> Fraction:
     """A time in seconds: seconds when bare.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from math import lcm
 from typing import NamedTuple
 
 from emulator.support.quantities import Number, read_integer, share
@@ -14,6 +15,20 @@ class Line(NamedTuple):
 
     height: Fraction
     slope: Fraction
+
+    def at(self, memory: Fraction) -> Fraction:
+        return self.height - self.slope * memory
+
+    def __str__(self) -> str:
+        """In whole numbers, as papers give it.
+
+        >>> str(Line(Fraction(3, 2), Fraction(1)))
+        '2M + 2R ≥ 3'
+        """
+        scale = lcm(self.height.denominator, self.slope.denominator)
+        terms = (self.slope * scale, "M"), (scale, "R")
+        left = (f"{factor if factor != 1 else ''}{letter}" for factor, letter in terms if factor)
+        return f"{' + '.join(left)} ≥ {self.height * scale}"
 
 
 def cutset(files: int, cache_fraction: Number, distinct: int) -> Fraction:

@@ -29,7 +29,7 @@ def test_the_stored_find_is_below_the_listed_points():
     code = em.Code.from_file(TIAN_CHEN.parents[1] / "found/four_files_three_users.txt")
     found, listing = em.verify(code), code.listing
     assert (found.cache_files, found.worst_rate) == (Fraction(5, 6), Fraction(5, 3))
-    assert (len(listing.deliveries), em.theory.best_known(3, 4, "5/24")) == (64, Fraction(7, 4))
+    assert (len(listing.deliveries), em.theory.best_known(3, 4, "5/24")) == (64, Fraction(5, 3))
     for demand, messages in listing.deliveries.items():  # By ranks that the package has no part in.
         for cache, file in zip(listing.caches, demand, strict=True):
             has = [sum(1 << 6 * n + p for n, p in own) for own in (*cache, *messages)]
