@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     from emulator.placement.unequal import Unequal
     from emulator.placement.xor import Xor
     from emulator.plans.plan import Plan
+    from emulator.proofs.proof import Proof
+    from emulator.proofs.proving import prove, prove_curve
     from emulator.runs.tally import FailedDemand
     from emulator.runs.verified import Verified, verify
     from emulator.schemes.message_types import Beam, Message, Slot
@@ -82,6 +84,7 @@ __all__ = [
     "Plan",
     "Popular",
     "Prefix",
+    "Proof",
     "Report",
     "Server",
     "Slot",
@@ -94,6 +97,8 @@ __all__ = [
     "Zipf",
     "compare",
     "plot",
+    "prove",
+    "prove_curve",
     "search",
     "sweep",
     "theory",
@@ -129,6 +134,7 @@ _HOMES = {
     "Plan": "plans.plan",
     "Popular": "placement.popular.popular",
     "Prefix": "placement.prefix",
+    "Proof": "proofs.proof",
     "Report": "network.report",
     "Server": "network.server",
     "Slot": "schemes.message_types",
@@ -141,6 +147,8 @@ _HOMES = {
     "Zipf": "demands.independent_requests",
     "compare": "comparison.api",
     "plot": "figures.plots",
+    "prove": "proofs.proving",
+    "prove_curve": "proofs.proving",
     "search": "code_search.searching",
     "sweep": "sweeps.api",
     "verify": "runs.verified",

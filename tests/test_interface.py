@@ -11,7 +11,7 @@ import pytest
 import emulator as em
 
 LAYERS = ["support", "bits", "readers", "theory", "layout", "placement", "plans", "schemes"]
-LAYERS += ["network", "demands", "storage", "runs", "sweeps", "code_search"]
+LAYERS += ["network", "demands", "storage", "runs", "sweeps", "proofs", "code_search"]
 LAYERS += ["comparison", "figures", "cli"]
 
 
@@ -21,7 +21,7 @@ def test_every_released_name_is_exported():
     released += " Message Packets Popular Top Unequal Xor"
     released += " Compact Online compare Key Beam Slot verify Code search"
     released += " Broadcast Cache Channel FailedDemand Failure Placement Plan Server Split User"
-    released += " Verified"
+    released += " Verified Proof prove prove_curve"
     assert [name for name in released.split() if not hasattr(em, name)] == []
     assert sorted(em.__all__) == sorted(released.split())
 

@@ -15,6 +15,7 @@ from emulator.cli import (
     demands,
     place,
     plot,
+    prove,
     rates,
     run,
     search,
@@ -45,7 +46,7 @@ class _InOrder(click.Group):
 @click.group(
     cls=_InOrder,
     commands=[
-        *(run.run, rates.rates, verify.verify, search.search, tradeoff.tradeoff),
+        *(run.run, rates.rates, verify.verify, search.search, prove.prove, tradeoff.tradeoff),
         *(compare.compare, demands.demands, sweep.sweep, plot.plot),
         *(place.place, serve.serve, decode.decode),
     ],

@@ -134,7 +134,7 @@ def test_a_name_cannot_steer_the_terminal(ccemu, files):
 
 def test_help_is_whole_and_in_panels(ccemu):
     commands = ccemu("--help").out.partition("Commands:")[2].strip().splitlines()
-    assert len(commands) == 12
+    assert len(commands) == 13
     assert not any(line.endswith("...") for line in commands)
     assert "--loss" in ccemu("run --help").out.partition("Lost packets:")[2]
     assert "CACHE is one user's cache file" in ccemu("decode --help").out

@@ -42,6 +42,12 @@ def test_a_cluster_gives_the_same_results(cluster, ccemu):
         assert list(client.run(lambda: len(tasks._idle)).values()) == [0]
 
 
+def test_a_proofs_episodes_run_on_a_cluster(cluster, ccemu):
+    found = ccemu(f"prove -N 3 -K 3 -M 3/5 --linear --seconds 600 --json {cluster[0]}").json
+    assert found["rate_exact"] == "3/2"
+    assert found["episodes"] > 1
+
+
 def test_a_search_runs_on_a_cluster(cluster, ccemu):
     found = ccemu(f"search -N 2 -K 2 -M 1/2 --rate 1 --seconds 600 {cluster[0]} --json").json
     assert found["worst_rate"] == 1
