@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all test-floors test-browser check docs paper bench
+.PHONY: demo test test-all test-floors test-browser check docs paper bench certificates
 
 demo: .venv/runtime
 	$(BIN)/ccemu run --library docs/figures --pattern 5,2,2 -q 0.1 --out out/received --force
@@ -40,6 +40,10 @@ bench: .venv/runtime
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/gap.py
 	$(BIN)/python benchmarks/finding_codes.py
+	$(BIN)/python benchmarks/proving.py
+
+certificates: .venv/runtime
+	$(BIN)/python benchmarks/certificates.py
 
 .venv/runtime: pyproject.toml
 	$(PYTHON) -m venv .venv

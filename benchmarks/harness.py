@@ -42,8 +42,10 @@ class Process:
     output: str
 
 
-def ccemu(command: str, folder: Path | None = None, **environment: str) -> Process:
-    """Runs a command in a process of its own, which must succeed."""
+def ccemu(
+    command: str, folder: Path | None = None, must_pass: bool = True, **environment: str
+) -> Process:
+    """Runs a command in a process of its own, which must at least accept its input."""
     began = time.perf_counter()
     child = subprocess.Popen(
         [sys.executable, str(Path(__file__).with_name("metered.py")), *command.split()],
@@ -55,7 +57,7 @@ def ccemu(command: str, folder: Path | None = None, **environment: str) -> Proce
     )
     output, errors = child.communicate()
     taken = time.perf_counter() - began
-    if child.returncode:
+    if child.returncode not in ((0,) if must_pass else (0, 1)):
         sys.exit(f"ccemu {command} failed:\n{output}{errors}")
     return Process(taken, int(errors.split()[-1]), output)
 
