@@ -1,7 +1,7 @@
 """A linear code as a value: the placement of a code file, which also has demands and messages."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -85,13 +85,13 @@ class Code(Packets):
             return self
         return Code(parse_code(self.listing.text, field, demand), source=self.source)
 
-    def text(self) -> str:
-        """As a code file."""
-        return as_text(self.listing)
+    def text(self, orbits: bool = False) -> str:
+        """As a code file. With `orbits`, it has the symmetries and one delivery for each orbit."""
+        return as_text(self.listing, orbits)
 
-    def latex(self) -> str:
-        """As LaTeX that needs only amsmath."""
-        return as_latex(self.listing)
+    def latex(self, orbits: bool = False) -> str:
+        """As LaTeX that needs only amsmath, with `orbits` as in `text`."""
+        return as_latex(self.listing, orbits)
 
     @property
     def cache_files(self) -> Fraction:

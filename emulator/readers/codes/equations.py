@@ -22,7 +22,8 @@ MOST_DEMANDS = 20_000  # That a general scheme is written out for.
 class Equations:
     """The equations by their kinds, with their sums worked out and their ranges written out."""
 
-    def __init__(self, found: list[Equation], field: Field | None) -> None:
+    def __init__(self, found: list[Equation], field: Field | None, moved: set[int]) -> None:
+        """`moved` has the users that a symmetry names, whose caches need not be written."""
         self.field = field
         self.zeros = dict[str, None]()
         self.caches: dict[int, list[Sum]] = {}
@@ -43,6 +44,8 @@ class Equations:
                 general.append(equation)
             elif equation.head.kind != "parameter":
                 self._add(equation)
+        self.implied = moved - self.caches.keys() if self.caches else set()
+        self.caches |= {user: [] for user in self.implied}
         self._check_users()
         self.first_user = min(1, *self.caches)
         self._drop_remarks_on_demands()

@@ -68,6 +68,25 @@ class Naming:
         return ",".join("-" if file is None else self.asked[file] for file in demand)
 
 
+class Symmetry(NamedTuple):
+    """A renaming that carries a code into itself. Each part gives the new number for an old one."""
+
+    users: tuple[int, ...]
+    files: tuple[int, ...]
+    packets: tuple[tuple[int, ...], ...]
+    """For each file, the number that each of its packets has in the new file."""
+
+    def of_demand(self, demand: Asked) -> Asked:
+        asked = sorted(zip(self.users, demand, strict=True))
+        return tuple(None if file is None else self.files[file] for _, file in asked)
+
+    def of_sums(self, sums: Iterable[Combination]) -> list[Combination]:
+        return [{self.of_packet(*place): c for place, c in terms.items()} for terms in sums]
+
+    def of_packet(self, file: int, packet: int) -> tuple[int, int]:
+        return self.files[file], self.packets[file][packet]
+
+
 @dataclass(frozen=True)
 class Listing:
     """Caches and deliveries as they are written, so an entry may be zero or a repeat."""
@@ -83,6 +102,8 @@ class Listing:
     """How the text was read."""
     text: str = dataclasses.field(default="", compare=False, repr=False)
     """What it was read from, if anything."""
+    symmetries: list[Symmetry] = dataclasses.field(default_factory=list, compare=False, repr=False)
+    """Those that its author or its search states. Nothing here has checked them."""
     skipped: list[Stretch] = dataclasses.field(default_factory=list, compare=False, repr=False)
 
     @property

@@ -21,6 +21,7 @@ from emulator.readers.codes.phrases import Phrases
 from emulator.readers.codes.roles import Roles
 from emulator.readers.codes.skipped import Skipped
 from emulator.readers.codes.sums import Sum
+from emulator.readers.codes.symmetries import take_symmetries, users_in, with_symmetries
 from emulator.readers.codes.tokens import Scanner, Token
 from emulator.support.arguments import argument
 from emulator.support.errors import InputError
@@ -41,12 +42,13 @@ def parse_code(text: str, field: Field | None = None, demand: str | None = None)
     (['1', '2'], [{(0, 0): 1, (1, 0): 1}], {(0, 1): [{(1, 0): 1}, {(0, 1): 1}]})
     """
     read_integer(len(text), "the number of characters in the code", most=MOST_CHARACTERS)
-    plain = Plain(text)
+    rest, symmetries = take_symmetries(text)
+    plain = Plain(rest)
     scanner = Scanner(plain)
     skipped = Skipped(plain)
     roles = Roles(Phrases(scanner.tokens), skipped)
-    found = Equations(roles.equations, field or scanner.field)
-    listing = _Reading(found, demand).listing()
+    found = Equations(roles.equations, field or scanner.field, users_in(symmetries))
+    listing = with_symmetries(_Reading(found, demand).listing(), symmetries, found.implied)
     notes = [*listing.notes, *skipped.notes(found.places)]
     return replace(listing, text=text, notes=notes, skipped=skipped.stretches())
 

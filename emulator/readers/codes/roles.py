@@ -135,7 +135,7 @@ class Roles:
 
     def _kind(self, phrase: Phrase, head: Token) -> str | None:
         if head.kind != "letter":
-            return head.kind
+            return "file" if self._lists_the_next_file(phrase, head) else head.kind
         letter = head.name.letter
         packets = [token for token in phrase.tokens if token.kind == "packet"]
         has_parts = any(token.is_part_of_a_file for token in packets)
@@ -152,6 +152,12 @@ class Roles:
         if phrase.names_packets:
             return "sent"
         return "parameter" if is_plain else None
+
+    def _lists_the_next_file(self, phrase: Phrase, head: Token) -> bool:
+        """Among the lists of 24 files or more, `X = X1, X2` is no delivery."""
+        follows_a_file = self._last is not None and self._last.head.kind == "file"
+        letters = {token.name.letter for token in phrase.tokens if token.kind == "packet"}
+        return follows_a_file and [head.name] == list(map(Name, letters))
 
     def _names_of_messages(self) -> set[Name]:
         """Those that `X = (T_1, T_2)` lists, by a letter that no cache has."""
