@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from emulator.placement.code import Code
     from emulator.placement.decentralized import Decentralized
     from emulator.placement.entries import Key
+    from emulator.placement.generic import Generic
     from emulator.placement.online.online import Online
     from emulator.placement.packets import Packets
     from emulator.placement.popular.popular import Popular
@@ -68,6 +69,7 @@ __all__ = [
     "Decentralized",
     "FailedDemand",
     "Failure",
+    "Generic",
     "Gibbs",
     "InputError",
     "Key",
@@ -117,6 +119,7 @@ _HOMES = {
     "Decentralized": "placement.decentralized",
     "FailedDemand": "runs.tally",
     "Failure": "network.report",
+    "Generic": "placement.generic",
     "Gibbs": "demands.gibbs",
     "InputError": "support.errors",
     "Key": "placement.entries",

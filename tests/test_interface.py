@@ -21,7 +21,7 @@ def test_every_released_name_is_exported():
     released += " Message Packets Popular Top Unequal Xor"
     released += " Compact Online compare Key Beam Slot verify Code search"
     released += " Broadcast Cache Channel FailedDemand Failure Placement Plan Server Split User"
-    released += " Verified Proof prove prove_curve"
+    released += " Verified Proof prove prove_curve Generic"
     assert [name for name in released.split() if not hasattr(em, name)] == []
     assert sorted(em.__all__) == sorted(released.split())
 

@@ -32,6 +32,7 @@ SCENARIOS = {
     ),
     "gain_under_loss.py": ("retransmit  0%: 4.00×", ["gain_under_loss.png"]),
     "published/tian_chen.py": ("(M, R) = (2/3, 1)", []),
+    "published/tian_chen_generic.py": ("(M, R) = (1/2, 6/5)", []),
     "published/hotplug.py": ("(M, R) = (1, 1/2) on 12 demands", []),
     "published/cyclic_ring.py": ("ring:7,3  packets      rate 0.143", []),
     "published/two_levels.py": ("forwarding: 3/2 to the mirrors, and 5/4 from each", []),

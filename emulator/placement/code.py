@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from pkgutil import resolve_name
 from typing import Any, ClassVar
 
 from emulator.bits.elimination import Sparse, eliminate
@@ -78,6 +79,40 @@ class Code(Packets):
         except InputError as error:
             between = ", " if isinstance(error, SlipError) else ": "
             raise InputError(f"{path}{between}{error}") from None
+
+    @classmethod
+    def from_scheme(
+        cls,
+        placement: Placement,
+        scheme: "str | Callable[..., Any]",
+        files: int | None = None,
+        demands: Iterable[Iterable[int | None]] | None = None,
+        *,
+        seed: int = 0,
+    ) -> "Code":
+        """A placement and a scheme as a code, to print, to plot, or to start a search from.
+
+        Any `Generic` combinations are drawn until every demand decodes. If the placement names no
+        field, GF(2), GF(4), GF(16) and GF(256) are tried in turn, and `notes` says which it took.
+
+        Args:
+            placement: Any placement that cuts the files into few equal packets.
+            scheme: A name or a function.
+            files: N. By default there is one for each user.
+            demands: Those to write out. By default it is all N^K.
+            seed: It fixes the generic coefficients.
+
+        >>> import emulator as em
+        >>> print(Code.from_scheme(em.Centralized(2, "1/2"), "coded", demands=[(0, 1)]).text())
+        field 2
+        Z1 = A1, B1
+        Z2 = A2, B2
+        X(A,B) = A2+B1
+        <BLANKLINE>
+        """
+        # It runs the scheme, which is the work of a layer above this one.
+        listing_of = resolve_name("emulator.runs.families:listing_of")
+        return cls(listing_of(placement, scheme, files, demands, seed))
 
     def read_again(self, field: Field | None = None, demand: str | None = None) -> "Code":
         """Its text in another field, or with a demand for the messages that name none."""

@@ -11,7 +11,7 @@ from emulator.bits.field import Field
 from emulator.layout.labels import PacketNumbers
 from emulator.readers.codes.listing import KEY
 from emulator.support.arrays import Ints, ints
-from emulator.support.errors import InputError, TooLargeError, expect
+from emulator.support.errors import InputError, TooLargeError
 from emulator.support.quantities import counted, read_integer
 
 MOST_TERMS = 2_000_000  # In the sums of one cache.
@@ -46,7 +46,6 @@ class EntryReader(dict[Any, int]):
 
     def cache(self, cache: Any, number: int) -> list[Ints]:
         """A table for each distinct entry, whose rows are its files, packets and coefficients."""
-        expect(cache, Iterable, f"caches[{number}]", "a list of entries like (file, packet)")
         entries = {}
         terms = 0
         for entry in cache:
@@ -57,8 +56,7 @@ class EntryReader(dict[Any, int]):
             except (TypeError, ValueError):
                 raise InputError(
                     f"caches[{number}] has the entry {entry!r:.60}; write (file, packet), or a "
-                    "list "
-                    "of different ones for their XOR, or a dict from those to coefficients"
+                    "list of different ones for their XOR, or a dict from those to coefficients"
                 ) from None
             terms = terms + table.shape[1] * (table.shape[1] > 1)
             if terms > MOST_TERMS:
@@ -79,9 +77,7 @@ class EntryReader(dict[Any, int]):
                 raise InputError(f"has an entry in which {error}") from None
         else:
             terms = [entry] if isinstance(entry, Key) else list(entry)
-            if not terms or isinstance(terms[0], Iterable | Key):
-                terms = terms
-            else:
+            if terms and not isinstance(terms[0], Iterable | Key):
                 terms = [terms]
             terms = [term if isinstance(term, Key) else _pair(*term) for term in terms]
             factors = np.ones(len(terms), np.int64)

@@ -10,7 +10,8 @@ from emulator.layout.labels import MOST_PACKETS, PacketNumbers
 from emulator.layout.parts import CodedEntries, Coding
 from emulator.layout.split import Split
 from emulator.placement.base import Placement, Traits
-from emulator.placement.entries import EntryReader
+from emulator.placement.entries import EntryReader, Key
+from emulator.placement.generic import NEEDS_DRAWING, Generic, setting_aside
 from emulator.readers.codes.listing import KEY
 from emulator.support import json_fields
 from emulator.support.arrays import Ints, ints
@@ -28,7 +29,7 @@ class Packets(Placement):
         packets: How many packets a file has, or a list of their labels.
         caches: A list of entries for each cache. An entry is (file, packet) or a `Key`; or a list
             of those, of which the cache holds only the sum; or a dict from those to their
-            coefficients.
+            coefficients; or `Generic` combinations.
         field: The size of the finite field: a prime up to 251, or a power of 2 up to 256.
         keys: How many keys there are.
 
@@ -52,15 +53,22 @@ class Packets(Placement):
         self.keys = read_integer(keys, "the number of keys", 0, MOST_PACKETS)
         expect(caches, Iterable, "the caches", "a list of entries for each cache")
         reader = EntryReader(numbers, self.field, self.keys)
-        self.entries = [reader.cache(cache, number) for number, cache in enumerate(caches)]
+        self.entries: list[list[Ints]] = []
+        self.generic: list[list[tuple[int, list[Ints]]]] = []
+        """For each cache, how many generic combinations it holds of which sums."""
+        for number, cache in enumerate(caches):
+            expect(cache, Iterable, f"caches[{number}]", "a list of entries like (file, packet)")
+            generic = list[Generic]()
+            self.entries.append(reader.cache(setting_aside(cache, generic), number))
+            self.generic.append([(one.count, reader.cache(one.terms, number)) for one in generic])
         super().__init__(len(self.entries), 0)
         self._share = None
         coded = any(entry.shape[1] > 1 for cache in self.entries for entry in cache)
         self.own_traits = Traits(files_alike=False, reorders=True, coded=coded)
         self.uncoded: dict[int, list[tuple[int, int]]] = {}  # By file, as (packet, cache).
-        for cache, entries in enumerate(self.entries):
+        for number, entries in enumerate(self.entries):
             for file, packet, _ in (e.ravel().tolist() for e in entries if e.shape[1] == 1):
-                self.uncoded.setdefault(file, []).append((packet, cache))
+                self.uncoded.setdefault(file, []).append((packet, number))
 
     def __repr__(self) -> str:
         most = max(map(len, self.entries))
@@ -72,7 +80,19 @@ class Packets(Placement):
         caches = counted(self.caches, "cache")
         return f"<Packets: {self.numbered_packets} in a file, {caches} of up to {held}>"
 
+    def without_generic(self) -> "Packets":
+        """The same caches, with only the entries whose coefficients are written."""
+        labels = self.labels or range(self.numbered_packets)
+
+        def written(entry: Ints) -> dict[Any, int]:
+            return {Key(p) if n == KEY else (n, labels[p]): c for n, p, c in entry.T.tolist()}
+
+        caches = [list(map(written, cache)) for cache in self.entries]
+        return Packets(self.labels or self.numbered_packets, caches, self.field.size, self.keys)
+
     def fit(self) -> None:
+        if any(self.generic):
+            raise InputError(f"a cache holds em.Generic, so {NEEDS_DRAWING}")
         files = self.files
         for number, cache in enumerate(self.entries):
             last = max((entry[0].max() for entry in cache), default=0)

@@ -12,6 +12,7 @@ from emulator.layout.layout import Layout
 from emulator.layout.links import SERVER
 from emulator.layout.piece import Piece
 from emulator.placement import rules
+from emulator.placement.generic import NEEDS_DRAWING, Generic
 from emulator.placement.rules import Feature
 from emulator.plans import beams
 from emulator.plans.demand import Demand, requesters
@@ -81,6 +82,8 @@ class _Draft(dict[Piece, int]):
         before = len(self._pieces)
         sender = SERVER
         to = None
+        if isinstance(message, Generic):
+            raise _MessageError(f"yielded em.Generic, so {NEEDS_DRAWING}")
         if isinstance(message, Slot | Beam):
             for beam in self._beams(message):
                 self._add_sum(beam.pieces, self._nulled(beam))
