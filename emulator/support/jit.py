@@ -7,17 +7,22 @@ argument. The price is low if numba has the loop on disk, and a small run never 
 `CCEMU_ENGINE=plain` never compiles, and `CCEMU_ENGINE=fast` always does.
 """
 
+import hashlib
 import os
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache, cached_property
 from math import inf
 from pathlib import Path
 from time import thread_time
+from types import FunctionType
 from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
+import numpy as np
+
+from emulator.support.deadline import CLOCK, check_time
 from emulator.support.errors import unknown
 from emulator.support.progress import activity
 
@@ -31,9 +36,11 @@ COMPILING = 1.5
 
 CALLS_FORESEEN = 2  # A call seldom comes alone: the next user makes one like it.
 
+_COMPILING = "compiling a loop, which is done once and kept for later runs"
 _ENGINES = {"auto": None, "plain": -inf, "fast": inf}
 _one_at_a_time = threading.Lock()
 _helpers: list[Callable[..., Any]] = []  # Those that numba has yet to hear of.
+_HELPER_OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy"}  # They compile sooner.
 
 
 @cache
@@ -55,27 +62,58 @@ def zeros(rows: int, columns: int) -> Any:
     return [[0] * columns for _ in range(rows)]
 
 
+def mind_the_time() -> None:
+    """In plain Python it raises if the time is up. It marks a step that is slow only there."""
+    check_time()
+
+
 @cache
-def _compile_zeros() -> None:
-    import numpy as np
+def _compile_stand_ins() -> None:
+
     from numba.extending import overload
 
     overload(zeros)(lambda rows, columns: lambda rows, columns: np.zeros((rows, columns), np.int64))
+    overload(mind_the_time)(lambda: lambda: None)
 
 
 def compiled(loop: Callable[P, R], on_disk: bool = True) -> Callable[P, R]:
     """The loop under numba, cached on disk where possible, and free to run in threads."""
     import numba
 
-    _compile_zeros()
+    _compile_stand_ins()
     while _helpers:
-        numba.extending.register_jitable(_helpers.pop())
-
+        numba.extending.register_jitable(**_HELPER_OPTIONS)(_helpers.pop())
     try:
-        fast: Callable[P, R] = numba.njit(cache=on_disk, nogil=True)(loop)
+        fast: Callable[P, R] = numba.njit(cache=on_disk, nogil=True)(_named_by_source(loop))
     except RuntimeError:  # Nowhere to write the cache.
         fast = numba.njit(nogil=True)(loop)
     return fast
+
+
+def _named_by_source(loop: Callable[P, R]) -> Callable[P, R]:
+    """A copy whose name has a digest of all that is compiled into it.
+
+    Numba finds its cache by the name, and by itself would notice a change only in the loop's file.
+    """
+    copy = FunctionType(loop.__code__, loop.__globals__, None, loop.__defaults__, loop.__closure__)
+    digest = hashlib.sha256()
+    for part in sorted(_ingredients(loop, set())):
+        digest.update(part)
+    copy.__qualname__ = f"{loop.__name__}.{digest.hexdigest()[:12]}"
+    return copy
+
+
+def _ingredients(function: Any, seen: set[Any]) -> Iterator[bytes]:
+    """The source files of a function and of all that it calls, and the numbers that they name."""
+    seen.add(function)
+    with suppress(OSError):
+        yield Path(function.__code__.co_filename).read_bytes()
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if isinstance(value, FunctionType) and value not in seen:
+            yield from _ingredients(value, seen)
+        elif isinstance(value, int | float | np.generic):
+            yield f"{name} = {value}".encode()
 
 
 class Kernel(Generic[P, R]):
@@ -89,8 +127,13 @@ class Kernel(Generic[P, R]):
         plain: Callable[P, R] | None = None,
         pace: float = 2e-6,
         price: float = COMPILING,
+        in_haste: bool = False,
     ) -> None:
-        """`pace` is the seconds for an item in plain Python, until some have been timed."""
+        """`pace` is the seconds for an item in plain Python, until some have been timed.
+
+        `in_haste` is for a loop that is all branches. It runs as fast with few optimizations.
+        """
+        self._in_haste = in_haste
         self._loop = loop
         self.plain = plain or loop
         self._price = price
@@ -108,10 +151,11 @@ class Kernel(Generic[P, R]):
         if self._paid_off:
             return self.fast(*arguments, **named)
         if self._pays(CALLS_FORESEEN * items * self._spent / self._items):
-            with _one_at_a_time, activity("compiling a loop, which is kept for later runs", 1):
-                result = self.fast(*arguments, **named)
+            optimizations = _few_optimizations() if self._in_haste else nullcontext()
+            with _one_at_a_time, CLOCK.stopped(), activity(_COMPILING, 1), optimizations:
+                self._compile_for(arguments)
             self._paid_off = True
-            return result
+            return self.fast(*arguments, **named)
         began = thread_time()  # Its own time, which a busy machine does not stretch.
         result = self.plain(*arguments, **named)
         taken = thread_time() - began
@@ -123,14 +167,30 @@ class Kernel(Generic[P, R]):
     def fast(self, *arguments: P.args, **named: P.kwargs) -> R:
         try:
             return self._compiled(*arguments, **named)
-        except (IndexError, MemoryError):
+        except Exception as error:
+            _raise_any_interrupt(error)
+            if self._compile_for(arguments):
+                return self._compiled(*arguments, **named)
             raise
-        except Exception:  # Numba raises all kinds for a cache that is damaged or unwritable.
-            for path in self._cache_files():
-                with suppress(OSError):
-                    path.unlink()
-            self._compiled = compiled(self._loop, on_disk=False)
-            return self._compiled(*arguments, **named)
+
+    def _compile_for(self, arguments: tuple[Any, ...]) -> bool:
+        """Loads or compiles the loop for such arguments. It says whether there was any need."""
+        import numba
+
+        dispatcher: Any = self._compiled
+        types = tuple(map(numba.typeof, arguments))
+        if not hasattr(dispatcher, "compile") or types in dispatcher.signatures:
+            return False
+        current = self._cache_files(current=True)
+        _remove(set(self._cache_files(current=False)) - set(current))
+        try:
+            dispatcher.compile(types)
+        except Exception as error:  # Numba raises all kinds for a damaged or unwritable cache.
+            _raise_any_interrupt(error)
+            _remove(current)
+            self._compiled = dispatcher = compiled(self._loop, on_disk=False)
+            dispatcher.compile(types)
+        return True
 
     def _pays(self, coming: float) -> bool:
         forced = _forced_seconds()
@@ -147,15 +207,44 @@ class Kernel(Generic[P, R]):
 
     @cached_property
     def _is_on_disk(self) -> bool:
-        return bool(self._cache_files())
+        return bool(self._cache_files(current=True))
 
-    def _cache_files(self) -> list[Path]:
+    def _cache_files(self, current: bool) -> list[Path]:
+        """Those of the `current` source, or of any."""
         dispatcher: Any = self._compiled
         folder = getattr(getattr(dispatcher, "stats", None), "cache_path", None)
-        name = f"{self._loop.__module__.rpartition('.')[2]}.{self._loop.__name__}"
-        if folder:
-            return list(Path(folder).glob(f"{name}-*.nb[ic]"))
-        return []
+        if not folder:
+            return []
+        module = Path(self._loop.__code__.co_filename).stem
+        name = dispatcher.py_func.__qualname__ if current else f"{self._loop.__name__}[.-]"
+        return list(Path(folder).glob(f"{module}.{name}*.nb[ic]"))
+
+
+@contextmanager
+def _few_optimizations() -> Iterator[None]:
+    from numba import config
+
+    usual = config.OPT, config.LOOP_VECTORIZE
+    config.OPT = type(config.OPT)(1)
+    config.LOOP_VECTORIZE = False
+    try:
+        yield
+    finally:
+        config.OPT, config.LOOP_VECTORIZE = usual
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _raise_any_interrupt(error: BaseException | None) -> None:
+    """Ctrl-C in a compiled loop comes out of numba as the cause of a SystemError."""
+    while error is not None:
+        if isinstance(error, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        error = error.__cause__ or error.__context__
 
 
 def search_kernel(loop: Callable[P, R]) -> Kernel[P, R]:
