@@ -11,10 +11,13 @@ import click
 from emulator.cli.flags import SHORT, long_flag
 from emulator.cli.inputs import inputs_in
 from emulator.cli.output import complain
+from emulator.support.errors import InputError
 from emulator.support.files import reading
 from emulator.support.options import Option
 
 PATH = click.Path(readable=False, path_type=Path)
+
+STANDARD_OUTPUT = Path("-")
 
 json = click.option("--json", is_flag=True, help="Print one JSON object, and nothing else.")
 force = click.option("--force", is_flag=True, help="Replace files that are in the way.")
@@ -32,8 +35,19 @@ workers = click.option(
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 
 
-def out(metavar: str, text: str, required: bool = False) -> Callable[[Any], Any]:
-    return click.option("--out", type=PATH, metavar=metavar, help=text, required=required)
+def out(
+    metavar: str, text: str, required: bool = False, may_be_standard: bool = False
+) -> Callable[[Any], Any]:
+    """`may_be_standard` lets `-` stand for the standard output."""
+
+    def checked(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+        if path == STANDARD_OUTPUT and not may_be_standard:
+            raise InputError("this command cannot write to standard output; give --out a path")
+        return path
+
+    return click.option(
+        "--out", type=PATH, metavar=metavar, help=text, required=required, callback=checked
+    )
 
 
 def command(*takes: str, sweeps: bool = False) -> Callable[[Callable[..., Any]], "Command"]:

@@ -1,127 +1,99 @@
-"""One seed's search for a code of one shape, as a task for a worker, and the code that it makes."""
+"""One seed's walks for a code of one shape, as a task for a worker."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain, permutations, product
+from itertools import chain, permutations
+from typing import NamedTuple
 
 from emulator.bits.field import field_of
-from emulator.code_search.caches import Shape, moved, rotated, walks
-from emulator.readers.codes.listing import Combination, Listing, Naming
-from emulator.schemes.delivery_search.delivery import Delivery
-from emulator.schemes.delivery_search.packed import PackedKernel
-from emulator.schemes.delivery_search.spans import Packing, seeded, thin
+from emulator.code_search.caches import Shape, walks
+from emulator.code_search.vectors import Files, hardest_first, listing_from, rotation
+from emulator.demands.patterns import Pattern, demands_with
+from emulator.readers.codes.listing import Listing, Symmetry
+from emulator.schemes.delivery_search.packed import ENOUGH_TO_COMPILE, PackedKernel
+from emulator.schemes.delivery_search.spans import Packing
 
 WORK = 40_000  # In candidates. An attempt then takes a few tenths of a second.
 PLAIN_WORK = 400  # Where vectors are too long to be compiled.
 
 _WALKS = PackedKernel(walks)
 
-Files = tuple[int, ...]
-"""A demand in which no user is idle."""
+
+class Result(NamedTuple):
+    candidates: int
+    listing: Listing | None = None
 
 
 @dataclass(frozen=True)
 class Attempt:
+    """Its codes are unchanged when the users are rotated, and most when the files are."""
+
     shape: Shape
+    pattern: Pattern | None
     field: int
     seed: object
 
-    def __call__(self, work: int | None = None) -> tuple[int, Listing | None]:
-        """The number of candidates, and the code if it found one."""
+    def __call__(self) -> Result:
+        return self._walk(WORK if self.packing.fit_a_word else PLAIN_WORK)
+
+    def compile(self) -> None:
+        """Before the workers get such attempts, so that they find the loop on disk."""
+        self._walk(work=0)
+
+    def _walk(self, work: int) -> Result:
         shape = self.shape
         packing = self.packing
-        if work is None:
-            work = WORK if packing.fit_a_word else PLAIN_WORK
-        problem = _chains(*shape[:2]), _orbits(*shape[:2], 1), _orbits(*shape[:2], shape.files)
-        copies = ([list(row) for row in table] for table in problem)
+        distinct = len(self.pattern) if self.pattern else min(shape.users, shape.files)
+        every = _orbits(shape.users, shape.files, self.pattern, 1)
+        if_rotating = _orbits(shape.users, shape.files, self.pattern, shape.files)
+        tables = _chains(shape.users, shape.files, distinct), every, if_rotating
+        copies = ([list(row) for row in table] for table in tables)
         candidates, count, caches, order, demands, sent = _WALKS(
-            10**9, packing, shape, *copies, work, seeded(self.seed)
+            ENOUGH_TO_COMPILE, packing, shape, *copies, work, seed=self.seed
         )
         if not count:
-            return candidates, None
-        deliveries = {
-            tuple(d): row[: row[-1]] for d, row in zip(demands[:count], sent, strict=False)
-        }
-        return candidates, self._listing(caches[0], order, deliveries)
+            return Result(candidates)
+        rows = zip(demands[:count], sent, strict=False)
+        deliveries = {tuple(demand): row[: row[-1]] for demand, row in rows}
+        symmetries = self._symmetries(tuple(order), rotates_files=count < len(every))
+        return Result(candidates, listing_from(packing, shape, caches, deliveries, symmetries))
 
     @property
     def packing(self) -> Packing:
         return Packing.of(field_of(self.field), self.shape.files * self.shape.packets)
 
-    def _listing(
-        self, cache: list[int], order: list[int], found: dict[Files, list[int]]
-    ) -> Listing:
-        """The symmetries carry the first cache to the other users, and a delivery to its orbit."""
-        packing = self.packing
-        shape = self.shape
-        caches = [list(filter(None, cache))]
-        thin(packing, caches[0], len(caches[0]))
-        while len(caches) < shape.users:
-            caches.append([moved(packing, shape, entry, order) for entry in caches[-1]])
-        for demand, messages in found.items():
-            found[demand] = Delivery(
-                packing, caches, wanted(demand, shape.packets), messages
-            ).prune()
-        rotates = len(found) < len(_orbits(shape.users, shape.files, 1))
-        for demand, messages in list(found.items()):
-            for _ in range(shape.files if rotates else 1):
-                for _ in range(shape.users):
-                    demand = demand[-1:] + demand[:-1]
-                    messages = [moved(packing, shape, message, order) for message in messages]
-                    found.setdefault(demand, messages)
-                demand = tuple((file + 1) % shape.files for file in demand)
-                messages = [rotated(packing, shape, message) for message in messages]
-        return Listing(
-            field_of(self.field),
-            Naming.usual(shape.files, shape.packets),
-            [
-                combinations_of(packing, shape.packets, entries_of_user)
-                for entries_of_user in caches
-            ],
-            {
-                demand: combinations_of(packing, shape.packets, found[demand])
-                for demand in sorted(found)
-            },
-        )
-
-
-def wanted(demand: Files, packets: int) -> list[range]:
-    return [range(file * packets, (file + 1) * packets) for file in demand]
-
-
-def combinations_of(packing: Packing, packets: int, vectors: Iterable[int]) -> list[Combination]:
-    """As a paper would list them: the shortest first, and each with 1 as its first coefficient."""
-    field = field_of(packing.size)
-    found = []
-    for terms in sorted(map(packing.terms, vectors), key=lambda terms: (len(terms), list(terms))):
-        scaled = field.times[field.inverse[next(iter(terms.values()))]]
-        places = (divmod(n, packets) for n in terms)
-        found.append(dict(zip(places, scaled[list(terms.values())].tolist(), strict=True)))
-    return found
+    def _symmetries(self, order: tuple[int, ...], rotates_files: bool) -> list[Symmetry]:
+        users, files, packets, _, _ = self.shape
+        found = [Symmetry(rotation(users), tuple(range(files)), (order,) * files)]
+        if rotates_files:
+            same = (tuple(range(packets)),) * files
+            found.append(Symmetry(tuple(range(users)), rotation(files), same))
+        return found
 
 
 @cache
-def _orbits(users: int, files: int, rotations: int) -> list[Files]:
-    """A demand of each orbit of the users' rotations and so many of the files', hardest first."""
-    least = {
-        min(
-            tuple((file + step) % files for file in demand[turn:] + demand[:turn])
-            for turn in range(users)
-            for step in range(rotations)
-        )
-        for demand in product(range(files), repeat=users)
-    }
-    return sorted(least, key=lambda demand: (-len(set(demand)), demand))
+def _orbits(users: int, files: int, pattern: Pattern | None, rotations: int) -> list[Files]:
+    """A demand of each orbit of the users' rotations and so many of the files'."""
+    firsts = []
+    reached = set[Files]()
+    for demand in demands_with(pattern, users, files):
+        if demand not in reached:
+            firsts.append(demand)
+            turned = (demand[turn:] + demand[:turn] for turn in range(users))
+            reached.update(
+                tuple((file + step) % files for file in one)
+                for one in turned
+                for step in range(rotations)
+            )
+    return hardest_first(firsts)
 
 
 @cache
-def _chains(users: int, files: int) -> list[Files]:
-    """Each order of distinct users with distinct files, as user, file, user, file and so on.
+def _chains(users: int, files: int, length: int) -> list[Files]:
+    """Each order of so many distinct users with distinct files, as user, file, user and so on.
 
     By the rotation of the users, those that start with the first are enough.
     """
-    length = min(users, files)
     return [
         tuple(chain(*zip((0, *others), asked, strict=True)))
         for others in permutations(range(1, users), length - 1)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from emulator.schemes.delivery_search.delivery import shortest, start
 from emulator.schemes.delivery_search.spans import (
+    STOP,
     Packing,
     Row,
     copy,
@@ -24,7 +25,7 @@ from emulator.schemes.delivery_search.spans import (
     spans,
     weight,
 )
-from emulator.support.jit import helper, zeros
+from emulator.support.jit import helper, mind_the_time, zeros
 
 MOST_TERMS = 8  # In a new entry.
 PATIENCE = 150  # Steps with no gain, after which a walk ends.
@@ -32,6 +33,7 @@ FIRST_PASSES = 2  # For a demand.
 MORE_PASSES = 30  # For one that is a single message over.
 MOST_FAILURES = 3  # More count as one fault.
 THINNING_STEPS = 1000
+RANKS_KEPT = 4093  # A prime, since a rank's place is its key modulo this.
 OVER_THE_BOUND = 1_000_000  # More than any number of demands.
 
 
@@ -172,7 +174,8 @@ def _over_bounds(
     A *chain* lists distinct users with distinct files. Each is given all that those before it hold
     and want, and its bound is the sum of what each still lacks.
     """
-    memo[0][0] += 1  # It marks the ranks that are of this candidate.
+    memo[0][RANKS_KEPT] += 1  # It marks the ranks that are of this candidate.
+    mark = memo[0][RANKS_KEPT]
     over = 0
     for number in range(len(chains)):
         chain = chains[number]
@@ -182,11 +185,14 @@ def _over_bounds(
             lacked = lacked + shape.packets
             for sign in (-1, 1):
                 key = users << shape.files | known
-                if memo[0][key] != memo[0][0]:
-                    memo[0][key] = memo[0][0]
-                    memo[1][key] = _rank(packing, shape, caches, users, known, span)
+                place = key % RANKS_KEPT
+                if memo[0][place] != mark or memo[1][place] != key:
+                    mind_the_time()
+                    memo[0][place] = mark
+                    memo[1][place] = key
+                    memo[2][place] = _rank(packing, shape, caches, users, known, span)
                 known = known | 1 << chain[at + 1]
-                lacked = lacked + sign * memo[1][key]
+                lacked = lacked + sign * memo[2][place]
         over += max(0, lacked - shape.messages)
         if over > most:
             break
@@ -231,11 +237,11 @@ def _undelivered(
 
 @helper
 def _terms(packing: Packing, cache: Row) -> int:
+    """Squared, so that one long entry counts for more than two short."""
     total = 0
     for at in range(len(cache)):
-        total += (
-            weight(packing, cache[at]) ** 2
-        )  # So that one long entry counts for more than two short.
+        terms = weight(packing, cache[at])
+        total += terms * terms
     return total
 
 
@@ -246,28 +252,28 @@ def walks(
     demands: Any,
     closed_demands: Any,
     work: int,
-    seed: int,
+    chance: Row,
 ) -> tuple[Any, ...]:
     """Walks until it finds a code or the `work` is spent.
 
     It gives the number of candidates, whether it found a code, its caches and their permutation,
     its demands, and for each of those a row of messages that ends with their count.
     """
-    chance = zeros(1, 1)[0]
+
     order = zeros(1, shape.packets)[0]
     span = spans(packing, 1)[0]
     seeds = zeros(1, 2 * shape.entries + 1)[0]
-    memo = zeros(2, 1 << shape.users + shape.files)
+    memo = zeros(3, RANKS_KEPT + 1)
     caches = zeros(shape.users, shape.entries)
     sent = zeros(len(demands), packing.packets + 1)
     found = zeros(shape.users, shape.entries)
     found_sent = zeros(len(demands), packing.packets + 1)
     found_demands = zeros(len(demands), shape.users)
     found_count = 0
-    chance[0] = seed
+
     candidates = 0
     packets = zeros(1, shape.packets)[0]
-    while work > 0 and not found_count:
+    while work > 0 and not found_count and not chance[STOP]:
         _permute(shape, order, chance)
         copy(order, packets, shape.packets)
         shuffle(chance, packets, shape.packets)
@@ -280,13 +286,13 @@ def walks(
         terms = 0
         used = 1
         steps = PATIENCE
-        while steps > 0 and (work > 0 or not fault):
+        while steps > 0 and (work > 0 or not fault) and not chance[STOP]:
             at = draw(chance, max(used, 1))
             before = seeds[at]
             seeds[at] = _changed(packing, shape, seeds[at], support, chance)
             steps = steps - 1
             candidates = candidates + 1
-            work = work - 1
+            work = work - 1 - len(chains) // 200
             now_used, is_closed = _fill(packing, shape, seeds, rotates, order, caches, span)
             now_terms = _terms(packing, caches[0])
             now = fault + 1
@@ -299,7 +305,7 @@ def walks(
                 now = _undelivered(
                     packing, shape, caches, tried, min(fault, MOST_FAILURES), sent, chance
                 )
-                work = work - 100
+                work = work - max(100, packing.packets**3 // 50)
             if now > fault:
                 seeds[at] = before
                 continue

@@ -7,6 +7,7 @@ from itertools import islice
 from time import monotonic
 from typing import Any
 
+from emulator.support.deadline import CLOCK
 from emulator.support.errors import InputError
 from emulator.support.progress import Progress
 from emulator.sweeps.running import workers_of
@@ -22,12 +23,13 @@ class TimedWork(ABC):
     def __init__(self) -> None:
         self.seconds = 0.0
         """The time that it took in all."""
-        self.seconds_preparing = 0.0
+        self.seconds_compiling = 0.0
         """The part of that which did not count against its limit."""
         self.was_interrupted = False
         self.notes: list[str] = []
         self._progress = Progress()
-        self._began = self._deadline = monotonic()
+        self._began = monotonic()
+        self._deadline = CLOCK.now()
         self._reserve = 0.0
         self._deaths = 0
 
@@ -36,9 +38,10 @@ class TimedWork(ABC):
     ) -> None:
         self._progress = progress
         self._began = monotonic()
+        self._deadline = CLOCK.now() + seconds
+        compiling_before = CLOCK.seconds_stopped
         pool = workers_of(workers, scheduler, progress)
         try:
-            self._deadline = monotonic() + seconds
             self._prepare()
             progress.expect(round(1000 * seconds))
             self._reserve = self._seconds_to_finish(seconds)
@@ -55,6 +58,7 @@ class TimedWork(ABC):
             pool.abandon()
             pool.close()
         self.seconds = self._seconds_so_far
+        self.seconds_compiling = CLOCK.seconds_stopped - compiling_before
 
     @abstractmethod
     def _prepare(self) -> None:
@@ -91,16 +95,12 @@ class TimedWork(ABC):
 
     @property
     def _seconds_left(self) -> float:
-        return self._deadline - monotonic()
-
-    def _do_not_count(self, seconds: float) -> None:
-        self._deadline += seconds
-        self.seconds_preparing += seconds
+        return self._deadline - CLOCK.now()
 
     def _work(self, pool: Workers) -> None:
         tasks = self._tasks()
         pending = set[Future[Any]]()
-        began = before = monotonic()
+        began = before = CLOCK.now()
         while self._seconds_left > self._reserve and not self._is_done:
             pending |= set(map(pool.call, islice(tasks, max(0, pool.slots - len(pending)))))
             if not pending:
@@ -109,7 +109,7 @@ class TimedWork(ABC):
             for future in done:
                 self._collect(pool, future)
             pool.watch()
-            now = monotonic()
+            now = CLOCK.now()
             self._progress.advance(round(1000 * (now - before)))
             before = now
             if now - began > SECONDS_ALONE:

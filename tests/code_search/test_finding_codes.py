@@ -8,7 +8,6 @@ from helpers import rank
 
 import emulator as em
 from emulator.code_search import base
-from emulator.code_search.from_nothing import FromNothing
 
 TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
 
@@ -18,14 +17,14 @@ TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
     [(2, 2, "1/2", "1", 2), (3, 3, "1/2", "5/3", 4), (3, 3, "3/5", "3/2", 3)],
 )
 def test_it_finds_published_points_with_sparse_entries(files, users, memory, rate, terms):
-    code = em.search(users, files, memory, rate, seconds=600)
+    code = em.search(users, files, memory, rate, seconds=600, from_nothing=True)
     found = em.verify(em.Code(code.text()))
     assert (found.cache_files, found.worst_rate) == (Fraction(memory), Fraction(rate))
     assert len(code.listing.deliveries) == files**users
     assert max(len(entry) for cache in code.listing.caches for entry in cache) <= terms
 
 
-def test_the_stored_find_is_below_the_listed_points():
+def test_the_stored_find_is_on_the_best_known_curve():
     code = em.Code.from_file(TIAN_CHEN.parents[1] / "found/four_files_three_users.txt")
     found, listing = em.verify(code), code.listing
     assert (found.cache_files, found.worst_rate) == (Fraction(5, 6), Fraction(5, 3))
@@ -37,7 +36,7 @@ def test_the_stored_find_is_below_the_listed_points():
 
 
 def test_a_message_has_no_term_that_nobody_needs():
-    deliveries = em.search(1, 3, "1/2", field=3).listing.deliveries
+    deliveries = em.search(1, 3, "1/2", field=3, from_nothing=True).listing.deliveries
     assert {len(message) for messages in deliveries.values() for message in messages} == {1}
 
 
@@ -80,30 +79,59 @@ def test_it_does_not_fill_in_a_code_with_keys():
 
 
 def test_finding_nothing_proves_nothing(ccemu):
-    command = "search -N 3 -K 3 -M 2/3 --rate 4/3 --seconds 1ms --out none.txt"
+    command = "search -N 3 -K 3 -M 4/5 --rate 1.24 --seconds 1ms --out none.txt"
     assert "proves nothing" in ccemu(command, status=1).out
     assert not Path("none.txt").exists()
 
 
-def test_ctrl_c_keeps_the_best_so_far(ccemu, monkeypatch):
-    take = FromNothing._take
+def test_it_does_not_look_for_a_linear_code_that_cannot_exist(ccemu):
+    found = ccemu("search -N 3 -K 3 -M 3/5 --rate 1.48 --seconds 600 --json", status=1).json
+    assert found["verdict"].startswith("No linear code goes below 3/2")
+    assert found["candidates"] == 0
 
-    def interrupted(self, result):
-        take(self, result)
-        if self.code:
-            raise KeyboardInterrupt
 
-    monkeypatch.setattr(FromNothing, "_take", interrupted)
-    ccemu("search -N 3 -K 3 -M 1/2 --out best.txt", status=130)
-    assert em.verify(em.Code.from_file("best.txt")).failures == ()
+def test_standard_output_can_take_the_code_alone(ccemu, refusal):
+    finished = ccemu("search -N 2 -K 2 -M 1/2 --out -")
+    assert finished.out == em.Code(finished.out).text()
+    assert "That is optimal" in finished.err
+    assert "give --out a path" in refusal("sweep -K 2 -q 1/2 --out -")
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("files", [23, 24, 25, 26])
+@pytest.mark.parametrize("form", [em.Code.text, em.Code.latex])
+def test_a_code_with_files_named_x_y_and_z_reads_back(files, form):
+    code = em.search(1, files, "1/2", 1, from_nothing=True)
+    assert em.Code(form(code)) == code
+
+
+def test_one_pattern_is_searched_alone_and_judged_by_its_own_converse(ccemu):
+    options = "-N 2 -K 4 -M 1/2 --pattern 3,1 --from-nothing --workers 1 --seconds 600"
+    found = ccemu(f"search {options} --json").json
+    assert found["worst_rate_exact"] == found["best_converse_exact"] == "7/6"
+    assert "optimal: no code goes below the best converse for that pattern" in found["verdict"]
+    assert {sum(demand) for demand in em.Code(found["code"]).listing.deliveries} == {1, 3}
+
+
+def test_caches_are_filled_in_for_one_pattern():
+    filled = em.search(code=em.Code("Z1 = A1+B1, Z2 = A2+B2"), pattern=(1, 1))
+    assert set(filled.listing.deliveries) == {(0, 1), (1, 0)}
+
+
+@pytest.mark.parametrize(
+    ("files", "users", "rate"), [(2, 5, "6/5"), pytest.param(4, 4, "7/3", marks=pytest.mark.slow)]
+)
+def test_it_finds_the_points_that_need_every_permutation_of_the_users(files, users, rate):
+    code = em.search(users, files, "1/2", rate, seconds=600)
+    assert em.verify(code).worst_rate == Fraction(rate)
 
 
 def test_a_wrong_code_is_never_reported(refusal, monkeypatch):
     offer = base.CodeSearch._offer
 
-    def spoiled(self, listing):
+    def spoiled(self, listing, origin=None):
         listing.deliveries[0, 1].pop()
-        offer(self, listing)
+        offer(self, listing, origin)
 
     monkeypatch.setattr(base.CodeSearch, "_offer", spoiled)
     assert "fails on demand A,B" in refusal("search -N 2 -K 2 -M 1/2 --rate 1")
@@ -114,7 +142,10 @@ def test_a_wrong_code_is_never_reported(refusal, monkeypatch):
     [
         ("-N 2 -K 4 -M 2/3 --rate 0.9", "the best converse is 1"),
         ("-N 3 -K 3 -M 1/2 --subfiles 3", "a multiple of 2"),
-        ("-N 3 -K 3 -M 0.333", "128 packets"),
+        ("-N 3 -K 3 -M 0.333", "such as -M 1/3"),
+        ("-N 3 -K 3 -M 1 --subfiles 60", "lower --subfiles"),
+        ("-N 3 -K 3 -M 1 --pattern 2,2", "make them agree"),
+        ("-N 3 -K 3 -M 1 --out - --json", "leave out --out"),
         ("-N 3 -K 3 -M 1MB", "give M in files"),
         ("-N 9 -K 9 -M 1", "5,000"),
         ("-K 3 -M 1", "add -N and -K"),

@@ -1,5 +1,6 @@
 """Code files that state their symmetries."""
 
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -49,6 +50,22 @@ def test_what_is_written_by_orbits_reads_back_whole(found, form):
     code = em.Code.from_file(found.path)
     assert em.Code(form(code, orbits=True)) == code == em.Code(form(code))
     assert len(form(code, orbits=True)) < len(form(code))
+
+
+@pytest.mark.parametrize("name", ["found.txt", "found.tex"])
+def test_a_search_writes_one_delivery_for_each_orbit(ccemu, name):
+    ccemu(f"search -N 3 -K 3 -M 3/2 --orbits --out {name}")
+    assert Path(name).read_text().count("X") == 3
+    found = ccemu(f"verify --code {name} --json").json
+    assert (found["demands"], found["skipped"]) == (27, [])
+    assert Fraction(found["results"][0]["worst_rate_exact"]) == Fraction(2, 3)
+
+
+def test_a_code_with_no_known_symmetry_is_written_in_full(ccemu):
+    Path("caches.txt").write_text("Z1 = A1+B1, Z2 = A2+B2")
+    found = ccemu("search --code caches.txt --orbits --json").json
+    assert found["code"].count("X(") == 4
+    assert "written in full" in found["notes"][-1]
 
 
 @pytest.mark.parametrize(

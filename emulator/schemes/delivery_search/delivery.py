@@ -9,8 +9,9 @@ first. Most passes start from a part of the best delivery so far, and take its p
 from dataclasses import dataclass
 from typing import Any
 
-from emulator.schemes.delivery_search.packed import PackedKernel
+from emulator.schemes.delivery_search.packed import ENOUGH_TO_COMPILE, PackedKernel
 from emulator.schemes.delivery_search.spans import (
+    STOP,
     Packing,
     Row,
     copy,
@@ -19,13 +20,13 @@ from emulator.schemes.delivery_search.spans import (
     intersect,
     plus,
     reduced,
-    seeded,
     shuffle,
     spans,
     thin,
     times,
 )
-from emulator.support.jit import helper, zeros
+from emulator.support.deadline import check_time
+from emulator.support.jit import helper, mind_the_time, zeros
 
 VECTORS_TRIED = 16
 MOST_ORDERS = 20  # Of each length, that the bound goes on from.
@@ -59,7 +60,7 @@ def shortest(
         before[0][user] = has[user][0]
         before[1][user] = needs[user][0]
     for _ in range(passes):
-        if count <= enough:
+        if count <= enough or chance[STOP]:
             break
         if stale > PASSES_BEFORE_A_RESTART:
             length = packing.packets + 1
@@ -134,6 +135,7 @@ def _pass(
                 worst = max(worst, short)
         if not waiting or count + worst > most:
             return count + worst
+        mind_the_time()
         if count >= kept:
             sent[count] = _message(packing, has, needs, waiting, density, work, chance)
         for at in range(waiting):
@@ -224,20 +226,25 @@ def _improve(
     count: int,
     enough: int,
     passes: int,
-    seed: int,
+    chance: Row,
 ) -> tuple[int, Row]:
     has = spans(packing, len(caches))
     needs = spans(packing, len(caches))
-    chance = zeros(1, 1)[0]
     for user in range(len(caches)):
         start(packing, caches[user], wanted[user][0], wanted[user][1], has[user], needs[user])
-    chance[0] = seed
+
     count = shortest(packing, has, needs, best, count, enough, passes, chance)
-    thin(packing, best, count)
+    thin(packing, best, min(count, packing.packets))
     return count, best
 
 
 _IMPROVE = PackedKernel(_improve)
+
+
+def compile_improving(packing: Packing) -> None:
+    """For work that is sure to be long, so that its workers find the loop on disk."""
+    best = [0] * (packing.packets + 1)
+    _IMPROVE(ENOUGH_TO_COMPILE, packing, [[0]], [[0, 1]], best, 0, 0, 0, seed=0)
 
 
 @dataclass
@@ -264,8 +271,10 @@ class Delivery:
             else:
                 count = len(self.messages)
             best = (self.messages or []) + [0] * (packing.packets + 1)
-            arguments = caches, wanted, best, count, enough, run, seeded(seed, self.passes)
-            count, best = _IMPROVE(run * self.pass_cost, packing, *arguments) if caches else (0, [])
+            arguments = packing, caches, wanted, best, count, enough, run
+            count = 0
+            if caches:
+                count, best = _IMPROVE(run * self.pass_cost, *arguments, seed=(seed, self.passes))
             self.messages = list(best[:count])
             self.passes = self.passes + run
         return self.messages
@@ -278,6 +287,7 @@ class Delivery:
         while terms != (terms := thin(packing, messages, len(messages))):
             for at in reversed(range(len(messages))):
                 for packet in packing.terms(messages[at]):
+                    check_time()
                     tried = list(messages)
                     tried[at] &= ~(packing.lane << packing.width * packet)
                     if all(self._decodes(user, tried) for user in range(len(self.caches))):
@@ -295,22 +305,23 @@ class Delivery:
             reduced(packing, has, 1 << packing.width * packet) for packet in self.wanted[user]
         )
 
-    def bound(self) -> int:
+    def bound(self, orders: int = MOST_ORDERS) -> int:
         """No delivery is shorter.
 
         Take the users in some order, give each all that those before it hold and want, and add up
-        what each still lacks. It goes on only from the best few orders of each length.
+        what each still lacks. It goes on only from the best few `orders` of each length.
         """
         packing = self.packing
         best = {frozenset[int](): (0, spans(self.packing, 1)[0])}
         most = 0
         while best:
-            before = sorted(best.items(), key=lambda item: -item[1][0])[:MOST_ORDERS]
+            before = sorted(best.items(), key=lambda item: -item[1][0])[:orders]
             best = {}
             for taken, (total, given) in before:
                 most = max(most, total)
                 files = {self.wanted[user] for user in taken}
                 for user in (k for k, packets in enumerate(self.wanted) if packets not in files):
+                    check_time()
                     span = list(given)
                     for entry in self.caches[user]:
                         extend(packing, span, entry)

@@ -5,25 +5,36 @@ from typing import Any
 
 import numpy as np
 
-from emulator.schemes.delivery_search.spans import Packing
+from emulator.schemes.delivery_search.spans import STOP, Packing, seeded
 from emulator.support.arrays import ints
+from emulator.support.deadline import flagging
 from emulator.support.jit import Kernel
 
-COMPILING_SECONDS = 15
+COMPILING_SECONDS = 8
+ENOUGH_TO_COMPILE = 10**9  # Operations.
 
 
 class PackedKernel:
-    """The loop takes its `Packing` first. Lists go in and come out, however it runs."""
+    """Lists go in and come out, however the loop runs.
+
+    The loop takes its `Packing` first, and a row of chance last. That row can tell it to `STOP`.
+    """
 
     def __init__(self, loop: Callable[..., tuple[Any, ...]]) -> None:
         self._loop = loop
-        self._kernel = Kernel(loop, self._plain, pace=1e-7, price=COMPILING_SECONDS)
+        self._kernel = Kernel(loop, self._plain, pace=1e-7, price=COMPILING_SECONDS, in_haste=True)
 
-    def __call__(self, operations: int, packing: Packing, *arguments: Any) -> tuple[Any, ...]:
+    def __call__(
+        self, operations: int, packing: Packing, *arguments: Any, seed: object
+    ) -> tuple[Any, ...]:
+        chance = [seeded(seed), 0]
         if not packing.fit_a_word:
-            return self._loop(packing, *arguments)
-        arrays = (ints(given) if isinstance(given, list) else given for given in arguments)
-        return _as_lists(self._kernel.run(operations, packing, *arrays))
+            return self._plain(packing, *arguments, chance)
+        *arrays, flag = (
+            ints(one) if isinstance(one, list) else one for one in (*arguments, chance)
+        )
+        with flagging(flag, STOP):
+            return _as_lists(self._kernel.run(operations, packing, *arrays, flag))
 
     def _plain(self, *arguments: Any) -> tuple[Any, ...]:
         return self._loop(*_as_lists(arguments))

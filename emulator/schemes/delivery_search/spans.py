@@ -10,9 +10,11 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from emulator.bits.field import Field
-from emulator.support.jit import helper, zeros
+from emulator.support.jit import helper, mind_the_time, zeros
 
 COMPILED_BITS = 63
+STOP = 1
+"""The place in a row of chance that is set when the time is up. The generator's state is first."""
 
 Row = Any
 """A list of integers in plain Python, and an array under numba."""
@@ -193,6 +195,7 @@ def thin(packing: Packing, vectors: Row, count: int) -> int:
         before = total
         total = 0
         for i in range(count):
+            mind_the_time()
             least = weight(packing, vectors[i])
             for j in range(count):
                 for factor in range(1, min(packing.size, 8) if i != j else 0):
@@ -226,6 +229,6 @@ def copy(source: Row, target: Row, count: int) -> None:
         target[i] = source[i]
 
 
-def seeded(*parts: object) -> int:
+def seeded(seed: object) -> int:
     """A state for `draw`."""
-    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:8]) % 2147483646 + 1
+    return int.from_bytes(hashlib.sha256(repr(seed).encode()).digest()[:8]) % 2147483646 + 1
