@@ -102,8 +102,7 @@ def _print(comparison: "Comparison", out: Path | None) -> None:
     output.say()
     output.paragraph(
         f"A rate is the files sent in a round, over {over}. 'uncoded' is the rate of the same "
-        "caches "
-        "without XORs, and 'fill' is the files that must be sent to fill them."
+        "caches without XORs, and 'fill' is the files that must be sent to fill them."
     )
     if len({case.window for case in comparison.cases}) == 1:
         output.paragraph(

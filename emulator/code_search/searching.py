@@ -13,7 +13,7 @@ from emulator.placement.code import Code
 from emulator.runs.options import read
 from emulator.runs.plain_model import PlainModel
 from emulator.runs.specs import NetworkSpec
-from emulator.support.arguments import argument
+from emulator.support.arguments import argument, suggests_keywords
 from emulator.support.errors import InputError, expect
 from emulator.support.progress import Progress
 from emulator.support.quantities import Number, duration, fraction, read_integer
@@ -21,6 +21,7 @@ from emulator.support.quantities import Number, duration, fraction, read_integer
 CodeOrPath = Code | str | os.PathLike[str]
 
 
+@suggests_keywords
 def search(
     users: int | None = None,
     files: int | None = None,

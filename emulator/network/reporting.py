@@ -64,8 +64,7 @@ def remarks(plan: Plan, failures: Sequence[Failure], built_in: bool) -> Iterator
     if not layout.field.fills_bytes:
         yield (
             f"Over {layout.field} a file is random symbols, one in each byte of a file, a cache "
-            "and "
-            "the channel. So the bits count 8 for each symbol, and the rates are exact."
+            "and the channel. So the bits count 8 for each symbol, and the rates are exact."
         )
     if layout.medium.links is not None:
         yield "With links, the rate adds up what all the senders send, whoever hears it."

@@ -52,7 +52,8 @@ def listing_of(
     if demands is None:
         read_integer(files**users, "the number of demands", most=MOST_DEMANDS)
         demands = demands_with(None, users, files)
-    expect(demands, Iterable, "the demands", "a list of them")
+    if isinstance(demands, str) or not isinstance(demands, Iterable):
+        raise InputError(f"the demands cannot be {demands!r:.40}; give a list, like [(0, 1)]")
     generic = placement.generic if isinstance(placement, Packets) else []
     if any(generic):
         assert isinstance(placement, Packets)

@@ -107,7 +107,7 @@ class _Reading:
     def _numbers(self, head: Token, words: Words) -> Asked:
         if len(words) != self._users:
             raise head.slip(
-                f"this demand is for {counted(len(words), 'user')}, but there are "
+                f"this demand is for {counted(len(words), 'user')}, but the code has "
                 f"{counted(self._users, 'cache')}"
             )
         asked = tuple(
