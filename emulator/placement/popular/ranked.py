@@ -181,12 +181,16 @@ class Ranked(Symmetric):
     def most_subfiles(self, length: int) -> int:
         """A file that is cached in part has an uncached subfile, which the top file may lack."""
         _, one_of_each_tier = np.unique(self.tiers, return_index=True)
-        cuts = (self.subfile_lengths(file, length) for file in one_of_each_tier.tolist())
-        return max(sum(comb(self.caches, size) for size in sizes) for sizes in cuts)
+        return max(self._subfiles(file, length) for file in one_of_each_tier.tolist())
 
     def layout_rows(self) -> int:
-        cached = np.unique(self.kinds()[self.ranking]) // (len(self.corners) + 1)
-        return sum(map(self.most_subfiles, cached.tolist())) + len(self.files.histogram)
+        _, places = np.unique(self.kinds()[self.ranking], return_index=True)
+        one_of_each_kind = self.ranking[places].tolist()
+        cached = sum(self._subfiles(file, self.files.length(file)) for file in one_of_each_kind)
+        return cached + len(self.files.histogram)
+
+    def _subfiles(self, file: int, length: int) -> int:
+        return sum(comb(self.caches, size) for size in self.subfile_lengths(file, length))
 
     def touched_bits(self) -> int:
         files = self.files
