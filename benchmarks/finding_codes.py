@@ -1,38 +1,48 @@
-"""The time to find five published points, from N, K, M and the rate alone."""
+"""The time to find the corners of the best known curves from nothing, as whole commands."""
 
 import json
 from collections.abc import Iterator
+from itertools import product
 from statistics import median
 
 from harness import ccemu, print_table
 
+import emulator as em
+
 SEEDS = 5
-POINTS = [
-    (2, 2, "1/2", "1", "Maddah-Ali and Niesen"),
-    (3, 3, "1/2", "5/3", "Gómez-Vilardebó"),
-    (3, 3, "3/5", "3/2", "Cao and Xu"),
-    (2, 4, "2/3", "1", "Tian and Chen"),
-    (3, 4, "4/3", "5/6", "Zhang and Tian"),
-]
+NETWORKS = [*product((2, 3, 4), repeat=2), (2, 5)]
 
 
-def rows() -> Iterator[dict[str, object]]:
-    for files, users, memory, rate, authors in POINTS:
-        command = f"search -N {files} -K {users} -M {memory} --rate {rate} --seconds 600 --json"
-        runs = [ccemu(f"{command} --seed {seed}") for seed in range(SEEDS)]
-        found = [json.loads(run.output) for run in runs]
-        times = [run.seconds for run in runs]
-        pace = sum(own["candidates"] for own in found) / sum(own["seconds"] for own in found)
-        yield {
-            "N, K": f"{files}, {users}",
-            "(M, R)": f"({memory}, {rate})",
-            "published by": authors,
-            "median": f"{median(times):.1f} s",
-            "longest": f"{max(times):.1f} s",
-            "candidates a second": f"{round(pace, -2):,.0f}",
-        }
+def timed(files: int, users: int, memory: object, rate: object, seed: int) -> float:
+    """It is infinite if a minute is not enough."""
+    options = f"-N {files} -K {users} -M {memory} --rate {rate} --from-nothing --seed {seed}"
+    run = ccemu(f"search {options} --json", must_pass=False)
+    return run.seconds if json.loads(run.output)["found"] else float("inf")
+
+
+def row(network: str, point: str, source: str, times: list[float]) -> dict[str, str]:
+    return {
+        "N, K": network,
+        "(M, R)": point,
+        "first reached by": source,
+        "median": f"{median(times):.1f} s",
+        "longest": f"{max(times):.1f} s",
+    }
+
+
+def rows() -> Iterator[dict[str, str]]:
+    """The corners that uncoded caches reach get one seed each, and one row together."""
+    uncoded = []
+    for files, users in NETWORKS:
+        for memory, rate, source in em.theory.known_points(users, files):
+            if (memory * users / files).denominator == 1:
+                uncoded.append(timed(files, users, memory, rate, seed=0))
+            else:
+                times = [timed(files, users, memory, rate, seed) for seed in range(SEEDS)]
+                yield row(f"{files}, {users}", f"({memory}, {rate})", source, times)
+    yield row("all these", f"the {len(uncoded)} others", "uncoded caches", uncoded)
 
 
 if __name__ == "__main__":
-    ccemu("search -N 2 -K 2 -M 1/2")  # It fills numba's cache.
+    ccemu("search -N 3 -K 3 -M 2/3 --seconds 10")  # It fills numba's cache.
     print_table("Finding codes", rows())

@@ -29,7 +29,7 @@ from emulator.support.deadline import check_time
 
 SEEDS = 120  # Vectors that modules are grown from.
 CANDIDATES = 250
-MOST_OPERATIONS = 10**9  # On deliveries, in an attempt.
+MOST_PASSES = 15_000  # For deliveries, in an attempt.
 PASSES = 30, 300, 3000
 """A demand gets the next number only while it is at most 4, and then 2, messages over."""
 
@@ -66,14 +66,14 @@ class _Trial:
         self._symmetries += (labelling.symmetry(same_users, one) for one in of_files)
         every = hardest_first(demands_with(attempt.pattern, shape.users, shape.files))
         self._demands = cast(list[Files], first_demands(every, self._symmetries))
-        self._operations_left = MOST_OPERATIONS // (1 if self._packing.fit_a_word else 100)
+        self._passes_left = MOST_PASSES // (1 if self._packing.fit_a_word else 100)
 
     def run(self) -> Result:
         candidates = 0
         for cache in self._caches():
             candidates += 1
             listing = self._code_with(cache)
-            if listing or self._operations_left < 0:
+            if listing or self._passes_left < 0:
                 return Result(candidates, listing)
         return Result(candidates)
 
@@ -171,7 +171,7 @@ class _Trial:
             for delivery in deliveries.values():
                 before = delivery.passes
                 messages = delivery.improve(shape.messages, passes, self._seed)
-                self._operations_left -= (delivery.passes - before) * delivery.pass_cost
+                self._passes_left -= delivery.passes - before
                 if len(messages) > shape.messages + slack:
                     return None
         found = {demand: delivery.messages or [] for demand, delivery in deliveries.items()}
