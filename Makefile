@@ -41,6 +41,7 @@ bench: .venv/runtime
 	$(BIN)/python benchmarks/gap.py
 	$(BIN)/python benchmarks/finding_codes.py
 	$(BIN)/python benchmarks/proving.py
+	$(BIN)/python benchmarks/open_gaps.py
 
 certificates: .venv/runtime
 	$(BIN)/python benchmarks/certificates.py

@@ -14,7 +14,11 @@ TIAN_CHEN = Path(__file__).parents[2] / "scenarios/published/tian_chen.txt"
 
 @pytest.mark.parametrize(
     ("files", "users", "memory", "rate", "terms"),
-    [(2, 2, "1/2", "1", 2), (3, 3, "1/2", "5/3", 4), (3, 3, "3/5", "3/2", 3)],
+    [
+        (2, 2, "1/2", "1", 2),
+        (3, 3, "1/2", "5/3", 4),
+        pytest.param(3, 3, "3/5", "3/2", 3, marks=pytest.mark.slow),
+    ],
 )
 def test_it_finds_published_points_with_sparse_entries(files, users, memory, rate, terms):
     code = em.search(users, files, memory, rate, seconds=600, from_nothing=True)

@@ -77,7 +77,7 @@ def test_the_gap_with_many_files(users, gap):
     ("memory", "rate", "words"),
     [
         ("4/5", "2", "above the best known curve"),
-        ("4/5", "5/4", "on the best known curve"),
+        ("4/5", "5/4", "optimal among linear codes"),
         ("1", "1", "That is optimal: no code goes below the best converse, 1. We hold a proof"),
         ("3/5", "3/2", "optimal among linear codes"),
         ("3/5", "149/100", "CONTRADICTION: that is below the bound for linear codes"),
@@ -86,6 +86,11 @@ def test_the_gap_with_many_files(users, gap):
 )
 def test_where_a_rate_stands(memory, rate, words):
     assert words in KnownBounds.at(3, 3, Fraction(memory) / 3).verdict(Fraction(rate))
+
+
+def test_a_rate_on_the_known_curve_in_an_open_gap_is_not_called_optimal():
+    verdict = KnownBounds.at(4, 4, Fraction(1, 8)).verdict(Fraction(7, 3))
+    assert verdict.startswith("That is on the best known curve. No code goes below")
 
 
 def test_a_verdict_says_when_it_rests_on_a_published_bound_or_beats_the_list():
