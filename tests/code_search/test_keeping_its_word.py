@@ -126,6 +126,7 @@ def test_a_killed_worker_costs_only_its_task(ccemu, dying_workers):
     assert ccemu("search -N 3 -K 3 -M 1/2 --seconds 600 --json").json["worst_rate_exact"] == "5/3"
 
 
+@pytest.mark.slow
 def test_workers_that_keep_dying_leave_the_best_so_far(ccemu, dying_workers, monkeypatch):
     dying_workers(2)
     monkeypatch.setattr(timed, "MOST_DEATHS", 1)

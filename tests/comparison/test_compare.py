@@ -132,6 +132,7 @@ def test_refusals(refusal, options, cause):
     assert cause in refusal(f"compare {options}")
 
 
+@pytest.mark.slow
 def test_a_strategy_that_does_not_fit_is_left_out_and_said(ccemu):
     finished = ccemu("compare -K 60 -N 100 -q 0.4 --zipf 1 --rounds 5 --json")
     assert [name for name, rate in rates(finished).items() if rate is None] == ["centralized"]

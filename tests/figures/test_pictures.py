@@ -88,6 +88,7 @@ def test_every_object_says_what_it_is_and_names_stay_text():
     assert ("&lt;b&gt;$a$" in html, "<b>" in html, "A{1}, B{1}" in html) == (True, False, True)
 
 
+@pytest.mark.slow
 def test_the_tour_runs_in_a_real_kernel(tmp_path):
     notebook = nbformat.read(TOUR, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells)

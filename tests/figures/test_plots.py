@@ -130,6 +130,7 @@ def test_an_edited_row_is_not_drawn_as_measured(ccemu):
     assert [line.get_marker() for line in figure.axes[0].lines if 1.4 in line.get_ydata()] == ["."]
 
 
+@pytest.mark.slow
 def test_jupyters_backend_and_usetex_do_no_harm(ccemu):
     ccemu(SWEEP)
     Path("matplotlibrc").write_text("text.usetex: True\n")

@@ -119,7 +119,10 @@ def test_episodes_run_in_other_processes():
     ) == Fraction(7, 6)
 
 
-@pytest.mark.parametrize(("files", "users"), [(2, 3), (3, 3), (4, 3), (5, 2), (6, 3), (3, 4)])
+@pytest.mark.parametrize(
+    ("files", "users"),
+    [(2, 3), (3, 3), (4, 3), (5, 2), (3, 4), pytest.param(6, 3, marks=pytest.mark.slow)],
+)
 def test_the_published_theorems_are_proved_on_small_networks(files, users):
     published = [*converse_lines(users, files), *theorem_4(users, files)]
     for memory, rate, _ in corners_of(published, files):

@@ -172,11 +172,12 @@ def passes(text):
         return False
 
 
-def test_a_corrupted_message_never_passes_whatever_stands_around_it():
+@pytest.mark.parametrize("pastes", [80, pytest.param(250, marks=pytest.mark.slow)])
+def test_a_corrupted_message_never_passes_whatever_stands_around_it(pastes):
     right = [["A_2", "B_1"], ["A_3", "C_1"], ["B_3", "C_2"]]
     packets = [f"{file}_{k}" for file in "ABC" for k in (1, 2, 3)]
     read = 0
-    for seed in range(250):
+    for seed in range(pastes):
         draw = random.Random(seed)
         wrong = [list(terms) for terms in right]
         terms = draw.choice(wrong)
@@ -184,4 +185,4 @@ def test_a_corrupted_message_never_passes_whatever_stands_around_it():
         text = paste(random.Random(seed), wrong)
         assert not passes(text), text
         read += passes(paste(random.Random(seed), right))
-    assert read > 220
+    assert read > 0.88 * pastes

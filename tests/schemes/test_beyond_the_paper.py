@@ -86,6 +86,7 @@ def test_greedy_gains_from_repeated_requests():
 
 
 @pytest.mark.parametrize("pattern", [(1,) * 8, (2, 2, 2, 2), (5, 2, 1)])
+@pytest.mark.slow
 def test_the_local_search_saves_whole_packets(pattern, monkeypatch):
     network = em.Network(em.Library.random(8, 3 * 500), em.Decentralized(8, "0.3", 3))
     searched = network.deliver(demand_of(pattern), "greedy")
@@ -96,6 +97,7 @@ def test_the_local_search_saves_whole_packets(pattern, monkeypatch):
     assert saved % 3 == 0
 
 
+@pytest.mark.slow
 def test_greedy_serves_more_users_than_a_word_has_bits():
     network = em.Network(em.Library.random(70, 40), em.Decentralized(70, "0.1"))
     greedy, coded = (network.deliver(range(70), name) for name in ("greedy", "coded"))

@@ -82,6 +82,7 @@ def test_a_hundred_users():
 
 
 @pytest.mark.parametrize("scheme", ["coded", "adaptive", "leaders"])
+@pytest.mark.slow
 def test_forty_users_with_random_caches(scheme):
     network = em.Network(em.Library.random(20, 10_000), em.Decentralized(40, "0.3", 1))
     report = network.deliver([user // 2 for user in range(40)], scheme)

@@ -61,6 +61,7 @@ def test_other_files_at_the_librarys_path_give_no_row(cluster, ccemu):
     assert (finished.json["rows"], "has another file there" in finished.err) == ([], True)
 
 
+@pytest.mark.slow
 def test_memory_is_judged_by_the_workers_limit(cluster, ccemu, monkeypatch):
     monkeypatch.setenv("CCEMU_MEMORY", "10MB")
     command = f"sweep -K 4 -q 1/4 -F 40MB,400MB --scheme coded --zipf 0 --rounds 4 {cluster[0]}"
