@@ -49,7 +49,7 @@ def test_a_proofs_episodes_run_on_a_cluster(cluster, ccemu):
 
 
 def test_a_search_runs_on_a_cluster(cluster, ccemu):
-    found = ccemu(f"search -N 2 -K 2 -M 1/2 --rate 1 --seconds 600 {cluster[0]} --json").json
+    found = ccemu(f"search -N 2 -K 2 -M 1/2 --from-nothing --seconds 600 {cluster[0]} --json").json
     assert found["worst_rate"] == 1
 
 

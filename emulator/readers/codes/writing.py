@@ -12,7 +12,7 @@ from emulator.readers.codes.symmetries import statement_of
 from emulator.support.errors import InputError
 
 _TERMS_IN_A_LINE = 10  # Of LaTeX, to fit a page.
-_LATEX_WIDTH = 60
+_LATEX_WIDTH = 50
 _TEXT_WIDTH = 96
 _SAMPLED = 12
 
