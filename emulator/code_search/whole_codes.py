@@ -70,9 +70,9 @@ class WholeCodes(CodeSearch):
                 "to be compiled, so the search for such a code is about a hundred times slower; "
                 "fewer packets or a smaller field fit."
             )
-        if not (self.is_hopeless or any(self._targets(count) for count, _ in self._sizes)):
+        if choices.subfiles and not (self.is_hopeless or self._targets(choices.subfiles)):
             raise InputError(
-                f"with {counted(self._sizes[0][0], 'packet')} in a file, no rate lies between the "
+                f"with {counted(choices.subfiles, 'packet')} in a file, no rate lies between the "
                 f"best converse, {short(self.floor)}, and {argument('rate')}; change "
                 f"{argument('subfiles')}"
             )

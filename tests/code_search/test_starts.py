@@ -36,6 +36,12 @@ def test_it_needs_no_attempt_to_match_uncoded_caches(ccemu, files, users, memory
     assert (again.cache_files, again.worst_rate) == (Fraction(memory), rate)
 
 
+def test_sharing_reaches_a_rate_that_needs_more_packets_than_an_attempt_takes():
+    code = em.search(4, 3, "5/3", "31/54", seconds=600)
+    assert code.listing.packets > 128 / 3
+    assert em.verify(code).worst_rate == Fraction(31, 54)
+
+
 def test_it_shares_the_memory_between_given_codes(ccemu):
     Path("small.txt").write_text(SMALL)
     Path("whole.txt").write_text(WHOLE)
