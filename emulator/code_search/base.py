@@ -98,8 +98,7 @@ class CodeSearch(TimedWork):
 
     def _offer(self, listing: Listing, origin: str | None = None) -> None:
         """Keeps a code if it is the best so far, once every demand has been delivered in bits."""
-        longest = max(len(listing.deliveries[demand]) for demand in self.demands)
-        claimed = Fraction(longest, listing.packets)
+        claimed = claimed_rate(listing, self.demands)
         if not self._is_better(claimed):
             return
         notes = [f"It was made from {origin}."] if origin else []
@@ -121,6 +120,11 @@ class CodeSearch(TimedWork):
             f"best so far: R = {self.worst_rate}, with {counted(listing.packets, 'packet')} in a "
             f"file over {listing.field}, after {self._seconds_so_far:.1f} s"
         )
+
+
+def claimed_rate(listing: Listing, demands: Sequence[Asked]) -> Fraction:
+    """The worst of these demands, by the messages that are written."""
+    return Fraction(max(len(listing.deliveries[demand]) for demand in demands), listing.packets)
 
 
 def measured_rate(code: Code, demands: Sequence[Asked]) -> Fraction:

@@ -7,6 +7,7 @@ from functools import partial
 from math import comb
 
 from emulator.bits.field import GF2
+from emulator.code_search.base import claimed_rate
 from emulator.code_search.sharing import Start, field_of_sums
 from emulator.code_search.vectors import Files, generators, in_order
 from emulator.placement.base import Placement
@@ -15,9 +16,10 @@ from emulator.placement.code import Code
 from emulator.placement.xor import Xor
 from emulator.readers.codes.listing import Listing, Symmetry
 from emulator.readers.codes.orbits import expanded, first_demands
-from emulator.runs.plain_model import PlainModel
+from emulator.runs.plain_model import PlainModel, check_sizes
 from emulator.support.errors import InputError
 from emulator.support.quantities import short
+from emulator.theory.points import uncoded_points
 from emulator.theory.shipped import found_codes
 
 
@@ -25,14 +27,13 @@ def our_starts(model: PlainModel, demands: Sequence[Files]) -> Iterator[Start]:
     """Their rates are by formula, and serve only to choose among them."""
     files, users, pattern, _ = model
     distinct = len(pattern) if pattern else min(files, users)
-    for t in range(users + 1):
-        rate = Fraction(comb(users, t + 1) - comb(users - distinct, t + 1), comb(users, t))
+    for t, (memory, rate, _) in enumerate(uncoded_points(users, files, distinct)):
         made = partial(
             _constructed, Centralized(users, Fraction(t, users)), "leaders", files, demands
         )
         field = GF2 if 0 < t < users else None
         name = f"uncoded caches with leaders at t = {t}"
-        yield Start(name, Fraction(files * t, users), rate, comb(users, t), field, made)
+        yield Start(name, memory, rate, comb(users, t), field, made)
     if 1 < files <= users and distinct == files:
         made = partial(_constructed, Xor(users), "xor", files, demands)
         rate = files - Fraction(files, users)
@@ -45,11 +46,7 @@ def our_starts(model: PlainModel, demands: Sequence[Files]) -> Iterator[Start]:
 
 def given_start(code: Code, model: PlainModel, demands: Sequence[Files]) -> Start:
     listing = code.listing
-    if (listing.files, code.caches) != (model.files, model.users):
-        raise InputError(
-            f"{code.source} is for N = {listing.files} and K = {code.caches}, not "
-            f"N = {model.files} and K = {model.users}; leave it out"
-        )
+    check_sizes(code, model.users, model.files)
     if code.keys:
         raise InputError(f"{code.source} has keys, and a search is for codes without; leave it out")
     for demand in demands:
@@ -64,7 +61,7 @@ def given_start(code: Code, model: PlainModel, demands: Sequence[Files]) -> Star
 def start_from(listing: Listing, name: str, demands: Sequence[Files]) -> Start:
     packets = listing.packets
     memory = Fraction(max(map(len, listing.caches)), packets)
-    rate = Fraction(max(len(listing.deliveries[demand]) for demand in demands), packets)
+    rate = claimed_rate(listing, demands)
     return Start(name, memory, rate, packets, field_of_sums(listing), lambda: listing)
 
 

@@ -44,5 +44,7 @@ class Symmetric(Placement):
     # The size of its layout.
 
     def most_subfiles(self, length: int) -> int:
-        sizes = self.subfile_lengths(None, length)
-        return sum(comb(self.caches, size) for size in sizes)
+        return self._subfiles(None, length)
+
+    def _subfiles(self, file: int | None, length: int) -> int:
+        return sum(comb(self.caches, size) for size in self.subfile_lengths(file, length))

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from emulator.demands.patterns import Pattern
+from emulator.placement.code import Code
 from emulator.runs.setup import cache_fraction
 from emulator.runs.specs import RunSpec
 from emulator.support.arguments import argument
@@ -39,6 +40,15 @@ class PlainModel(NamedTuple):
             )
         share = cache_fraction(spec, files, users)
         return cls(files, users, pattern, None if share is None else files * share)
+
+
+def check_sizes(code: Code, users: int, files: int) -> None:
+    """Refuses a code that is for another network."""
+    if (code.caches, code.listing.files) != (users, files):
+        raise InputError(
+            f"{code.source} is for N = {code.listing.files} and K = {code.caches}, not "
+            f"N = {files} and K = {users}; leave it out"
+        )
 
 
 def _check(pattern: Pattern, files: int, users: int) -> None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from emulator.demands.patterns import Pattern, demands_with
 from emulator.placement.code import Code
 from emulator.runs.known_bounds import KnownBounds
-from emulator.runs.plain_model import PlainModel
+from emulator.runs.plain_model import PlainModel, check_sizes
 from emulator.runs.specs import RunSpec
 from emulator.runs.verification import MOST_DEMANDS
 from emulator.runs.verified import verify
@@ -116,11 +116,7 @@ def _range(text: str | None, files: int) -> tuple[Fraction, Fraction]:
 
 
 def _check(code: Code, users: int, files: int) -> None:
-    if (code.caches, code.listing.files) != (users, files):
-        raise InputError(
-            f"{code.source} is for N = {code.listing.files} and K = {code.caches}, not "
-            f"N = {files} and K = {users}; leave it out"
-        )
+    check_sizes(code, users, files)
     if code.keys:
         raise InputError(
             f"{code.source} has keys, and the curves are for caches without; leave it out"

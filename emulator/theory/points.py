@@ -21,7 +21,7 @@ _SINGLE_POINTS = {  # By (N, K).
 def known_points_of(users: int, files: int, pattern: tuple[int, ...] | None) -> Iterator[Point]:
     """A point comes before any later work that reaches it too. One for all demands serves any."""
     yield from starmap(Point, _SINGLE_POINTS.get((files, users), ()))
-    yield from _uncoded(users, files, len(pattern) if pattern else min(users, files))
+    yield from uncoded_points(users, files, len(pattern) if pattern else min(users, files))
     if 1 < files <= users:
         yield from _coded(users, files)
     for code in found_codes():
@@ -29,7 +29,8 @@ def known_points_of(users: int, files: int, pattern: tuple[int, ...] | None) -> 
             yield Point(code.cache_files, code.rate, OUR_SEARCH)
 
 
-def _uncoded(users: int, files: int, distinct: int) -> Iterator[Point]:
+def uncoded_points(users: int, files: int, distinct: int) -> Iterator[Point]:
+    """Those of `leaders` for t = 0…K, when so many distinct files are asked for."""
     for t in range(users + 1):
         rate = Fraction(comb(users, t + 1) - comb(users - distinct, t + 1), comb(users, t))
         first_rate = (users - t) * min(Fraction(1, t + 1), Fraction(distinct, users))

@@ -189,9 +189,6 @@ class Ranked(Symmetric):
         cached = sum(self._subfiles(file, self.files.length(file)) for file in one_of_each_kind)
         return cached + len(self.files.histogram)
 
-    def _subfiles(self, file: int, length: int) -> int:
-        return sum(comb(self.caches, size) for size in self.subfile_lengths(file, length))
-
     def touched_bits(self) -> int:
         files = self.files
         ranking = self.ranking

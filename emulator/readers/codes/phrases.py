@@ -28,10 +28,6 @@ class Phrase:
     def start(self) -> Token:
         return self.head or self.tokens[0]
 
-    @property
-    def words_before(self) -> list[Token]:
-        return [token for token in self.before if token.kind not in (*BREAKS, "comma", "cell")]
-
     def has_before(self, *kinds: str) -> bool:
         return any(token.kind in kinds for token in self.before)
 
